@@ -1,0 +1,39 @@
+//! Powers of a root, each one multiplication away.
+
+use alloc::vec::Vec;
+
+use super::allocate;
+use crate::{Result, RootOfUnity};
+
+/// Gives each bit a factor, and each number the product of the factors of its
+/// set bits, from two tables of square-root size.
+pub struct BitProducts<R: RootOfUnity> {
+    ring: R,
+    low_bits: Vec<R::Element>,
+    high_bits: Vec<R::Element>,
+}
+
+impl<R: RootOfUnity> BitProducts<R> {
+    /// `factors[b]` belongs to bit `b`.
+    pub fn new(ring: &R, factors: &[R::Element]) -> Result<Self> {
+        let subset_products = |factors: &[R::Element]| {
+            let mut products = allocate(1 << factors.len())?;
+            products.push(ring.one());
+            for &factor in factors {
+                for index in 0..products.len() {
+                    products.push(ring.mul(products[index], factor));
+                }
+            }
+            Ok(products)
+        };
+        let (low, high) = factors.split_at(factors.len() / 2);
+        Ok(Self { ring: ring.clone(), low_bits: subset_products(low)?, high_bits: subset_products(high)? })
+    }
+
+    /// The product for `number`, which has no bits beyond the factors.
+    #[inline(always)]
+    pub fn get(&self, number: usize) -> R::Element {
+        let split = self.low_bits.len();
+        self.ring.mul(self.low_bits[number & (split - 1)], self.high_bits[number >> split.trailing_zeros()])
+    }
+}

@@ -1,0 +1,115 @@
+//! The arithmetic that the butterfly runs on.
+
+use crate::{RootOfUnity, SimdLevel};
+
+/// A scalar of the ring in which the twiddles of `L` are worked out.
+pub type Root<L> = <<L as Lanes>::Exact as RootOfUnity>::Element;
+
+/// `WIDTH` copies of a ring, side by side in a vector.
+///
+/// A backend may let values grow and reduce them late. The routine promises to
+/// keep two ranges apart:
+///
+/// - *narrow* values come from `shrink`, `twist`, `untwist`, `scale` and `total`;
+/// - *wide* values come from `load`, and from `add` and `sub` of narrow ones.
+///
+/// `add` and `sub` get narrow values only, unless `LAYERS_PER_SHRINK` allows
+/// more. Every other method must accept wide ones.
+///
+/// Vector methods must be `#[inline(always)]`, and are fast only inside
+/// [`vectorize`](Self::vectorize).
+pub trait Lanes: Clone + Send + Sync + 'static {
+    /// What callers hold in their slices.
+    type Element: Copy + Send + Sync + 'static;
+    /// `WIDTH` elements.
+    type Vector: Copy + Send + Sync + 'static;
+    /// The ring in which twiddles are worked out, with no error that matters.
+    type Exact: RootOfUnity;
+    /// One constant factor, in the form that multiplies fastest.
+    type Twiddle: Copy + Send + Sync + 'static;
+    /// A constant factor for each lane.
+    type Twiddles: Copy + Send + Sync + 'static;
+    /// A sum of up to `LONGEST_LEAF` products, not yet reduced.
+    type Sum: Copy;
+
+    /// The instruction set in use.
+    const LEVEL: SimdLevel;
+    /// Elements in a vector: a power of two up to 16.
+    const WIDTH: usize;
+    /// How many layers the registers can hold: 1, 2 or 3.
+    const LAYERS_PER_PASS: u32;
+    /// How many layers may pass between calls of `shrink`, up to the four of the widest turn.
+    const LAYERS_PER_SHRINK: usize = 1;
+    /// Whether `untwist` takes `w` itself, which saves the table of `w⁻¹`.
+    const UNTWIST_CONJUGATES: bool = false;
+    /// The longest leaf that a product may have.
+    const LONGEST_LEAF: usize = super::MAX_LEAF;
+    /// The measured time of one butterfly on vectors, in nanoseconds.
+    const BUTTERFLY_NANOS: f32;
+    /// The time of `add_product`, in butterflies.
+    const LEAF_TERM_COST: f32;
+
+    /// Runs `work` with the instruction set enabled. It must be `#[inline(always)]`.
+    fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T;
+
+    /// The element that pads a sequence.
+    fn zero_element(&self) -> Self::Element;
+    /// Zero in every lane.
+    fn zero(&self) -> Self::Vector;
+    /// `a + b`
+    fn add(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `a − b`
+    fn sub(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `a·w`
+    fn twist(&self, a: Self::Vector, w: Self::Twiddles) -> Self::Vector;
+    /// `a/w`, given `w⁻¹`, or `w` if `UNTWIST_CONJUGATES`.
+    #[inline(always)]
+    fn untwist(&self, a: Self::Vector, inverse: Self::Twiddles) -> Self::Vector {
+        self.twist(a, inverse)
+    }
+    /// The same value in the narrow range.
+    #[inline(always)]
+    fn shrink(&self, a: Self::Vector) -> Self::Vector {
+        a
+    }
+    /// `a·factor`, where `factor` is a power of two times `product_correction`, or either.
+    #[inline(always)]
+    fn scale(&self, a: Self::Vector, factor: Self::Twiddle) -> Self::Vector {
+        self.twist(a, self.splat(factor))
+    }
+
+    /// The same value, fit to be the `b` of a product.
+    #[inline(always)]
+    fn factor(&self, b: Self::Vector) -> Self::Vector {
+        b
+    }
+    /// `a·b`, for a narrow `a`.
+    fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Sum;
+    /// `sum + a·b`, for a narrow `a`.
+    fn add_product(&self, sum: Self::Sum, a: Self::Vector, b: Self::Vector) -> Self::Sum;
+    /// `sum / product_correction`
+    fn total(&self, sum: Self::Sum) -> Self::Vector;
+    /// The constant by which `total` falls short.
+    fn product_correction(&self) -> Root<Self> {
+        self.exact().one()
+    }
+
+    /// Cuts both vectors into blocks of `lanes` lanes, and swaps the odd blocks
+    /// of `a` with the even blocks of `b`.
+    fn exchange(&self, a: Self::Vector, b: Self::Vector, lanes: usize) -> [Self::Vector; 2];
+    /// Reads `WIDTH` elements, which need not be reduced.
+    fn load(&self, elements: &[Self::Element]) -> Self::Vector;
+    /// Writes `WIDTH` elements, fully reduced.
+    fn store(&self, a: Self::Vector, elements: &mut [Self::Element]);
+
+    /// The ring of the twiddles.
+    fn exact(&self) -> &Self::Exact;
+    /// Prepares one twiddle.
+    fn twiddle(&self, w: Root<Self>) -> Self::Twiddle;
+    /// Prepares `common · by_lane[i]` for each lane `i`.
+    fn lane_twiddles(&self, common: Root<Self>, by_lane: &[Root<Self>]) -> Self::Twiddles;
+    /// The same twiddle in every lane.
+    fn splat(&self, w: Self::Twiddle) -> Self::Twiddles;
+    /// `−w`
+    fn negate(&self, w: Self::Twiddles) -> Self::Twiddles;
+}

@@ -1,0 +1,110 @@
+//! Transforms and products with the vector types erased.
+//!
+//! Behind these traits the butterflies are compiled once, in the backend
+//! crates, and not again in every crate that calls them.
+
+use core::ops::Range;
+
+use super::{Geometry, Shape};
+use crate::Result;
+
+/// The order of point values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// Value `k` is at `ωᵏ`.
+    Natural,
+    /// As the butterflies leave them.
+    BitReversed,
+}
+
+/// Transforms of one length. Slices must have that length.
+pub trait Transformer<E>: Send + Sync {
+    /// Coefficients to values.
+    fn forward(&mut self, data: &mut [E], order: Order);
+    /// Values to coefficients.
+    fn inverse(&mut self, data: &mut [E], order: Order);
+    /// `a[k] ← a[k]·b[k]`
+    fn multiply_pointwise(&self, a: &mut [E], b: &[E]);
+}
+
+/// The coefficients of a polynomial, no more of them than the product is long.
+#[derive(Clone, Copy)]
+pub enum Operand<'a, E> {
+    /// In memory.
+    Slice(&'a [E]),
+    /// Made on demand, a few at a time, so that a conversion needs no pass of its own.
+    Computed {
+        /// How many there are.
+        len: usize,
+        /// Writes the coefficients from a given one on.
+        fill: &'a (dyn Fn(usize, &mut [E]) + Sync),
+    },
+}
+
+/// A computed operand is made this many coefficients at a time.
+pub const STAGED: usize = 256;
+
+impl<E: Copy> Operand<'_, E> {
+    /// Calls `visit` on consecutive pieces of `range`, each with its offset in
+    /// the range. Offsets are multiples of [`STAGED`]; `blank` is any element.
+    #[inline]
+    pub fn for_each_piece(&self, range: Range<usize>, blank: E, mut visit: impl FnMut(usize, &[E])) {
+        match *self {
+            _ if range.is_empty() => {}
+            Self::Slice(elements) => visit(0, &elements[range]),
+            Self::Computed { fill, .. } => {
+                let mut staged = [blank; STAGED];
+                for offset in (0..range.len()).step_by(STAGED) {
+                    let piece = &mut staged[..STAGED.min(range.len() - offset)];
+                    fill(range.start + offset, piece);
+                    visit(offset, piece);
+                }
+            }
+        }
+    }
+
+    /// The number of coefficients.
+    pub fn count(&self) -> usize {
+        match *self {
+            Self::Slice(elements) => elements.len(),
+            Self::Computed { len, .. } => len,
+        }
+    }
+}
+
+/// The second factor of a product.
+#[derive(Clone, Copy)]
+pub enum Factor<T> {
+    /// To be transformed along with the first.
+    Fresh(T),
+    /// The first factor again.
+    Same,
+    /// What [`Multiplier::evaluate`] left in a slot.
+    Kept(usize),
+}
+
+/// Products of polynomials, of any [`Shape`] that [`geometry`](Self::geometry) offers.
+///
+/// A product stays inside until it is [read](Self::read). Numbered slots hold
+/// transformed operands for reuse; all slots have the same shape.
+pub trait Multiplier<E, Out = E>: Send + Sync {
+    /// Chooses shapes for this multiplier.
+    fn geometry(&self) -> Geometry;
+    /// Sets the shape of the calls that follow, and allocates all that they need
+    /// but the space of a [fresh](Factor::Fresh) factor. `threads` is a power of two.
+    /// The slots keep their contents if the shape is the one they were filled in.
+    fn prepare(&mut self, shape: Shape, slots: usize, threads: usize) -> Result<()>;
+    /// Computes `a·b`.
+    fn multiply(&mut self, a: Operand<E>, b: Factor<Operand<E>>) -> Result<()>;
+    /// Transforms `a` into a slot.
+    fn evaluate(&mut self, a: Operand<E>, slot: usize);
+    /// Sets slot `sum` to slot `base`, if there is one, plus the products of
+    /// `count` pairs of lower slots. `base` is `sum` or a lower slot. The shape must be [pointwise](Geometry::pointwise).
+    fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize));
+    /// Makes the sum in a slot the current product.
+    fn interpolate(&mut self, slot: usize);
+    /// Copies out the current product, from coefficient `start` on.
+    fn read(&self, start: usize, out: &mut [Out]);
+    /// The heap memory held.
+    fn bytes(&self) -> usize;
+}

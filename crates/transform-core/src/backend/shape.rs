@@ -1,0 +1,129 @@
+//! Chooses the length of a product and how its layers are divided.
+
+use crate::SimdLevel;
+
+/// The longest leaf that any backend multiplies.
+pub const MAX_LEAF: usize = 8;
+
+/// Two tiles, their sources and their twiddles must fit in the first-level cache.
+const TILE_BYTES: usize = 4 << 10;
+
+/// Loading, turning and storing, in layers of butterflies.
+const OVERHEAD_LAYERS: f32 = 2.0;
+
+/// Calls and set-up, whatever the length.
+const OVERHEAD_NANOS: f32 = 150.0;
+
+/// What `xⁿ` equals in a product of length `n`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wrap {
+    /// `1`
+    Cyclic,
+    /// `−1`
+    Negacyclic,
+}
+
+/// What the choice of a [`Shape`] needs to know about a backend.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Geometry {
+    /// The instruction set in use.
+    pub level: SimdLevel,
+    pub(super) width: usize,
+    pub(super) parts: usize,
+    pub(super) vector_bytes: usize,
+    pub(super) two_adicity: u32,
+    /// The starting block for a cyclic and for a negacyclic product.
+    pub(super) starts: [Option<usize>; 2],
+    pub(super) longest_leaf: usize,
+    pub(super) butterfly_nanos: f32,
+    pub(super) leaf_term_cost: f32,
+}
+
+/// The layout of one product.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    /// The product is taken modulo `x^len ∓ 1`.
+    pub len: usize,
+    /// The length of the residues that are multiplied directly.
+    pub leaf: usize,
+    /// Layers of butterflies in each transform.
+    pub layers: u32,
+    /// The expected time of a product of two fresh operands.
+    pub nanos: f32,
+    pub(crate) start: usize,
+    pub(crate) top_layers: u32,
+    pub(crate) lane_layers: u32,
+}
+
+impl Shape {
+    /// Vectors in a tile.
+    pub(crate) fn tile_len(&self) -> usize {
+        self.leaf << self.lane_layers
+    }
+
+    /// Vectors in an operand.
+    pub(crate) fn vectors(&self) -> usize {
+        self.tile_len() << self.top_layers
+    }
+
+    /// Whether the two use the same twiddles.
+    pub(crate) fn same_tree(&self, other: &Self) -> bool {
+        (self.start, self.top_layers, self.lane_layers) == (other.start, other.top_layers, other.lane_layers)
+    }
+}
+
+impl Geometry {
+    /// The same backend, held to leaves of one value, whose products can be summed.
+    #[must_use]
+    pub fn pointwise(self) -> Self {
+        Self { longest_leaf: 1, ..self }
+    }
+
+    /// The same backend, held to the roots that another prime has too.
+    #[must_use]
+    pub fn with_two_adicity(self, two_adicity: u32) -> Self {
+        Self { two_adicity: two_adicity.min(self.two_adicity), ..self }
+    }
+
+    /// The fastest product of length `len` or more, with whichever wrap the backend prefers.
+    pub fn at_least(&self, len: usize) -> Option<Shape> {
+        let start = self.starts[0].or(self.starts[1])?;
+        self.fastest(|leaf| self.smallest(len, leaf, start))
+    }
+
+    /// The fastest product modulo `x^len ∓ 1`.
+    pub fn exactly(&self, len: usize, wrap: Wrap) -> Option<Shape> {
+        let start = self.starts[wrap as usize]?;
+        self.fastest(|leaf| self.smallest(len, leaf, start).filter(|shape| shape.len == len))
+    }
+
+    /// The fastest product of the greatest length below `len`.
+    pub fn below(&self, len: usize) -> Option<Shape> {
+        let step = len.checked_sub(1)?.checked_ilog2()?.checked_sub(2)?;
+        self.at_least((len - 1) >> step << step).filter(|shape| shape.len < len)
+    }
+
+    fn fastest(&self, with_leaf: impl Fn(usize) -> Option<Shape>) -> Option<Shape> {
+        (1..=self.longest_leaf).filter_map(with_leaf).min_by(|a, b| a.nanos.total_cmp(&b.nanos))
+    }
+
+    fn smallest(&self, len: usize, leaf: usize, start: usize) -> Option<Shape> {
+        let width_bits = self.width.ilog2();
+        // A tile is a whole number of squares, and its leaves come in pairs.
+        let least_lane_layers = width_bits.saturating_sub(leaf.trailing_zeros()).max(1);
+        let leaves = len.div_ceil(leaf * self.parts).checked_next_power_of_two()?;
+        let layers = leaves.ilog2().max(width_bits + least_lane_layers);
+        if layers + (usize::BITS - start.leading_zeros()) > self.two_adicity {
+            return None;
+        }
+        let len = (leaf * self.parts).checked_mul(1_usize.checked_shl(layers)?)?;
+        let fitting = (TILE_BYTES / (leaf * self.vector_bytes.max(1))).max(1).ilog2();
+        let lane_layers = fitting.max(least_lane_layers).min(layers - width_bits);
+
+        let butterflies = 1.5 * (layers as f32 + OVERHEAD_LAYERS);
+        let leaf_terms = leaf as f32 * self.leaf_term_cost + 0.5 * (1.0 - 1.0 / leaf as f32);
+        let vectors = (len / (self.parts * self.width)) as f32;
+        let nanos = OVERHEAD_NANOS + vectors * (butterflies + leaf_terms) * self.butterfly_nanos;
+        Some(Shape { len, leaf, layers, nanos, start, top_layers: layers - width_bits - lane_layers, lane_layers })
+    }
+}

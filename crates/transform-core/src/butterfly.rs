@@ -1,0 +1,62 @@
+//! The butterfly. Every transform in the workspace is made of this and nothing else.
+//!
+//! A polynomial `a + b·xᵐ`, known modulo `x²ᵐ − w²`, has the residues
+//!
+//! ```text
+//! a + w·b   modulo xᵐ − w
+//! a − w·b   modulo xᵐ + w
+//! ```
+//!
+//! Split each residue again, down to degree zero, and what is left are the
+//! polynomial's values at the roots of unity.
+
+use crate::backend::Lanes;
+use crate::unrolled::unrolled;
+
+/// `(a, b) → (a + w·b, a − w·b)`
+#[cfg_attr(not(unoptimized), inline(always))]
+fn butterfly<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector, w: L::Twiddles, shrink: bool) -> [L::Vector; 2] {
+    let a = if shrink { ring.shrink(a) } else { a };
+    let wb = ring.twist(b, w);
+    [ring.add(a, wb), ring.sub(a, wb)]
+}
+
+/// `(a + w·b, a − w·b) → (2a, 2b)`. The factors of two are divided out at the end, all at once.
+#[cfg_attr(not(unoptimized), inline(always))]
+fn inverse_butterfly<L: Lanes>(ring: &L, x: L::Vector, y: L::Vector, w: L::Twiddles, shrink: bool) -> [L::Vector; 2] {
+    let sum = ring.add(x, y);
+    let sum = if shrink { ring.shrink(sum) } else { sum };
+    [sum, ring.untwist(ring.sub(x, y), w)]
+}
+
+/// From coefficients to residues.
+pub(crate) const FORWARD: bool = false;
+/// From residues to coefficients.
+pub(crate) const INVERSE: bool = true;
+
+/// Runs `log₂ RADIX` layers of butterflies on `RADIX` vectors, in registers.
+///
+/// `twiddle(layer, block)` is the `w` of one of the `2^layer` blocks of a layer.
+#[inline(always)]
+pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
+    ring: &L,
+    values: &mut [L::Vector; RADIX],
+    twiddle: impl Fn(usize, usize) -> L::Twiddles,
+) {
+    let layers = RADIX.ilog2() as usize;
+    unrolled!(for step in 0..RADIX.ilog2(), at most 4 => {
+        let layer = if DIRECTION == FORWARD { step } else { layers - 1 - step };
+        let half = RADIX >> (layer + 1);
+        let shrink = layer % L::LAYERS_PER_SHRINK == 0;
+        unrolled!(for pair in 0..RADIX / 2, at most 8 => {
+            let block = pair / half;
+            let (low, high) = (pair + block * half, pair + block * half + half);
+            let w = twiddle(layer, block);
+            [values[low], values[high]] = if DIRECTION == FORWARD {
+                butterfly(ring, values[low], values[high], w, shrink)
+            } else {
+                inverse_butterfly(ring, values[low], values[high], w, shrink)
+            };
+        });
+    });
+}

@@ -1,0 +1,60 @@
+//! Checks that a ring is what its [`RootOfUnity`] implementation says.
+
+use alloc::vec::Vec;
+
+use crate::{Error, Result, RootOfUnity};
+
+/// Checks the laws of a commutative ring on `samples`, and that the root is principal.
+///
+/// Call it from your own tests, with a few dozen varied elements: the time is
+/// cubic in their number. It compares with `==`, so it suits exact rings whose
+/// elements have one representation each. The [crate page](crate) has an example.
+///
+/// # Errors
+///
+/// [`Error::BrokenLaw`] names the first law that fails.
+pub fn check_laws<R: RootOfUnity>(ring: &R, samples: &[R::Element]) -> Result<()>
+where
+    R::Element: PartialEq,
+{
+    let (zero, one) = (ring.zero(), ring.one());
+    let elements: Vec<_> = [zero, one, ring.half(), ring.root()].iter().chain(samples).copied().collect();
+    let (add, mul) = (|a, b| ring.add(a, b), |a, b| ring.mul(a, b));
+    for &a in &elements {
+        require(add(a, zero) == a, "a + 0 = a")?;
+        require(mul(a, one) == a, "a · 1 = a")?;
+        for &b in &elements {
+            require(add(a, b) == add(b, a), "a + b = b + a")?;
+            require(mul(a, b) == mul(b, a), "a · b = b · a")?;
+            require(add(ring.sub(a, b), b) == a, "(a − b) + b = a")?;
+            for &c in &elements {
+                require(add(add(a, b), c) == add(a, add(b, c)), "(a + b) + c = a + (b + c)")?;
+                require(mul(mul(a, b), c) == mul(a, mul(b, c)), "(a · b) · c = a · (b · c)")?;
+                require(mul(a, add(b, c)) == add(mul(a, b), mul(a, c)), "a · (b + c) = a · b + a · c")?;
+            }
+        }
+    }
+    check_root(ring)
+}
+
+/// Where 2 is invertible, `ω` of order `2ᵏ` is principal exactly when `ω^(2ᵏ⁻¹) = −1`.
+fn check_root<R: RootOfUnity>(ring: &R) -> Result<()>
+where
+    R::Element: PartialEq,
+{
+    let one = ring.one();
+    let mut root = ring.root();
+    for log_order in (1..=ring.two_adicity()).rev() {
+        require(ring.root_of_log_order(log_order) == root, "each root is the square of the next")?;
+        if log_order == 1 {
+            require(ring.add(ring.half(), ring.half()) == one, "half + half = 1")?;
+            require(ring.add(root, one) == ring.zero(), "the root is principal: root^(order / 2) = −1")?;
+        }
+        root = ring.mul(root, root);
+    }
+    require(root == one, "root^order = 1")
+}
+
+fn require(holds: bool, law: &'static str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::BrokenLaw { law }) }
+}

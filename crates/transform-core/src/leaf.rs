@@ -1,0 +1,81 @@
+//! Products at the bottom of the tree.
+//!
+//! A product does not need single values. It stops at residues modulo
+//! `xᴰ − w` for a small `D`, and multiplies those as at school. That is faster
+//! than the last layers, needs fewer roots, and gives every length `D·2ᵏ`.
+
+use crate::backend::Lanes;
+use crate::unrolled::{unrolled, with_constant};
+
+/// Replaces each leaf of `a` by its product with the same leaf of `b`.
+///
+/// Leaves come in pairs, modulo `xᴰ − w` and `xᴰ + w` for each `w` in `twiddles`.
+pub(crate) fn multiply_leaves<L: Lanes>(ring: &L, a: &mut [L::Vector], b: &[L::Vector], twiddles: &[L::Twiddles]) {
+    let len = a.len() / (2 * twiddles.len());
+    with_constant!(LEN = len, in [1, 2, 3, 4, 5, 6, 7, 8] if LEN <= L::LONGEST_LEAF => leaves::<L, LEN>(ring, a, b, twiddles))
+}
+
+fn leaves<L: Lanes, const LEN: usize>(ring: &L, a: &mut [L::Vector], b: &[L::Vector], twiddles: &[L::Twiddles]) {
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            let leaves = a.as_chunks_mut::<LEN>().0.iter_mut().zip(b.as_chunks::<LEN>().0);
+            for (index, (a, b)) in leaves.enumerate() {
+                let w = twiddles[index / 2];
+                multiply_leaf(ring, a, b, if index % 2 == 0 { w } else { ring.negate(w) });
+            }
+        },
+    )
+}
+
+/// `a ← a·b mod (x^LEN − w)`
+#[inline(always)]
+fn multiply_leaf<L: Lanes, const LEN: usize>(ring: &L, a: &mut [L::Vector; LEN], b: &[L::Vector; LEN], w: L::Twiddles) {
+    let (mut plain, mut wrapped, mut other) = (*a, *a, *b);
+    unrolled!(for i in 0..LEN, at most 8 => {
+        [plain[i], wrapped[i], other[i]] = factors(ring, a[i], b[i], w);
+    });
+    unrolled!(for k in 0..LEN, at most 8 => {
+        a[k] = coefficient(ring, &plain, &wrapped, &other, k);
+    });
+}
+
+#[cfg_attr(not(unoptimized), inline(always))]
+fn factors<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector, w: L::Twiddles) -> [L::Vector; 3] {
+    [ring.shrink(a), ring.twist(a, w), ring.factor(b)]
+}
+
+/// Terms of degree `LEN + k` come round to degree `k`, times `w`.
+#[cfg_attr(not(unoptimized), inline(always))]
+fn coefficient<L: Lanes, const LEN: usize>(
+    ring: &L,
+    plain: &[L::Vector; LEN],
+    wrapped: &[L::Vector; LEN],
+    other: &[L::Vector; LEN],
+    k: usize,
+) -> L::Vector {
+    let mut sum = ring.product(plain[k], other[0]);
+    for j in 1..LEN {
+        let term = if j <= k { plain[k - j] } else { wrapped[LEN + k - j] };
+        sum = ring.add_product(sum, term, other[j]);
+    }
+    ring.total(sum)
+}
+
+/// `sum ← sum + a·b`, value by value.
+pub(crate) fn add_products<L: Lanes>(ring: &L, sum: &mut [L::Vector], a: &[L::Vector], b: &[L::Vector]) {
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            for (sum, (&a, &b)) in sum.iter_mut().zip(a.iter().zip(b)) {
+                *sum = ring.shrink(ring.add(*sum, pointwise(ring, a, b)));
+            }
+        },
+    )
+}
+
+/// The product of two leaves of length one.
+#[inline(always)]
+pub(crate) fn pointwise<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector) -> L::Vector {
+    ring.total(ring.product(ring.shrink(a), ring.factor(b)))
+}

@@ -1,0 +1,65 @@
+//! What a ring must offer to be transformed.
+
+use alloc::boxed::Box;
+
+use crate::backend::{self, Multiplier, Scalar, Transformer};
+use crate::{Result, SimdLevel};
+
+/// A commutative ring with a principal root of unity whose order is a power of two.
+///
+/// The implementing type is the ring, not an element of it, so it can hold a
+/// modulus that is chosen at run time. Test an implementation with
+/// [`check_laws`](crate::check_laws). The [crate page](crate) has an example.
+pub trait RootOfUnity: Clone + Send + Sync + 'static {
+    /// A member of the ring.
+    type Element: Copy + Send + Sync + 'static;
+
+    /// The identity of addition.
+    fn zero(&self) -> Self::Element;
+
+    /// The identity of multiplication.
+    fn one(&self) -> Self::Element;
+
+    /// The inverse of `1 + 1`, with which the inverse transform divides by its length.
+    fn half(&self) -> Self::Element;
+
+    /// `a + b`
+    fn add(&self, a: Self::Element, b: Self::Element) -> Self::Element;
+
+    /// `a − b`
+    fn sub(&self, a: Self::Element, b: Self::Element) -> Self::Element;
+
+    /// `a · b`
+    fn mul(&self, a: Self::Element, b: Self::Element) -> Self::Element;
+
+    /// The `k` for which [`root`](Self::root) has order `2ᵏ`.
+    fn two_adicity(&self) -> u32;
+
+    /// A principal root of unity `ω` of order `n = 2ᵏ`: one with `ω^(n/2) = −1`.
+    ///
+    /// In a field every primitive root is principal. In a ring with zero
+    /// divisors, `1` has square roots other than `±1`, and they will not do.
+    fn root(&self) -> Self::Element;
+
+    /// The power of [`root`](Self::root) that has order `2^log_order`, where
+    /// `log_order` is at most [`two_adicity`](Self::two_adicity).
+    ///
+    /// The default squares repeatedly. A ring that rounds should do better.
+    fn root_of_log_order(&self, log_order: u32) -> Self::Element {
+        (log_order..self.two_adicity()).fold(self.root(), |root, _| self.mul(root, root))
+    }
+
+    /// The transform of length `2^log_len`. Backends replace the width-one
+    /// default with vector arithmetic.
+    #[doc(hidden)]
+    fn transformer(&self, log_len: u32, _level: SimdLevel) -> Result<Box<dyn Transformer<Self::Element>>> {
+        backend::transformer(Scalar(self.clone()), log_len)
+    }
+
+    /// The products of this ring. Backends replace the width-one default with
+    /// vector arithmetic.
+    #[doc(hidden)]
+    fn multiplier(&self, _level: SimdLevel) -> Box<dyn Multiplier<Self::Element>> {
+        backend::multiplier(Scalar(self.clone()))
+    }
+}

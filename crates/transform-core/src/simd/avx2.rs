@@ -1,0 +1,159 @@
+//! AVX2 with FMA.
+#![allow(unsafe_code)]
+
+use core::arch::asm;
+use core::arch::x86_64::*;
+
+use bytemuck::{Pod, cast};
+
+use super::x86_words::{Halves, products32, products64};
+use super::{Floats, Of, Simd, Vectors, Words};
+use crate::SimdLevel;
+
+/// Proof that the CPU has AVX2, FMA, BMI1, BMI2 and LZCNT.
+#[derive(Clone, Copy)]
+pub struct Avx2(());
+
+impl Avx2 {
+    /// The proof, if the CPU and `level` allow it.
+    #[inline]
+    pub fn allowed_by(level: SimdLevel) -> Option<Self> {
+        level.allows(SimdLevel::Avx2).then_some(Self(()))
+    }
+}
+
+impl Simd for Avx2 {
+    const LEVEL: SimdLevel = SimdLevel::Avx2;
+    const LAYERS_PER_PASS: u32 = 2;
+
+    #[inline(always)]
+    fn vectorize<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` exists, so `allowed_by` found these features.
+        unsafe { enabled(work) }
+    }
+}
+
+type V = __m256i;
+
+/// Swaps the odd blocks of `bytes` bytes in `a` with the even ones in `b`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn exchange<T: Pod>(a: T, b: T, bytes: usize) -> [T; 2] {
+    let (a, b): (V, V) = (cast(a), cast(b));
+    cast(match bytes {
+        4 => [
+            _mm256_blend_epi32::<0xaa>(a, _mm256_shuffle_epi32::<0xa0>(b)),
+            _mm256_blend_epi32::<0xaa>(_mm256_shuffle_epi32::<0xf5>(a), b),
+        ],
+        8 => [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)],
+        _ => [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b)],
+    })
+}
+
+/// `vpmuludq`. LLVM turns the intrinsic into three multiplications once it has
+/// hoisted a constant operand out of a loop.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn mul_even(a: V, b: V) -> V {
+    let product;
+    // SAFETY: one instruction of this feature, on registers.
+    unsafe {
+        asm!("vpmuludq {}, {}, {}", lateout(ymm_reg) product, in(ymm_reg) a, in(ymm_reg) b, options(pure, nomem, nostack, preserves_flags));
+    }
+    product
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn mul_low64(a: V, b: V) -> V {
+    let cross = _mm256_mullo_epi32(a, _mm256_shuffle_epi32::<0xb1>(b));
+    let high = _mm256_add_epi32(cross, _mm256_slli_epi64::<32>(cross));
+    _mm256_add_epi64(mul_even(a, b), _mm256_blend_epi32::<0xaa>(_mm256_setzero_si256(), high))
+}
+
+macro_rules! vectors {
+    ($t:ty, $v:ty, $splat:ident, $add:ident, $sub:ident, $mul:ident) => {
+        impl Vectors for Of<Avx2, $t> {
+            type Scalar = $t;
+            type Vector = $v;
+            instructions! {
+                fn splat(self, x: $t) -> $v = $splat(x as _);
+                fn add(self, a: $v, b: $v) -> $v = $add(a, b);
+                fn sub(self, a: $v, b: $v) -> $v = $sub(a, b);
+                fn mul(self, a: $v, b: $v) -> $v = $mul(a, b);
+                fn exchange(self, a: $v, b: $v, lanes: usize) -> [$v; 2] = exchange(a, b, lanes * size_of::<$t>());
+            }
+        }
+    };
+}
+vectors!(f32, __m256, _mm256_set1_ps, _mm256_add_ps, _mm256_sub_ps, _mm256_mul_ps);
+vectors!(f64, __m256d, _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_pd);
+vectors!(u32, V, _mm256_set1_epi32, _mm256_add_epi32, _mm256_sub_epi32, _mm256_mullo_epi32);
+vectors!(u64, V, _mm256_set1_epi64x, _mm256_add_epi64, _mm256_sub_epi64, mul_low64);
+
+impl Floats for Of<Avx2, f32> {
+    instructions! {
+        fn mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 = _mm256_fmadd_ps(a, b, c);
+        fn neg_mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 = _mm256_fnmadd_ps(a, b, c);
+        fn zip(self, a: __m256, b: __m256) -> [__m256; 2] = exchange(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b), 16);
+        fn unzip(self, a: __m256, b: __m256) -> [__m256; 2] = {
+            let [a, b] = exchange(a, b, 16);
+            [_mm256_shuffle_ps::<0x88>(a, b), _mm256_shuffle_ps::<0xdd>(a, b)]
+        };
+    }
+}
+
+impl Floats for Of<Avx2, f64> {
+    instructions! {
+        fn mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fmadd_pd(a, b, c);
+        fn neg_mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fnmadd_pd(a, b, c);
+        fn zip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = exchange(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b), 16);
+        fn unzip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = {
+            let [a, b] = exchange(a, b, 16);
+            exchange(a, b, 8)
+        };
+    }
+}
+
+impl<T> Halves for Of<Avx2, T>
+where
+    Self: Vectors<Vector = V>,
+{
+    instructions! {
+        fn mul_even(self, a: V, b: V) -> V = mul_even(a, b);
+        fn odd_down(self, a: V) -> V = cast(_mm256_movehdup_ps(cast(a)));
+        fn odd_lanes(self, a: V, b: V) -> V = _mm256_blend_epi32::<0xaa>(self.odd_down(a), b);
+        fn high32(self, a: V) -> V = _mm256_srli_epi64::<32>(a);
+        fn low32(self, a: V) -> V = _mm256_blend_epi32::<0xaa>(a, _mm256_setzero_si256());
+        fn add64(self, a: V, b: V) -> V = _mm256_add_epi64(a, b);
+    }
+}
+
+impl Words for Of<Avx2, u32> {
+    products32!(V);
+    instructions! {
+        fn reduce_once(self, a: V, m: V) -> V = _mm256_min_epu32(a, self.sub(a, m));
+        fn add_where_less(self, x: V, y: V, a: V, m: V) -> V =
+            self.add(a, _mm256_andnot_si256(_mm256_cmpeq_epi32(_mm256_max_epu32(x, y), x), m));
+    }
+}
+
+impl Words for Of<Avx2, u64> {
+    products64!(V);
+    instructions! {
+        fn reduce_once(self, a: V, m: V) -> V = {
+            let difference = cast(self.sub(a, m));
+            cast(_mm256_blendv_pd(difference, cast(a), difference))
+        };
+        fn add_where_less(self, x: V, y: V, a: V, m: V) -> V = {
+            // The only comparison is signed.
+            let sign = self.splat(1 << 63);
+            let less = _mm256_cmpgt_epi64(_mm256_xor_si256(y, sign), _mm256_xor_si256(x, sign));
+            self.add(a, _mm256_and_si256(less, m))
+        };
+    }
+}

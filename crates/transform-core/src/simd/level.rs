@@ -1,0 +1,128 @@
+//! Which instruction set to use.
+
+use core::fmt;
+use core::str::FromStr;
+
+use crate::Error;
+
+/// An instruction set that the transforms can run on.
+///
+/// The best one is chosen when the program runs. To hold a whole program to a
+/// lower one, set the environment variable `CONVOLVE_SIMD` to `avx2`, `neon` or
+/// `portable`. Asking for a level that the CPU lacks gives the best below it.
+///
+/// ```
+/// use transform_core::SimdLevel;
+///
+/// assert_eq!(SimdLevel::available().last(), Some(SimdLevel::Portable));
+/// assert_eq!("avx2".parse(), Ok(SimdLevel::Avx2));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SimdLevel {
+    /// Plain Rust, one element at a time.
+    Portable,
+    /// 128-bit vectors on AArch64.
+    Neon,
+    /// 256-bit vectors on x86-64, with FMA and BMI2.
+    Avx2,
+    /// 512-bit vectors on x86-64 (F, DQ, BW and VL), and IFMA where there is that too.
+    Avx512,
+}
+
+/// Whether the CPU has all these x86 features, or without `std`, whether the build assumes them.
+#[cfg(target_arch = "x86_64")]
+macro_rules! x86_has {
+    ($($feature:tt),*) => {{
+        #[cfg(feature = "std")]
+        let found = $(std::arch::is_x86_feature_detected!($feature))&&*;
+        #[cfg(not(feature = "std"))]
+        let found = cfg!(all($(target_feature = $feature),*));
+        found
+    }};
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use x86_has;
+
+impl SimdLevel {
+    const BEST_FIRST: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
+
+    /// The best level that the CPU has and `CONVOLVE_SIMD` allows.
+    ///
+    /// The variable is read once. A value that names no level is ignored.
+    #[inline]
+    pub fn detect() -> Self {
+        #[cfg(feature = "std")]
+        {
+            static DETECTED: std::sync::OnceLock<SimdLevel> = std::sync::OnceLock::new();
+            *DETECTED.get_or_init(|| {
+                let limit = std::env::var("CONVOLVE_SIMD").ok().and_then(|name| name.parse().ok());
+                limit.unwrap_or(Self::Avx512).or_lower()
+            })
+        }
+        #[cfg(not(feature = "std"))]
+        Self::Avx512.or_lower()
+    }
+
+    /// Every level that the CPU has, best first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        Self::BEST_FIRST.into_iter().filter(|level| level.is_available())
+    }
+
+    /// This level if the CPU has it, or else the best that it has below.
+    #[doc(hidden)]
+    pub fn or_lower(self) -> Self {
+        Self::available().find(|&level| level as u8 <= self as u8).unwrap_or(Self::Portable)
+    }
+
+    /// The best level below this one whose transforms of `scalar_bytes`-byte
+    /// numbers can be as short as `2^log_len`: a square of vectors.
+    #[doc(hidden)]
+    pub fn for_transform(self, scalar_bytes: usize, log_len: u32) -> Self {
+        let fits = |level: &Self| {
+            let register_bytes = [scalar_bytes, 16, 32, 64][*level as usize];
+            *level as u8 <= self as u8 && 2 * (register_bytes / scalar_bytes).ilog2() <= log_len
+        };
+        Self::available().find(fits).unwrap_or(Self::Portable)
+    }
+
+    /// Whether the CPU has `wanted`, and this level is no lower.
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    #[inline]
+    pub(super) fn allows(self, wanted: Self) -> bool {
+        self as u8 >= wanted as u8 && wanted.is_available()
+    }
+
+    #[inline]
+    fn is_available(self) -> bool {
+        match self {
+            Self::Portable => true,
+            Self::Neon => cfg!(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon")),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => x86_has!("avx2", "fma", "bmi1", "bmi2", "lzcnt"),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => Self::Avx2.is_available() && x86_has!("avx512f", "avx512dq", "avx512bw", "avx512vl"),
+            #[cfg(not(target_arch = "x86_64"))]
+            Self::Avx2 | Self::Avx512 => false,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        ["portable", "neon", "avx2", "avx512"][self as usize]
+    }
+}
+
+impl fmt::Display for SimdLevel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for SimdLevel {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let level = Self::BEST_FIRST.into_iter().find(|level| level.name().eq_ignore_ascii_case(name));
+        level.ok_or_else(|| Error::UnknownName { name: name.into(), expected: "avx512, avx2, neon or portable" })
+    }
+}

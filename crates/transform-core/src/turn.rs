@@ -1,0 +1,125 @@
+//! Turns a block on its side, so that each lane goes on with a subtree of its own.
+//!
+//! The last layers would pair lanes of the same vector. Instead, a block is
+//! split into `WIDTH` residues and transposed, in one pass. Afterwards vector
+//! `i` holds coefficient `i` of every residue, and butterflies pair whole vectors again.
+
+use crate::backend::Lanes;
+use crate::butterfly::{FORWARD, INVERSE, butterflies};
+use crate::passes::subtree;
+use crate::unrolled::{unrolled, with_width};
+
+/// Splits the block at `node` into `WIDTH` residues and gives each a lane of
+/// `turned`. `load(i)` is vector `i` of the block.
+pub(crate) fn turn<L: Lanes>(
+    ring: &L,
+    load: impl Fn(&L, usize) -> L::Vector,
+    turned: &mut [L::Vector],
+    table: &[L::Twiddle],
+    node: usize,
+) {
+    with_width!(WIDTH of L => turn_squares::<L, WIDTH>(ring, load, turned.as_chunks_mut().0, subtree(table, node)))
+}
+
+fn turn_squares<L: Lanes, const WIDTH: usize>(
+    ring: &L,
+    load: impl Fn(&L, usize) -> L::Vector,
+    squares: &mut [[L::Vector; WIDTH]],
+    twiddles: [L::Twiddle; WIDTH],
+) {
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            let columns = squares.len();
+            for (column, square) in squares.iter_mut().enumerate() {
+                let mut values = [ring.zero(); WIDTH];
+                unrolled!(for row in 0..WIDTH => { values[row] = load(ring, row * columns + column) });
+                butterflies::<L, WIDTH, FORWARD>(
+                    ring,
+                    &mut values,
+                    #[inline(always)]
+                    |layer, block| ring.splat(twiddles[(1 << layer) + block]),
+                );
+                reverse_rows(&mut values);
+                transpose(ring, &mut values);
+                unrolled!(for row in 0..WIDTH => { square[row] = values[row] });
+            }
+        },
+    )
+}
+
+/// The inverse of [`turn`]. `store(i, v)` receives vector `i` of the block.
+pub(crate) fn turn_back<L: Lanes>(
+    ring: &L,
+    turned: &[L::Vector],
+    store: impl FnMut(&L, usize, L::Vector),
+    table: &[L::Twiddle],
+    node: usize,
+) {
+    with_width!(WIDTH of L => turn_squares_back::<L, WIDTH>(ring, turned.as_chunks().0, store, subtree(table, node)))
+}
+
+fn turn_squares_back<L: Lanes, const WIDTH: usize>(
+    ring: &L,
+    squares: &[[L::Vector; WIDTH]],
+    mut store: impl FnMut(&L, usize, L::Vector),
+    twiddles: [L::Twiddle; WIDTH],
+) {
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            for (column, square) in squares.iter().enumerate() {
+                let mut values = *square;
+                transpose(ring, &mut values);
+                reverse_rows(&mut values);
+                butterflies::<L, WIDTH, INVERSE>(
+                    ring,
+                    &mut values,
+                    #[inline(always)]
+                    |layer, block| ring.splat(twiddles[(1 << layer) + block]),
+                );
+                unrolled!(for row in 0..WIDTH => { store(ring, row * squares.len() + column, values[row]) });
+            }
+        },
+    )
+}
+
+/// Transposes each `WIDTH` vectors, with no butterflies.
+pub(crate) fn transpose_squares<L: Lanes>(ring: &L, vectors: &mut [L::Vector]) {
+    with_width!(WIDTH of L => ring.vectorize(#[inline(always)] move |ring| {
+        for square in vectors.as_chunks_mut::<WIDTH>().0 {
+            transpose(ring, square);
+        }
+    }))
+}
+
+/// `index` with its low `bits` bits in the opposite order.
+#[inline(always)]
+pub(crate) const fn reversed(index: usize, bits: u32) -> usize {
+    index.reverse_bits().unbounded_shr(usize::BITS - bits)
+}
+
+/// Lane `i` takes residue `reversed(i)`. In registers that is free, and it
+/// leaves consecutive frequencies side by side in a vector.
+#[inline(always)]
+fn reverse_rows<V: Copy, const WIDTH: usize>(values: &mut [V; WIDTH]) {
+    let rows = *values;
+    unrolled!(for row in 0..WIDTH => { values[row] = rows[reversed(row, WIDTH.ilog2())] });
+}
+
+/// Transposes a square of vectors by exchanging ever larger blocks of lanes.
+#[inline(always)]
+fn transpose<L: Lanes, const WIDTH: usize>(ring: &L, values: &mut [L::Vector; WIDTH]) {
+    unrolled!(for step in 0..WIDTH.ilog2(), at most 4 => {
+        let lanes = 1 << step;
+        unrolled!(for pair in 0..WIDTH / 2, at most 8 => {
+            let low = pair + pair / lanes * lanes;
+            [values[low], values[low + lanes]] = exchange(ring, values[low], values[low + lanes], lanes);
+        });
+    });
+}
+
+#[cfg_attr(not(unoptimized), inline(always))]
+fn exchange<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector, lanes: usize) -> [L::Vector; 2] {
+    ring.exchange(a, b, lanes)
+}
