@@ -1,0 +1,80 @@
+//! The two float types, and the choice of instruction set for each.
+
+use bytemuck::Pod;
+use num_complex::Complex;
+use transform_core::backend::{self, Multiplier, Transformer};
+use transform_core::simd::Simd;
+use transform_core::{Result, SimdLevel, dispatch};
+
+use crate::lanes::ComplexLanes;
+use crate::precise::PreciseRoots;
+use crate::real::Halves;
+
+/// `f32` or `f64`. No other type can implement this.
+///
+/// ```
+/// use fft_complex::{Float, UnitRoots};
+/// use transform_core::{Plan, Result};
+///
+/// fn plan<F: Float>(len: usize) -> Result<Plan<UnitRoots<F>>> {
+///     Plan::new(UnitRoots::new(), len)
+/// }
+/// assert_eq!(plan::<f32>(64)?.len(), plan::<f64>(64)?.len());
+/// # Ok::<(), transform_core::Error>(())
+/// ```
+pub trait Float: num_traits::Float + Default + Pod + Send + Sync + Backends {}
+
+/// Not generic, so that the butterflies are compiled here and not by the caller.
+pub trait Backends: Sized {
+    #[doc(hidden)]
+    fn nearest(x: f64) -> Self;
+    #[doc(hidden)]
+    fn transformer(roots: PreciseRoots, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>>;
+    #[doc(hidden)]
+    fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>>;
+    #[doc(hidden)]
+    fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
+}
+
+/// The `F` nearest to `x`.
+#[inline(always)]
+pub fn nearest<F: Float>(x: f64) -> F {
+    F::nearest(x)
+}
+
+/// Products of real sequences, at half the length.
+pub fn real_multiplier<F: Float>(level: SimdLevel) -> Box<dyn Multiplier<F>> {
+    F::real_multiplier(level)
+}
+
+const CLOCKWISE: PreciseRoots = PreciseRoots { clockwise: true };
+
+macro_rules! float {
+    ($($float:ty)*) => {$(
+        impl Float for $float {}
+
+        impl Backends for $float {
+            #[inline(always)]
+            fn nearest(x: f64) -> Self {
+                x as Self
+            }
+
+            fn transformer(roots: PreciseRoots, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+                dispatch!(level.for_transform(size_of::<Self>(), log_len), simd => {
+                    backend::transformer(ComplexLanes { simd: simd.of::<Self>(), roots }, log_len)
+                })
+            }
+
+            fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
+                dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }))
+            }
+
+            fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
+                dispatch!(level, simd => {
+                    backend::packed_multiplier::<_, Halves>(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE })
+                })
+            }
+        }
+    )*};
+}
+float!(f32 f64);

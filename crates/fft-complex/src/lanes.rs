@@ -1,0 +1,151 @@
+//! Complex arithmetic on vectors, with the real and imaginary parts apart.
+
+use num_complex::Complex;
+use transform_core::SimdLevel;
+use transform_core::backend::Lanes;
+use transform_core::simd::Floats;
+
+use crate::Float;
+use crate::precise::{Precise, PreciseRoots};
+
+#[derive(Clone, Copy)]
+pub(crate) struct ComplexLanes<S> {
+    pub simd: S,
+    pub roots: PreciseRoots,
+}
+
+impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
+    type Element = Complex<F>;
+    type Vector = Complex<S::Vector>;
+    type Exact = PreciseRoots;
+    type Twiddle = Complex<F>;
+    type Twiddles = Self::Vector;
+    type Sum = Self::Vector;
+
+    const LEVEL: SimdLevel = S::LEVEL;
+    const WIDTH: usize = S::LANES;
+    const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
+    const UNTWIST_CONJUGATES: bool = true;
+    const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 1.3 } else { 0.7 };
+    const LEAF_TERM_COST: f32 = 0.7;
+
+    #[inline(always)]
+    fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        let ring = *self;
+        self.simd.vectorize(
+            #[inline(always)]
+            move || work(&ring),
+        )
+    }
+
+    fn zero_element(&self) -> Complex<F> {
+        Complex::new(F::zero(), F::zero())
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> Self::Vector {
+        self.splat(self.zero_element())
+    }
+
+    #[inline(always)]
+    fn add(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        Complex::new(self.simd.add(a.re, b.re), self.simd.add(a.im, b.im))
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        Complex::new(self.simd.sub(a.re, b.re), self.simd.sub(a.im, b.im))
+    }
+
+    /// Four multiplications, so a butterfly is those and four additions.
+    #[inline(always)]
+    fn twist(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
+        let s = self.simd;
+        Complex::new(s.neg_mul_add(a.im, w.im, s.mul(a.re, w.re)), s.mul_add(a.re, w.im, s.mul(a.im, w.re)))
+    }
+
+    #[inline(always)]
+    fn untwist(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
+        let s = self.simd;
+        Complex::new(s.mul_add(a.im, w.im, s.mul(a.re, w.re)), s.neg_mul_add(a.re, w.im, s.mul(a.im, w.re)))
+    }
+
+    #[inline(always)]
+    fn scale(&self, a: Self::Vector, factor: Complex<F>) -> Self::Vector {
+        let factor = self.simd.splat(factor.re);
+        Complex::new(self.simd.mul(a.re, factor), self.simd.mul(a.im, factor))
+    }
+
+    #[inline(always)]
+    fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        self.twist(a, b)
+    }
+
+    #[inline(always)]
+    fn add_product(&self, sum: Self::Vector, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        let s = self.simd;
+        Complex::new(
+            s.neg_mul_add(a.im, b.im, s.mul_add(a.re, b.re, sum.re)),
+            s.mul_add(a.re, b.im, s.mul_add(a.im, b.re, sum.im)),
+        )
+    }
+
+    #[inline(always)]
+    fn total(&self, sum: Self::Vector) -> Self::Vector {
+        sum
+    }
+
+    #[inline(always)]
+    fn exchange(&self, a: Self::Vector, b: Self::Vector, lanes: usize) -> [Self::Vector; 2] {
+        let (re, im) = (self.simd.exchange(a.re, b.re, lanes), self.simd.exchange(a.im, b.im, lanes));
+        [Complex::new(re[0], im[0]), Complex::new(re[1], im[1])]
+    }
+
+    #[inline(always)]
+    fn load(&self, elements: &[Complex<F>]) -> Self::Vector {
+        let parts: &[F] = bytemuck::cast_slice(elements);
+        let [re, im] = self.simd.unzip(self.simd.load(parts), self.simd.load(&parts[S::LANES..]));
+        Complex::new(re, im)
+    }
+
+    #[inline(always)]
+    fn store(&self, a: Self::Vector, elements: &mut [Complex<F>]) {
+        let parts: &mut [F] = bytemuck::cast_slice_mut(elements);
+        let [low, high] = self.simd.zip(a.re, a.im);
+        self.simd.store(low, parts);
+        self.simd.store(high, &mut parts[S::LANES..]);
+    }
+
+    fn exact(&self) -> &PreciseRoots {
+        &self.roots
+    }
+
+    fn twiddle(&self, w: Precise) -> Complex<F> {
+        w.rounded()
+    }
+
+    #[inline(always)]
+    fn lane_twiddles(&self, common: Precise, by_lane: &[Precise]) -> Self::Vector {
+        let by_lane = &by_lane[..S::LANES];
+        Complex::new(
+            self.simd.build(
+                #[inline(always)]
+                |lane| common.rounded_product(by_lane[lane]).re,
+            ),
+            self.simd.build(
+                #[inline(always)]
+                |lane| common.rounded_product(by_lane[lane]).im,
+            ),
+        )
+    }
+
+    #[inline(always)]
+    fn splat(&self, w: Complex<F>) -> Self::Vector {
+        Complex::new(self.simd.splat(w.re), self.simd.splat(w.im))
+    }
+
+    #[inline(always)]
+    fn negate(&self, w: Self::Vector) -> Self::Vector {
+        self.sub(self.zero(), w)
+    }
+}

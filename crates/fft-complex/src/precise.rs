@@ -1,0 +1,186 @@
+//! Complex numbers in the unit disc, to about 2⁻⁷⁵, for working out twiddles.
+//!
+//! A number is a head, which is a multiple of 2⁻²⁶, plus a small tail. Products
+//! of heads are exact in an `f64`, so only the tails round. That needs neither
+//! a fused multiply-add nor the platform's `sin`, and gives the same bits everywhere.
+
+use num_complex::Complex;
+use transform_core::RootOfUnity;
+
+use crate::Float;
+
+/// Adding this and taking it away again rounds to a multiple of 2⁻²⁶.
+const ROUNDER: f64 = 1.5 * (1 << 26) as f64;
+
+pub(crate) const TWO_ADICITY: u32 = 62;
+
+/// `exp(2πi / 2ᵏ)`
+static ROOTS: [Precise; TWO_ADICITY as usize + 1] = {
+    let mut roots = [Precise::ONE; TWO_ADICITY as usize + 1];
+    let mut log_order = 1;
+    while log_order < roots.len() {
+        roots[log_order] = Precise::turn(1, 1 << log_order);
+        log_order += 1;
+    }
+    roots
+};
+
+/// The real and the imaginary part, each as head and tail.
+#[derive(Clone, Copy)]
+pub struct Precise {
+    head: [f64; 2],
+    tail: [f64; 2],
+}
+
+#[inline(always)]
+const fn product(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
+    [a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]]
+}
+
+#[inline(always)]
+const fn sum(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
+    [a[0] + b[0], a[1] + b[1]]
+}
+
+impl Precise {
+    const ONE: Self = Self::exactly(1.0, 0.0);
+    const I: Self = Self::exactly(0.0, 1.0);
+    /// `iπ/2`: the `f64` nearest to π/2, and what that lacks.
+    const RIGHT_ANGLE: Self = Self::from_sum([0.0, std::f64::consts::FRAC_PI_2], [0.0, 6.123_233_995_736_766e-17]);
+
+    const fn exactly(re: f64, im: f64) -> Self {
+        Self { head: [re, im], tail: [0.0; 2] }
+    }
+
+    #[inline(always)]
+    const fn from_sum(large: [f64; 2], small: [f64; 2]) -> Self {
+        let head = [(large[0] + small[0] + ROUNDER) - ROUNDER, (large[1] + small[1] + ROUNDER) - ROUNDER];
+        Self { head, tail: [(large[0] - head[0]) + small[0], (large[1] - head[1]) + small[1]] }
+    }
+
+    /// `numerator / denominator`, for a quotient within ±1.
+    const fn ratio(numerator: i128, denominator: i128) -> Self {
+        let scaled = numerator << 26;
+        let unit = 1.0 / (1 << 26) as f64;
+        let tail = (scaled % denominator) as f64 / denominator as f64;
+        Self { head: [(scaled / denominator) as f64 * unit, 0.0], tail: [tail * unit, 0.0] }
+    }
+
+    #[inline(always)]
+    const fn plus(self, other: Self) -> Self {
+        Self::from_sum(sum(self.head, other.head), sum(self.tail, other.tail))
+    }
+
+    /// The product as an exact part and a small one.
+    #[inline(always)]
+    const fn product_parts(self, other: Self) -> Self {
+        let tail = sum(product(self.head, other.tail), product(self.tail, sum(other.head, other.tail)));
+        Self { head: product(self.head, other.head), tail }
+    }
+
+    #[inline(always)]
+    const fn times(self, other: Self) -> Self {
+        let parts = self.product_parts(other);
+        Self::from_sum(parts.head, parts.tail)
+    }
+
+    /// `exp(2πi · numerator / denominator)`, by Taylor's series from the nearest axis.
+    pub(crate) const fn turn(numerator: u64, denominator: u64) -> Self {
+        let (quarters, denominator) = (4 * (numerator % denominator) as i128, denominator as i128);
+        let mut axis = (2 * quarters + denominator) / (2 * denominator);
+        let angle = Self::RIGHT_ANGLE.times(Self::ratio(quarters - axis * denominator, denominator));
+        // (π/4)²³ / 23! < 2⁻⁸²
+        let (mut result, mut term) = (Self::ONE, 22);
+        while term > 0 {
+            result = Self::ONE.plus(result.times(angle.times(Self::ratio(1, term))));
+            term -= 1;
+        }
+        while axis > 0 {
+            result = result.times(Self::I);
+            axis -= 1;
+        }
+        result
+    }
+
+    #[inline(always)]
+    pub(crate) fn rounded<F: Float>(self) -> Complex<F> {
+        let [re, im] = sum(self.head, self.tail);
+        Complex::new(F::nearest(re), F::nearest(im))
+    }
+
+    #[inline(always)]
+    pub(crate) fn rounded_product<F: Float>(self, other: Self) -> Complex<F> {
+        self.product_parts(other).rounded()
+    }
+}
+
+/// The ring of [`Precise`] numbers, with roots that turn one way or the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PreciseRoots {
+    pub(crate) clockwise: bool,
+}
+
+impl PreciseRoots {
+    /// A counterclockwise root, made to turn this ring's way.
+    pub(crate) fn oriented(self, root: Precise) -> Precise {
+        let sign = if self.clockwise { -1.0 } else { 1.0 };
+        Precise { head: [root.head[0], sign * root.head[1]], tail: [root.tail[0], sign * root.tail[1]] }
+    }
+}
+
+impl RootOfUnity for PreciseRoots {
+    type Element = Precise;
+
+    fn zero(&self) -> Precise {
+        Precise::exactly(0.0, 0.0)
+    }
+    fn one(&self) -> Precise {
+        Precise::ONE
+    }
+    fn half(&self) -> Precise {
+        Precise::exactly(0.5, 0.0)
+    }
+    fn add(&self, a: Precise, b: Precise) -> Precise {
+        a.plus(b)
+    }
+    fn sub(&self, a: Precise, b: Precise) -> Precise {
+        a.plus(b.times(Precise::exactly(-1.0, 0.0)))
+    }
+    #[inline(always)]
+    fn mul(&self, a: Precise, b: Precise) -> Precise {
+        a.times(b)
+    }
+    fn two_adicity(&self) -> u32 {
+        TWO_ADICITY
+    }
+    fn root(&self) -> Precise {
+        self.root_of_log_order(TWO_ADICITY)
+    }
+    fn root_of_log_order(&self, log_order: u32) -> Precise {
+        self.oriented(ROOTS[log_order.min(TWO_ADICITY) as usize])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn distance(a: Precise, b: Precise) -> f64 {
+        let [re, im] = [0, 1].map(|part| (a.head[part] - b.head[part]) + (a.tail[part] - b.tail[part]));
+        re.hypot(im)
+    }
+
+    #[test]
+    fn each_root_squares_to_the_one_before() {
+        for pair in ROOTS.windows(2) {
+            assert!(distance(pair[1].times(pair[1]), pair[0]) < 2_f64.powi(-74));
+        }
+    }
+
+    #[test]
+    fn a_twelfth_of_a_turn_has_a_sine_of_one_half() {
+        let root = Precise::turn(1, 12);
+        assert!(((root.head[1] - 0.5) + root.tail[1]).abs() < 2_f64.powi(-75));
+        assert_eq!(root.rounded::<f64>().re, 0.75_f64.sqrt());
+    }
+}

@@ -1,0 +1,45 @@
+//! Real products at half the length.
+//!
+//! `x²ⁿ + 1 = (xⁿ − i)(xⁿ + i)`, and the two residues of a real polynomial are
+//! conjugate, so one of them says everything. Modulo `xⁿ − i` the low half of
+//! the coefficients are the real parts and the high half the imaginary parts:
+//! there is nothing to compute on the way in or out.
+
+use transform_core::backend::{Lanes, Packing, Wrap};
+use transform_core::simd::Floats;
+
+use crate::Float;
+use crate::lanes::ComplexLanes;
+
+/// With clockwise roots, the blocks of the second layer are `xⁿ − 1`, `xⁿ + 1`, `xⁿ + i` and this.
+const X_TO_THE_N_MINUS_I: usize = 3;
+
+pub(crate) struct Halves;
+
+impl<F: Float, S: Floats<Scalar = F>> Packing<ComplexLanes<S>> for Halves {
+    type Element = F;
+    const PARTS: usize = 2;
+
+    fn start(wrap: Wrap) -> Option<usize> {
+        (wrap == Wrap::Negacyclic).then_some(X_TO_THE_N_MINUS_I)
+    }
+
+    fn zero(_: &ComplexLanes<S>) -> F {
+        F::zero()
+    }
+
+    #[inline(always)]
+    fn pack(ring: &ComplexLanes<S>, elements: &[F], part: usize, vector: &mut num_complex::Complex<S::Vector>) {
+        if part == 0 {
+            vector.re = ring.simd.load(elements);
+            vector.im = ring.zero().im;
+        } else {
+            vector.im = ring.simd.load(elements);
+        }
+    }
+
+    #[inline(always)]
+    fn unpack(ring: &ComplexLanes<S>, vector: num_complex::Complex<S::Vector>, part: usize, elements: &mut [F]) {
+        ring.simd.store(if part == 0 { vector.re } else { vector.im }, elements);
+    }
+}

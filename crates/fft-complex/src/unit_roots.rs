@@ -1,0 +1,104 @@
+//! The complex numbers as a [`RootOfUnity`].
+
+use std::marker::PhantomData;
+
+use num_complex::Complex;
+use transform_core::backend::{BitProducts, Multiplier, Transformer};
+use transform_core::{Result, RootOfUnity, SimdLevel};
+
+use crate::Float;
+use crate::precise::{Precise, PreciseRoots, TWO_ADICITY};
+
+/// The complex numbers over `F`, with roots of unity that turn one way round the circle.
+///
+/// ```
+/// use fft_complex::{Complex, UnitRoots};
+/// use transform_core::Plan;
+///
+/// // The polynomial x, at 1, i, −1 and −i.
+/// let mut values = [0.0, 1.0, 0.0, 0.0].map(Complex::from);
+/// Plan::new(UnitRoots::<f32>::counterclockwise(), 4)?.forward(&mut values)?;
+/// assert_eq!(values[1], Complex::i());
+/// # Ok::<(), transform_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnitRoots<F> {
+    roots: PreciseRoots,
+    float: PhantomData<F>,
+}
+
+impl<F: Float> UnitRoots<F> {
+    /// `ω = exp(−2πi/n)`, as NumPy, FFTW and RustFFT have it.
+    pub const fn new() -> Self {
+        Self { roots: PreciseRoots { clockwise: true }, float: PhantomData }
+    }
+
+    /// `ω = exp(+2πi/n)`, as textbooks on polynomials have it.
+    pub const fn counterclockwise() -> Self {
+        Self { roots: PreciseRoots { clockwise: false }, float: PhantomData }
+    }
+
+    /// The powers of the root of any positive order.
+    #[doc(hidden)]
+    pub fn powers(&self, order: usize) -> Result<RootPowers<F>> {
+        let root = |bit: u32| self.roots.oriented(Precise::turn(1 << bit, order as u64));
+        let squares: Vec<_> = (0..usize::BITS - order.leading_zeros()).map(root).collect();
+        Ok(RootPowers(BitProducts::new(&self.roots, &squares)?, PhantomData))
+    }
+}
+
+impl<F: Float> Default for UnitRoots<F> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// The powers of one root, each rounded once.
+pub struct RootPowers<F>(BitProducts<PreciseRoots>, PhantomData<F>);
+
+impl<F: Float> RootPowers<F> {
+    /// The power for an exponent up to the order.
+    pub fn get(&self, exponent: usize) -> Complex<F> {
+        self.0.get(exponent).rounded()
+    }
+}
+
+impl<F: Float> RootOfUnity for UnitRoots<F> {
+    type Element = Complex<F>;
+
+    fn zero(&self) -> Complex<F> {
+        F::zero().into()
+    }
+    fn one(&self) -> Complex<F> {
+        F::one().into()
+    }
+    fn half(&self) -> Complex<F> {
+        F::nearest(0.5).into()
+    }
+    fn add(&self, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+        a + b
+    }
+    fn sub(&self, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+        a - b
+    }
+    fn mul(&self, a: Complex<F>, b: Complex<F>) -> Complex<F> {
+        a * b
+    }
+    fn two_adicity(&self) -> u32 {
+        TWO_ADICITY
+    }
+    fn root(&self) -> Complex<F> {
+        self.root_of_log_order(TWO_ADICITY)
+    }
+    fn root_of_log_order(&self, log_order: u32) -> Complex<F> {
+        self.roots.root_of_log_order(log_order).rounded()
+    }
+
+    fn transformer(&self, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<F>>>> {
+        F::transformer(self.roots, log_len, level)
+    }
+
+    fn multiplier(&self, level: SimdLevel) -> Box<dyn Multiplier<Complex<F>>> {
+        F::complex_multiplier(level)
+    }
+}

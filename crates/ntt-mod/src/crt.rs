@@ -1,0 +1,279 @@
+//! Integers from their residues modulo several primes, by Garner's method.
+//!
+//! The result is in mixed radix: `x = d₀ + p₀·(d₁ + p₁·(d₂ + …))` with `dᵢ < pᵢ`.
+//! This module is public for the `convolve` crate alone, and may change in any release.
+
+use transform_core::backend::{Geometry, Lanes, Multiplier, STAGED};
+use transform_core::simd::Words;
+use transform_core::{RootOfUnity, SimdLevel};
+
+use crate::number_theory::mul_mod;
+pub use crate::shoup::{Constant, strict_add, strict_mul};
+use crate::{Prime, Word};
+
+/// Enough for any sum of products of 128-bit integers.
+pub const MAX_PRIMES: usize = 6;
+
+/// Primes with primitive roots, largest first. Each is below twice the last.
+type Family = [(u64, u64); MAX_PRIMES];
+
+/// Just below 2³⁰, with roots of order 2²².
+const NARROW: Family =
+    [(998_244_353, 3), (985_661_441, 3), (943_718_401, 7), (935_329_793, 3), (918_552_577, 5), (897_581_057, 3)];
+
+/// Just below 2⁵⁰, with roots of order 2³⁴.
+const WIDE: Family = [
+    (0x3_ffc0_0000_0001, 11),
+    (0x3_ffa0_0000_0001, 3),
+    (0x3_ff70_0000_0001, 3),
+    (0x3_ff58_0000_0001, 3),
+    (0x3_ff18_0000_0001, 5),
+    (0x3_fe64_0000_0001, 5),
+];
+
+/// The digits of a strip of numbers.
+#[repr(align(64))]
+pub struct Digits<W> {
+    /// `rows[i][k]` is digit `i` of number `k`.
+    pub rows: [[W; STAGED]; MAX_PRIMES],
+    /// How many numbers there are.
+    pub len: usize,
+}
+
+impl<W: Word> Default for Digits<W> {
+    fn default() -> Self {
+        Self { rows: [[W::default(); STAGED]; MAX_PRIMES], len: 0 }
+    }
+}
+
+/// The same product modulo as many primes as its coefficients need.
+pub struct Crt<W> {
+    level: SimdLevel,
+    family: Vec<Prime<W>>,
+    /// One for each prime that has been used.
+    multipliers: Vec<Box<dyn Multiplier<W>>>,
+    digits: Vec<Box<dyn Digit<W>>>,
+    /// The primes in use.
+    primes: Vec<u64>,
+    geometry: Geometry,
+}
+
+impl<W: Word> Crt<W> {
+    /// With the library's own primes: of 30 bits for `u32`, of 50 for `u64`.
+    pub fn new(level: SimdLevel) -> Self {
+        let family = if W::BITS == 32 { NARROW } else { WIDE };
+        Self::with_family(family.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1)).collect(), level)
+    }
+
+    /// With one given prime, and so one digit.
+    pub fn single(prime: Prime<W>, level: SimdLevel) -> Self {
+        let mut single = Self::with_family(vec![prime], level);
+        single.primes.push(prime.modulus());
+        single
+    }
+
+    fn with_family(family: Vec<Prime<W>>, level: SimdLevel) -> Self {
+        let first = family[0].multiplier(level);
+        let geometry = family.iter().fold(first.geometry(), |all, prime| all.with_two_adicity(prime.two_adicity()));
+        Self {
+            level,
+            family,
+            multipliers: vec![first],
+            digits: Vec::new(),
+            primes: Vec::with_capacity(MAX_PRIMES),
+            geometry,
+        }
+    }
+
+    /// The fewest primes that tell apart all integers from 0, or from `−bound`, to `bound`.
+    pub fn primes_for(&self, bound: f64, signed: bool) -> Option<usize> {
+        // The margin covers the rounding here and in `bound`, and that the sign
+        // is read from the top digit alone.
+        let needed = bound * if signed { 2.0 } else { 1.0 } * (1.0 + 1e-7);
+        let mut product = 1.0;
+        let last = self.family.iter().position(|prime| {
+            product *= prime.modulus() as f64;
+            product > needed
+        });
+        last.map(|index| index + 1)
+    }
+
+    /// Uses the first `count` primes from now on.
+    pub fn use_primes(&mut self, count: usize) {
+        self.primes.clear();
+        for (index, prime) in self.family[..count].iter().enumerate() {
+            if index == self.multipliers.len() {
+                self.multipliers.push(prime.multiplier(self.level));
+            }
+            if index == self.digits.len() {
+                self.digits.push(W::digit(prime, &self.primes, self.level));
+            }
+            self.primes.push(prime.modulus());
+        }
+    }
+
+    /// The primes in use.
+    pub fn primes(&self) -> &[u64] {
+        &self.primes
+    }
+
+    /// The shapes that all the primes have, and their cost for one.
+    pub fn geometry(&self) -> Geometry {
+        self.geometry
+    }
+
+    /// Each prime in use, with its multiplier, and its digit unless it is [single](Self::single).
+    pub fn channels(&mut self) -> impl Iterator<Item = (u64, &mut dyn Multiplier<W>, Option<&dyn Digit<W>>)> {
+        let digits = &self.digits;
+        let channels = self.primes.iter().zip(&mut self.multipliers).enumerate();
+        channels.map(|(index, (&p, multiplier))| (p, &mut **multiplier as _, digits.get(index).map(|digit| &**digit)))
+    }
+
+    /// The digits of `len` coefficients of the current product, from `start` on.
+    pub fn read(&self, start: usize, len: usize, digits: &mut Digits<W>) {
+        digits.len = len;
+        for index in 0..self.primes.len() {
+            let (earlier, rest) = digits.rows.split_at_mut(index);
+            self.multipliers[index].read(start, &mut rest[0][..len]);
+            if index > 0 {
+                self.digits[index].extract(&mut rest[0], earlier, len);
+            }
+        }
+    }
+
+    /// The residues of the current product modulo the first prime.
+    pub fn read_first(&self, start: usize, out: &mut [W]) {
+        self.multipliers[0].read(start, out);
+    }
+
+    /// Replaces the first row of `digits` by the numbers modulo the reducer's modulus.
+    pub fn reduce(&self, digits: &mut Digits<W>, reducer: &Reducer<W>) {
+        W::reduce_digits(digits, reducer, self.level);
+    }
+
+    /// The heap memory held.
+    pub fn bytes(&self) -> usize {
+        self.multipliers.iter().map(|multiplier| multiplier.bytes()).sum()
+    }
+}
+
+/// Arithmetic that can skip the reduction of an input that is known to be small.
+pub(crate) trait ModularLanes: Lanes<Exact = Prime<<Self as Lanes>::Element>> {
+    /// Loads elements below `2p`, in a range that `sub` accepts.
+    fn load_small(&self, elements: &[Self::Element]) -> Self::Vector;
+}
+
+/// Vector arithmetic on strips, modulo one of the primes.
+pub trait Digit<W>: Send + Sync {
+    /// Turns the first `len` residues into digits, given the digits before.
+    fn extract(&self, residues: &mut [W; STAGED], earlier: &[[W; STAGED]], len: usize);
+    /// Replaces the first `len` of `low` by the residues of `low + 2⁶⁴·high`.
+    fn fold(&self, low: &mut [W; STAGED], high: &[W; STAGED], len: usize);
+}
+
+struct Garner<L: Lanes> {
+    ring: L,
+    /// The inverses of the earlier primes.
+    inverses: Vec<L::Twiddle>,
+    two_to_64: L::Twiddle,
+}
+
+pub(crate) fn digit<W: Word, L: ModularLanes<Element = W>>(ring: L, earlier: &[u64]) -> Box<dyn Digit<W>> {
+    let prime = ring.exact();
+    let inverses = earlier.iter().filter_map(|&p| prime.inverse(W::truncate(p))).map(|w| ring.twiddle(w)).collect();
+    let two_to_64 = ring.twiddle(W::truncate(mul_mod(1 << 32, 1 << 32, prime.modulus())));
+    Box::new(Garner { ring, inverses, two_to_64 })
+}
+
+impl<W: Word, L: ModularLanes<Element = W>> Digit<W> for Garner<L> {
+    fn extract(&self, residues: &mut [W; STAGED], earlier: &[[W; STAGED]], len: usize) {
+        let inverses = &self.inverses[..];
+        self.ring.vectorize(
+            #[inline(always)]
+            move |ring| {
+                for start in (0..len.min(STAGED).div_ceil(L::WIDTH)).map(|vector| vector * L::WIDTH) {
+                    let mut x = ring.load_small(&residues[start..]);
+                    for (digits, &inverse) in earlier.iter().zip(inverses) {
+                        x = ring.twist(ring.sub(x, ring.load_small(&digits[start..])), ring.splat(inverse));
+                    }
+                    ring.store(x, &mut residues[start..]);
+                }
+            },
+        );
+    }
+
+    fn fold(&self, low: &mut [W; STAGED], high: &[W; STAGED], len: usize) {
+        let two_to_64 = self.two_to_64;
+        self.ring.vectorize(
+            #[inline(always)]
+            move |ring| {
+                for (low, high) in
+                    low.chunks_exact_mut(L::WIDTH).zip(high.chunks_exact(L::WIDTH)).take(len.div_ceil(L::WIDTH))
+                {
+                    let shifted = ring.twist(ring.load(high), ring.splat(two_to_64));
+                    ring.store(ring.add(ring.shrink(ring.load(low)), shifted), low);
+                }
+            },
+        );
+    }
+}
+
+/// Takes mixed-radix numbers modulo any number that fits a word.
+pub struct Reducer<W> {
+    modulus: W,
+    /// The place value of each digit.
+    places: [Constant<W>; MAX_PRIMES],
+    digits: usize,
+    /// Whether the first digit is below the modulus already.
+    first_is_reduced: bool,
+}
+
+impl<W: Word> Reducer<W> {
+    /// For digits in the radix `primes`.
+    pub fn new(primes: &[u64], modulus: u64) -> Self {
+        let mut places = [Constant::new(0, 1, W::BITS); MAX_PRIMES];
+        let mut value = 1 % modulus;
+        for (place, &p) in places.iter_mut().zip(primes) {
+            *place = Constant::new(value, modulus, W::BITS);
+            value = mul_mod(value, p, modulus);
+        }
+        Self { modulus: W::truncate(modulus), places, digits: primes.len(), first_is_reduced: primes[0] <= modulus }
+    }
+
+    pub(crate) fn run<S: Words<Scalar = W>>(&self, simd: S, digits: &mut Digits<W>) {
+        let vectors = digits.len.min(STAGED).div_ceil(S::LANES);
+        let [sums, rows @ ..] = &mut digits.rows;
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let modulus = simd.splat(self.modulus);
+                for start in (0..vectors).map(|vector| vector * S::LANES) {
+                    let mut sum = simd.load(&sums[start..]);
+                    if !self.first_is_reduced {
+                        sum = strict_mul(simd, sum, self.places[0].splat(simd), modulus);
+                    }
+                    for (row, place) in rows.iter().zip(&self.places[1..self.digits]) {
+                        let term = strict_mul(simd, simd.load(&row[start..]), place.splat(simd), modulus);
+                        sum = strict_add(simd, sum, term, modulus);
+                    }
+                    simd.store(sum, &mut sums[start..]);
+                }
+            },
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_families_are_primes_with_primitive_roots() {
+        for (family, bits) in [(NARROW, 30), (WIDE, 50)] {
+            for (p, root) in family {
+                assert_eq!(Prime::<u64>::new(p), Ok(Prime::trusted(p, root, p - 1)));
+                assert!(p >> bits == 0 && 2 * p > family[0].0);
+            }
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Modular arithmetic in `f64` lanes, for primes between 2³² and 2⁵⁰ on CPUs without IFMA.
+//!
+//! Values are signed integers, held exactly. A fused multiply-add recovers what
+//! rounding took from `a·w`, so `a·w − q·p` is exact for any near quotient `q`.
+//!
+//! Twiddles lie within `±p/2`. For `|a| ≤ 4p < 2⁵²`, the quotient from a rounded
+//! `w/p` is off by at most `1/2 + 1/4`, so a twisted value is within `±3p/4`, and
+//! a shrunk one within `±(p/2 + 1)`. Two layers take those to `2p` going down and
+//! to `3p` coming up: one `shrink` in two layers is enough.
+
+use transform_core::SimdLevel;
+use transform_core::backend::Lanes;
+use transform_core::simd::Floats;
+
+use crate::Prime;
+use crate::crt::ModularLanes;
+
+/// Adding this to a number within `±2⁵¹` rounds it to an integer, which then fills the low bits.
+const ROUNDER: f64 = (3_u64 << 51) as f64;
+
+/// A constant factor, and that divided by `p`.
+#[derive(Clone, Copy)]
+pub(crate) struct Ratio<T> {
+    value: T,
+    quotient: T,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Fused<S> {
+    simd: S,
+    prime: Prime<u64>,
+    p: f64,
+    reciprocal: f64,
+    two_to_32: Ratio<f64>,
+}
+
+impl<S: Floats<Scalar = f64>> Fused<S> {
+    pub fn new(simd: S, prime: &Prime<u64>) -> Option<Self> {
+        let p = prime.modulus() as f64;
+        (S::FUSED && (1 << 32..1 << 50).contains(&prime.modulus())).then(|| Self {
+            simd,
+            prime: *prime,
+            p,
+            reciprocal: 1.0 / p,
+            two_to_32: Self::ratio(4_294_967_296.0, p),
+        })
+    }
+
+    #[inline(always)]
+    fn ratio(w: f64, p: f64) -> Ratio<f64> {
+        let value = if 2.0 * w > p { w - p } else { w };
+        Ratio { value, quotient: value / p }
+    }
+
+    /// `x − p·round(a·b)`, where `a·b` is near `x/p`.
+    #[inline(always)]
+    fn remainder(&self, x: S::Vector, a: S::Vector, b: S::Vector) -> S::Vector {
+        let (s, rounder) = (self.simd, self.simd.splat(ROUNDER));
+        s.neg_mul_add(s.sub(s.mul_add(a, b, rounder), rounder), s.splat(self.p), x)
+    }
+
+    /// `bits(element)` for each element, which must be below 2⁵¹.
+    #[inline(always)]
+    fn convert(&self, elements: &[u64], bits: impl Fn(u64) -> u64) -> S::Vector {
+        let elements = &elements[..S::LANES];
+        let shifted = self.simd.build(
+            #[inline(always)]
+            |lane| f64::from_bits(ROUNDER.to_bits() | bits(elements[lane])),
+        );
+        self.simd.sub(shifted, self.simd.splat(ROUNDER))
+    }
+}
+
+impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
+    type Element = u64;
+    type Vector = S::Vector;
+    type Exact = Prime<u64>;
+    type Twiddle = Ratio<f64>;
+    type Twiddles = Ratio<S::Vector>;
+    type Sum = S::Vector;
+
+    const LEVEL: SimdLevel = S::LEVEL;
+    const WIDTH: usize = S::LANES;
+    const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
+    const LAYERS_PER_SHRINK: usize = 2;
+    const BUTTERFLY_NANOS: f32 = 0.85;
+    const LEAF_TERM_COST: f32 = 0.6;
+
+    #[inline(always)]
+    fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        let ring = *self;
+        self.simd.vectorize(
+            #[inline(always)]
+            move || work(&ring),
+        )
+    }
+
+    fn zero_element(&self) -> u64 {
+        0
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> S::Vector {
+        self.simd.splat(0.0)
+    }
+
+    #[inline(always)]
+    fn add(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        self.simd.add(a, b)
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        self.simd.sub(a, b)
+    }
+
+    /// Six instructions.
+    #[inline(always)]
+    fn twist(&self, a: S::Vector, w: Self::Twiddles) -> S::Vector {
+        let rounded = self.simd.mul(a, w.value);
+        let excess = self.simd.neg_mul_add(a, w.value, rounded);
+        self.sub(self.remainder(rounded, a, w.quotient), excess)
+    }
+
+    #[inline(always)]
+    fn shrink(&self, a: S::Vector) -> S::Vector {
+        self.remainder(a, a, self.simd.splat(self.reciprocal))
+    }
+
+    #[inline(always)]
+    fn factor(&self, b: S::Vector) -> S::Vector {
+        self.shrink(b)
+    }
+
+    /// Within `±0.6p`, so a sum of eight is exact.
+    #[inline(always)]
+    fn product(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        let rounded = self.simd.mul(a, b);
+        self.sub(self.shrink(rounded), self.simd.neg_mul_add(a, b, rounded))
+    }
+
+    #[inline(always)]
+    fn add_product(&self, sum: S::Vector, a: S::Vector, b: S::Vector) -> S::Vector {
+        self.add(sum, self.product(a, b))
+    }
+
+    #[inline(always)]
+    fn total(&self, sum: S::Vector) -> S::Vector {
+        self.shrink(sum)
+    }
+
+    #[inline(always)]
+    fn exchange(&self, a: S::Vector, b: S::Vector, lanes: usize) -> [S::Vector; 2] {
+        self.simd.exchange(a, b, lanes)
+    }
+
+    #[inline(always)]
+    fn load(&self, elements: &[u64]) -> S::Vector {
+        let (high, low) = (self.convert(elements, |x| x >> 32), self.convert(elements, |x| x & 0xffff_ffff));
+        self.add(self.scale(high, self.two_to_32), low)
+    }
+
+    #[inline(always)]
+    fn store(&self, a: S::Vector, elements: &mut [u64]) {
+        let shifted = [self.add(self.shrink(a), self.simd.splat(ROUNDER))];
+        for (element, &bits) in elements[..S::LANES].iter_mut().zip(bytemuck::cast_slice::<_, i64>(&shifted)) {
+            let signed = bits.wrapping_sub(ROUNDER.to_bits() as i64);
+            *element = (signed as u64).wrapping_add(if signed < 0 { self.prime.modulus() } else { 0 });
+        }
+    }
+
+    fn exact(&self) -> &Prime<u64> {
+        &self.prime
+    }
+
+    #[inline(always)]
+    fn twiddle(&self, w: u64) -> Ratio<f64> {
+        Self::ratio(w as i64 as f64, self.p)
+    }
+
+    #[inline(always)]
+    fn lane_twiddles(&self, common: u64, by_lane: &[u64]) -> Self::Twiddles {
+        let value = [self.shrink(self.scale(self.load_small(by_lane), self.twiddle(common)))];
+        let values: &[f64] = bytemuck::cast_slice(&value);
+        Ratio {
+            value: value[0],
+            quotient: self.simd.build(
+                #[inline(always)]
+                |lane| values[lane] / self.p,
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn splat(&self, w: Ratio<f64>) -> Self::Twiddles {
+        Ratio { value: self.simd.splat(w.value), quotient: self.simd.splat(w.quotient) }
+    }
+
+    #[inline(always)]
+    fn negate(&self, w: Self::Twiddles) -> Self::Twiddles {
+        Ratio { value: self.sub(self.zero(), w.value), quotient: self.sub(self.zero(), w.quotient) }
+    }
+}
+
+impl<S: Floats<Scalar = f64>> ModularLanes for Fused<S> {
+    #[inline(always)]
+    fn load_small(&self, elements: &[u64]) -> S::Vector {
+        self.convert(elements, |x| x)
+    }
+}

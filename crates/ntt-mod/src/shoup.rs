@@ -1,0 +1,285 @@
+//! Modular arithmetic in integer lanes, with `B = 2^BITS` for the multiplier's width.
+//!
+//! A twiddle `w` comes with `w' = ⌊w·B/p⌋` (Shoup). For any `a < B`, the quotient
+//! `q = ⌊a·w'/B⌋` leaves `a·w − q·p` in `[0, 2p)`, so a product takes no division.
+//! Two variable factors are reduced by Montgomery's method, which divides by `B`.
+//!
+//! **Lazy**, for `4p < B`: narrow values are below `2p` and wide ones below `4p`.
+//! A sum of narrow values is wide, and so is `a − b + 2p`. A leaf adds at most 8
+//! products of a narrow and a reduced value, which stay below `16p² < 4p·B`.
+//!
+//! **Strict**, for any `p < B`: every value is below `p`.
+
+use transform_core::SimdLevel;
+use transform_core::backend::{Lanes, MAX_LEAF};
+use transform_core::simd::{Vectors, Words};
+
+use crate::crt::ModularLanes;
+use crate::{Prime, Word};
+
+pub(crate) const LAZY: bool = true;
+pub(crate) const STRICT: bool = false;
+
+/// A constant factor with its quotient `⌊w·B/p⌋`.
+#[derive(Clone, Copy)]
+pub struct Constant<T> {
+    value: T,
+    quotient: T,
+}
+
+impl<W: Word> Constant<W> {
+    /// For `value < modulus` and `B = 2^bits`.
+    #[inline]
+    pub fn new(value: u64, modulus: u64, bits: u32) -> Self {
+        let quotient = match bits {
+            32 => (value << 32) / modulus,
+            _ => ((u128::from(value) << bits) / u128::from(modulus)) as u64,
+        };
+        Self { value: W::truncate(value), quotient: W::truncate(quotient) }
+    }
+
+    /// The same constant in every lane.
+    #[inline(always)]
+    pub fn splat<S: Vectors<Scalar = W>>(self, simd: S) -> Constant<S::Vector> {
+        Constant { value: simd.splat(self.value), quotient: simd.splat(self.quotient) }
+    }
+}
+
+/// `a·w mod m`, fully reduced, for any `a` and any modulus that fits a lane.
+///
+/// With `f = a·w' mod B`, the remainder `r = a·w − (q+1)·m` lies in `[−m, m)`. It
+/// is at most `f` when it is not negative, and wraps to above `f` when it is.
+#[inline(always)]
+pub fn strict_mul<S: Words>(s: S, a: S::Vector, w: Constant<S::Vector>, m: S::Vector) -> S::Vector {
+    let remainder = s.sub(s.sub(s.mul(a, w.value), m), s.mul(s.mul_high(a, w.quotient), m));
+    s.add_where_less(s.mul(a, w.quotient), remainder, remainder, m)
+}
+
+/// `a − b mod m`, for `a < m` and `b ≤ m`.
+#[inline(always)]
+pub(crate) fn strict_sub<S: Words>(s: S, a: S::Vector, b: S::Vector, m: S::Vector) -> S::Vector {
+    s.add_where_less(a, b, s.sub(a, b), m)
+}
+
+/// `a + b mod m`, for `a, b < m`.
+#[inline(always)]
+pub fn strict_add<S: Words>(s: S, a: S::Vector, b: S::Vector, m: S::Vector) -> S::Vector {
+    strict_sub(s, a, s.sub(m, b), m)
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Shoup<S: Words, const IS_LAZY: bool> {
+    simd: S,
+    prime: Prime<S::Scalar>,
+    /// `p⁻¹ mod B`
+    inverse: u64,
+    /// `B mod p`
+    radix: Constant<S::Scalar>,
+    /// `⌊2^(bits of a lane) / p⌋`
+    reciprocal: u64,
+}
+
+impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Shoup<S, IS_LAZY> {
+    /// Whether the range arguments hold for `p`.
+    pub fn suits(p: u64) -> bool {
+        const { assert!(MAX_LEAF <= 8) };
+        let reciprocal_fits = S::BITS == W::BITS || p >> 16 > 0;
+        p % 2 == 1 && reciprocal_fits && (!IS_LAZY || p >> (S::BITS - 2) == 0)
+    }
+
+    pub fn new(simd: S, prime: &Prime<W>) -> Option<Self> {
+        let p = prime.modulus();
+        Self::suits(p).then(|| Self {
+            simd,
+            prime: *prime,
+            // Each of Newton's steps doubles the correct bits, and p·p = 1 mod 8.
+            inverse: (0..5).fold(p, |x, _| x.wrapping_mul(2_u64.wrapping_sub(p.wrapping_mul(x)))),
+            radix: Constant::new(((1 << S::BITS) % u128::from(p)) as u64, p, S::BITS),
+            reciprocal: ((1 << W::BITS) / u128::from(p)) as u64,
+        })
+    }
+
+    #[inline(always)]
+    fn constant(&self, value: u64) -> S::Vector {
+        self.simd.splat(W::truncate(value))
+    }
+
+    /// `multiple · p`
+    #[inline(always)]
+    fn p(&self, multiple: i64) -> S::Vector {
+        self.constant(self.prime.modulus().wrapping_mul(multiple as u64))
+    }
+
+    /// `⌊low·p⁻¹·p / B⌋`, which Montgomery's method takes from the high half.
+    #[inline(always)]
+    fn montgomery_excess(&self, low: S::Vector) -> S::Vector {
+        self.simd.mul_high(self.simd.mul(low, self.constant(self.inverse)), self.p(1))
+    }
+}
+
+impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_LAZY> {
+    type Element = W;
+    type Vector = S::Vector;
+    type Exact = Prime<W>;
+    type Twiddle = Constant<W>;
+    type Twiddles = Constant<S::Vector>;
+    /// Lazy arithmetic uses the first, and strict arithmetic the second.
+    type Sum = (S::Wide, S::Vector);
+
+    const LEVEL: SimdLevel = S::LEVEL;
+    const WIDTH: usize = S::LANES;
+    const LAYERS_PER_PASS: u32 = if S::BITS == 64 || !IS_LAZY { 2 } else { S::LAYERS_PER_PASS };
+    const LONGEST_LEAF: usize = if S::BITS == 64 || !IS_LAZY { 4 } else { MAX_LEAF };
+    const BUTTERFLY_NANOS: f32 = {
+        let instructions = match (S::BITS, IS_LAZY) {
+            (32, LAZY) => 12.0,
+            (32, STRICT) => 18.0,
+            (52, _) => 10.0,
+            (_, LAZY) => 22.0,
+            (_, STRICT) => 28.0,
+        };
+        instructions * if size_of::<S::Vector>() == 64 { 0.15 } else { 0.085 }
+    };
+    const LEAF_TERM_COST: f32 = if S::BITS == 64 || !IS_LAZY { 1.0 } else { 0.25 };
+
+    #[inline(always)]
+    fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        let ring = *self;
+        self.simd.vectorize(
+            #[inline(always)]
+            move || work(&ring),
+        )
+    }
+
+    fn zero_element(&self) -> W {
+        W::truncate(0)
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> S::Vector {
+        self.constant(0)
+    }
+
+    #[inline(always)]
+    fn add(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        if IS_LAZY { self.simd.add(a, b) } else { strict_add(self.simd, a, b, self.p(1)) }
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        if IS_LAZY { self.simd.sub(self.simd.add(a, self.p(2)), b) } else { strict_sub(self.simd, a, b, self.p(1)) }
+    }
+
+    /// Seven instructions on 32-bit lanes and four with IFMA; the rest of a lazy butterfly is five.
+    #[inline(always)]
+    fn twist(&self, a: S::Vector, w: Self::Twiddles) -> S::Vector {
+        let s = self.simd;
+        if !IS_LAZY {
+            return strict_mul(s, a, w, self.p(1));
+        }
+        let remainder = s.mul_add_mul(a, w.value, s.mul_high_estimate(a, w.quotient), self.p(-1));
+        if S::ESTIMATES { self.shrink(remainder) } else { remainder }
+    }
+
+    #[inline(always)]
+    fn shrink(&self, a: S::Vector) -> S::Vector {
+        if IS_LAZY { self.simd.reduce_once(a, self.p(2)) } else { a }
+    }
+
+    /// Reduces fully.
+    #[inline(always)]
+    fn factor(&self, b: S::Vector) -> S::Vector {
+        if IS_LAZY { self.simd.reduce_once(self.shrink(b), self.p(1)) } else { b }
+    }
+
+    #[inline(always)]
+    fn product(&self, a: S::Vector, b: S::Vector) -> Self::Sum {
+        let wide = self.simd.wide_mul(a, b);
+        if IS_LAZY {
+            return (wide, a);
+        }
+        let [low, high] = self.simd.wide_halves(wide);
+        (wide, self.sub(high, self.montgomery_excess(low)))
+    }
+
+    #[inline(always)]
+    fn add_product(&self, (wide, reduced): Self::Sum, a: S::Vector, b: S::Vector) -> Self::Sum {
+        if IS_LAZY {
+            (self.simd.wide_mul_add(wide, a, b), reduced)
+        } else {
+            (wide, self.add(reduced, self.product(a, b).1))
+        }
+    }
+
+    #[inline(always)]
+    fn total(&self, (wide, reduced): Self::Sum) -> S::Vector {
+        if !IS_LAZY {
+            return reduced;
+        }
+        let [low, high] = self.simd.wide_halves(wide);
+        self.shrink(self.sub(self.shrink(high), self.montgomery_excess(low)))
+    }
+
+    fn product_correction(&self) -> W {
+        self.radix.value
+    }
+
+    #[inline(always)]
+    fn exchange(&self, a: S::Vector, b: S::Vector, lanes: usize) -> [S::Vector; 2] {
+        self.simd.exchange(a, b, lanes)
+    }
+
+    #[inline(always)]
+    fn load(&self, elements: &[W]) -> S::Vector {
+        let (s, a) = (self.simd, self.simd.load(elements));
+        let (one, reciprocal) = (self.constant(1), self.constant(self.reciprocal));
+        if !IS_LAZY {
+            strict_mul(s, a, Constant { value: one, quotient: reciprocal }, self.p(1))
+        } else if S::BITS == 32 && self.reciprocal < 8 {
+            s.reduce_once(a, self.p(4))
+        } else {
+            // The quotient falls short by at most 3, estimate included.
+            s.mul_add_mul(a, one, s.mul_high_estimate(s.top_bits(a), reciprocal), self.p(-1))
+        }
+    }
+
+    #[inline(always)]
+    fn store(&self, a: S::Vector, elements: &mut [W]) {
+        self.simd.store(self.factor(a), elements);
+    }
+
+    fn exact(&self) -> &Prime<W> {
+        &self.prime
+    }
+
+    #[inline(always)]
+    fn twiddle(&self, w: W) -> Constant<W> {
+        Constant::new(w.into(), self.prime.modulus(), S::BITS)
+    }
+
+    /// `w·B = w'·p + r` gives `w' = −r·p⁻¹ mod B`, with no division for each lane.
+    #[inline(always)]
+    fn lane_twiddles(&self, common: W, by_lane: &[W]) -> Self::Twiddles {
+        let value = self.factor(self.scale(self.simd.load(by_lane), self.twiddle(common)));
+        let remainder = self.factor(self.scale(value, self.radix));
+        Constant { value, quotient: self.simd.mul(remainder, self.constant(self.inverse.wrapping_neg())) }
+    }
+
+    #[inline(always)]
+    fn splat(&self, w: Constant<W>) -> Self::Twiddles {
+        w.splat(self.simd)
+    }
+
+    #[inline(always)]
+    fn negate(&self, w: Self::Twiddles) -> Self::Twiddles {
+        let all_ones = self.constant(u64::MAX >> (u64::BITS - S::BITS));
+        Constant { value: self.simd.sub(self.p(1), w.value), quotient: self.simd.sub(all_ones, w.quotient) }
+    }
+}
+
+impl<W: Word, S: Words<Scalar = W>> ModularLanes for Shoup<S, LAZY> {
+    #[inline(always)]
+    fn load_small(&self, elements: &[W]) -> S::Vector {
+        self.simd.load(elements)
+    }
+}

@@ -1,0 +1,131 @@
+//! The two word sizes, and the choice of arithmetic for a prime in each.
+
+use bytemuck::Pod;
+use transform_core::backend::{self, Multiplier, Scalar, Transformer};
+#[cfg(target_arch = "aarch64")]
+use transform_core::simd::Neon;
+#[cfg(target_arch = "x86_64")]
+use transform_core::simd::{Avx2, Avx512, Ifma};
+use transform_core::simd::{Portable, Simd};
+use transform_core::{Result, SimdLevel};
+
+use crate::Prime;
+use crate::crt::{self, Digit, Digits};
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use crate::fused::Fused;
+use crate::shoup::{LAZY, STRICT, Shoup};
+
+/// `u32` or `u64`. No other type can implement this.
+///
+/// ```
+/// use ntt_mod::{Prime, Word};
+///
+/// fn minus_one<W: Word>(prime: &Prime<W>) -> Option<u64> {
+///     prime.root_of_order(2).ok().map(Into::into)
+/// }
+/// assert_eq!(minus_one(&Prime::<u32>::new(17)?), Some(16));
+/// # Ok::<(), transform_core::Error>(())
+/// ```
+pub trait Word: Pod + Default + Ord + Into<u64> + Send + Sync + Backends {}
+
+/// Not generic, so that the butterflies are compiled here and not by the caller.
+pub trait Backends: Sized {
+    #[doc(hidden)]
+    const BITS: u32 = 8 * size_of::<Self>() as u32;
+    #[doc(hidden)]
+    fn truncate(x: u64) -> Self;
+    #[doc(hidden)]
+    fn transformer(prime: &Prime<Self>, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Self>>>;
+    #[doc(hidden)]
+    fn multiplier(prime: &Prime<Self>, level: SimdLevel) -> Box<dyn Multiplier<Self>>;
+    #[doc(hidden)]
+    fn digit(prime: &Prime<Self>, earlier: &[u64], level: SimdLevel) -> Box<dyn Digit<Self>>;
+    #[doc(hidden)]
+    fn reduce_digits(digits: &mut Digits<Self>, reducer: &crt::Reducer<Self>, level: SimdLevel);
+}
+
+/// Evaluates `$body` with `$ring` bound to the first of `$choice`s that is `Some`.
+macro_rules! first_of {
+    ([$($arch:literal: $choice:expr,)*], $ring:ident => $body:expr) => {
+        'choice: {
+            $(#[cfg(target_arch = $arch)] if let Some($ring) = $choice {
+                break 'choice Some($body);
+            })*
+            None
+        }
+    };
+}
+
+/// The integer instruction sets for each word, best first.
+macro_rules! with_words {
+    ($word:ident, $level:expr, $simd:ident => $body:expr) => {
+        first_of!([
+            "x86_64": Avx512::allowed_by($level).map(Simd::of::<$word>),
+            "x86_64": Avx2::allowed_by($level).map(Simd::of::<$word>),
+            "aarch64": with_words!(@neon $word, $level),
+        ], $simd => $body).unwrap_or_else(|| {
+            let $simd = Portable.of::<$word>();
+            $body
+        })
+    };
+    (@neon u32, $level:expr) => { Neon::allowed_by($level).map(Simd::of::<u32>) };
+    (@neon u64, $level:expr) => { None::<transform_core::simd::Of<Portable, u64>> };
+}
+
+/// The arithmetics that reduce late, fastest first. `None` if the prime is too wide for all.
+macro_rules! with_lazy_lanes {
+    (u32, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
+        with_words!(u32, $level, simd => Shoup::<_, LAZY>::new(simd, $prime).map(|$ring| $body))
+    };
+    (u64, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
+        first_of!([
+            "x86_64": Ifma::allowed_by($level).and_then(|simd| Shoup::<_, LAZY>::new(simd.of(), $prime)),
+            "x86_64": Avx2::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
+            "aarch64": Neon::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
+        ], $ring => $body)
+        .or_else(|| with_words!(u64, $level, simd => Shoup::<_, LAZY>::new(simd, $prime).map(|$ring| $body)))
+    };
+}
+
+/// The fastest arithmetic for any prime. Only 2, which has no roots, reaches the last.
+macro_rules! with_lanes {
+    ($word:ident, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
+        with_lazy_lanes!($word, $prime, $level, $ring => $body)
+            .or_else(|| with_words!($word, $level, simd => Shoup::<_, STRICT>::new(simd, $prime).map(|$ring| $body)))
+            .unwrap_or_else(|| {
+                let $ring = Scalar(*$prime);
+                $body
+            })
+    };
+}
+
+macro_rules! word {
+    ($($word:ident)*) => {$(
+        impl Word for $word {}
+
+        impl Backends for $word {
+            #[inline(always)]
+            fn truncate(x: u64) -> Self {
+                x as Self
+            }
+
+            fn transformer(prime: &Prime<Self>, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Self>>> {
+                let _level = level.for_transform(size_of::<Self>(), log_len);
+                with_lanes!($word, prime, _level, ring => backend::transformer(ring, log_len))
+            }
+
+            fn multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Box<dyn Multiplier<Self>> {
+                with_lanes!($word, prime, _level, ring => backend::multiplier(ring))
+            }
+
+            fn digit(prime: &Prime<Self>, earlier: &[u64], _level: SimdLevel) -> Box<dyn Digit<Self>> {
+                with_lazy_lanes!($word, prime, _level, ring => crt::digit(ring, earlier)).expect("the CRT primes leave headroom")
+            }
+
+            fn reduce_digits(digits: &mut Digits<Self>, reducer: &crt::Reducer<Self>, _level: SimdLevel) {
+                with_words!($word, _level, simd => reducer.run(simd, digits))
+            }
+        }
+    )*};
+}
+word!(u32 u64);
