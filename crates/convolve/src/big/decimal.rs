@@ -1,0 +1,69 @@
+//! Products of decimal integers, computed in base 10¹⁹ so that no base is converted.
+
+use transform_core::backend::allocate;
+
+use super::limbs::{Column, multiply_in_base};
+use crate::strategy::{collected, filled};
+use crate::{Error, Result};
+
+const DIGITS: usize = 19;
+const BASE: u128 = 10_u128.pow(DIGITS as u32);
+
+/// The product of two decimal integers, each an optional `+` or `-` and one or more ASCII digits.
+///
+/// The result has no leading zeros and no plus, and is never `-0`. The time is `n log n`.
+///
+/// ```
+/// assert_eq!(convolve::multiply_decimal("-99999999999999999999", "+002")?, "-199999999999999999998");
+/// # Ok::<(), convolve::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::NotDecimal`] or [`Error::OutOfMemory`].
+pub fn multiply_decimal(a: &str, b: &str) -> Result<String> {
+    let ((a_negative, a), (b_negative, b)) = (parse(a, 0)?, parse(b, 1)?);
+    if a.is_empty() || b.is_empty() {
+        return Ok("0".into());
+    }
+    let mut product = filled(a.len() + b.len(), 0)?;
+    multiply_in_base(&a, &b, &mut product, take_digit)?;
+    let mut text = allocate(DIGITS * product.len() + 1)?;
+    text.push(b'0');
+    for &limb in product.iter().rev() {
+        let (mut digits, mut rest) = ([0; DIGITS], limb);
+        for digit in digits.iter_mut().rev() {
+            (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+        }
+        text.extend(digits);
+    }
+    let mut start = text.iter().take_while(|&&digit| digit == b'0').count();
+    if a_negative != b_negative {
+        start -= 1;
+        text[start] = b'-';
+    }
+    text.drain(..start);
+    Ok(String::from_utf8(text).expect("digits and a sign are ASCII"))
+}
+
+/// The sign, and the limbs with no leading zero.
+fn parse(text: &str, operand: usize) -> Result<(bool, Vec<u64>)> {
+    let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
+    let valid = digits.bytes().take_while(u8::is_ascii_digit).count();
+    if valid < digits.len().max(1) {
+        let position = text.len() - digits.len() + valid;
+        return Err(Error::NotDecimal { operand, position, found: text[position..].chars().next() });
+    }
+    let limb = |digits: &[u8]| digits.iter().fold(0, |limb, digit| 10 * limb + u64::from(digit - b'0'));
+    Ok((text.starts_with('-'), collected(digits.trim_start_matches('0').as_bytes().rchunks(DIGITS).map(limb))?))
+}
+
+fn take_digit(column: &mut Column) -> u64 {
+    let mut remainder = 0;
+    for limb in column.0.iter_mut().rev() {
+        let dividend = remainder << 64 | u128::from(*limb);
+        let quotient = if dividend < BASE { 0 } else { dividend / BASE };
+        (*limb, remainder) = (quotient as u64, dividend - quotient * BASE);
+    }
+    remainder as u64
+}

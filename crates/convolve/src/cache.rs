@@ -1,0 +1,96 @@
+//! Tables and scratch that the one-shot calls keep for the next call on the same thread.
+
+use std::any::Any;
+use std::cell::RefCell;
+
+use crate::{Convolver, Result};
+
+/// The most that the one-shot calls keep on each thread between calls: 32 MiB.
+///
+/// What was used longest ago goes first, and a call that needs more keeps nothing.
+/// A [`Convolver`] owns its memory and does not use this cache.
+///
+/// ```
+/// assert_eq!(convolve::CACHE_LIMIT_BYTES, 32 << 20);
+/// ```
+pub const CACHE_LIMIT_BYTES: usize = 32 << 20;
+
+const MAX_ENTRIES: usize = 8;
+
+/// Allows for the small structures that an entry does not count.
+const ENTRY_BYTES: usize = 64 << 10;
+
+/// Something worth keeping.
+pub(crate) trait Cached: Any {
+    fn bytes(&self) -> usize;
+}
+
+impl<T: 'static> Cached for Convolver<T> {
+    fn bytes(&self) -> usize {
+        self.strategy.bytes()
+    }
+}
+
+struct Entry {
+    modulus: Option<u64>,
+    value: Box<dyn Any>,
+    bytes: usize,
+}
+
+thread_local! {
+    /// The most recently used is last.
+    static ENTRIES: RefCell<Vec<Entry>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Frees what the one-shot calls have kept on this thread.
+///
+/// ```
+/// convolve::convolve(&[1.0; 1000], &[1.0; 1000])?;
+/// convolve::clear_cache();
+/// # Ok::<(), convolve::Error>(())
+/// ```
+pub fn clear_cache() {
+    // This fails only while the thread exits, when the cache has been freed already.
+    let _ = ENTRIES.try_with(RefCell::take);
+}
+
+/// Runs `work` on the `C` that is kept for `modulus`, or on a new one.
+///
+/// It is out of the cache meanwhile, because rayon may run another call on this thread.
+#[inline(never)]
+pub(crate) fn with_cached<C: Cached, R>(
+    modulus: Option<u64>,
+    create: impl FnOnce() -> Result<C>,
+    work: impl FnOnce(&mut C) -> Result<R>,
+) -> Result<R> {
+    let mut value = match take(modulus, <dyn Any>::is::<C>).and_then(|value| value.downcast().ok()) {
+        Some(kept) => kept,
+        None => Box::new(create()?),
+    };
+    let result = work(&mut value);
+    keep(Entry { modulus, bytes: value.bytes() + ENTRY_BYTES, value });
+    result
+}
+
+fn take(modulus: Option<u64>, has_type: fn(&dyn Any) -> bool) -> Option<Box<dyn Any>> {
+    let found = ENTRIES.try_with(|entries| {
+        let mut entries = entries.borrow_mut();
+        let index = entries.iter().rposition(|entry| entry.modulus == modulus && has_type(&*entry.value))?;
+        Some(entries.remove(index).value)
+    });
+    found.ok().flatten()
+}
+
+fn keep(entry: Entry) {
+    if entry.bytes > CACHE_LIMIT_BYTES {
+        return;
+    }
+    let _ = ENTRIES.try_with(|entries| {
+        let mut entries = entries.borrow_mut();
+        entries.push(entry);
+        while entries.len() > MAX_ENTRIES || entries.iter().map(|entry| entry.bytes).sum::<usize>() > CACHE_LIMIT_BYTES
+        {
+            entries.remove(0);
+        }
+    });
+}

@@ -1,0 +1,196 @@
+//! The element types, and the strategy for each.
+
+use std::num::Wrapping;
+
+use crate::float::{self, Floating};
+use crate::integer::Integer;
+use crate::integer::checked::{self, Checked};
+use crate::integer::modular::{self, Modular};
+use crate::integer::wrapping::{self, Truncating};
+use crate::strategy::{Filter, Job, Strategy};
+use crate::{Complex, Explanation, Method, ModInt, Result, SimdLevel, Word};
+
+/// A type that [`convolve`](crate::convolve) takes.
+///
+/// | Types | Result |
+/// |---|---|
+/// | `f32`, `f64`, and [`Complex`] of them | floating point |
+/// | `i8` to `i128`, `u8` to `u128`, `isize`, `usize` | exact, or an overflow error |
+/// | [`Wrapping`] of `u32` or `u64` | modulo 2³² or 2⁶⁴ |
+/// | [`ModInt`] | modulo its prime |
+/// | `BigInt`, with the `num-bigint` feature | exact |
+///
+/// No other type can implement this: see [`Convolver::with_ring`](crate::Convolver::with_ring).
+///
+/// ```
+/// fn square<T: convolve::Element>(a: &[T]) -> convolve::Result<Vec<T>> {
+///     convolve::convolve(a, a)
+/// }
+/// assert_eq!(square(&[1_u8, 1])?, [1, 2, 1]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+pub trait Element: Clone + Send + Sync + 'static + Builtin {}
+
+impl<T: Clone + Send + Sync + 'static + Builtin> Element for T {}
+
+pub trait Builtin: Sized {
+    #[doc(hidden)]
+    fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>>;
+    /// See [`Strategy::tiny`].
+    #[doc(hidden)]
+    fn tiny(_a: &[Self], _b: &[Self], _out: &mut [Self]) -> bool {
+        false
+    }
+}
+
+/// A type that [`convolve_mod`](crate::convolve_mod) takes: `u32` or `u64`.
+///
+/// ```
+/// fn square<T: convolve::Residue>(a: &[T], modulus: T) -> convolve::Result<Vec<T>> {
+///     convolve::convolve_mod(a, a, modulus)
+/// }
+/// assert_eq!(square(&[1_u64, 1], 2)?, [1, 0, 1]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+pub trait Residue: Word + BuiltinResidue {}
+
+pub trait BuiltinResidue: Integer {
+    #[doc(hidden)]
+    fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>>;
+}
+
+macro_rules! floats {
+    ($($float:ty)*) => {$(
+        impl Builtin for $float {
+            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Floating::new(level))
+            }
+            #[inline]
+            fn tiny(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
+                float::tiny(a, b, out)
+            }
+        }
+    )*};
+}
+floats!(f32 f64 Complex<f32> Complex<f64>);
+
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        impl Builtin for $integer {
+            // Inline, so that only the types in use are compiled.
+            #[inline]
+            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Checked::new(level))
+            }
+            #[inline]
+            fn tiny(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
+                checked::tiny(a, b, out)
+            }
+        }
+    )*};
+}
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+macro_rules! words {
+    ($($word:ty)*) => {$(
+        impl Residue for $word {}
+
+        impl BuiltinResidue for $word {
+            fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Modular::new(modulus, level))
+            }
+        }
+
+        impl Newtype for Wrapping<$word> {
+            type Inner = $word;
+            const ZERO: Self = Self(0);
+            fn view(values: &[Self]) -> &[$word] {
+                bytemuck::cast_slice(values)
+            }
+            fn view_mut(values: &mut [Self]) -> &mut [$word] {
+                bytemuck::cast_slice_mut(values)
+            }
+        }
+
+        impl Builtin for Wrapping<$word> {
+            #[inline]
+            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Viewed(Box::new(Truncating::new(level)) as Box<dyn Strategy<$word>>))
+            }
+            #[inline]
+            fn tiny(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
+                wrapping::tiny(Self::view(a), Self::view(b), Self::view_mut(out))
+            }
+        }
+    )*};
+}
+words!(u32 u64);
+
+impl<const P: u64> Newtype for ModInt<P> {
+    type Inner = u64;
+    const ZERO: Self = Self::new(0);
+    fn view(values: &[Self]) -> &[u64] {
+        Self::as_words(values)
+    }
+    fn view_mut(values: &mut [Self]) -> &mut [u64] {
+        Self::as_words_mut(values)
+    }
+}
+
+impl<const P: u64> Builtin for ModInt<P> {
+    fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+        Box::new(Viewed(u64::modular(Self::MODULUS, level)))
+    }
+    #[inline]
+    fn tiny(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
+        modular::tiny(Self::view(a), Self::view(b), P, Self::view_mut(out))
+    }
+}
+
+/// A type that is convolved as the word inside it.
+trait Newtype: Sized + 'static {
+    type Inner;
+    const ZERO: Self;
+    fn view(values: &[Self]) -> &[Self::Inner];
+    fn view_mut(values: &mut [Self]) -> &mut [Self::Inner];
+}
+
+/// The strategy or the filter of a word, for a [`Newtype`] of it.
+struct Viewed<Inner: ?Sized>(Box<Inner>);
+
+fn viewed<'a, T: Newtype>(job: &Job<'a, T>) -> Job<'a, T::Inner> {
+    Job { same_kernel: job.same_kernel, ..job.on(T::view(job.a), T::view(job.b)) }
+}
+
+impl<T: Newtype> Strategy<T> for Viewed<dyn Strategy<T::Inner>> {
+    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
+        Box::new(Self(self.0.at_level(level)))
+    }
+    fn zero(&self) -> T {
+        T::ZERO
+    }
+    fn tiny(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        self.0.tiny(T::view(a), T::view(b), T::view_mut(out))
+    }
+    fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
+        self.0.convolve(&viewed(job), T::view_mut(out))
+    }
+    fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
+        self.0.explain(&viewed(job))
+    }
+    fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
+        Ok(Box::new(Viewed(self.0.stream(T::view(taps), method, chunk_len)?)))
+    }
+    fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}
+
+impl<T: Newtype> Filter<T> for Viewed<dyn Filter<T::Inner>> {
+    fn advance(&mut self, input: Option<&[T]>, out: &mut [T]) -> Result<()> {
+        self.0.advance(input.map(T::view), T::view_mut(out))
+    }
+    fn reset(&mut self) {
+        self.0.reset();
+    }
+}

@@ -1,0 +1,72 @@
+//! What a convolution will do.
+
+use std::fmt;
+
+use crate::SimdLevel;
+
+/// How a [`Convolver`](crate::Convolver) will compute one convolution.
+///
+/// The choice follows measured costs, and may differ between CPUs and releases.
+///
+/// ```
+/// use convolve::{Algorithm, Convolver};
+///
+/// let ones = vec![1_u32; 5000];
+/// let explanation = Convolver::modulo(998_244_353)?.explain(&ones, &ones)?;
+/// assert_eq!(explanation.algorithm, Algorithm::Transform);
+/// assert_eq!(explanation.primes, [998_244_353]);
+/// println!("{explanation}");
+/// # Ok::<(), convolve::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The arithmetic.
+    pub backend: Backend,
+    /// The algorithm.
+    pub algorithm: Algorithm,
+    /// The length of each transform, if there are any.
+    pub transform_len: Option<usize>,
+    /// The primes of the number-theoretic transforms, if there are any.
+    pub primes: Vec<u64>,
+    /// The instruction set.
+    pub simd: SimdLevel,
+}
+
+/// The arithmetic of a convolution. See [`Explanation`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Floating point, with complex FFTs.
+    Fft,
+    /// Exact integers, with number-theoretic transforms.
+    Ntt,
+    /// The ring that was given to [`with_ring`](crate::Convolver::with_ring).
+    Ring,
+}
+
+/// The algorithm of a convolution. See [`Explanation`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Sums of products.
+    Direct,
+    /// One transform of each input, and one back.
+    Transform,
+    /// The shorter input is transformed once, and the longer in overlapping blocks.
+    Blocks,
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let backend = ["fft (floating point)", "ntt (exact integers)", "custom ring"][self.backend as usize];
+        let algorithm = ["direct", "transform", "blocks"][self.algorithm as usize];
+        writeln!(f, "backend: {backend}\nalgorithm: {algorithm}")?;
+        if let Some(len) = self.transform_len {
+            writeln!(f, "transform length: {len}")?;
+        }
+        let primes: Vec<_> = self.primes.iter().map(u64::to_string).collect();
+        writeln!(f, "primes: {}", if primes.is_empty() { "none".into() } else { primes.join(", ") })?;
+        write!(f, "simd: {}", self.simd)
+    }
+}

@@ -1,0 +1,120 @@
+//! Exact convolution of machine integers.
+//!
+//! [`lifted`] computes the true integer product modulo enough primes. What
+//! becomes of each coefficient is the difference between the strategies: it is
+//! reduced ([`modular`]), cut to a word ([`wrapping`]) or kept whole ([`wide`],
+//! which [`checked`] then fits into the element type).
+
+pub mod checked;
+mod encoding;
+pub mod lifted;
+pub mod modular;
+pub mod wide;
+pub mod wrapping;
+
+use bytemuck::Pod;
+
+use crate::SimdLevel;
+use crate::pipeline::direct::vectorized;
+
+/// A primitive integer.
+pub trait Integer: Pod + Default + Ord + Send + Sync {
+    #[doc(hidden)]
+    const NAME: &str;
+    #[doc(hidden)]
+    const LEAST: Self;
+    #[doc(hidden)]
+    const GREATEST: Self;
+    /// The low 128 bits, sign-extended.
+    #[doc(hidden)]
+    fn to_bits(self) -> u128;
+    /// The low bits.
+    #[doc(hidden)]
+    fn from_bits(bits: u128) -> Self;
+    /// `self + a·b`, wrapping.
+    #[doc(hidden)]
+    fn wrapping_add_product(self, a: Self, b: Self) -> Self;
+    /// `self + a·b`, if each step fits.
+    #[doc(hidden)]
+    fn checked_add_product(self, a: Self, b: Self) -> Option<Self>;
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn is_below_zero(self) -> bool {
+        self < Self::default()
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn magnitude(self) -> u128 {
+        if self.is_below_zero() { self.to_bits().wrapping_neg() } else { self.to_bits() }
+    }
+}
+
+macro_rules! integers {
+    ($($integer:ident)*) => {$(
+        impl Integer for $integer {
+            const NAME: &str = stringify!($integer);
+            const LEAST: Self = Self::MIN;
+            const GREATEST: Self = Self::MAX;
+
+            #[inline(always)]
+            fn to_bits(self) -> u128 {
+                self as u128
+            }
+            #[inline(always)]
+            fn from_bits(bits: u128) -> Self {
+                bits as Self
+            }
+            #[inline(always)]
+            fn wrapping_add_product(self, a: Self, b: Self) -> Self {
+                self.wrapping_add(a.wrapping_mul(b))
+            }
+            #[inline(always)]
+            fn checked_add_product(self, a: Self, b: Self) -> Option<Self> {
+                self.checked_add(a.checked_mul(b)?)
+            }
+        }
+    )*};
+}
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+/// How large some integers are.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    /// The greatest magnitude.
+    pub magnitude: u128,
+    pub has_negative: bool,
+}
+
+impl Extent {
+    pub fn of<T: Integer>(values: &[T], level: SimdLevel) -> Self {
+        let zero = T::default();
+        let (least, greatest) = vectorized(
+            level,
+            #[inline(always)]
+            |_| {
+                let (mut least, mut greatest) = (zero, zero);
+                for &value in values {
+                    (least, greatest) = (least.min(value), greatest.max(value));
+                }
+                (least, greatest)
+            },
+        );
+        Self::between(least, greatest)
+    }
+
+    /// That of every value of the type.
+    pub fn of_type<T: Integer>() -> Self {
+        Self::between(T::LEAST, T::GREATEST)
+    }
+
+    fn between<T: Integer>(least: T, greatest: T) -> Self {
+        Self { magnitude: least.magnitude().max(greatest.magnitude()), has_negative: least.is_below_zero() }
+    }
+
+    pub fn to_f64(self) -> f64 {
+        // Converting a `u128` is a slow library call.
+        u64::try_from(self.magnitude).map_or_else(|_| self.magnitude as f64, |magnitude| magnitude as f64)
+    }
+}

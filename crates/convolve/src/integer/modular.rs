@@ -1,0 +1,202 @@
+//! Convolution modulo any number.
+
+use ntt_mod::crt::{Constant, Crt, Digits, Reducer, strict_add, strict_mul};
+use transform_core::backend::STAGED;
+use transform_core::dispatch;
+use transform_core::simd::{Simd, Words};
+
+use super::Integer;
+use super::lifted::{Finish, Inputs, Lifted};
+use crate::pipeline::Pipeline;
+use crate::pipeline::direct::{BlockSums, by_blocks, terms};
+use crate::pipeline::partitioned::Partitioned;
+use crate::pipeline::route::DirectCost;
+use crate::strategy::{Filter, Job, Strategy};
+use crate::{Explanation, Method, Result, SimdLevel, Word};
+
+/// See [`Strategy::tiny`].
+#[inline]
+pub fn tiny<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
+    one_by_one(a, b, modulus, 0, out);
+    true
+}
+
+/// Sums each output in full, and divides once.
+#[inline]
+fn one_by_one<T: Word>(a: &[T], b: &[T], modulus: u64, start: usize, out: &mut [T]) {
+    let reduce = |x: u128| u64::try_from(x).map_or_else(|_| (x % u128::from(modulus)) as u64, |x| x % modulus);
+    for (output, k) in out.iter_mut().zip(start..) {
+        let (mut sum, mut carries) = (0_u128, 0_u64);
+        for (x, y) in terms(a, b, k) {
+            let (total, carry) = sum.overflowing_add(u128::from(x.into()) * u128::from(y.into()));
+            (sum, carries) = (total, carries + u64::from(carry && T::BITS > 32));
+        }
+        if carries > 0 {
+            sum = u128::from(reduce(u128::from(carries) << 64 | sum >> 64)) << 64 | u128::from(sum as u64);
+        }
+        *output = T::truncate(reduce(sum));
+    }
+}
+
+/// Direct sums in 32-bit lanes, reduced whenever 64 bits might fill up.
+struct NarrowSums<S: Words, T> {
+    simd: S,
+    modulus: S::Vector,
+    one: Constant<S::Vector>,
+    two_to_32: Constant<S::Vector>,
+    /// How many products a wide sum can take.
+    capacity: u64,
+    element: std::marker::PhantomData<T>,
+}
+
+impl<S: Words<Scalar = u32>, T: Word> NarrowSums<S, T> {
+    fn run(simd: S, reduce: &Reduce, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
+        let largest_product = (inputs.extents[0].magnitude as u64 * inputs.extents[1].magnitude as u64).max(1);
+        let capacity = 1 << largest_product.leading_zeros();
+        simd.vectorize(
+            #[inline(always)]
+            move || {
+                let (modulus, element) = (simd.splat(reduce.modulus as u32), std::marker::PhantomData);
+                let (one, two_to_32) = (reduce.places[0].splat(simd), reduce.places[1].splat(simd));
+                by_blocks(&Self { simd, modulus, one, two_to_32, capacity, element }, a, b, start, out);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn reduced(&self, (wide, reduced, _): (S::Wide, S::Vector, u64)) -> S::Vector {
+        let (s, modulus) = (self.simd, self.modulus);
+        let [low, high] = s.wide_halves(wide);
+        let sum =
+            strict_add(s, strict_mul(s, low, self.one, modulus), strict_mul(s, high, self.two_to_32, modulus), modulus);
+        strict_add(s, sum, reduced, modulus)
+    }
+}
+
+impl<S: Words<Scalar = u32>, T: Word> BlockSums for NarrowSums<S, T> {
+    type Element = T;
+    /// The sum since the last reduction, the sum before it, and the room that is left.
+    type Sums = (S::Wide, S::Vector, u64);
+    const LEN: usize = S::LANES;
+
+    #[inline(always)]
+    fn start(&self) -> Self::Sums {
+        let zero = self.simd.splat(0);
+        (self.simd.wide_mul(zero, zero), zero, self.capacity)
+    }
+
+    #[inline(always)]
+    fn add(&self, sums: &mut Self::Sums, window: &[T], tap: T) {
+        if sums.2 == 0 {
+            *sums = (self.start().0, self.reduced(*sums), self.capacity);
+        }
+        let window = self.simd.build(
+            #[inline(always)]
+            |lane| window[lane].into() as u32,
+        );
+        sums.0 = self.simd.wide_mul_add(sums.0, window, self.simd.splat(tap.into() as u32));
+        sums.2 -= 1;
+    }
+
+    #[inline(always)]
+    fn finish(&self, sums: Self::Sums, out: &mut [T]) {
+        for (output, &residue) in out.iter_mut().zip(bytemuck::cast_slice::<_, u32>(&[self.reduced(sums)])) {
+            *output = T::truncate(residue.into());
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Reduce {
+    modulus: u64,
+    /// 1 and 2³², if the modulus fits in 32 bits.
+    places: [Constant<u32>; 2],
+}
+
+impl Reduce {
+    fn new(modulus: u64) -> Self {
+        Self { modulus, places: [1, 1 << 32].map(|place| Constant::new(place % modulus, modulus, 32)) }
+    }
+
+    fn fits_narrow_lanes(&self, inputs: &Inputs) -> bool {
+        inputs.level != SimdLevel::Portable && (inputs.magnitude() | u128::from(self.modulus)) >> 32 == 0
+    }
+}
+
+impl<T: Integer + Word> Finish<T> for Reduce {
+    type Out = T;
+
+    fn modulus(&self) -> Option<u64> {
+        Some(self.modulus)
+    }
+
+    fn accumulate(&self, sum: T, term: T, subtract: bool) -> T {
+        let (sum, term): (u64, u64) = (sum.into(), if subtract { term.into() } else { self.modulus - term.into() });
+        T::truncate(sum.wrapping_sub(term).wrapping_add(if sum < term { self.modulus } else { 0 }))
+    }
+
+    fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
+        match self.fits_narrow_lanes(inputs) {
+            true => DirectCost { per_term: 0.09, per_output: 1.2 },
+            false => DirectCost { per_term: 0.7, per_output: 9.0 },
+        }
+    }
+
+    fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
+        if self.fits_narrow_lanes(inputs) {
+            dispatch!(inputs.level, simd => NarrowSums::run(simd.of::<u32>(), self, inputs, a, b, start, out));
+        } else {
+            one_by_one(a, b, self.modulus, start, out);
+        }
+    }
+
+    fn read<W: Word>(&self, _: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
+        let is_own_prime = crt.primes() == [self.modulus];
+        if is_own_prime && size_of::<T>() == size_of::<W>() {
+            return crt.read_first(start, bytemuck::cast_slice_mut(out));
+        }
+        let (reducer, mut digits) = (Reducer::new(crt.primes(), self.modulus), Digits::default());
+        for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
+            crt.read(start, out.len(), &mut digits);
+            if !is_own_prime {
+                crt.reduce(&mut digits, &reducer);
+            }
+            for (output, &residue) in out.iter_mut().zip(&digits.rows[0]) {
+                *output = T::truncate(residue.into());
+            }
+        }
+    }
+}
+
+pub struct Modular<T: Integer + Word>(Pipeline<Lifted<T, Reduce>>);
+
+impl<T: Integer + Word> Modular<T> {
+    pub fn new(modulus: u64, level: SimdLevel) -> Self {
+        Self(Pipeline::new(Lifted::new(Reduce::new(modulus), level)))
+    }
+}
+
+impl<T: Integer + Word> Strategy<T> for Modular<T> {
+    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
+        Box::new(Self::new(self.0.algebra.finish.modulus, level))
+    }
+    fn zero(&self) -> T {
+        T::default()
+    }
+    fn tiny(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        tiny(a, b, self.0.algebra.finish.modulus, out)
+    }
+    fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
+        self.0.measured(job).run_into(job, out)
+    }
+    fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
+        self.0.measured(job).explain(job)
+    }
+    fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
+        let algebra = Lifted::for_stream(self.0.algebra.finish, taps, self.0.algebra.inputs.level);
+        Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len, None)?))
+    }
+    fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}

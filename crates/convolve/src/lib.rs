@@ -1,0 +1,65 @@
+//! Fast convolution that is never silently wrong.
+//!
+//! ```
+//! use convolve::{convolve, convolve_mod};
+//!
+//! assert_eq!(convolve(&[1.0, 2.0], &[0.5, 0.25])?, [0.5, 1.25, 0.5]);
+//! assert_eq!(convolve(&[1_i64, -2], &[3, 4])?, [3, -2, -8]);
+//! assert_eq!(convolve_mod(&[1_u32, 2], &[3, 4], 7)?, [3, 3, 1]);
+//! assert!(convolve(&[100_i8], &[2]).is_err());
+//! # Ok::<(), convolve::Error>(())
+//! ```
+//!
+//! Index 0 is the constant term, and an empty input gives an empty result.
+//! Integer and modular results are exact, or an [`Error`]. Floating-point results
+//! have a [stated bound](Convolver::error_bound), or are [correctly rounded](Method::Exact).
+//!
+//! | To | Use |
+//! |---|---|
+//! | convolve once | [`convolve`], [`convolve_mod`], [`convolve_wide`] |
+//! | reuse memory; choose a [`Mode`] or a [`Method`]; correlate | [`Convolver`] |
+//! | apply one kernel to many signals | [`Kernel`] |
+//! | filter a signal as it arrives | [`Stream`] |
+//! | use your own prime or ring | [`ModInt`], [`Prime`], [`RootOfUnity`] |
+//! | multiply big integers | [`multiply_limbs`], [`multiply_decimal`] |
+//! | transform at any length | [`Dft`], [`RealDft`], [`Plan`] |
+//! | evaluate and interpolate | [`poly`] |
+//!
+//! # Features
+//!
+//! - `rayon`: large products use the threads of the current pool.
+//! - `ndarray`: `Convolver::convolve_nd`, for two and more dimensions.
+//! - `num-bigint`: `BigInt` is an [`Element`].
+
+mod big;
+mod cache;
+mod convolver;
+mod dft;
+mod element;
+mod explanation;
+mod float;
+mod integer;
+mod kernel;
+#[cfg(feature = "ndarray")]
+mod nd;
+mod one_shot;
+mod options;
+mod pipeline;
+pub mod poly;
+mod ring;
+mod strategy;
+mod stream;
+
+pub use big::{multiply_decimal, multiply_limbs, multiply_limbs_into};
+pub use cache::{CACHE_LIMIT_BYTES, clear_cache};
+pub use convolver::Convolver;
+pub use dft::{Dft, RealDft};
+pub use element::{Element, Residue};
+pub use explanation::{Algorithm, Backend, Explanation};
+pub use fft_complex::{Complex, Float, UnitRoots};
+pub use kernel::Kernel;
+pub use ntt_mod::{Field, Mod998244353, ModInt, Prime, Word, is_prime, primes};
+pub use one_shot::{convolve, convolve_mod, convolve_wide};
+pub use options::{Method, Mode};
+pub use stream::Stream;
+pub use transform_core::{Error, Plan, Result, RootOfUnity, SimdLevel, bit_reverse, check_laws};
