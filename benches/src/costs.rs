@@ -1,0 +1,89 @@
+//! What threads, options and streams cost.
+
+use std::time::Instant;
+
+use convolve::{Convolver, Method};
+use convolve_tests::inputs::{normal, rng};
+
+use crate::peers::modular::P;
+use crate::race::{Contender, duration, header, in_turns, median, ours, ours_on, race, size};
+use crate::table::{narrow_words, reals, words};
+
+pub fn threads() {
+    header(&["Times faster on two threads", "mod 998244353", "mod 2^64 − 59", "real f64"]);
+    for n in [8, 13, 15, 16, 17, 19, 21, 22].map(|bits| 1 << bits) {
+        let ([a, b], [c, d], [x, y]) = (&narrow_words(n, P), &words(n, 1 << 64), &reals(n));
+        let ratios = [
+            race([2, 1].map(|threads| ours_on(threads, Convolver::modulo(P).unwrap(), a, b)).into()),
+            race([2, 1].map(|threads| ours_on(threads, Convolver::modulo(u64::MAX - 58).unwrap(), c, d)).into()),
+            race([2, 1].map(|threads| ours_on(threads, Convolver::new(), x, y)).into()),
+        ];
+        println!("| {} | {} |", size(n), ratios.map(|times| format!("{:.2}", times.ratio(1))).join(" | "));
+    }
+}
+
+pub fn options() {
+    header(&["Real f64, times the default", "Squaring", "Prepared kernel", "One NaN", "Exact", "Exact, 10^±20"]);
+    for n in [1 << 10, 1 << 16, 1 << 19] {
+        let [a, b] = &reals(n);
+        let with_nan = &[&[f64::NAN], &a[1..]].concat();
+        let spread =
+            |values: &[f64]| values.iter().zip(0..).map(|(x, j)| x * 10_f64.powi(j % 41 - 20)).collect::<Vec<_>>();
+        let (spread_a, spread_b) = (&spread(a), &spread(b));
+        let (mut kernel, mut out) = (Convolver::new().with_threads(1).into_kernel(b).unwrap(), vec![0.0; 2 * n - 1]);
+        let exact = || Convolver::new().with_method(Method::Exact);
+        let times = in_turns(vec![
+            ours(Convolver::new(), a, b),
+            ours(Convolver::new(), a, a),
+            Contender::new("kernel", move |_| kernel.convolve_into(a, &mut out).unwrap()),
+            ours(Convolver::new(), with_nan, b),
+            ours(exact(), a, b),
+            ours(exact(), spread_a, spread_b),
+        ]);
+        println!("| {} | {} |", size(n), [1, 2, 3, 4, 5].map(|index| format!("{:.2}", times.ratio(index))).join(" | "));
+    }
+}
+
+/// 128-sample blocks against three seconds at 48 kHz, in `f32`.
+pub fn stream() {
+    const BLOCK: usize = 128;
+    let single = |seed, len| normal(&mut rng(seed), len).into_iter().map(|x| x as f32).collect::<Vec<_>>();
+    let (taps, signal) = (single(1, 3 * 48_000), single(2, 2500 * BLOCK));
+    let mut ours = Convolver::new().into_stream(&taps, BLOCK).unwrap();
+    let (mut uniform, mut two_stage) =
+        (fft_convolver::FFTConvolver::default(), fft_convolver::TwoStageFFTConvolver::default());
+    uniform.init(BLOCK, &taps).unwrap();
+    two_stage.init_default(BLOCK, &taps).unwrap();
+
+    // Each block's time is its median over the passes, which leaves out interrupts but not slow blocks.
+    let (mut passes, mut outputs) = ([(); 3].map(|()| Vec::new()), [(); 3].map(|()| vec![0.0; signal.len()]));
+    for _ in 0..5 {
+        ours.reset();
+        uniform.reset();
+        two_stage.reset();
+        for (index, (passes, out)) in passes.iter_mut().zip(&mut outputs).enumerate() {
+            let blocks = signal.chunks(BLOCK).zip(out.chunks_mut(BLOCK)).map(|(block, out)| {
+                let start = Instant::now();
+                match index {
+                    0 => ours.process(block, out).unwrap(),
+                    1 => uniform.process(block, out).unwrap(),
+                    _ => two_stage.process(block, out).unwrap(),
+                }
+                start.elapsed().as_secs_f64()
+            });
+            passes.push(blocks.collect::<Vec<_>>());
+        }
+    }
+    header(&["Library", "Worst block", "Mean block", "Worst single timing"]);
+    for ((name, passes), out) in
+        ["convolve", "fft-convolver", "fft-convolver, two-stage"].iter().zip(passes).zip(&outputs)
+    {
+        assert!(out.iter().zip(&outputs[0]).all(|(x, y)| (x - y).abs() < 0.01), "{name} has another result");
+        let blocks: Vec<f64> =
+            (0..passes[0].len()).map(|block| median(passes.iter().map(|pass| pass[block]))).collect();
+        let full = &blocks[taps.len() / BLOCK..];
+        let worst = |times: &[f64]| duration(times.iter().copied().fold(0.0, f64::max));
+        let mean = duration(full.iter().sum::<f64>() / full.len() as f64);
+        println!("| {name} | {} | {mean} | {} |", worst(&blocks), worst(&passes.concat()));
+    }
+}

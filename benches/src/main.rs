@@ -1,0 +1,61 @@
+//! Races the library against its peers, and prints Markdown tables.
+//!
+//! Arguments name the sections to run; with none, all run. See `docs/performance.md`.
+
+mod accuracy;
+mod costs;
+mod fresh;
+mod peers;
+mod race;
+mod scaling;
+mod table;
+
+use std::process::ExitCode;
+
+const SECTIONS: [(&str, fn()); 17] = [
+    ("modular", table::modular),
+    ("wide", table::wide),
+    ("limbs", table::limbs),
+    ("real", table::real),
+    ("scipy", table::scipy),
+    ("dft", table::dft),
+    ("negacyclic", table::negacyclic),
+    ("small", table::small),
+    ("scaling", scaling::powers_of_two),
+    ("steps", scaling::between_powers),
+    ("threads", costs::threads),
+    ("options", costs::options),
+    ("stream", costs::stream),
+    ("cold", fresh::cold),
+    ("memory", fresh::memory),
+    ("judge", fresh::judge),
+    ("accuracy", accuracy::table),
+];
+
+fn main() -> ExitCode {
+    let names: Vec<String> = std::env::args().skip(1).collect();
+    if names.first().is_some_and(|name| name == fresh::CHILD) {
+        fresh::child(&names[1..]);
+        return ExitCode::SUCCESS;
+    }
+    if let Some(unknown) = names.iter().find(|name| SECTIONS.iter().all(|(known, _)| known != name)) {
+        eprintln!("unknown section {unknown}: expected any of {}", SECTIONS.map(|(name, _)| name).join(", "));
+        return ExitCode::from(2);
+    }
+    println!("CPU: {}. SIMD level: {}.", cpu(), convolve::SimdLevel::detect());
+    for (name, section) in SECTIONS {
+        if names.is_empty() || names.iter().any(|wanted| wanted == name) {
+            println!("\n## {name}\n");
+            section();
+        }
+    }
+    ExitCode::SUCCESS
+}
+
+fn cpu() -> String {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let field =
+        |name| info.lines().find_map(|line| Some(line.strip_prefix(name)?.trim_start().strip_prefix(':')?.trim()));
+    let [name, family, model] = ["model name", "cpu family", "model"].map(|name| field(name).unwrap_or("unknown"));
+    format!("{name} (family {family}, model {model})")
+}

@@ -1,0 +1,17 @@
+//! The library through its public API, against the textbook references.
+
+mod arrays;
+mod big_numbers;
+mod exact_floats;
+mod floats;
+mod integers;
+mod known_faults;
+mod modes;
+mod modular;
+mod polynomials;
+mod primes;
+mod rings;
+mod streams;
+mod support;
+mod threads;
+mod transforms;

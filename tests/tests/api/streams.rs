@@ -1,0 +1,84 @@
+//! A signal in chunks gives the one-shot result.
+
+use convolve::{Convolver, Error, Method, Mode, Stream};
+use convolve_tests::inputs::{residues, rng};
+use convolve_tests::textbook::{schoolbook, schoolbook_mod};
+use proptest::prelude::*;
+use rand::Rng;
+
+use crate::floats::with_specials;
+use crate::modes::small_integers;
+use crate::support::*;
+
+/// Feeds `signal` in chunks of random lengths, empty ones included.
+fn in_chunks<T: Clone + Default>(stream: &mut Stream<T>, signal: &[T], longest: usize, seed: u64) -> Vec<T> {
+    let (mut rng, mut out, mut done) = (rng(seed), vec![T::default(); signal.len()], 0);
+    while done < signal.len() {
+        let end = signal.len().min(done + rng.random_range(0..=longest));
+        stream.process(&signal[done..end], &mut out[done..end]).unwrap();
+        done = end;
+    }
+    out.resize(done + stream.tail_len(), T::default());
+    stream.finish(&mut out[done..]).unwrap();
+    out
+}
+
+proptest! {
+    #![proptest_config(seeded(50))]
+
+    #[test]
+    fn exact_streams(n in length(4000), m in length(3000), hint in length(600), longest in length(900), seed: u64) {
+        let (signal, taps) = (small_integers(n, 30, seed), small_integers(m, 20, !seed));
+        let expected = schoolbook(&signal, &taps);
+        for convolver in every_way(Convolver::new) {
+            let mut stream = convolver.into_stream(&taps, hint).unwrap();
+            assert_eq!(in_chunks(&mut stream, &signal, longest.max(8), seed), expected);
+            assert_eq!(in_chunks(&mut stream, &signal[..1], 1, seed), schoolbook(&signal[..1], &taps), "after a restart");
+        }
+        let modulus = [P, 1_000_000_007, u64::MAX][seed as usize % 3];
+        let (signal, taps) = (residues(&mut rng(seed), n, 1 << 64), residues(&mut rng(!seed), m, 1 << 64));
+        let expected = schoolbook_mod(&signal, &taps, modulus.into());
+        for convolver in every_level(|| Convolver::modulo(modulus).unwrap()) {
+            assert_eq!(in_chunks(&mut convolver.into_stream(&taps, hint).unwrap(), &signal, longest.max(8), seed), expected);
+        }
+    }
+
+    #[test]
+    fn float_streams_with_special_values(
+        n in length(9000), m in length(1500), hint in length(300), specials in 0..3_usize, special_tap: bool, seed: u64,
+    ) {
+        let (signal, taps) = (with_specials(n, specials, seed), with_specials(m, usize::from(special_tap && specials == 0), !seed));
+        let expected = schoolbook(&signal, &taps);
+        for convolver in every_way(Convolver::new) {
+            let found = in_chunks(&mut convolver.into_stream(&taps, hint).unwrap(), &signal, 2 * hint, seed);
+            assert_eq!(found.len(), expected.len());
+            assert!(found.iter().zip(&expected).all(|(x, y)| x == y || (x.is_nan() && y.is_nan()) || (x - y).abs() < 1e-10));
+        }
+    }
+}
+
+#[test]
+fn huge_samples_do_not_overflow_inside() {
+    let mut stream = Convolver::new().with_method(Method::Transform).into_stream(&[1e-7; 600], 64).unwrap();
+    let found: Vec<f64> = in_chunks(&mut stream, &[1e307; 1000], 100, 1);
+    assert!((found[800] / 6e302 - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_stream_goes_on_after_an_error() {
+    let (mut stream, mut out) = (Convolver::<i8>::new().into_stream(&[1, 1], 3).unwrap(), [0; 3]);
+    assert_eq!(stream.process(&[1, 2], &mut out), Err(Error::LengthMismatch { expected: 2, found: 3 }));
+    assert_eq!(stream.process(&[100, 100, 1], &mut out), Err(Error::Overflow { index: 1, element: "i8" }));
+    assert_eq!((out[0], out[2]), (100, 101));
+    stream.process(&[1, 2, 3], &mut out).unwrap();
+    assert_eq!(out, [2, 3, 5]);
+}
+
+#[test]
+fn what_cannot_stream_is_an_error() {
+    let unsupported =
+        |convolver: Convolver<f64>| matches!(convolver.into_stream(&[1.0], 1), Err(Error::Unsupported { .. }));
+    assert!(unsupported(Convolver::new().with_mode(Mode::Same)));
+    assert!(unsupported(Convolver::new().with_method(Method::Exact)));
+    assert!(matches!(Convolver::<f64>::new().into_stream(&[], 1), Err(Error::ZeroLength { .. })));
+}

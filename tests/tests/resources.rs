@@ -1,0 +1,148 @@
+//! Heap, stack and cold starts. These need an allocator and a process of their own.
+
+use std::sync::Barrier;
+
+use convolve::*;
+use convolve_tests::heap::{Counting, measure, refusing_above};
+use convolve_tests::inputs::trapezoid;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+const P: u32 = 998_244_353;
+
+fn allocates_nothing_once_warm<T: Clone>(make: impl Fn() -> Convolver<T>, one: T) {
+    for (mode, correlate) in [(Mode::Full, false), (Mode::Same, true), (Mode::Cyclic(777), false)] {
+        let mut convolver = make().with_threads(1).with_mode(mode).with_correlation(correlate);
+        let (values, mut out) = (vec![one.clone(); 20_000], vec![one.clone(); 40_000]);
+        let mut round = || {
+            for (n, m) in [(3, 3), (40, 40), (1025, 1025), (20_000, 300), (9000, 8000)] {
+                let len = convolver.output_len(n, m).unwrap();
+                convolver.convolve_into(&values[..n], &values[1..=m], &mut out[..len]).unwrap();
+            }
+        };
+        assert!(measure(&mut round).allocations > 0);
+        assert_eq!(measure(&mut round).allocations, 0);
+    }
+}
+
+#[test]
+fn warm_convolvers_do_not_allocate() {
+    allocates_nothing_once_warm(Convolver::new, 1.0_f64);
+    allocates_nothing_once_warm(Convolver::new, Complex::<f32>::ONE);
+    allocates_nothing_once_warm(Convolver::new, -1_i64);
+    allocates_nothing_once_warm(|| Convolver::modulo(P).unwrap(), 1);
+    allocates_nothing_once_warm(|| Convolver::modulo(u64::MAX).unwrap(), u64::MAX - 1);
+}
+
+fn streams_without_allocating<T: Clone>(convolver: Convolver<T>, one: T, odd_one: T) {
+    let mut signal = vec![one; 9000];
+    let (mut stream, mut out) = (convolver.into_stream(&signal[..5000], 128).unwrap(), signal.clone());
+    signal[8500] = odd_one;
+    let usage = measure(|| {
+        for len in [128, 1, 0, 9000, 77] {
+            stream.process(&signal[..len], &mut out[..len]).unwrap();
+        }
+        stream.finish(&mut out[..4999]).unwrap();
+    });
+    assert_eq!(usage.allocations, 0);
+}
+
+#[test]
+fn streams_do_not_allocate_after_set_up() {
+    streams_without_allocating(Convolver::new(), 1.0_f32, f32::NAN);
+    streams_without_allocating(Convolver::new(), 1_i64, -1 << 60);
+    streams_without_allocating(Convolver::modulo(1_000_000_007).unwrap(), 1_u32, u32::MAX);
+}
+
+#[test]
+fn memory_goes_back_after_a_call() {
+    let usage = measure(|| {
+        for len in [10_000_000, 500_000, 400_000] {
+            assert_eq!(convolve_mod(&vec![1; len], &vec![1; len], P).unwrap()[len - 1], len as u32);
+            assert!((convolve(&vec![1.0; len], &vec![1.0; len]).unwrap()[len - 1] - len as f64).abs() < 1e-3);
+        }
+    });
+    assert!(usage.held > 1 << 20 && usage.held <= CACHE_LIMIT_BYTES as isize, "{usage:?}");
+    assert!(usage.held + measure(clear_cache).held < 1 << 17);
+}
+
+#[test]
+fn refused_memory_is_an_error_wherever_it_happens() {
+    let (floats, words) = (vec![1.5; 100_000], vec![u64::MAX; 100_000]);
+    let (nans, digits) = (vec![f64::NAN; 100_000], "7".repeat(1_000_000));
+    let calls: [&dyn Fn() -> Result<()>; 8] = [
+        &|| convolve(&floats, &nans).map(drop),
+        &|| Convolver::new().with_method(Method::Exact).with_correlation(true).convolve(&floats, &floats).map(drop),
+        &|| convolve_mod(&words, &words, 10).map(drop),
+        &|| multiply_limbs(&words, &words).map(drop),
+        &|| multiply_decimal(&digits, &digits).map(drop),
+        &|| Convolver::new().into_stream(&floats, 64).map(drop),
+        &|| RealDft::<f64>::new(100_003).map(drop),
+        &|| poly::evaluate_mod(&words, &words[..99], P.into()).map(drop),
+    ];
+    for call in calls {
+        let results = [17, 18, 19, 20, 21, 22, 30].map(|bits| {
+            clear_cache();
+            refusing_above(1 << bits, call)
+        });
+        assert!(results[0].is_err() && results[6].is_ok());
+        assert!(results.iter().all(|result| matches!(result, Ok(()) | Err(Error::OutOfMemory { .. }))));
+    }
+}
+
+#[test]
+fn eight_threads_start_cold_on_mixed_sizes() {
+    let barrier = Barrier::new(8);
+    std::thread::scope(|scope| {
+        for thread in 0..8 {
+            let barrier = &barrier;
+            scope.spawn(move || {
+                barrier.wait();
+                for n in (0..8).map(|round| 37 << ((thread + round) % 8)) {
+                    assert!(
+                        convolve_mod(&vec![1; n], &vec![1; n + 5], P)
+                            .unwrap()
+                            .into_iter()
+                            .map(u64::from)
+                            .eq(trapezoid(n, n + 5))
+                    );
+                    let floats = convolve(&vec![1.0_f64; n], &vec![1.0; n]).unwrap();
+                    assert!(floats.into_iter().map(|x| x.round() as u64).eq(trapezoid(n, n)));
+                }
+            });
+        }
+    });
+}
+
+/// `.ci/run` repeats this one without optimisation, where frames are largest.
+#[test]
+fn a_small_stack_is_enough() {
+    fn middle<T: Clone>(convolver: Convolver<T>, level: SimdLevel, len: usize, one: T) -> T {
+        let method = if len == 31 { Method::Direct } else { Method::Transform };
+        let mut convolver = convolver.with_simd(level).with_threads(1).with_method(method);
+        convolver.convolve(&vec![one.clone(); len], &vec![one; len]).unwrap().swap_remove(len - 1)
+    }
+    let work = || {
+        for level in SimdLevel::available() {
+            for len in [31, 32, 1700] {
+                assert_eq!(middle(Convolver::new(), level, len, Complex::<f32>::ONE).re.round(), len as f32);
+                assert_eq!(middle(Convolver::new(), level, len, 1.0_f64).round(), len as f64);
+                assert_eq!(
+                    middle(Convolver::new().with_mode(Mode::Cyclic(9999)), level, len, -1_i128 << 55),
+                    (len as i128) << 110
+                );
+                for modulus in [P.into(), primes::BABY_BEAR, primes::GOLDILOCKS, u64::MAX] {
+                    assert_eq!(middle(Convolver::modulo(modulus).unwrap(), level, len, modulus - 1), len as u64);
+                }
+            }
+            let mut ones = vec![Complex::<f32>::ONE; 4096];
+            Plan::with_simd(UnitRoots::new(), 4096, level).unwrap().inverse(&mut ones).unwrap();
+            assert_eq!(ones[0], Complex::ONE);
+        }
+        let (level, len) = (SimdLevel::detect(), 1 << 20);
+        assert_eq!(middle(Convolver::modulo(P).unwrap(), level, len, 1), len as u32);
+        assert_eq!(middle(Convolver::new(), level, len, 1.0_f64).round(), len as f64);
+    };
+    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}
