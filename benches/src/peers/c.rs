@@ -25,6 +25,11 @@ unsafe extern "C" {
     fn fftw_execute_dft_c2r(plan: FftwPlan, input: *mut C64, output: *mut f64);
 }
 
+// `flint3-sys` links this one but does not declare it.
+unsafe extern "C" {
+    fn flint_mpn_mul(product: *mut u64, a: *const u64, a_len: c_long, b: *const u64, b_len: c_long) -> u64;
+}
+
 #[link(name = "gmp")]
 unsafe extern "C" {
     fn __gmpn_mul(product: *mut u64, a: *const u64, a_len: c_long, b: *const u64, b_len: c_long) -> u64;
@@ -33,13 +38,13 @@ unsafe extern "C" {
 pub fn flint_mod<'a>(a: impl AsRef<[u64]> + 'a, b: impl AsRef<[u64]> + 'a, modulus: u64) -> Contender<'a, u64> {
     let mut out = vec![0; a.as_ref().len() + b.as_ref().len() - 1];
     // SAFETY: `nmod_t` is three integers, which `nmod_init` fills in.
-    let modulus = unsafe {
+    let flint3_sys::nmod_t { n, ninv, norm } = unsafe {
         let mut prepared = std::mem::zeroed();
         flint3_sys::nmod_init(&mut prepared, modulus);
         prepared
     };
     Contender::new("FLINT", move |show| {
-        let (a, b) = (a.as_ref(), b.as_ref());
+        let (a, b, modulus) = (a.as_ref(), b.as_ref(), flint3_sys::nmod_t { n, ninv, norm });
         assert!(a.len() >= b.len() && !b.is_empty() && out.len() == a.len() + b.len() - 1);
         // SAFETY: the lengths are those of the slices, in the order that FLINT needs, and `out` holds the product.
         unsafe {
@@ -67,7 +72,7 @@ pub fn limbs<'a>(a: &'a [u64], b: &'a [u64]) -> [Contender<'a, u64>; 2] {
     [("FLINT", true), ("GMP", false)].map(|(name, is_flint)| {
         let mut out = vec![0; a.len() + b.len()];
         Contender::new(name, move |show| {
-            let multiply = if is_flint { flint3_sys::flint_mpn_mul } else { __gmpn_mul };
+            let multiply = if is_flint { flint_mpn_mul } else { __gmpn_mul };
             // SAFETY: as in `flint_mod`.
             unsafe { multiply(out.as_mut_ptr(), a.as_ptr(), a.len() as _, b.as_ptr(), b.len() as _) };
             show(&out);

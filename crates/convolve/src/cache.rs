@@ -5,15 +5,15 @@ use std::cell::RefCell;
 
 use crate::{Convolver, Result};
 
-/// The most that the one-shot calls keep on each thread between calls: 32 MiB.
+/// The most that the one-shot calls keep on each thread between calls: 64 MiB.
 ///
 /// What was used longest ago goes first, and a call that needs more keeps nothing.
 /// A [`Convolver`] owns its memory and does not use this cache.
 ///
 /// ```
-/// assert_eq!(convolve::CACHE_LIMIT_BYTES, 32 << 20);
+/// assert_eq!(convolve::CACHE_LIMIT_BYTES, 64 << 20);
 /// ```
-pub const CACHE_LIMIT_BYTES: usize = 32 << 20;
+pub const CACHE_LIMIT_BYTES: usize = 64 << 20;
 
 const MAX_ENTRIES: usize = 8;
 

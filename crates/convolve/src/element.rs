@@ -67,7 +67,7 @@ macro_rules! floats {
             }
             #[inline]
             fn tiny(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
-                float::tiny(a, b, out)
+                float::tiny(a, b, out, SimdLevel::detect)
             }
         }
     )*};

@@ -2,6 +2,7 @@
 
 use crate::cache::with_cached;
 use crate::integer::modular;
+use crate::pipeline::direct::FEW_TAPS;
 use crate::strategy::{collected, is_tiny};
 use crate::{Convolver, Element, Residue, Result};
 
@@ -45,10 +46,11 @@ pub fn convolve<T: Element>(a: &[T], b: &[T]) -> Result<Vec<T>> {
 /// [`Error::ZeroModulus`](crate::Error::ZeroModulus) or [`Error::OutOfMemory`](crate::Error::OutOfMemory).
 #[inline]
 pub fn convolve_mod<T: Residue>(a: &[T], b: &[T], modulus: T) -> Result<Vec<T>> {
-    if is_tiny(a.len(), b.len()) && modulus.into() != 0 {
+    if is_tiny(a.len(), b.len()) && a.len().min(b.len()) <= FEW_TAPS && modulus.into() != 0 {
         let mut out = blank(a, b);
-        modular::tiny(a, b, modulus.into(), &mut out);
-        return Ok(out);
+        if modular::tiny(a, b, modulus.into(), &mut out) {
+            return Ok(out);
+        }
     }
     with_cached(Some(modulus.into()), || Convolver::modulo(modulus), |convolver| convolver.convolve(a, b))
 }

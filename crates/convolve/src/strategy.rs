@@ -88,7 +88,7 @@ pub trait Strategy<T>: Send + Sync {
     /// Makes a reversed kernel into the one that correlates.
     fn conjugate(&self, _values: &mut [T]) {}
 
-    /// Tries the full product of a few terms in a plain loop, with no set-up at all.
+    /// Tries the full product of [tiny](is_tiny) inputs as direct sums, with no planning.
     fn tiny(&self, _a: &[T], _b: &[T], _out: &mut [T]) -> bool {
         false
     }
@@ -116,10 +116,10 @@ pub trait Filter<T>: Send + Sync {
     fn reset(&mut self);
 }
 
-/// Whether a plain loop beats anything that needs set-up.
+/// Whether direct sums would be done before a route could be chosen.
 #[inline]
 pub fn is_tiny(n: usize, m: usize) -> bool {
-    n.wrapping_sub(1) < 64 && m.wrapping_sub(1) < 64 && n * m <= 64
+    (n.wrapping_sub(1) | m.wrapping_sub(1)) < 32
 }
 
 /// `vec![value; len]`, or an error.

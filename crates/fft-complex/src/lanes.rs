@@ -27,7 +27,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
     const UNTWIST_CONJUGATES: bool = true;
     const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 1.3 } else { 0.7 };
-    const LEAF_TERM_COST: f32 = 0.7;
+    const LEAF_TERM_COST: f32 = 0.55;
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
@@ -114,6 +114,12 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
         let [low, high] = self.simd.zip(a.re, a.im);
         self.simd.store(low, parts);
         self.simd.store(high, &mut parts[S::LANES..]);
+    }
+
+    #[inline(always)]
+    fn is_finite(&self, a: Self::Vector) -> bool {
+        let parts = [self.simd.add(a.re, a.im)];
+        bytemuck::cast_slice::<_, F>(&parts).iter().fold(true, |all, x| all & (x.abs() < F::infinity()))
     }
 
     fn exact(&self) -> &PreciseRoots {

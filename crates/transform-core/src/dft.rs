@@ -7,11 +7,16 @@ use alloc::boxed::Box;
 
 use crate::Result;
 use crate::backend::{Buffer, Lanes, Order, Transformer, inverse_power_of_two};
-use crate::butterfly::{FORWARD, INVERSE};
+use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::leaf::pointwise;
 use crate::passes::lane_layers;
 use crate::turn::{reversed, transpose_squares, turn, turn_back};
 use crate::twiddles::Tables;
+use crate::unrolled::unrolled;
+
+/// The layers that are done in the same pass as the sort.
+const SORTING_LAYERS: u32 = 2;
+const SORTING_RADIX: usize = 1 << SORTING_LAYERS;
 
 /// The transform of length `2^log_len`, which must be at least `WIDTH²`.
 pub fn transformer<L: Lanes>(ring: L, log_len: u32) -> Result<Box<dyn Transformer<L::Element>>> {
@@ -51,36 +56,23 @@ impl<L: Lanes> Transformer<L::Element> for Dft<L> {
             &table.shared,
             1,
         );
-        lane_layers::<L, FORWARD>(ring, turned, &table.lanes, 1, self.lane_layers);
-        if order == Order::BitReversed {
-            transpose_squares(ring, turned);
+        if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
+            lane_layers::<L, FORWARD>(ring, turned, &table.lanes, 1, self.lane_layers - SORTING_LAYERS);
+            return sorting_pass::<L, FORWARD>(ring, turned, &table.lanes, data, self.scale);
         }
-        let (bits, turned) = (self.lane_layers, &*turned);
-        ring.vectorize(
-            #[inline(always)]
-            move |ring| {
-                for (index, values) in data.chunks_exact_mut(L::WIDTH).enumerate() {
-                    ring.store(turned[position::<L>(index, bits, order)], values);
-                }
-            },
-        );
+        lane_layers::<L, FORWARD>(ring, turned, &table.lanes, 1, self.lane_layers);
+        plain_pass::<L, FORWARD>(ring, turned, data, order, self.scale);
     }
 
     fn inverse(&mut self, data: &mut [L::Element], order: Order) {
         let (ring, table, turned) = (&self.ring, self.tables.inverse(), &mut self.turned[..]);
-        let (bits, scale, input, output) = (self.lane_layers, self.scale, &*data, &mut *turned);
-        ring.vectorize(
-            #[inline(always)]
-            move |ring| {
-                for (index, values) in input.chunks_exact(L::WIDTH).enumerate() {
-                    output[position::<L>(index, bits, order)] = ring.scale(ring.load(values), scale);
-                }
-            },
-        );
-        if order == Order::BitReversed {
-            transpose_squares(ring, turned);
+        if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
+            sorting_pass::<L, INVERSE>(ring, turned, &table.lanes, data, self.scale);
+            lane_layers::<L, INVERSE>(ring, turned, &table.lanes, 1, self.lane_layers - SORTING_LAYERS);
+        } else {
+            plain_pass::<L, INVERSE>(ring, turned, data, order, self.scale);
+            lane_layers::<L, INVERSE>(ring, turned, &table.lanes, 1, self.lane_layers);
         }
-        lane_layers::<L, INVERSE>(ring, turned, &table.lanes, 1, self.lane_layers);
         turn_back(
             ring,
             turned,
@@ -104,14 +96,64 @@ impl<L: Lanes> Transformer<L::Element> for Dft<L> {
     }
 }
 
-/// Where vector `index` of the values stands among the `2^bits` turned vectors.
-#[inline(always)]
-fn position<L: Lanes>(index: usize, bits: u32, order: Order) -> usize {
-    let row_bits = bits - L::WIDTH.ilog2();
-    match order {
-        Order::Natural => reversed(index, bits),
-        Order::BitReversed => {
-            (index & ((1 << row_bits) - 1)) * L::WIDTH + reversed(index >> row_bits, L::WIDTH.ilog2())
+/// The last layers, between `turned` and values in natural order. It takes the
+/// blocks in bit-reversed order, so that `values` is swept from front to back.
+fn sorting_pass<L: Lanes, const DIRECTION: bool>(
+    ring: &L,
+    turned: &mut [L::Vector],
+    table: &[L::Twiddles],
+    values: &mut [L::Element],
+    scale: L::Twiddle,
+) {
+    ring.vectorize(#[inline(always)] move |ring| {
+        let blocks = turned.as_chunks_mut::<SORTING_RADIX>().0;
+        let count = blocks.len();
+        for index in 0..count {
+            let block = reversed(index, count.ilog2());
+            let place = |row: usize| (reversed(row, SORTING_LAYERS) * count + index) * L::WIDTH;
+            let mut rows = blocks[block];
+            if DIRECTION == INVERSE {
+                unrolled!(for row in 0..SORTING_RADIX, at most 4 => { rows[row] = ring.scale(ring.load(&values[place(row)..][..L::WIDTH]), scale) });
+            }
+            butterflies::<L, SORTING_RADIX, DIRECTION>(ring, &mut rows, #[inline(always)] |layer, part| table[((count + block) << layer) + part]);
+            if DIRECTION == FORWARD {
+                unrolled!(for row in 0..SORTING_RADIX, at most 4 => { ring.store(rows[row], &mut values[place(row)..][..L::WIDTH]) });
+            } else {
+                blocks[block] = rows;
+            }
         }
+    });
+}
+
+/// Moves values out of `turned` or into it, in bit-reversed order, which for two vectors is natural order too.
+fn plain_pass<L: Lanes, const DIRECTION: bool>(
+    ring: &L,
+    turned: &mut [L::Vector],
+    values: &mut [L::Element],
+    order: Order,
+    scale: L::Twiddle,
+) {
+    let transposed = order == Order::BitReversed && L::WIDTH > 1;
+    if transposed && DIRECTION == FORWARD {
+        transpose_squares(ring, turned);
+    }
+    let vectors = &mut *turned;
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            let squares = vectors.len() / L::WIDTH;
+            for (index, values) in values.chunks_exact_mut(L::WIDTH).enumerate() {
+                let row = reversed(index >> squares.trailing_zeros(), L::WIDTH.ilog2());
+                let vector = &mut vectors[if transposed { (index & (squares - 1)) * L::WIDTH + row } else { index }];
+                if DIRECTION == FORWARD {
+                    ring.store(*vector, values);
+                } else {
+                    *vector = ring.scale(ring.load(values), scale);
+                }
+            }
+        },
+    );
+    if transposed && DIRECTION == INVERSE {
+        transpose_squares(ring, turned);
     }
 }

@@ -5,10 +5,15 @@
 
 use crate::backend::Lanes;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
+use crate::simd::prefetch_after;
 use crate::unrolled::{unrolled, with_constant};
 
 /// The most rows that a pass over memory reads at once: caches have eight ways.
 pub(crate) const MAX_ROWS: usize = 8;
+
+/// The first pass loads this many bytes of each row at a time, and transforms them
+/// while they are in cache. Every pass prefetches as far ahead.
+pub(crate) const STRIP_BYTES: usize = 2 << 10;
 
 /// Lane layers go depth first until a block is this small.
 const L1_BYTES: usize = 16 << 10;
@@ -44,7 +49,10 @@ fn shared_columns<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
             #[expect(clippy::needless_range_loop, reason = "the index is that of every row")]
             for column in 0..columns {
                 let mut values = [ring.zero(); RADIX];
-                unrolled!(for row in 0..RADIX, at most 8 => { values[row] = equal_rows[row][column] });
+                unrolled!(for row in 0..RADIX, at most 8 => {
+                prefetch_after(&equal_rows[row][column], STRIP_BYTES);
+                values[row] = equal_rows[row][column];
+                });
                 butterflies::<L, RADIX, DIRECTION>(
                     ring,
                     &mut values,

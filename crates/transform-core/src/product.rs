@@ -9,13 +9,10 @@ use core::ops::Range;
 use crate::backend::{Lanes, Shape, join};
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::leaf::multiply_leaves;
-use crate::passes::{MAX_ROWS, lane_layers, layers_in_pass, shared_pass};
+use crate::passes::{MAX_ROWS, STRIP_BYTES, lane_layers, layers_in_pass, shared_pass};
+use crate::simd::prefetch;
 use crate::turn::{turn, turn_back};
 use crate::twiddles::Tables;
-
-/// The first pass loads this many bytes of each row at a time, and transforms
-/// them while they are in cache.
-const STRIP_BYTES: usize = 2 << 10;
 
 /// Writes an operand's vectors, from a given one on.
 pub(crate) type Load<'a, V> = &'a (dyn Fn(usize, &mut [V]) + Sync);
@@ -39,6 +36,8 @@ pub(crate) struct Walk<'a, L: Lanes> {
     pub tables: &'a Tables<L>,
     pub shape: &'a Shape,
     pub task: Task<'a, L::Vector>,
+    /// Addresses that will be read next. A tile leaves memory idle, so each fetches a share.
+    pub upcoming: Range<usize>,
 }
 
 /// The memory that belongs to one node.
@@ -140,6 +139,9 @@ impl<L: Lanes> Walk<'_, L> {
         if block.is_empty() {
             return;
         }
+        if layers == 0 && threads == 1 {
+            return load.map_or((), |load| load(0, block));
+        }
         let table = if DIRECTION == FORWARD { &self.tables.forward } else { self.tables.inverse() };
         let row_len = block.len() >> layers;
         let mut rows = Rows::new(block, row_len);
@@ -183,27 +185,33 @@ impl<L: Lanes> Walk<'_, L> {
             lane_layers::<L, FORWARD>(ring, values, forward_lanes, 1, layers);
         };
 
+        self.fetch_share(index, 0);
         let (values, others) = tiles[..2 * a.len()].split_at_mut(a.len());
         if matches!(self.task, Task::Interpolate) {
             values.copy_from_slice(a);
         } else {
             evaluate(a, values);
         }
-        let leaf_twiddles = &forward_lanes[forward_lanes.len() / 2..];
-        match self.task {
+        let others = match self.task {
             Task::Multiply => {
                 evaluate(b, others);
-                multiply_leaves(ring, values, others, leaf_twiddles);
+                Some(&*others)
             }
             Task::Square => {
                 others.copy_from_slice(values);
-                multiply_leaves(ring, values, others, leaf_twiddles);
+                Some(&*others)
             }
-            Task::MultiplyBy(kept) => multiply_leaves(ring, values, &kept[index * a.len()..][..a.len()], leaf_twiddles),
+            Task::MultiplyBy(kept) => Some(&kept[index * a.len()..][..a.len()]),
             Task::Evaluate => return a.copy_from_slice(values),
-            Task::Interpolate => {}
+            Task::Interpolate => None,
+        };
+        if let Some(others) = others {
+            self.fetch_share(index, 1);
+            multiply_leaves(ring, values, others, &forward_lanes[forward_lanes.len() / 2..]);
         }
+        self.fetch_share(index, 2);
         lane_layers::<L, INVERSE>(ring, values, &inverse.lanes[heap], 1, layers);
+        self.fetch_share(index, 3);
         turn_back(
             ring,
             values,
@@ -212,6 +220,13 @@ impl<L: Lanes> Walk<'_, L> {
             &inverse.shared,
             node,
         );
+    }
+
+    /// A quarter at a time, since more would stall.
+    #[inline]
+    fn fetch_share(&self, tile: usize, quarter: usize) {
+        let bytes = self.upcoming.len() >> (self.shape.top_layers + 2);
+        prefetch(self.upcoming.start + (4 * tile + quarter) * bytes, bytes);
     }
 }
 

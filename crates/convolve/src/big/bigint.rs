@@ -4,7 +4,7 @@ use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 use transform_core::backend::allocate;
 
-use super::kronecker::{BigSequence, Kronecker, Packed};
+use super::kronecker::{BigSequence, Kronecker};
 use crate::element::Builtin;
 use crate::strategy::{Filter, Job, Strategy};
 use crate::{Error, Explanation, Method, Result, SimdLevel};
@@ -31,10 +31,10 @@ impl BigSequence for Coefficients<'_> {
     }
 }
 
-fn pack(job: &Job<BigInt>) -> Result<Packed> {
+fn pack<'a>(integers: &'a mut Kronecker, job: &Job<BigInt>) -> Result<&'a mut Kronecker> {
     let [a, b] =
         [job.a, job.b].map(|values| Coefficients { values, bits: values.iter().map(BigInt::bits).max().unwrap_or(0) });
-    Packed::new(job, [&a, &b], 1)
+    integers.pack(job, [&a, &b], 1)
 }
 
 impl Builtin for BigInt {
@@ -53,8 +53,8 @@ impl Strategy<BigInt> for Kronecker {
     }
 
     fn convolve(&mut self, job: &Job<BigInt>, out: &mut [BigInt]) -> Result<()> {
-        let (packed, len, mut halves) = (pack(job)?, out.len(), Vec::new());
-        Kronecker::convolve(self, job, &packed, |index, negative, magnitude| {
+        let (len, mut halves) = (out.len(), Vec::new());
+        Kronecker::convolve(pack(self, job)?, job, |index, negative, magnitude| {
             if index == 0 {
                 // `BigInt` aborts if it cannot allocate, so see first that all the results would fit.
                 drop(allocate::<u64>(len.saturating_mul(magnitude.len() + 2))?);
@@ -68,7 +68,7 @@ impl Strategy<BigInt> for Kronecker {
     }
 
     fn explain(&mut self, job: &Job<BigInt>) -> Result<Explanation> {
-        Kronecker::explain(self, job, &pack(job)?)
+        Kronecker::explain(pack(self, job)?, job)
     }
 
     fn stream(&self, _: &[BigInt], _: Method, _: usize) -> Result<Box<dyn Filter<BigInt>>> {

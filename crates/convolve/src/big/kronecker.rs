@@ -8,8 +8,8 @@ use std::ops::Range;
 use crate::integer::lifted::Lifted;
 use crate::integer::wide::{Wide, Widen};
 use crate::pipeline::Pipeline;
-use crate::strategy::{Job, Target, filled};
-use crate::{Error, Explanation, Method, Result, SimdLevel};
+use crate::strategy::{Job, Target, make_room};
+use crate::{Error, Explanation, Result, SimdLevel};
 
 /// Coefficients up to this many bits are not cut up at all.
 const WHOLE_BITS: u64 = 126;
@@ -24,88 +24,104 @@ pub trait BigSequence {
     fn limbs(&self, index: usize, out: &mut [i128]);
 }
 
-pub struct Kronecker(Pipeline<Lifted<i128, Widen>>);
+pub struct Kronecker {
+    pipeline: Pipeline<Lifted<i128, Widen>>,
+    packed: Packed,
+    /// The digits of one result, and its magnitude.
+    group: Vec<Wide>,
+    magnitude: Vec<u64>,
+}
 
 /// The two inputs, laid out.
-pub struct Packed {
-    a: Vec<i128>,
-    /// `None` for a square.
-    b: Option<Vec<i128>>,
+#[derive(Default)]
+struct Packed {
+    /// The second is empty for a square.
+    digits: [Vec<i128>; 2],
     /// Limbs in a product of two parts.
     limbs: usize,
     parts: usize,
 }
 
 impl Packed {
-    pub fn new<T, S: BigSequence>(job: &Job<T>, [a, b]: [&S; 2], parts: usize) -> Result<Self> {
-        let whole = a.bits().max(b.bits()) <= WHOLE_BITS;
-        let limbs_of = |sequence: &S| if whole { 1 } else { sequence.bits().div_ceil(64).max(1) as usize };
-        let mut packed = Self { a: Vec::new(), b: None, limbs: limbs_of(a) + limbs_of(b) - 1, parts };
-        let (stride, limbs) = (packed.stride(), packed.limbs);
-        let pack = |sequence: &S, len: usize| {
-            let mut digits = filled(scaled(len, stride)?, 0)?;
-            for (index, coefficient) in digits.chunks_exact_mut(stride).enumerate() {
-                for part in 0..parts {
-                    match whole {
-                        true => coefficient[part] = sequence.whole(index * parts + part),
-                        false => sequence.limbs(index * parts + part, &mut coefficient[part * limbs..][..limbs]),
-                    }
-                }
-            }
-            Ok(digits)
-        };
-        packed.a = pack(a, job.a.len())?;
-        packed.b = (!std::ptr::eq(job.a, job.b)).then(|| pack(b, job.b.len())).transpose()?;
-        Ok(packed)
-    }
-
     /// A Gaussian product has terms in 1, `i` and `i²`.
     fn stride(&self) -> usize {
         self.limbs * (2 * self.parts - 1)
     }
 
+    fn scaled(&self, len: usize) -> Result<usize> {
+        len.checked_mul(self.stride()).ok_or(Error::TooLong { len: len as u128 * self.stride() as u128 })
+    }
+
     fn job<'a, T>(&'a self, job: &Job<'a, T>) -> Result<Job<'a, i128>> {
         let target = match job.target {
-            Target::Window(Range { start, end }) => {
-                Target::Window(scaled(start, self.stride())?..scaled(end, self.stride())?)
-            }
-            Target::Wrapped(period, wrap) => Target::Wrapped(scaled(period, self.stride())?, wrap),
+            Target::Window(Range { start, end }) => Target::Window(self.scaled(start)?..self.scaled(end)?),
+            Target::Wrapped(period, wrap) => Target::Wrapped(self.scaled(period)?, wrap),
         };
-        let method = if job.method == Method::Exact { Method::Auto } else { job.method };
-        Ok(Job { target, method, ..job.on(&self.a, self.b.as_ref().unwrap_or(&self.a)) })
+        let [a, b] = &self.digits;
+        Ok(Job { target, ..job.on(a, if std::ptr::eq(job.a, job.b) { a } else { b }) })
     }
-}
-
-fn scaled(len: usize, stride: usize) -> Result<usize> {
-    len.checked_mul(stride).ok_or(Error::TooLong { len: len as u128 * stride as u128 })
 }
 
 impl Kronecker {
     pub fn new(level: SimdLevel) -> Self {
-        Self(Pipeline::new(Lifted::new(Widen, level)))
+        Self {
+            pipeline: Pipeline::new(Lifted::new(Widen, level)),
+            packed: Packed::default(),
+            group: Vec::new(),
+            magnitude: Vec::new(),
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        self.0.bytes()
+        let digits: usize = self.packed.digits.iter().map(Vec::capacity).sum();
+        self.pipeline.bytes()
+            + digits * size_of::<i128>()
+            + self.group.capacity() * size_of::<Wide>()
+            + self.magnitude.capacity() * 8
     }
 
-    pub fn explain<T>(&mut self, job: &Job<T>, packed: &Packed) -> Result<Explanation> {
-        let job = packed.job(job)?;
-        self.0.measured(&job).explain(&job)
+    /// Lays out the inputs of `job`, for the calls below.
+    pub fn pack<T, S: BigSequence>(&mut self, job: &Job<T>, inputs: [&S; 2], parts: usize) -> Result<&mut Self> {
+        let whole = inputs.iter().all(|input| input.bits() <= WHOLE_BITS);
+        let limbs =
+            inputs.iter().map(|input| if whole { 1 } else { input.bits().div_ceil(64).max(1) as usize }).sum::<usize>()
+                - 1;
+        (self.packed.limbs, self.packed.parts) = (limbs, parts);
+        let lens = [job.a.len(), if std::ptr::eq(job.a, job.b) { 0 } else { job.b.len() }];
+        for (side, input) in inputs.into_iter().enumerate() {
+            let (stride, len) = (self.packed.stride(), self.packed.scaled(lens[side])?);
+            let digits = &mut self.packed.digits[side];
+            make_room(digits, len)?;
+            if stride == 1 {
+                digits.extend((0..len).map(|index| input.whole(index)));
+                continue;
+            }
+            digits.resize(len, 0);
+            for (index, coefficient) in digits.chunks_exact_mut(stride).enumerate() {
+                for part in 0..parts {
+                    match whole {
+                        true => coefficient[part] = input.whole(index * parts + part),
+                        false => input.limbs(index * parts + part, &mut coefficient[part * limbs..][..limbs]),
+                    }
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    pub fn explain<T>(&mut self, job: &Job<T>) -> Result<Explanation> {
+        let job = self.packed.job(job)?;
+        self.pipeline.measured(&job).explain(&job)
     }
 
     /// Calls `emit` with the index, counting parts, the sign and the magnitude of each result.
-    pub fn convolve<T>(
-        &mut self,
-        job: &Job<T>,
-        packed: &Packed,
-        mut emit: impl FnMut(usize, bool, &[u64]) -> Result<()>,
-    ) -> Result<()> {
-        let job = packed.job(job)?;
-        let (stride, limbs) = (packed.stride(), packed.limbs);
-        let mut group = transform_core::backend::allocate(stride)?;
-        let mut magnitude = filled(limbs + Wide::<5>::default().0.len(), 0)?;
-        self.0.measured(&job).run(&job, &mut |outputs| {
+    pub fn convolve<T>(&mut self, job: &Job<T>, mut emit: impl FnMut(usize, bool, &[u64]) -> Result<()>) -> Result<()> {
+        let Self { pipeline, packed, group, magnitude } = self;
+        let (job, stride, limbs) = (packed.job(job)?, packed.stride(), packed.limbs);
+        make_room(group, stride)?;
+        make_room(magnitude, limbs + size_of::<Wide>() / 8)?;
+        magnitude.resize(limbs + size_of::<Wide>() / 8, 0);
+        pipeline.measured(&job).run(&job, &mut |outputs| {
             outputs.for_each_strip(Wide::default(), |first, strip| {
                 for (&digit, position) in strip.iter().zip(first..) {
                     if stride == 1 {
@@ -119,8 +135,8 @@ impl Kronecker {
                             group[limb] = group[limb].plus(group[2 * limbs + limb], true);
                         }
                         for (part, digits) in group.chunks(limbs).take(packed.parts).enumerate() {
-                            let negative = carry(digits, &mut magnitude);
-                            emit(position / stride * packed.parts + part, negative, &magnitude)?;
+                            let negative = carry(digits, magnitude);
+                            emit(position / stride * packed.parts + part, negative, magnitude)?;
                         }
                         group.clear();
                     }

@@ -4,28 +4,34 @@
 //! in its input. The integers are convolved exactly, and each sum is rounded once.
 
 use super::sample::{Sample, reals, reals_mut, times_two_to, to_f64};
-use crate::big::kronecker::{BigSequence, Kronecker, Packed};
+use crate::big::kronecker::{BigSequence, Kronecker};
 use crate::strategy::Job;
 use crate::{Explanation, Result};
 
 /// NaN and infinities count as zero.
 pub fn convolve<T: Sample>(integers: &mut Kronecker, job: &Job<T>, out: &mut [T]) -> Result<()> {
-    let ((packed, unit), out) = (pack(job)?, reals_mut(out));
-    integers.convolve(job, &packed, |index, negative, magnitude| {
-        let sign = u64::from(negative) << 63;
-        out[index] = fft_complex::nearest(f64::from_bits(round::<T>(magnitude, unit).to_bits() | sign));
-        Ok(())
-    })
+    let (unit, out) = (pack(integers, job)?, reals_mut(out));
+    integers.convolve(
+        job,
+        #[inline(always)]
+        |index, negative, magnitude| {
+            let sign = u64::from(negative) << 63;
+            out[index] = fft_complex::nearest(f64::from_bits(round::<T>(magnitude, unit).to_bits() | sign));
+            Ok(())
+        },
+    )
 }
 
 pub fn explain<T: Sample>(integers: &mut Kronecker, job: &Job<T>) -> Result<Explanation> {
-    integers.explain(job, &pack(job)?.0)
+    pack(integers, job)?;
+    integers.explain(job)
 }
 
-/// The inputs as integers, and the exponent of the unit of their product.
-fn pack<T: Sample>(job: &Job<T>) -> Result<(Packed, i32)> {
+/// Lays out the inputs as integers. Returns the exponent of the unit of their product.
+fn pack<T: Sample>(integers: &mut Kronecker, job: &Job<T>) -> Result<i32> {
     let (a, b) = (FixedPoint::new(job.a), FixedPoint::new(job.b));
-    Ok((Packed::new(job, [&a, &b], T::PARTS)?, a.unit + b.unit))
+    integers.pack(job, [&a, &b], T::PARTS)?;
+    Ok(a.unit + b.unit)
 }
 
 /// Floats, seen as integer multiples of `2^unit`.

@@ -6,30 +6,28 @@
 
 mod algebra;
 mod bound;
+mod direct;
 mod exact;
 mod sample;
 mod special;
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use num_traits::Float;
 
-use self::algebra::{FloatAlgebra, sum_of_products};
+use self::algebra::FloatAlgebra;
 use self::sample::{Sample, all_finite, exponent_of, greatest, reals, reals_mut, times_two_to, to_f64, two_to};
 use crate::big::kronecker::Kronecker;
-use crate::pipeline::direct::vectorized;
+use crate::pipeline::direct::with_few_taps;
 use crate::pipeline::partitioned::Partitioned;
-use crate::pipeline::{Algebra, Outputs, Pipeline};
+use crate::pipeline::{Algebra, Pipeline};
 use crate::strategy::{Filter, Job, Strategy, collected};
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
-/// Outputs are checked this many at a time, while they are still in cache.
-const CHECKED: usize = 1024;
-
 /// See [`Strategy::tiny`].
 #[inline]
-pub fn tiny<T: Sample>(a: &[T], b: &[T], out: &mut [T]) -> bool {
-    out.iter_mut().enumerate().for_each(|(k, output)| *output = sum_of_products(a, b, k));
+pub fn tiny<T: Sample>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
+    if !with_few_taps(a, b, out, T::zero(), |sum, x, y| sum + x * y, |sum| sum) {
+        T::direct(level(), a, b, 0, out);
+    }
     true
 }
 
@@ -63,34 +61,17 @@ impl<T: Sample> Floating<T> {
 
     /// Runs the job as it is, and says whether the outputs are right.
     fn try_ordinary(&mut self, job: &Job<T>, out: &mut [T]) -> Result<bool> {
-        let is_direct = self.pipeline.plan(job)?.1.basis.is_none();
-        if is_direct && job.gaps.is_none() {
-            return self.pipeline.run_into(job, out).map(|()| true);
-        }
         // A silent input is common, and needs no care.
         let is_precise = |values: &[T]| has_ordinary_value(values) || values.iter().all(T::is_zero);
-        if !(is_precise(job.a) && is_precise(job.b)) {
+        if !(is_precise(job.a) && is_precise(job.b)) && self.pipeline.plan(job)?.1.basis.is_some() {
             return Ok(false);
         }
-        // Nothing turns NaN or infinity back into a number, and each input reaches every output of its transform.
-        let (finite, level) = (AtomicBool::new(true), self.level());
-        self.pipeline.run(job, &mut |outputs| {
-            let write = |offset: usize, out: &mut [T]| {
-                for (strip, offset) in out.chunks_mut(CHECKED).zip((offset..).step_by(CHECKED)) {
-                    (outputs.write)(offset, strip);
-                    if !vectorized(
-                        level,
-                        #[inline(always)]
-                        |_| all_finite(strip),
-                    ) {
-                        finite.store(false, Ordering::Relaxed);
-                    }
-                }
-            };
-            Outputs { write: &write, range: outputs.range.clone(), ..outputs }.write_into(out);
-            Ok(())
-        })?;
-        Ok(finite.into_inner())
+        // Each input of a transform reaches every output, so a NaN or an overflow anywhere shows there.
+        *self.pipeline.algebra.suspect.get_mut() = false;
+        self.pipeline.run_into(job, out)?;
+        // Direct sums are right as they are, unless an infinity has met the zeros in a gap.
+        let gaps_matter = job.gaps.is_some() && self.pipeline.plan(job)?.1.basis.is_none();
+        Ok(!*self.pipeline.algebra.suspect.get_mut() && (!gaps_matter || all_finite(out)))
     }
 
     /// Convolves the finite values alone, each input scaled to near 1 and the result scaled back.
@@ -131,7 +112,7 @@ impl<T: Sample> Strategy<T> for Floating<T> {
     }
 
     fn tiny(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        tiny(a, b, out)
+        tiny(a, b, out, || self.level())
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {

@@ -3,8 +3,11 @@
 use bytemuck::Pod;
 use num_traits::{Float as _, Num, ToPrimitive, Zero};
 use transform_core::backend::Multiplier;
+use transform_core::dispatch;
+use transform_core::simd::Simd;
 
-use crate::{Complex, Float, SimdLevel};
+use super::direct;
+use crate::{Complex, Float, RootOfUnity, SimdLevel, UnitRoots};
 
 /// A real or complex float: one or two [`Real`](Self::Real) parts.
 pub trait Sample: Pod + Num + Default + Send + Sync {
@@ -18,26 +21,29 @@ pub trait Sample: Pod + Num + Default + Send + Sync {
     const MIN_EXPONENT: i32 = 3 - Self::MAX_EXPONENT - Self::PRECISION;
 
     fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
+    /// The outputs of `a·b` from `start` on, as vectorised sums of products.
+    fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]);
 }
 
 macro_rules! samples {
-    ($($float:ty)*) => {$(
-        impl Sample for $float {
-            type Real = $float;
+    ($($sample:ty, $real:ty, $multiplier:expr;)*) => {$(
+        impl Sample for $sample {
+            type Real = $real;
             fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
-                fft_complex::real_multiplier(level)
+                $multiplier(level)
             }
-        }
-
-        impl Sample for Complex<$float> {
-            type Real = $float;
-            fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
-                crate::RootOfUnity::multiplier(&crate::UnitRoots::new(), level)
+            fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) {
+                dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<$real>(), a, b, start, out));
             }
         }
     )*};
 }
-samples!(f32 f64);
+samples! {
+    f32, f32, fft_complex::real_multiplier;
+    f64, f64, fft_complex::real_multiplier;
+    Complex<f32>, f32, |level| UnitRoots::new().multiplier(level);
+    Complex<f64>, f64, |level| UnitRoots::new().multiplier(level);
+}
 
 #[inline(always)]
 pub fn reals<T: Sample>(values: &[T]) -> &[T::Real] {

@@ -3,8 +3,8 @@
 use ntt_mod::crt::Digit;
 use transform_core::backend::{Operand, STAGED};
 
-use super::Integer;
 use super::lifted::Inputs;
+use super::{Extent, Integer};
 use crate::Word;
 use crate::pipeline::direct::vectorized;
 
@@ -44,34 +44,45 @@ impl Encoding {
     /// There are at most [`STAGED`] values.
     fn encode<T: Integer, W: Word>(&self, values: &[T], lift: u64, digit: Option<&dyn Digit<W>>, words: &mut [W]) {
         if let Some((limit, modulus)) = self.reduce
-            && values.iter().any(|value| value.to_bits() as u64 > limit)
+            && Extent::of(values, self.inputs.level).magnitude > limit.into()
         {
             for (word, value) in words.iter_mut().zip(values) {
                 *word = W::truncate(value.to_bits() as u64 % modulus);
             }
         } else if let Some(digit) = digit.filter(|_| size_of::<T>() > 8 && !self.inputs.fit(64)) {
             let [mut low, mut high] = [[W::default(); STAGED]; 2];
-            self.lift(values, 0, 0, &mut low);
-            self.lift(values, 64, lift, &mut high);
+            let (halves, lift) = (
+                bytemuck::cast_slice::<T, u64>(values).as_chunks::<2>().0,
+                if T::LEAST.is_below_zero() { lift } else { 0 },
+            );
+            vectorized(
+                self.inputs.level,
+                #[inline(always)]
+                |_| {
+                    for ((low, high), &[first, second]) in low.iter_mut().zip(&mut high).zip(halves) {
+                        let (bottom, top) =
+                            if cfg!(target_endian = "little") { (first, second) } else { (second, first) };
+                        (*low, *high) =
+                            (W::truncate(bottom), W::truncate(top.wrapping_add(if top >> 63 == 1 { lift } else { 0 })));
+                    }
+                },
+            );
             digit.fold(&mut low, &high, values.len());
             words.copy_from_slice(&low[..values.len()]);
         } else {
-            self.lift(values, 0, lift, words);
+            vectorized(
+                self.inputs.level,
+                #[inline(always)]
+                move |_| {
+                    for (word, &value) in words.iter_mut().zip(values) {
+                        *word = W::truncate((value.to_bits() as u64).wrapping_add(if value.is_below_zero() {
+                            lift
+                        } else {
+                            0
+                        }));
+                    }
+                },
+            );
         }
-    }
-
-    /// The bits of each value from `shift` on, plus `lift` if the value is negative.
-    #[inline(always)]
-    fn lift<T: Integer, W: Word>(&self, values: &[T], shift: u32, lift: u64, words: &mut [W]) {
-        vectorized(
-            self.inputs.level,
-            #[inline(always)]
-            move |_| {
-                for (word, &value) in words.iter_mut().zip(values) {
-                    let bits = if shift == 0 { value.to_bits() as u64 } else { (value.to_bits() >> 64) as u64 };
-                    *word = W::truncate(bits.wrapping_add(if value.is_below_zero() { lift } else { 0 }));
-                }
-            },
-        );
     }
 }

@@ -8,7 +8,7 @@ use super::{Extent, Integer};
 use crate::pipeline::route::{Basis, DirectCost};
 use crate::pipeline::{Algebra, Pipeline};
 use crate::strategy::Job;
-use crate::{Backend, Prime, Result, SimdLevel, Word};
+use crate::{Backend, Method, Prime, Result, SimdLevel, Word};
 
 /// What is made of each coefficient of the true product of `T`s.
 pub trait Finish<T>: Send + Sync + 'static {
@@ -168,7 +168,17 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
 impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
     /// Itself, after a look at how large the inputs of `job` are.
     pub fn measured(&mut self, job: &Job<T>) -> &mut Self {
-        self.algebra.inputs = Inputs::of(job, self.algebra.inputs.level);
+        let level = self.algebra.inputs.level;
+        // A prime's own transform takes any words at the same cost, so a look would be wasted.
+        let is_own = self.algebra.primes[OWN].as_ref().is_some_and(|own| {
+            job.a.len().min(job.b.len()) > 100
+                && job.method != Method::Direct
+                && with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len()))
+        });
+        self.algebra.inputs = match is_own {
+            true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.target.is_negacyclic()),
+            false => Inputs::of(job, level),
+        };
         self
     }
 }
@@ -271,8 +281,9 @@ impl<T: Integer, F: Finish<T>> Multiplier<T, F::Out> for Lifted<T, F> {
         with_crt!(self.active_mut(), crt => crt.channels().for_each(|(_, each, _)| each.interpolate(slot)));
     }
 
-    fn read(&self, start: usize, out: &mut [F::Out]) {
+    fn read(&self, start: usize, out: &mut [F::Out]) -> bool {
         Algebra::read(self, start, out);
+        true
     }
 
     fn bytes(&self) -> usize {

@@ -8,33 +8,42 @@ use transform_core::simd::{Simd, Words};
 use super::Integer;
 use super::lifted::{Finish, Inputs, Lifted};
 use crate::pipeline::Pipeline;
-use crate::pipeline::direct::{BlockSums, by_blocks, terms};
+use crate::pipeline::direct::{BlockSums, by_blocks, terms, with_few_taps};
 use crate::pipeline::partitioned::Partitioned;
 use crate::pipeline::route::DirectCost;
 use crate::strategy::{Filter, Job, Strategy};
 use crate::{Explanation, Method, Result, SimdLevel, Word};
 
-/// See [`Strategy::tiny`].
+/// See [`Strategy::tiny`]. Sums each output in full, and divides once.
 #[inline]
 pub fn tiny<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
-    one_by_one(a, b, modulus, 0, out);
-    true
+    with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus, |x| x % modulus))
 }
 
-/// Sums each output in full, and divides once.
-#[inline]
-fn one_by_one<T: Word>(a: &[T], b: &[T], modulus: u64, start: usize, out: &mut [T]) {
-    let reduce = |x: u128| u64::try_from(x).map_or_else(|_| (x % u128::from(modulus)) as u64, |x| x % modulus);
-    for (output, k) in out.iter_mut().zip(start..) {
-        let (mut sum, mut carries) = (0_u128, 0_u64);
-        for (x, y) in terms(a, b, k) {
-            let (total, carry) = sum.overflowing_add(u128::from(x.into()) * u128::from(y.into()));
-            (sum, carries) = (total, carries + u64::from(carry && T::BITS > 32));
+/// A sum of products of words.
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    low: u128,
+    carries: u64,
+}
+
+impl Sum {
+    #[inline(always)]
+    fn add_product<T: Word>(self, x: T, y: T) -> Self {
+        let (low, carry) = self.low.overflowing_add(u128::from(x.into()) * u128::from(y.into()));
+        Self { low, carries: self.carries + u64::from(carry && T::BITS > 32) }
+    }
+
+    /// `reduce_word` is the short way, for a sum that fits in 64 bits.
+    #[inline(always)]
+    fn reduced<T: Word>(self, modulus: u64, reduce_word: impl Fn(u64) -> u64) -> T {
+        let (high, low) = (u128::from(self.carries) << 64 | self.low >> 64, self.low as u64);
+        if high == 0 {
+            return T::truncate(reduce_word(low));
         }
-        if carries > 0 {
-            sum = u128::from(reduce(u128::from(carries) << 64 | sum >> 64)) << 64 | u128::from(sum as u64);
-        }
-        *output = T::truncate(reduce(sum));
+        let modulus = u128::from(modulus);
+        let high = if high < modulus { high } else { high % modulus };
+        T::truncate(((high << 64 | u128::from(low)) % modulus) as u64)
     }
 }
 
@@ -58,7 +67,7 @@ impl<S: Words<Scalar = u32>, T: Word> NarrowSums<S, T> {
             move || {
                 let (modulus, element) = (simd.splat(reduce.modulus as u32), std::marker::PhantomData);
                 let (one, two_to_32) = (reduce.places[0].splat(simd), reduce.places[1].splat(simd));
-                by_blocks(&Self { simd, modulus, one, two_to_32, capacity, element }, a, b, start, out);
+                by_blocks::<_, 16>(&Self { simd, modulus, one, two_to_32, capacity, element }, a, b, start, out);
             },
         );
     }
@@ -86,16 +95,22 @@ impl<S: Words<Scalar = u32>, T: Word> BlockSums for NarrowSums<S, T> {
     }
 
     #[inline(always)]
-    fn add(&self, sums: &mut Self::Sums, window: &[T], tap: T) {
-        if sums.2 == 0 {
-            *sums = (self.start().0, self.reduced(*sums), self.capacity);
+    fn add(&self, sums: &mut Self::Sums, signal: &[T], mut taps: &[T]) {
+        while !taps.is_empty() {
+            if sums.2 == 0 {
+                *sums = (self.start().0, self.reduced(*sums), self.capacity);
+            }
+            let (now, later) = taps.split_at(sums.2.min(taps.len() as u64) as usize);
+            for (window, &tap) in signal[later.len()..taps.len() + S::LANES - 1].windows(S::LANES).zip(now.iter().rev())
+            {
+                let window = self.simd.build(
+                    #[inline(always)]
+                    |lane| window[lane].into() as u32,
+                );
+                sums.0 = self.simd.wide_mul_add(sums.0, window, self.simd.splat(tap.into() as u32));
+            }
+            (sums.2, taps) = (sums.2 - now.len() as u64, later);
         }
-        let window = self.simd.build(
-            #[inline(always)]
-            |lane| window[lane].into() as u32,
-        );
-        sums.0 = self.simd.wide_mul_add(sums.0, window, self.simd.splat(tap.into() as u32));
-        sums.2 -= 1;
     }
 
     #[inline(always)]
@@ -109,13 +124,28 @@ impl<S: Words<Scalar = u32>, T: Word> BlockSums for NarrowSums<S, T> {
 #[derive(Clone, Copy)]
 pub struct Reduce {
     modulus: u64,
+    /// `⌊(2⁶⁴ − 1) / modulus⌋`
+    reciprocal: u64,
     /// 1 and 2³², if the modulus fits in 32 bits.
     places: [Constant<u32>; 2],
 }
 
 impl Reduce {
     fn new(modulus: u64) -> Self {
-        Self { modulus, places: [1, 1 << 32].map(|place| Constant::new(place % modulus, modulus, 32)) }
+        Self {
+            modulus,
+            reciprocal: u64::MAX / modulus,
+            places: [1, 1 << 32].map(|place| Constant::new(place % modulus, modulus, 32)),
+        }
+    }
+
+    /// By Barrett's method, whose quotient is at most one short.
+    #[inline(always)]
+    fn finish<T: Word>(&self, sum: Sum) -> T {
+        sum.reduced(self.modulus, |x| {
+            let remainder = x - ((u128::from(x) * u128::from(self.reciprocal)) >> 64) as u64 * self.modulus;
+            remainder.min(remainder.wrapping_sub(self.modulus))
+        })
     }
 
     fn fits_narrow_lanes(&self, inputs: &Inputs) -> bool {
@@ -137,8 +167,8 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
         match self.fits_narrow_lanes(inputs) {
-            true => DirectCost { per_term: 0.09, per_output: 1.2 },
-            false => DirectCost { per_term: 0.7, per_output: 9.0 },
+            true => DirectCost { per_term: 0.075, per_output: 1.2 },
+            false => DirectCost { per_term: 0.75, per_output: 7.0 },
         }
     }
 
@@ -146,7 +176,9 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         if self.fits_narrow_lanes(inputs) {
             dispatch!(inputs.level, simd => NarrowSums::run(simd.of::<u32>(), self, inputs, a, b, start, out));
         } else {
-            one_by_one(a, b, self.modulus, start, out);
+            for (output, k) in out.iter_mut().zip(start..) {
+                *output = self.finish(terms(a, b, k).fold(Sum::default(), |sum, (x, y)| sum.add_product(x, y)));
+            }
         }
     }
 
@@ -184,7 +216,11 @@ impl<T: Integer + Word> Strategy<T> for Modular<T> {
         T::default()
     }
     fn tiny(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        tiny(a, b, self.0.algebra.finish.modulus, out)
+        let Lifted { finish: reduce, inputs, .. } = &self.0.algebra;
+        if !with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| reduce.finish(sum)) {
+            reduce.direct(&Inputs::of(&Job::full(a, b), inputs.level), a, b, 0, out);
+        }
+        true
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
         self.0.measured(job).run_into(job, out)

@@ -6,7 +6,7 @@ use transform_core::backend::STAGED;
 use super::Integer;
 use super::lifted::{Finish, Inputs, Lifted};
 use crate::pipeline::Pipeline;
-use crate::pipeline::direct::{BlockSums, by_blocks, terms, vectorized};
+use crate::pipeline::direct::{BlockSums, by_blocks, terms, vectorized, with_few_taps};
 use crate::pipeline::partitioned::Partitioned;
 use crate::pipeline::route::DirectCost;
 use crate::strategy::{Filter, Job, Strategy};
@@ -15,8 +15,7 @@ use crate::{Explanation, Method, Result, SimdLevel, Word};
 /// See [`Strategy::tiny`].
 #[inline]
 pub fn tiny<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
-    one_by_one(a, b, 0, out);
-    true
+    with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum)
 }
 
 #[inline]
@@ -41,9 +40,11 @@ impl<T: Integer> BlockSums for WrappingSums<T> {
     }
 
     #[inline(always)]
-    fn add(&self, sums: &mut [T; BLOCK], window: &[T], tap: T) {
-        for (sum, &value) in sums.iter_mut().zip(&window[..BLOCK]) {
-            *sum = sum.wrapping_add_product(value, tap);
+    fn add(&self, sums: &mut [T; BLOCK], signal: &[T], taps: &[T]) {
+        for (window, &tap) in signal.windows(BLOCK).rev().zip(taps) {
+            for (sum, &value) in sums.iter_mut().zip(window) {
+                *sum = sum.wrapping_add_product(value, tap);
+            }
         }
     }
 
@@ -81,7 +82,7 @@ impl<T: Integer> Finish<T> for Truncate {
             vectorized(
                 inputs.level,
                 #[inline(always)]
-                move |_| by_blocks(&WrappingSums(std::marker::PhantomData), a, b, start, out),
+                move |_| by_blocks::<_, BLOCK>(&WrappingSums(std::marker::PhantomData), a, b, start, out),
             );
         }
     }

@@ -14,7 +14,7 @@ use transform_core::backend::{Multiplier, STAGED, Shape, Wrap, for_each_part};
 
 use self::route::{Basis, DirectCost, Question, Route, Step};
 use self::run::Run;
-use crate::strategy::{Job, Target, make_room};
+use crate::strategy::{Job, Target, is_tiny, make_room};
 use crate::{Algorithm, Backend, Error, Explanation, Method, Result, SimdLevel};
 
 /// The arithmetic of one kind of element.
@@ -101,7 +101,7 @@ impl<A: Algebra> Pipeline<A> {
         let lens = [job.a.len(), job.b.len()];
         let direct = self.algebra.direct_cost();
         // No transform is this fast, so the bases need not even be set up.
-        let short = job.method != Method::Transform && lens[0] as f32 * lens[1] as f32 * direct.per_term < 100.0;
+        let short = job.method != Method::Transform && is_tiny(lens[0], lens[1]);
         let bases = if short || job.method == Method::Direct { [None; 3] } else { self.algebra.bases() };
         let question = Question {
             lens,

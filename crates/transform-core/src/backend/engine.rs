@@ -6,12 +6,17 @@ use core::marker::PhantomData;
 
 use super::{Buffer, Factor, Geometry, Lanes, Multiplier, Operand, Packing, Shape, Whole, Wrap, inverse_power_of_two};
 use crate::leaf::add_products;
+use crate::passes::STRIP_BYTES;
 use crate::product::{Block, Inputs, Load, Task, Walk};
+use crate::simd::prefetch_after;
 use crate::twiddles::Tables;
 use crate::{Error, Result, RootOfUnity};
 
 /// The greatest `WIDTH`.
 const MAX_WIDTH: usize = 16;
+
+/// A longer block would push out of the cache what fetching it brought in.
+const FETCHED_BLOCK_BYTES: usize = 2 << 20;
 
 /// Products of the elements of `ring`.
 pub fn multiplier<L: Lanes>(ring: L) -> Box<dyn Multiplier<L::Element>> {
@@ -61,7 +66,7 @@ impl<L: Lanes> Tree<L> {
     }
 
     fn walk<'a>(&'a self, ring: &'a L, task: Task<'a, L::Vector>) -> Walk<'a, L> {
-        Walk { ring, tables: &self.tables, shape: &self.shape, task }
+        Walk { ring, tables: &self.tables, shape: &self.shape, task, upcoming: 0..0 }
     }
 }
 
@@ -114,22 +119,57 @@ impl<L: Lanes, P: Packing<L>> Engine<L, P> {
             #[inline(always)]
             move |ring| {
                 for (vector, elements) in vectors.iter_mut().zip(elements.chunks_exact(L::WIDTH)) {
+                    prefetch_after(elements, STRIP_BYTES);
                     P::pack(ring, elements, part, vector);
                 }
             },
         );
     }
 
-    fn unpack_whole(&self, first: usize, part: usize, out: &mut [P::Element]) {
-        let (vectors, scale) = (&self.product[first..], self.trees[self.current].scale);
+    /// Writes whole vectors from `first` on, into each part that is not empty. Says whether they are finite.
+    fn unpack_whole(&self, first: usize, [low, high]: [&mut [P::Element]; 2]) -> bool {
+        let (vectors, scale) =
+            (&self.product[first..][..low.len().max(high.len()) / L::WIDTH], self.trees[self.current].scale);
         self.ring.vectorize(
             #[inline(always)]
             move |ring| {
-                for (&vector, elements) in vectors.iter().zip(out.chunks_exact_mut(L::WIDTH)) {
-                    P::unpack(ring, ring.scale(vector, scale), part, elements);
+                let (mut parts, mut sum) =
+                    ([low.chunks_exact_mut(L::WIDTH), high.chunks_exact_mut(L::WIDTH)], ring.zero());
+                for &vector in vectors {
+                    let scaled = ring.scale(vector, scale);
+                    sum = ring.add(sum, scaled);
+                    for (part, chunks) in parts[..P::PARTS].iter_mut().enumerate() {
+                        if let Some(elements) = chunks.next() {
+                            P::unpack(ring, scaled, part, elements);
+                        }
+                    }
                 }
+                ring.is_finite(sum)
             },
-        );
+        )
+    }
+
+    /// Writes one part's elements from `start` on.
+    fn unpack(&self, part: usize, mut start: usize, mut out: &mut [P::Element]) -> bool {
+        let unpack = |first, out: &mut [P::Element]| {
+            self.unpack_whole(first, if part == 0 { [out, &mut []] } else { [&mut [], out] })
+        };
+        let mut finite = true;
+        while !out.is_empty() {
+            let (first, lane) = (start / L::WIDTH, start % L::WIDTH);
+            let count;
+            if lane == 0 && out.len() >= L::WIDTH {
+                count = out.len() / L::WIDTH * L::WIDTH;
+                finite &= unpack(first, &mut out[..count]);
+            } else {
+                count = out.len().min(L::WIDTH - lane);
+                let mut elements = [out[0]; MAX_WIDTH];
+                finite &= unpack(first, &mut elements[..L::WIDTH]);
+                out[..count].copy_from_slice(&elements[lane..lane + count]);
+            }
+            (start, out) = (start + count, &mut out[count..]);
+        }
+        finite
     }
 }
 
@@ -189,7 +229,14 @@ impl<L: Lanes, P: Packing<L>> Multiplier<P::Element> for Engine<L, P> {
             b: &mut self.factor[..factor_len],
             tiles: &mut self.tiles[..tiles_len],
         };
-        let walk = self.trees[self.current].walk(ring, task);
+        let mut walk = self.trees[self.current].walk(ring, task);
+        if let (Task::MultiplyBy(_), Operand::Slice(block)) = (&walk.task, a)
+            && size_of_val(block) <= FETCHED_BLOCK_BYTES
+        {
+            // With a kept factor, the next call is most likely for the next block of the signal.
+            let end = block.as_ptr_range().end.addr();
+            walk.upcoming = end..end.saturating_add(size_of_val(block));
+        }
         if padded {
             walk.visit_padded_root(root, inputs)
         } else {
@@ -228,23 +275,19 @@ impl<L: Lanes, P: Packing<L>> Multiplier<P::Element> for Engine<L, P> {
         self.trees[self.current].walk(&self.ring, Task::Interpolate).visit(root, Inputs::LOADED);
     }
 
-    fn read(&self, mut start: usize, mut out: &mut [P::Element]) {
+    fn read(&self, start: usize, out: &mut [P::Element]) -> bool {
         let part_len = self.shape().len / P::PARTS;
-        while !out.is_empty() {
-            let (part, offset) = if start < part_len { (0, start) } else { (1, start - part_len) };
-            let (first, lane) = (offset / L::WIDTH, offset % L::WIDTH);
-            let count;
-            if lane == 0 && out.len() >= L::WIDTH {
-                count = (out.len() / L::WIDTH * L::WIDTH).min(part_len - offset);
-                self.unpack_whole(first, part, &mut out[..count]);
-            } else {
-                count = out.len().min(L::WIDTH - lane);
-                let mut elements = [out[0]; MAX_WIDTH];
-                self.unpack_whole(first, part, &mut elements[..L::WIDTH]);
-                out[..count].copy_from_slice(&elements[lane..lane + count]);
-            }
-            (start, out) = (start + count, &mut out[count..]);
+        let (low, high) = out.split_at_mut(part_len.saturating_sub(start).min(out.len()));
+        // Vectors that both parts need are read once.
+        let both = start.next_multiple_of(L::WIDTH)..high.len() / L::WIDTH * L::WIDTH;
+        if both.is_empty() {
+            return self.unpack(0, start, low) & self.unpack(1, start.saturating_sub(part_len), high);
         }
+        let ((low_head, low), (high_head, high)) =
+            (low.split_at_mut(both.start - start), high.split_at_mut(both.start));
+        let (high, high_tail) = high.split_at_mut(both.len());
+        let ends = self.unpack(0, start, low_head) & self.unpack(1, 0, high_head);
+        ends & self.unpack_whole(both.start / L::WIDTH, [low, high]) & self.unpack(1, both.end, high_tail)
     }
 
     fn bytes(&self) -> usize {

@@ -102,6 +102,12 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     /// Writes `WIDTH` elements, fully reduced.
     fn store(&self, a: Self::Vector, elements: &mut [Self::Element]);
 
+    /// False if a lane has overflowed or is not a number. No sum or product undoes that.
+    #[inline(always)]
+    fn is_finite(&self, _a: Self::Vector) -> bool {
+        true
+    }
+
     /// The ring of the twiddles.
     fn exact(&self) -> &Self::Exact;
     /// Prepares one twiddle.

@@ -104,7 +104,8 @@ pub trait Multiplier<E, Out = E>: Send + Sync {
     /// Makes the sum in a slot the current product.
     fn interpolate(&mut self, slot: usize);
     /// Copies out the current product, from coefficient `start` on.
-    fn read(&self, start: usize, out: &mut [Out]);
+    /// Returns true only if every coefficient is finite.
+    fn read(&self, start: usize, out: &mut [Out]) -> bool;
     /// The heap memory held.
     fn bytes(&self) -> usize;
 }

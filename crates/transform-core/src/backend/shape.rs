@@ -12,7 +12,7 @@ const TILE_BYTES: usize = 4 << 10;
 const OVERHEAD_LAYERS: f32 = 2.0;
 
 /// Calls and set-up, whatever the length.
-const OVERHEAD_NANOS: f32 = 150.0;
+const OVERHEAD_NANOS: f32 = 300.0;
 
 /// What `xⁿ` equals in a product of length `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +83,12 @@ impl Geometry {
     #[must_use]
     pub fn with_two_adicity(self, two_adicity: u32) -> Self {
         Self { two_adicity: two_adicity.min(self.two_adicity), ..self }
+    }
+
+    /// Whether there are roots enough for products of this length, if they are not tiny.
+    #[inline]
+    pub fn reaches(&self, len: usize) -> bool {
+        len.div_ceil(self.longest_leaf).unbounded_shr(self.two_adicity) == 0
     }
 
     /// The fastest product of length `len` or more, with whichever wrap the backend prefers.

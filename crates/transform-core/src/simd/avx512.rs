@@ -62,7 +62,7 @@ simd!(Ifma, "avx512f,avx512dq,avx512bw,avx512vl,bmi1,bmi2,lzcnt,avx512ifma");
 fn exchange<V: Pod>(a: V, b: V, bytes: usize) -> [V; 2] {
     let (a, b): (__m512i, __m512i) = (cast(a), cast(b));
     cast(match bytes {
-        4 => [_mm512_mask_shuffle_epi32::<0xa0>(a, 0xaaaa, b), _mm512_mask_shuffle_epi32::<0xf5>(b, 0x5555, a)],
+        4 => [shuffle_into::<0xa0>(a, 0xaaaa, b), shuffle_into::<0xf5>(b, 0x5555, a)],
         8 => [_mm512_unpacklo_epi64(a, b), _mm512_unpackhi_epi64(a, b)],
         16 => [
             _mm512_permutex2var_epi64(a, cast([0_u64, 1, 8, 9, 4, 5, 12, 13]), b),
@@ -70,6 +70,22 @@ fn exchange<V: Pod>(a: V, b: V, bytes: usize) -> [V; 2] {
         ],
         _ => [_mm512_shuffle_i64x2::<0x44>(a, b), _mm512_shuffle_i64x2::<0xee>(a, b)],
     })
+}
+
+/// A masked `vpshufd`. LLVM turns the intrinsic into a permutation across the
+/// whole register, which takes twice as long where registers are two halves.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn shuffle_into<const ORDER: u8>(mut into: __m512i, mask: u16, from: __m512i) -> __m512i {
+    // SAFETY: one instruction of this feature, on registers.
+    unsafe {
+        asm!(
+            "vpshufd {} {{{}}}, {}, {}",
+            inout(zmm_reg) into, in(kreg) mask, in(zmm_reg) from, const ORDER,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    into
 }
 
 /// `vpmuludq`. LLVM turns the intrinsic into the slower `vpmullq` once it has
@@ -140,7 +156,7 @@ where
     instructions! {
         fn mul_even(self, a: V, b: V) -> V = mul_even(a, b);
         fn odd_down(self, a: V) -> V = cast(_mm512_movehdup_ps(cast(a)));
-        fn odd_lanes(self, a: V, b: V) -> V = _mm512_mask_shuffle_epi32::<0xf5>(b, 0x5555, a);
+        fn odd_lanes(self, a: V, b: V) -> V = shuffle_into::<0xf5>(b, 0x5555, a);
         fn high32(self, a: V) -> V = _mm512_srli_epi64::<32>(a);
         fn low32(self, a: V) -> V = _mm512_maskz_mov_epi32(0x5555, a);
         fn add64(self, a: V, b: V) -> V = _mm512_add_epi64(a, b);
