@@ -1,7 +1,7 @@
 //! FLINT, GMP and FFTW.
 #![allow(unsafe_code)]
 
-use std::ffi::{c_int, c_long, c_uint, c_void};
+use std::ffi::{CString, c_char, c_int, c_long, c_uint, c_void};
 
 use convolve::Complex;
 
@@ -20,6 +20,8 @@ unsafe extern "C" {
     fn fftw_plan_dft_1d(len: c_int, input: *mut C64, output: *mut C64, sign: c_int, flags: c_uint) -> FftwPlan;
     fn fftw_plan_dft_r2c_1d(len: c_int, input: *mut f64, output: *mut C64, flags: c_uint) -> FftwPlan;
     fn fftw_plan_dft_c2r_1d(len: c_int, input: *mut C64, output: *mut f64, flags: c_uint) -> FftwPlan;
+    fn fftw_import_wisdom_from_filename(path: *const c_char) -> c_int;
+    fn fftw_export_wisdom_to_filename(path: *const c_char) -> c_int;
     fn fftw_execute_dft(plan: FftwPlan, input: *mut C64, output: *mut C64);
     fn fftw_execute_dft_r2c(plan: FftwPlan, input: *mut f64, output: *mut C64);
     fn fftw_execute_dft_c2r(plan: FftwPlan, input: *mut C64, output: *mut f64);
@@ -80,14 +82,26 @@ pub fn limbs<'a>(a: &'a [u64], b: &'a [u64]) -> [Contender<'a, u64>; 2] {
     })
 }
 
+/// Measuring a long plan takes minutes, so FFTW's findings are kept beside the executable.
+fn with_wisdom<T>(plan: impl FnOnce() -> T) -> T {
+    let path = std::env::current_exe().unwrap().with_file_name("fftw-wisdom");
+    let path = CString::new(path.into_os_string().into_encoded_bytes()).unwrap();
+    // SAFETY: the path is a C string. A missing file is only reported in the result.
+    unsafe { fftw_import_wisdom_from_filename(path.as_ptr()) };
+    let plans = plan();
+    // SAFETY: as above.
+    unsafe { fftw_export_wisdom_to_filename(path.as_ptr()) };
+    plans
+}
+
 pub fn fftw_real<'a>(a: &'a [f64], b: &'a [f64]) -> Contender<'a, f64> {
     let len = smooth_len(a.len() + b.len() - 1);
     let (mut real, mut x, mut y) = (Aligned::new(len), Aligned::new(len / 2 + 1), Aligned::new(len / 2 + 1));
     // SAFETY: the buffers have the lengths that FFTW needs for `len`.
-    let (forward, inverse) = unsafe {
+    let (forward, inverse) = with_wisdom(|| unsafe {
         let (len, real, x) = (len as c_int, real.as_mut_ptr(), x.as_mut_ptr());
         (fftw_plan_dft_r2c_1d(len, real, x, FFTW_MEASURE), fftw_plan_dft_c2r_1d(len, x, real, FFTW_MEASURE))
-    };
+    });
     Contender::new("FFTW", move |show| {
         for (spectrum, values) in [(&mut x, a), (&mut y, b)] {
             real.pad(values);
@@ -106,8 +120,8 @@ pub fn fftw_complex(signal: &[C64]) -> [Contender<'_, C64>; 2] {
     let (mut input, mut output) = (Aligned::new(signal.len()), Aligned::new(signal.len()));
     let (from, to) = (input.as_mut_ptr(), output.as_mut_ptr());
     // SAFETY: both buffers have the length of the transform.
-    let [same, apart] =
-        [from, to].map(|to| unsafe { fftw_plan_dft_1d(signal.len() as c_int, from, to, FFTW_FORWARD, FFTW_MEASURE) });
+    let plan = |to| unsafe { fftw_plan_dft_1d(signal.len() as c_int, from, to, FFTW_FORWARD, FFTW_MEASURE) };
+    let [same, apart] = with_wisdom(|| [from, to].map(plan));
     input.copy_from_slice(signal);
     [
         in_place("FFTW in place", signal, move |data| {

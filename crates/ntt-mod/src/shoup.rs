@@ -140,7 +140,7 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_L
         };
         instructions * if size_of::<S::Vector>() == 64 { 0.15 } else { 0.085 }
     };
-    const LEAF_TERM_COST: f32 = if S::BITS == 64 || !IS_LAZY { 1.0 } else { 0.25 };
+    const LEAF_TERM_COST: f32 = if S::BITS == 64 || !IS_LAZY { 0.65 } else { 0.25 };
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {

@@ -13,7 +13,7 @@ pub(crate) const MAX_ROWS: usize = 8;
 
 /// The first pass loads this many bytes of each row at a time, and transforms them
 /// while they are in cache. Every pass prefetches as far ahead.
-pub(crate) const STRIP_BYTES: usize = 2 << 10;
+pub(crate) const STRIP_BYTES: usize = 4 << 10;
 
 /// Lane layers go depth first until a block is this small.
 const L1_BYTES: usize = 16 << 10;

@@ -111,24 +111,39 @@ fn long_adversarial_inputs_stay_within_the_bound() {
     }
 }
 
+/// Ours at each level over RustFFT's, as root-mean-square errors over enough inputs for a steady figure.
+fn error_ratios<T: Element + Copy>(
+    len: usize,
+    narrow: fn(Complex<f64>) -> T,
+    widen: fn(T) -> Complex<f64>,
+    theirs: fn(&[T], &[T]) -> Vec<T>,
+) -> Vec<f64> {
+    let mut squares = vec![0.0; 1 + every_level(Convolver::<T>::new).count()];
+    for seed in 0..1 + 20_000 / len as u64 {
+        let [a, b] = [seed, !seed].map(|seed| mapped(&normal_complex(&mut rng(seed), len), narrow));
+        let truth =
+            Convolver::new().with_method(Method::Exact).convolve(&mapped(&a, widen), &mapped(&b, widen)).unwrap();
+        let ours = every_level(Convolver::new).map(|mut convolver| convolver.convolve(&a, &b).unwrap());
+        for (sum, product) in squares.iter_mut().zip([theirs(&a, &b)].into_iter().chain(ours)) {
+            *sum += relative_error(&mapped(&product, widen), &truth).powi(2);
+        }
+    }
+    mapped(&squares[1..], |ours| (ours / squares[0]).sqrt())
+}
+
 #[test]
 fn error_is_at_most_one_and_a_half_times_rustffts() {
+    fn real_part<F: rustfft::FftNum + num_traits::Float>(a: &[F], b: &[F]) -> Vec<F> {
+        mapped(&rustfft_product(&complex(a), &complex(b)), |z| z.re)
+    }
     for len in [300, 1024, 5000, 16_385, 90_001] {
-        let (a, b) = (normal_complex(&mut rng(1), len), normal_complex(&mut rng(2), len));
-        let exact = |a: &[_], b: &[_]| Convolver::new().with_method(Method::Exact).convolve(a, b).unwrap();
-        let truth = exact(&a, &b);
-        let theirs = relative_error(&rustfft_product(&a, &b), &truth);
-        for mut convolver in every_level(Convolver::new) {
-            assert!(relative_error(&convolver.convolve(&a, &b).unwrap(), &truth) <= 1.5 * theirs, "complex {len}");
-        }
-
-        let (a, b) = (mapped(&a, |z| z.re as f32), mapped(&b, |z| z.re as f32));
-        let truth = exact(&mapped(&a, |x| f64::from(x).into()), &mapped(&b, |x| f64::from(x).into()));
-        let theirs = relative_error(&mapped(&rustfft_product(&complex(&a), &complex(&b)), |z| z.re.into()), &truth);
-        for mut convolver in every_level(Convolver::new) {
-            let ours = relative_error(&complex(&convolver.convolve(&a, &b).unwrap()), &truth);
-            assert!(ours <= 1.5 * theirs, "real {len}: {ours} against {theirs}");
-        }
+        let ratios = [
+            error_ratios(len, |z| z, |z| z, rustfft_product),
+            error_ratios(len, |z| z.re, Complex::from, real_part),
+            error_ratios(len, |z| z.re as f32, |x| f64::from(x).into(), real_part),
+        ];
+        println!("{len}: {ratios:.2?}");
+        assert!(ratios.concat().iter().all(|&ratio| ratio <= 1.5));
     }
 }
 

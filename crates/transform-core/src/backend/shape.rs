@@ -6,7 +6,7 @@ use crate::SimdLevel;
 pub const MAX_LEAF: usize = 8;
 
 /// Two tiles, their sources and their twiddles must fit in the first-level cache.
-const TILE_BYTES: usize = 4 << 10;
+const TILE_BYTES: usize = 8 << 10;
 
 /// Loading, turning and storing, in layers of butterflies.
 const OVERHEAD_LAYERS: f32 = 2.0;

@@ -1,0 +1,186 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use encoding_rs::Encoding;
+
+use crate::input::{Column, Reading, Separator};
+use crate::limits;
+use crate::modulus::Modulus;
+
+const EXAMPLES: &str = "\
+Examples:
+  convolve a.txt b.txt                       exact if all values are integers
+  convolve a.txt b.txt --mod 1e9+7           modulo any number up to 2^64
+  convolve data.csv taps.txt --column volts --mode same -o smooth.txt
+  convolve image.npy blur.npy --mode valid -o out.npy
+  echo 1 2 3 | convolve - b.txt --correlate
+  convolve judge --mod 998244353 < input.txt
+  echo 123456789 -987654321 | convolve multiply
+  convolve dft signal.txt
+
+Exit status: 0 on success, 1 for bad data or a failed read or write, 2 for bad usage.
+CONVOLVE_SIMD=avx2, neon or portable holds the program to a lower instruction set.";
+
+/// Convolves two sequences or arrays: exactly, modulo any number, or in floating point.
+///
+/// Files hold one value a line, a row, a table, a Python, NumPy or MATLAB list, or
+/// a .npy array. Index 0 is the constant term. If all values are integers the
+/// result is exact; otherwise it is in double precision.
+#[derive(Parser)]
+#[command(name = "convolve", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub product: Product,
+    /// Use at most N threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=limits::THREADS))]
+    pub threads: Option<u16>,
+    /// Write to FILE, which is left as it was on any failure; a name that ends in .npy selects that format
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Read "N M" and then N and M values from standard input, and print their product on one line
+    Judge {
+        /// Compute modulo M, which may be 1 to 2^64
+        #[arg(long = "mod", value_name = "M", allow_hyphen_values = true)]
+        modulus: Option<Modulus>,
+        /// N and M are degrees: N+1 and M+1 values follow
+        #[arg(long)]
+        degrees: bool,
+    },
+    /// Multiply two signed decimal integers on each line of standard input
+    ///
+    /// A lone number on the first line is the count of the lines that follow.
+    Multiply,
+    /// Print the discrete Fourier transform of a sequence of any length, as numpy.fft has it
+    Dft(Dft),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Product {
+    /// The first input, or - for standard input
+    #[arg(required = true)]
+    pub a: Option<PathBuf>,
+    /// The second input, or - for standard input
+    #[arg(required = true)]
+    pub b: Option<PathBuf>,
+    /// Compute modulo M, which may be 1 to 2^64: 998244353, 1e9+7, 2^61-1
+    #[arg(long = "mod", value_name = "M", allow_hyphen_values = true)]
+    pub modulus: Option<Modulus>,
+    /// Which outputs to keep, as in scipy.signal
+    #[arg(long, value_enum, default_value_t)]
+    pub mode: Mode,
+    /// Correlate: reverse B, and conjugate it if it is complex
+    #[arg(long)]
+    pub correlate: bool,
+    /// Take the product modulo x^N - 1
+    #[arg(long, value_name = "N", value_parser = length())]
+    pub cyclic: Option<u64>,
+    /// Take the product modulo x^N + 1
+    #[arg(long, value_name = "N", value_parser = length(), conflicts_with_all = ["cyclic", "correlate"])]
+    pub negacyclic: Option<u64>,
+    /// How to compute it
+    #[arg(long, value_enum, default_value_t)]
+    pub method: Method,
+    /// Also describe the backend, algorithm, primes and SIMD level, on standard error
+    #[arg(long)]
+    pub explain: bool,
+    #[command(flatten)]
+    pub format: Format,
+    /// As --column, for A alone
+    #[arg(long, value_name = "COLUMN", help_heading = "Reading text")]
+    pub column_a: Option<Column>,
+    /// As --column, for B alone
+    #[arg(long, value_name = "COLUMN", help_heading = "Reading text")]
+    pub column_b: Option<Column>,
+}
+
+#[derive(Args)]
+pub struct Dft {
+    /// The input, or - for standard input
+    pub file: PathBuf,
+    /// Go from frequencies back to samples, dividing by the length
+    #[arg(long)]
+    pub inverse: bool,
+    /// Transform modulo the prime P; the length must divide P - 1
+    #[arg(long = "mod", value_name = "P", allow_hyphen_values = true)]
+    pub modulus: Option<Modulus>,
+    /// The samples are real: keep only frequencies 0 to n/2, as rfft and irfft do
+    #[arg(long, conflicts_with = "modulus")]
+    pub real: bool,
+    /// With --real --inverse, the number of samples [default: twice the last frequency]
+    #[arg(long, value_name = "N", value_parser = length(), requires_all = ["real", "inverse"])]
+    pub length: Option<u64>,
+    #[command(flatten)]
+    pub format: Format,
+}
+
+/// How to read text files that could be read in more than one way.
+#[derive(Args)]
+#[command(next_help_heading = "Reading text")]
+pub struct Format {
+    /// From each table of several columns, take the one with this name, or number from 1
+    #[arg(long)]
+    pub column: Option<Column>,
+    /// What separates the values of a row [default: detected]
+    #[arg(long, value_enum)]
+    separator: Option<Separator>,
+    /// A comma inside a number is its decimal mark
+    #[arg(long)]
+    decimal_comma: bool,
+    /// Read all values as one sequence, whatever the rows
+    #[arg(long)]
+    flat: bool,
+    /// The encoding of files with no byte-order mark [default: UTF-8 or UTF-16 if valid, else windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    encoding: Option<&'static Encoding>,
+}
+
+impl Format {
+    pub fn reading(&self, column: Option<&Column>, modulus: Option<Modulus>) -> Reading {
+        let Self { separator, decimal_comma, flat, encoding, .. } = *self;
+        Reading { column: column.or(self.column.as_ref()).cloned(), separator, decimal_comma, flat, encoding, modulus }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Mode {
+    /// All of them
+    #[default]
+    Full,
+    /// The middle ones, as many as A has values
+    Same,
+    /// Those for which one input lies wholly inside the other
+    Valid,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Method {
+    /// The faster of the next two
+    #[default]
+    Auto,
+    /// Sums of products
+    Direct,
+    /// Fast transforms
+    Transform,
+    /// Correctly rounded floating point
+    Exact,
+}
+
+fn length() -> clap::builder::RangedU64ValueParser {
+    value_parser!(u64).range(1..=limits::TERMS)
+}
+
+fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(name.as_bytes())
+        .ok_or("expected a name such as utf-16le, windows-1251 or shift_jis")
+}

@@ -1,0 +1,86 @@
+//! Cuts a line of a table into cells.
+
+use std::ops::Range;
+
+use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
+
+use super::Separator;
+
+/// The cells of the line that was split last.
+pub struct Cells {
+    separator: Separator,
+    reader: Reader,
+    text: String,
+    ranges: Vec<Range<usize>>,
+}
+
+impl Cells {
+    pub fn new(separator: Separator) -> Self {
+        // Text has no NUL, so nothing ends a record early.
+        let reader = ReaderBuilder::new().delimiter(separator.byte()).terminator(Terminator::Any(0)).build();
+        Self { separator, reader, text: String::new(), ranges: Vec::new() }
+    }
+
+    /// Empty cells at the end of the line are left out.
+    pub fn split(&mut self, line: &str) -> &Self {
+        self.ranges.clear();
+        self.text.clear();
+        let by_spaces = self.separator == Separator::Space;
+        let spaced = (by_spaces && line.contains('\t')).then(|| line.replace('\t', " "));
+        let mut input = spaced.as_deref().unwrap_or(line).as_bytes();
+        let mut output = std::mem::take(&mut self.text).into_bytes();
+        output.resize(input.len() + 1, 0);
+
+        self.reader.reset();
+        let (mut start, mut end) = (0, 0);
+        loop {
+            if start == end {
+                // The reader sees a quote only as a cell's first byte.
+                input = &input[input.iter().take_while(|&&byte| byte == b' ').count()..];
+            }
+            let (result, read, written) = self.reader.read_field(input, &mut output[end..]);
+            (input, end) = (&input[read..], end + written);
+            match result {
+                ReadFieldResult::Field { .. } => self.ranges.push(std::mem::replace(&mut start, end)..end),
+                ReadFieldResult::InputEmpty => {}
+                ReadFieldResult::End | ReadFieldResult::OutputFull => break,
+            }
+        }
+        output.truncate(end);
+        self.text = String::from_utf8(output).expect("only ASCII bytes were taken out");
+        while self.ranges.last().is_some_and(|last| self.text[last.clone()].trim_ascii().is_empty()) {
+            self.ranges.pop();
+        }
+        if by_spaces {
+            self.join_complex();
+        }
+        self
+    }
+
+    /// Makes one cell of `1 + 2i`, whose three words lie side by side in `text`.
+    fn join_complex(&mut self) {
+        let mut kept = 0;
+        for index in 0..self.ranges.len() {
+            let range = self.ranges[index].clone();
+            if kept >= 2
+                && matches!(&self.text[self.ranges[kept - 1].clone()], "+" | "-")
+                && self.text[range.clone()].ends_with(['i', 'j'])
+            {
+                kept -= 1;
+                self.ranges[kept - 1].end = range.end;
+            } else {
+                self.ranges[kept] = range;
+                kept += 1;
+            }
+        }
+        self.ranges.truncate(kept);
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.ranges.iter().map(|range| self.text[range.clone()].trim_ascii())
+    }
+
+    pub fn count(&self) -> usize {
+        self.ranges.len()
+    }
+}

@@ -1,0 +1,127 @@
+//! Reads files as people save or type them.
+//!
+//! A file is [`npy`], or text. Text that is just numbers and spaces takes the
+//! fast way through [`plain`]. Any other is [decoded](encoding), cut into
+//! [`lines`], and read as a bracketed [`list`] or as a [`table`].
+
+mod cells;
+pub mod encoding;
+mod heading;
+mod lines;
+mod list;
+mod marks;
+mod npy;
+pub mod number;
+pub mod plain;
+mod separator;
+mod table;
+mod tokens;
+
+use std::convert::Infallible;
+use std::fs::File;
+use std::io::{IsTerminal, Read};
+use std::path::Path;
+use std::str::FromStr;
+
+pub use self::separator::Separator;
+use crate::failure::{Failure, Flaw, Result};
+use crate::limits;
+use crate::modulus::Modulus;
+use crate::progress::Progress;
+use crate::values::Array;
+
+#[derive(Clone, Debug)]
+pub enum Column {
+    /// Counted from 1.
+    Number(usize),
+    Name(String),
+}
+
+impl FromStr for Column {
+    type Err = Infallible;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Infallible> {
+        Ok(text.parse().map_or_else(|_| Self::Name(text.into()), Self::Number))
+    }
+}
+
+/// What the user has said about a file.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    pub column: Option<Column>,
+    pub separator: Option<Separator>,
+    pub decimal_comma: bool,
+    pub flat: bool,
+    pub encoding: Option<&'static encoding_rs::Encoding>,
+    pub modulus: Option<Modulus>,
+}
+
+#[derive(Debug)]
+pub struct Parsed {
+    pub array: Array,
+    /// Whether [`Reading::column`] found a column to apply to.
+    pub used_column: bool,
+}
+
+pub struct Source {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+impl Source {
+    /// The file at `path`, or standard input for `-`.
+    pub(crate) fn read(path: &Path, progress: &Progress) -> Result<Self> {
+        let is_standard = path == Path::new("-");
+        let name = if is_standard { "standard input".into() } else { path.display().to_string() };
+        if is_standard && std::io::stdin().is_terminal() {
+            progress.pause();
+        } else {
+            progress.stage(format!("reading {name}"));
+        }
+        let too_large =
+            || Failure::in_file(&name, format_args!("larger than the limit of {} GiB", limits::FILE_BYTES >> 30));
+        let size =
+            std::fs::metadata(if is_standard { Path::new("/dev/stdin") } else { path }).map_or(0, |file| file.len());
+        if size > limits::FILE_BYTES {
+            return Err(too_large());
+        }
+        let mut bytes = transform_core::backend::allocate(size as usize + 1)?;
+        let mut read_from = |reader: &mut dyn Read| reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes);
+        let result = if is_standard {
+            read_from(&mut std::io::stdin().lock())
+        } else {
+            File::open(path).and_then(|mut file| read_from(&mut file))
+        };
+        match result {
+            Ok(len) if len as u64 > limits::FILE_BYTES => Err(too_large()),
+            Ok(_) => Ok(Self { name, bytes }),
+            Err(error) => Err(Failure::in_file(&name, error)),
+        }
+    }
+
+    pub fn parse(&self, reading: &Reading) -> Result<Parsed> {
+        let mut parsed = if npy::is_npy(&self.bytes) {
+            let array =
+                npy::parse(&self.bytes, reading.modulus).map_err(|problem| Failure::in_file(&self.name, problem))?;
+            Parsed { array, used_column: false }
+        } else {
+            parse_text(&self.bytes, reading).map_err(|flaw| flaw.in_file(&self.name))?
+        };
+        if reading.flat {
+            parsed.array = Array::sequence(parsed.array.values);
+        }
+        Ok(parsed)
+    }
+}
+
+fn parse_text(bytes: &[u8], reading: &Reading) -> std::result::Result<Parsed, Flaw> {
+    if let Some(array) = plain::parse(bytes, reading) {
+        return Ok(Parsed { array, used_column: false });
+    }
+    let text = encoding::decode(bytes, reading.encoding)?;
+    let lines = lines::split(&text)?;
+    match list::find(&lines) {
+        Some(start) => Ok(Parsed { array: list::parse(&lines, start, reading)?, used_column: false }),
+        None => table::parse(&lines, reading),
+    }
+}

@@ -1,0 +1,64 @@
+//! Pipes, files and resource limits.
+
+use std::process::Command;
+
+use crate::support::*;
+
+/// `$0` is the command.
+fn shell(folder: &Folder, script: &str) -> Outcome {
+    folder.finish(Command::new("bash").args(["-o", "pipefail", "-c", script, BINARY]), b"")
+}
+
+fn with_long_input() -> Folder {
+    Folder::with(&[("long", "123456789\n".repeat(200_000).as_bytes()), ("one", b"1"), ("bad", b"1 x"), ("out", b"old")])
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    shell(&with_long_input(), "$0 long one | head -1").gives("123456789");
+}
+
+#[test]
+fn the_output_file_changes_only_on_success() {
+    let folder = with_long_input();
+    folder.run("bad one -o out", b"").fails(1, &["bad"]);
+    shell(&folder, "ulimit -f 64; $0 long one -o out").fails(1, &["out: "]);
+    shell(&folder, "cat out; echo; ls -A").gives("old|bad|long|one|out");
+    shell(&folder, "chmod 640 out; ln -s out link; $0 one one -o link; cat out; stat -c %a out; test -L link")
+        .gives("1|640");
+    folder.run("one one -o nowhere/out", b"").fails(1, &["nowhere/out"]);
+    shell(&folder, "$0 one one > /dev/full").fails(1, &["standard output"]);
+}
+
+#[test]
+fn too_little_memory_is_a_message() {
+    let folder = with_long_input();
+    shell(&folder, "ulimit -v 200000; $0 one one --cyclic 1000000000").fails(1, &["out of memory"]);
+    shell(&folder, "ulimit -v 200000; $0 /dev/zero one").fails(1, &["out of memory"]);
+    shell(&folder, "ulimit -v 200000; echo 1000000000 1 1 | $0 judge --mod 7").fails(1, &["cut short"]);
+    for kibibytes in (30_000..90_000).step_by(6000) {
+        let outcome = shell(&folder, &format!("ulimit -v {kibibytes}; $0 long long -o out"));
+        assert!(
+            outcome.code == Some(0) || outcome.code == Some(1) && outcome.error.contains("out of memory"),
+            "{outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn a_file_past_the_limit_is_refused_unread() {
+    let folder = with_long_input();
+    shell(&folder, "truncate -s 5G huge; ulimit -v 200000; $0 huge one").fails(1, &["huge", "limit"]);
+}
+
+#[test]
+fn progress_shows_on_a_terminal_only() {
+    let folder = with_long_input();
+    let slow = "(sleep 1.6; echo 2) | $0 - one";
+    shell(&folder, slow).gives("2");
+    let on_terminal = shell(&folder, &format!("script -qec \"{slow}\" /dev/null"));
+    assert!(
+        on_terminal.out.contains("reading standard input (1 s)") && on_terminal.out.ends_with("\x1b[K2\r\n"),
+        "{on_terminal:?}"
+    );
+}
