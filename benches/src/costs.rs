@@ -1,24 +1,45 @@
 //! What threads, options and streams cost.
 
+use std::process::Command;
 use std::time::Instant;
 
 use convolve::{Convolver, Method};
 use convolve_tests::inputs::{normal, rng};
 
 use crate::peers::modular::P;
-use crate::race::{Contender, duration, header, in_turns, median, ours, ours_on, race, size};
+use crate::race::{Contender, duration, header, in_turns, median, ours, ours_on, race_in_turns_of, size};
 use crate::table::{narrow_words, reals, words};
 
+/// Keeps the calling thread on one core. Some virtual machines would run both threads on the same one.
+fn pin_to_core(core: usize) {
+    let Ok(thread) = std::fs::read_link("/proc/thread-self") else { return };
+    let _ = Command::new("taskset").args(["-pc", &core.to_string()]).args(thread.file_name()).output();
+}
+
+/// Turns are either single calls, for which the second core must wake, or a second of calls.
 pub fn threads() {
-    header(&["Times faster on two threads", "mod 998244353", "mod 2^64 − 59", "real f64"]);
-    for n in [8, 13, 15, 16, 17, 19, 21, 22].map(|bits| 1 << bits) {
+    header(&["Times faster on two threads", "Turn", "mod 998244353", "mod 2^64 − 59", "real f64"]);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).start_handler(pin_to_core).build().unwrap();
+    let (brief, sustained) = (("one call", 2e-3), ("one second", 1.0));
+    for (bits, (turn, seconds)) in
+        [(10, brief), (16, brief), (19, brief), (21, brief), (21, sustained), (22, sustained)]
+    {
+        let n = 1 << bits;
         let ([a, b], [c, d], [x, y]) = (&narrow_words(n, P), &words(n, 1 << 64), &reals(n));
-        let ratios = [
-            race([2, 1].map(|threads| ours_on(threads, Convolver::modulo(P).unwrap(), a, b)).into()),
-            race([2, 1].map(|threads| ours_on(threads, Convolver::modulo(u64::MAX - 58).unwrap(), c, d)).into()),
-            race([2, 1].map(|threads| ours_on(threads, Convolver::new(), x, y)).into()),
-        ];
-        println!("| {} | {} |", size(n), ratios.map(|times| format!("{:.2}", times.ratio(1))).join(" | "));
+        let ratios = pool.install(|| {
+            [
+                race_in_turns_of(
+                    seconds,
+                    [2, 1].map(|threads| ours_on(threads, Convolver::modulo(P).unwrap(), a, b)).into(),
+                ),
+                race_in_turns_of(
+                    seconds,
+                    [2, 1].map(|threads| ours_on(threads, Convolver::modulo(u64::MAX - 58).unwrap(), c, d)).into(),
+                ),
+                race_in_turns_of(seconds, [2, 1].map(|threads| ours_on(threads, Convolver::new(), x, y)).into()),
+            ]
+        });
+        println!("| {} | {turn} | {} |", size(n), ratios.map(|times| format!("{:.2}", times.ratio(1))).join(" | "));
     }
 }
 

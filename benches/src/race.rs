@@ -90,7 +90,11 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// Panics unless all agree with the first, then times them.
-pub fn race<T: Value>(mut contenders: Vec<Contender<T>>) -> Times {
+pub fn race<T: Value>(contenders: Vec<Contender<T>>) -> Times {
+    race_in_turns_of(TURN_SECONDS, contenders)
+}
+
+pub fn race_in_turns_of<T: Value>(turn_seconds: f64, mut contenders: Vec<Contender<T>>) -> Times {
     let mut expected = Vec::new();
     (contenders[0].run)(&mut |result| expected = result.to_vec());
     for Contender { name, run } in &mut contenders[1..] {
@@ -100,16 +104,20 @@ pub fn race<T: Value>(mut contenders: Vec<Contender<T>>) -> Times {
         });
         assert!(agreed, "{name} has another result");
     }
-    in_turns(contenders)
+    in_turns_of(turn_seconds, contenders)
 }
 
 /// Times jobs that need not have the same result.
-pub fn in_turns<T>(mut contenders: Vec<Contender<T>>) -> Times {
+pub fn in_turns<T>(contenders: Vec<Contender<T>>) -> Times {
+    in_turns_of(TURN_SECONDS, contenders)
+}
+
+fn in_turns_of<T>(turn_seconds: f64, mut contenders: Vec<Contender<T>>) -> Times {
     let once: Vec<f64> = contenders.iter_mut().map(|contender| contender.time(1).min(contender.time(2))).collect();
-    let round_seconds: f64 = once.iter().map(|seconds| seconds.max(TURN_SECONDS)).sum();
+    let round_seconds: f64 = once.iter().map(|seconds| seconds.max(turn_seconds)).sum();
     let round = |_| {
         let turns = contenders.iter_mut().zip(&once);
-        turns.map(|(contender, once)| contender.time((TURN_SECONDS / once.max(1e-8)).ceil() as usize)).collect()
+        turns.map(|(contender, once)| contender.time((turn_seconds / once.max(1e-8)).ceil() as usize)).collect()
     };
     let rounds = (0..((RACE_SECONDS / round_seconds) as usize).clamp(5, 41)).map(round).collect();
     Times { names: contenders.iter().map(|contender| contender.name).collect(), rounds }

@@ -3,8 +3,9 @@
 //! The transforms take any number type and a root of unity `w` whose order is
 //! the length, and return the values at `w⁰, w¹, …`.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul, Neg, Sub};
 
+use convolve::Mode;
 use num_traits::{One, Zero};
 
 /// A commutative ring, by its operators.
@@ -30,6 +31,25 @@ fn schoolbook_with<T: Clone>(a: &[T], b: &[T], zero: T, add_product: impl Fn(&T,
         }
     }
     product
+}
+
+/// What `mode` makes of the full product of `n` and `m` terms.
+pub fn in_mode<T: Number + Neg<Output = T>>(full: &[T], n: usize, m: usize, mode: Mode) -> Vec<T> {
+    let centred = |len: usize| full[(full.len() - len) / 2..][..len].to_vec();
+    let wrapped = |period: usize, negate: bool| {
+        let mut folded = vec![T::zero(); period];
+        for (k, term) in full.iter().cloned().enumerate() {
+            folded[k % period] = folded[k % period].clone() + if negate && k / period % 2 == 1 { -term } else { term };
+        }
+        folded
+    };
+    match mode {
+        Mode::Same => centred(n),
+        Mode::Valid => centred(n.abs_diff(m) + 1),
+        Mode::Cyclic(period) => wrapped(period, false),
+        Mode::Negacyclic(period) => wrapped(period, true),
+        _ => full.to_vec(),
+    }
 }
 
 /// The definition: `X[k] = Σ x[j]·wʲᵏ`, where `power(e)` is `wᵉ`. Any length will do.

@@ -1,7 +1,5 @@
-use std::ops::Neg;
-
 use convolve::{Convolver, Method, Mode, SimdLevel};
-use convolve_tests::textbook::Number;
+pub use convolve_tests::textbook::in_mode;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -38,25 +36,6 @@ pub fn mode() -> impl Strategy<Value = Mode> {
         1 => period().prop_map(Mode::Cyclic),
         1 => period().prop_map(Mode::Negacyclic),
     ]
-}
-
-/// What `mode` makes of the full product of `n` and `m` terms.
-pub fn in_mode<T: Number + Neg<Output = T>>(full: &[T], n: usize, m: usize, mode: Mode) -> Vec<T> {
-    let centred = |len: usize| full[(full.len() - len) / 2..][..len].to_vec();
-    let wrapped = |period: usize, negate: bool| {
-        let mut folded = vec![T::zero(); period];
-        for (k, term) in full.iter().cloned().enumerate() {
-            folded[k % period] = folded[k % period].clone() + if negate && k / period % 2 == 1 { -term } else { term };
-        }
-        folded
-    };
-    match mode {
-        Mode::Same => centred(n),
-        Mode::Valid => centred(n.abs_diff(m) + 1),
-        Mode::Cyclic(period) => wrapped(period, false),
-        Mode::Negacyclic(period) => wrapped(period, true),
-        _ => full.to_vec(),
-    }
 }
 
 pub fn mapped<T: Clone, U>(values: &[T], convert: impl Fn(T) -> U) -> Vec<U> {

@@ -1,6 +1,6 @@
 //! Cuts a line of a table into cells.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
@@ -12,13 +12,14 @@ pub struct Cells {
     reader: Reader,
     text: String,
     ranges: Vec<Range<usize>>,
+    with_empty_end: usize,
 }
 
 impl Cells {
     pub fn new(separator: Separator) -> Self {
         // Text has no NUL, so nothing ends a record early.
         let reader = ReaderBuilder::new().delimiter(separator.byte()).terminator(Terminator::Any(0)).build();
-        Self { separator, reader, text: String::new(), ranges: Vec::new() }
+        Self { separator, reader, text: String::new(), ranges: Vec::new(), with_empty_end: 0 }
     }
 
     /// Empty cells at the end of the line are left out.
@@ -48,11 +49,13 @@ impl Cells {
         }
         output.truncate(end);
         self.text = String::from_utf8(output).expect("only ASCII bytes were taken out");
+        self.with_empty_end = self.ranges.len();
         while self.ranges.last().is_some_and(|last| self.text[last.clone()].trim_ascii().is_empty()) {
             self.ranges.pop();
         }
         if by_spaces {
             self.join_complex();
+            self.with_empty_end = self.ranges.len();
         }
         self
     }
@@ -78,6 +81,11 @@ impl Cells {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         self.ranges.iter().map(|range| self.text[range.clone()].trim_ascii())
+    }
+
+    /// The counts that the line could be meant to have, with none or all of the empty cells at its end.
+    pub fn counts(&self) -> RangeInclusive<usize> {
+        self.count()..=self.with_empty_end
     }
 
     pub fn count(&self) -> usize {

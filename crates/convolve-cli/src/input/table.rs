@@ -56,7 +56,7 @@ impl Layout {
             let first_row = lines.partition_point(|row| row.number <= line.number);
             let Some(next) = lines.get(first_row) else { break };
             for (separator, cells) in &mut splitters {
-                let row_len = cells.split(next.text).count();
+                let row_lens = cells.split(next.text).counts();
                 let cells = cells.split(line.comment.unwrap_or(line.text));
                 let names = cells.iter().enumerate();
                 let exact: Vec<_> = names.clone().filter(|(_, cell)| *cell == name).map(|(index, _)| index).collect();
@@ -67,9 +67,9 @@ impl Layout {
                 };
                 // A title or a remark may happen to have the word in it.
                 let is_header = match *separator {
-                    _ if line.comment.is_some() => row_len == cells.count() && !may_be_heading(next),
-                    Separator::Space => row_len == cells.count(),
-                    _ => cells.count() > 1 && row_len > 1,
+                    _ if line.comment.is_some() => row_lens.contains(&cells.count()) && !may_be_heading(next),
+                    Separator::Space => row_lens.contains(&cells.count()),
+                    _ => cells.count() > 1 && *row_lens.end() > 1,
                 };
                 match found[..] {
                     [column] if is_header => {
@@ -102,15 +102,18 @@ impl Layout {
         let separator =
             given.map_or_else(|| separator::detect(&lines[likely..], lines[..likely].last(), reading), Ok)?;
         let mut cells = Cells::new(separator);
-        let width = cells.split(lines[likely].text).count();
+        let widths = cells.split(lines[likely].text).counts();
         let is_value = |cell: &str| is_number(&cell.replacen(',', ".", 1));
-        let is_row = |line: &Line| cells.split(line.text).count() == width && cells.iter().any(is_value);
+        let is_row = |line: &Line| widths.contains(&cells.split(line.text).count()) && cells.iter().any(is_value);
         let first_row = lines[..likely].iter().position(is_row).unwrap_or(likely);
 
-        let header = lines[..first_row].last().filter(|line| cells.split(line.text).count() == width);
+        let header = lines[..first_row].last().filter(|line| widths.contains(&cells.split(line.text).count()));
+        let width = header.map_or(*widths.start(), |header| cells.split(header.text).count());
         let mut layout = Self { separator, first_row, column: None, header_len: header.map(|_| width) };
-        let filled = cells.split(lines[likely].text).iter().filter(|cell| !cell.is_empty()).count();
-        let is_table = filled > 1 && (header.is_some() || lines.len() - first_row > 1);
+        let filled =
+            cells.split(header.unwrap_or(&lines[lines.len() - 1]).text).iter().filter(|cell| !cell.is_empty()).count();
+        let is_table =
+            (filled > 1 || width > 1 && reading.column.is_some()) && (header.is_some() || lines.len() - first_row > 1);
         let names =
             header.map(|header| cells.split(header.text).iter().take(12).map(quoted).collect::<Vec<_>>().join(", "));
         let first = &lines[first_row];
@@ -119,7 +122,9 @@ impl Layout {
             _ if !is_table => {}
             (Some(Column::Number(number)), _) if (1..=width).contains(number) => layout.column = Some(number - 1),
             (Some(Column::Number(number)), _) => {
-                return Err(first.flaw(format_args!("there is no column {number}; they are numbered from 1 to {width}")));
+                return Err(
+                    first.flaw(format_args!("there is no column {number}; they are numbered from 1 to {width}"))
+                );
             }
             (Some(Column::Name(name)), Some((header, names))) => {
                 return Err(header.flaw(format_args!("no column is named {}; there are {names}", quoted(name))));
@@ -155,14 +160,10 @@ impl Layout {
         for row in rows {
             let count = cells.split(row.text).count();
             let wanted = self.column.map_or(margin..count.max(1), |column| column..column + 1);
-            // Only a real separator shows that the cells missing from the end of a row are empty.
-            let is_whole = self.column.is_some()
-                && count < width
-                && row.text.bytes().filter(|&byte| byte == self.separator.byte()).count() + 1 >= width
-                && self.separator != Separator::Space;
+            let is_whole = self.column.is_some() && cells.counts().contains(&width);
             if count != width && !is_whole && !(reading.flat && self.column.is_none()) {
                 return Err(row.flaw(format_args!(
-                    "{} has {count} values where the rows should have {width}; complete the row, or use --flat to read one sequence",
+                    "{} has {count} values where the rows should have {width}; mend the row, put # before it, or use --flat",
                     quoted(row.text.trim_ascii())
                 )));
             }

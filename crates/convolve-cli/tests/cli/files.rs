@@ -128,6 +128,7 @@ fn columns_by_name_or_number() {
         "when\tvolts\n2026-01-01 10:00\t1.5\n2026-01-02 10:00\t-2\n2026-01-03 10:00\t3.25",
         "name, volts\nAl Bo, 1.5\nCy, -2\nDi, 3.25",
         ",volts\n0,1.5\n1,-2\n2,3.25",
+        "t,volts,note\n,1.5,\n1,-2,x\n2,3.25,",
     ];
     all_give(&files, "--column volts", CLEAN);
     all_give(&files, "--column 2", CLEAN);
@@ -167,6 +168,8 @@ fn doubt_is_reported_with_file_line_text_and_way_out() {
         ("1\t\t3", "", &["line 1", "column 2", "empty"]),
         ("1\n\"\"\n3", "", &["line 2"]),
         ("t,v\n0,1\n1,\n2,3", "--column v", &["line 3", "empty"]),
+        ("t,v\n0,\n1,", "--column v", &["line 2", "empty"]),
+        ("t,v\n0,\n1,", "--column 2", &["line 2", "empty"]),
         ("t,v\n0,oops\n1,2\n2,3", "--column 2", &["line 2", "`oops`"]),
         ("t,v\n0,1,5\n1,2,5", "--column v", &["line 2", "3 values"]),
         ("t,v,w\n0,1,2\n1,2", "--column v", &["line 3", "2 values"]),

@@ -22,7 +22,7 @@ impl Cached for Columns {
 }
 
 /// Up to this many limbs in the shorter factor, long multiplication wins.
-const LONG_MULTIPLICATION_LIMBS: usize = 80;
+const LONG_MULTIPLICATION_LIMBS: usize = 44;
 
 /// The product of two unsigned integers, each given as 64-bit limbs, least significant first.
 ///

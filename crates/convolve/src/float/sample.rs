@@ -70,6 +70,9 @@ pub fn two_to(exponent: i32) -> f64 {
 #[inline]
 pub fn times_two_to(x: f64, exponent: i32) -> f64 {
     let last = exponent.clamp(-1022, 1023);
+    if last == exponent {
+        return x * two_to(last);
+    }
     let rest = exponent - last;
     x * two_to(rest / 2) * two_to(rest - rest / 2) * two_to(last)
 }

@@ -213,7 +213,10 @@ impl<L: Lanes, P: Packing<L>> Multiplier<P::Element> for Engine<L, P> {
             Factor::Same => (Task::Square, None),
             Factor::Kept(slot) => (Task::MultiplyBy(&self.slots[slot * vectors..][..vectors]), None),
         };
-        let padded = shape.top_layers > 0 && a.count().max(b.map_or(0, |b| b.count())) <= part_len / 2;
+        // Loading twice beats a layer of butterflies only if there is nothing to compute.
+        let is_short_slice =
+            |operand: Operand<_>| matches!(operand, Operand::Slice(slice) if slice.len() <= part_len / 2);
+        let padded = shape.top_layers > 0 && is_short_slice(a) && b.is_none_or(is_short_slice);
         let factor_len = if b.is_some() { vectors >> usize::from(padded && self.threads == 1) } else { 0 };
         let zero = self.zero();
         self.factor.grow(factor_len, zero)?;

@@ -1,7 +1,7 @@
 //! Threads, if the `rayon` feature is on. Work is divided the same way without them.
 
-/// Below this many nanoseconds of work, waking a thread costs more than it saves.
-const NANOS_PER_THREAD: f32 = 150_000.0;
+/// Waking a thread on another core can take most of a millisecond, on a virtual machine.
+const NANOS_PER_THREAD: f32 = 2e6;
 
 /// How many threads a job of `nanos` should use: a power of two, at most
 /// `limit`, where 0 stands for all of the current pool.
