@@ -37,7 +37,7 @@ impl Case {
     }
 
     fn set_up<T: Clone>(&self, convolver: Convolver<T>) -> Convolver<T> {
-        let level = SimdLevel::available().cycle().nth(self.level.into()).unwrap();
+        let level = [SimdLevel::Avx512, SimdLevel::Avx2, SimdLevel::Portable][usize::from(self.level % 3)];
         let method = [Method::Auto, Method::Direct, Method::Transform, Method::Exact][usize::from(self.method % 4)];
         convolver.with_simd(level).with_method(method).with_mode(self.mode())
     }

@@ -4,8 +4,9 @@ use std::fmt;
 
 use transform_core::backend::check_len;
 
+use crate::memory::{collected, filled, make_room};
 use crate::ring::OverRing;
-use crate::strategy::{Job, Strategy, filled, is_tiny, make_room};
+use crate::strategy::{Job, Strategy, is_tiny};
 use crate::{Element, Error, Explanation, Method, Mode, Residue, Result, RootOfUnity, SimdLevel};
 
 /// Convolves, and keeps its tables and scratch for the next call.
@@ -244,7 +245,7 @@ impl<T: Clone> Convolver<T> {
 
     /// A copy of `kernel`, as [`Options::job`] wants it.
     pub(crate) fn taps(&self, kernel: &[T]) -> Result<Vec<T>> {
-        let mut taps = crate::strategy::collected(kernel.iter().cloned())?;
+        let mut taps = collected(kernel.iter().cloned())?;
         if self.options.correlate {
             taps.reverse();
             self.strategy.conjugate(&mut taps);

@@ -5,10 +5,12 @@ use std::num::Wrapping;
 use crate::float::{self, Floating};
 use crate::integer::Integer;
 use crate::integer::checked::{self, Checked};
-use crate::integer::modular::{self, Modular};
-use crate::integer::wrapping::{self, Truncating};
-use crate::strategy::{Filter, Job, Strategy};
-use crate::{Complex, Explanation, Method, ModInt, Result, SimdLevel, Word};
+use crate::integer::modular::{self, Reduce};
+use crate::integer::same_type::SameType;
+use crate::integer::wrapping::{self, Truncate};
+use crate::newtype::{Newtype, Viewed};
+use crate::strategy::Strategy;
+use crate::{Complex, ModInt, SimdLevel, Word};
 
 /// A type that [`convolve`](crate::convolve) takes.
 ///
@@ -97,7 +99,7 @@ macro_rules! words {
 
         impl BuiltinResidue for $word {
             fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                Box::new(Modular::new(modulus, level))
+                Reduce::new(modulus).strategy(level)
             }
         }
 
@@ -115,7 +117,7 @@ macro_rules! words {
         impl Builtin for Wrapping<$word> {
             #[inline]
             fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                Box::new(Viewed(Box::new(Truncating::new(level)) as Box<dyn Strategy<$word>>))
+                Box::new(Viewed(SameType::<$word>::strategy(Truncate, level)))
             }
             #[inline]
             fn tiny(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
@@ -144,53 +146,5 @@ impl<const P: u64> Builtin for ModInt<P> {
     #[inline]
     fn tiny(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
         modular::tiny(Self::view(a), Self::view(b), P, Self::view_mut(out))
-    }
-}
-
-/// A type that is convolved as the word inside it.
-trait Newtype: Sized + 'static {
-    type Inner;
-    const ZERO: Self;
-    fn view(values: &[Self]) -> &[Self::Inner];
-    fn view_mut(values: &mut [Self]) -> &mut [Self::Inner];
-}
-
-/// The strategy or the filter of a word, for a [`Newtype`] of it.
-struct Viewed<Inner: ?Sized>(Box<Inner>);
-
-fn viewed<'a, T: Newtype>(job: &Job<'a, T>) -> Job<'a, T::Inner> {
-    Job { same_kernel: job.same_kernel, ..job.on(T::view(job.a), T::view(job.b)) }
-}
-
-impl<T: Newtype> Strategy<T> for Viewed<dyn Strategy<T::Inner>> {
-    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
-        Box::new(Self(self.0.at_level(level)))
-    }
-    fn zero(&self) -> T {
-        T::ZERO
-    }
-    fn tiny(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        self.0.tiny(T::view(a), T::view(b), T::view_mut(out))
-    }
-    fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        self.0.convolve(&viewed(job), T::view_mut(out))
-    }
-    fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
-        self.0.explain(&viewed(job))
-    }
-    fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        Ok(Box::new(Viewed(self.0.stream(T::view(taps), method, chunk_len)?)))
-    }
-    fn bytes(&self) -> usize {
-        self.0.bytes()
-    }
-}
-
-impl<T: Newtype> Filter<T> for Viewed<dyn Filter<T::Inner>> {
-    fn advance(&mut self, input: Option<&[T]>, out: &mut [T]) -> Result<()> {
-        self.0.advance(input.map(T::view), T::view_mut(out))
-    }
-    fn reset(&mut self) {
-        self.0.reset();
     }
 }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::strategy::{Job, filled};
+use crate::memory::filled;
+use crate::strategy::Job;
 use crate::{Convolver, Result};
 
 /// A kernel that is transformed once, and then applied to many signals.

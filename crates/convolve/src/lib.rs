@@ -40,8 +40,10 @@ mod explanation;
 mod float;
 mod integer;
 mod kernel;
+mod memory;
 #[cfg(feature = "ndarray")]
 mod nd;
+mod newtype;
 mod one_shot;
 mod options;
 mod pipeline;

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use ndarray::{Array, ArrayBase, ArrayViewD, Axis, Data, Dimension};
 
-use crate::strategy::{Gaps, Job, Target, collected, filled};
+use crate::memory::{allocate, collected, filled};
+use crate::strategy::{Gaps, Job, Target};
 use crate::{Convolver, Error, Explanation, Mode, Result};
 
 impl<T: Clone> Convolver<T> {
@@ -160,7 +161,7 @@ impl Layout {
         if array.ndim() == 0 {
             return collected(array.iter().cloned());
         }
-        let mut sequence = transform_core::backend::allocate(self.span(array.shape()))?;
+        let mut sequence = allocate(self.span(array.shape()))?;
         for (row, start) in array.rows().into_iter().zip(self.rows(array.shape()).1) {
             sequence.resize(start, zero.clone());
             match row.as_slice() {

@@ -2,8 +2,9 @@
 
 use crate::cache::with_cached;
 use crate::integer::modular;
+use crate::memory::collected;
 use crate::pipeline::direct::FEW_TAPS;
-use crate::strategy::{collected, is_tiny};
+use crate::strategy::is_tiny;
 use crate::{Convolver, Element, Residue, Result};
 
 /// The convolution `c[k] = Σ a[i]·b[k − i]`: the product of two polynomials.

@@ -14,7 +14,8 @@ use std::ops::{Mul, Range};
 use num_traits::Zero;
 use transform_core::backend::check_len;
 
-use crate::strategy::{Job, Target, collected, filled};
+use crate::memory::{allocate, collected, filled};
+use crate::strategy::{Job, Target};
 use crate::{Convolver, Error, Prime, Result, RootOfUnity};
 
 /// The value of a polynomial at `x`, by Horner's rule, in the arithmetic of `T`'s own operators.
@@ -109,7 +110,7 @@ impl Polynomials {
 
     /// The first `len` terms of `1/series`, by Newton's method. The constant term is 1.
     fn reciprocal(&mut self, series: &[u64], len: usize) -> Result<Vec<u64>> {
-        let mut result = transform_core::backend::allocate(len)?;
+        let mut result = allocate(len)?;
         result.push(1);
         while result.len() < len {
             let (known, wanted) = (result.len(), len.min(2 * result.len()));

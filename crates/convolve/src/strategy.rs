@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Wrap, allocate};
+use transform_core::backend::Wrap;
 
 use crate::{Explanation, Method, Result, SimdLevel};
 
@@ -120,28 +120,4 @@ pub trait Filter<T>: Send + Sync {
 #[inline]
 pub fn is_tiny(n: usize, m: usize) -> bool {
     (n.wrapping_sub(1) | m.wrapping_sub(1)) < 32
-}
-
-/// `vec![value; len]`, or an error.
-pub fn filled<T: Clone>(len: usize, value: T) -> Result<Vec<T>> {
-    let mut vector = allocate(len)?;
-    vector.resize(len, value);
-    Ok(vector)
-}
-
-/// `items.collect()`, or an error.
-pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
-    let mut vector = allocate(items.len())?;
-    vector.extend(items);
-    Ok(vector)
-}
-
-/// Empties `scratch` and makes room in it for `len` elements.
-pub fn make_room<T>(scratch: &mut Vec<T>, len: usize) -> Result<()> {
-    scratch.clear();
-    if scratch.capacity() < len {
-        *scratch = Vec::new();
-        *scratch = allocate(len)?;
-    }
-    Ok(())
 }

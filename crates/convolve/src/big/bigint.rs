@@ -2,10 +2,10 @@
 
 use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
-use transform_core::backend::allocate;
 
 use super::kronecker::{BigSequence, Kronecker};
 use crate::element::Builtin;
+use crate::memory::allocate;
 use crate::strategy::{Filter, Job, Strategy};
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 

@@ -1,9 +1,7 @@
 //! Products of decimal integers, computed in base 10¹⁹ so that no base is converted.
 
-use transform_core::backend::allocate;
-
 use super::limbs::{Column, multiply_in_base};
-use crate::strategy::{collected, filled};
+use crate::memory::{allocate, collected, filled};
 use crate::{Error, Result};
 
 const DIGITS: usize = 19;

@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use crate::integer::lifted::Lifted;
 use crate::integer::wide::{Wide, Widen};
+use crate::memory::make_room;
 use crate::pipeline::Pipeline;
-use crate::strategy::{Job, Target, make_room};
+use crate::strategy::{Job, Target};
 use crate::{Error, Explanation, Result, SimdLevel};
 
 /// Coefficients up to this many bits are not cut up at all.

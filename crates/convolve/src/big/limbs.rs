@@ -5,9 +5,10 @@ use transform_core::backend::check_len;
 use crate::cache::{Cached, with_cached};
 use crate::integer::lifted::Lifted;
 use crate::integer::wide::{Wide, Widen};
+use crate::memory::filled;
 use crate::pipeline::Pipeline;
 use crate::pipeline::direct::terms;
-use crate::strategy::{Job, filled};
+use crate::strategy::Job;
 use crate::{Result, SimdLevel};
 
 /// A sum of fewer than 2⁶⁴ products of limbs, with a carry, fits in three.

@@ -4,10 +4,8 @@
 //! `X[k] = ω^−T(k) · Σ (x[j]·ω^−T(j)) · ω^T(j+k)`, which is a correlation. Unlike
 //! the usual squares, triangular numbers need no square root of `ω`.
 
-use transform_core::backend::allocate;
-
 use super::Transform;
-use crate::strategy::filled;
+use crate::memory::{allocate, filled};
 use crate::{Convolver, Kernel, Mode, Result, RootOfUnity};
 
 pub(super) struct Bluestein<R: RootOfUnity> {

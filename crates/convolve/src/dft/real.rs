@@ -5,7 +5,7 @@ use std::fmt;
 use transform_core::backend::check_len;
 
 use super::Dft;
-use crate::strategy::{collected, filled};
+use crate::memory::{collected, filled};
 use crate::{Complex, Element, Float, Result, UnitRoots};
 
 /// The transform of `n` real numbers to their `n/2 + 1` distinct frequencies,

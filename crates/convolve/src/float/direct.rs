@@ -22,6 +22,9 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     );
 }
 
+/// Taps that are summed in one go.
+const RUN: usize = 32;
+
 struct FloatSums<S, T> {
     simd: S,
     sample: PhantomData<T>,
@@ -30,6 +33,29 @@ struct FloatSums<S, T> {
 impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
     /// Vectors in a block: enough independent sums to hide the latency of a multiply-add.
     const VECTORS: usize = if size_of::<S::Vector>() == 64 { 4 } else { 8 / T::PARTS };
+
+    #[inline(always)]
+    fn merge(&self, sums: &mut [S::Vector; 8], others: &[S::Vector; 8]) {
+        for index in 0..Self::VECTORS * T::PARTS {
+            sums[index] = self.simd.add(sums[index], others[index]);
+        }
+    }
+
+    #[inline(always)]
+    fn add_run(&self, sums: &mut [S::Vector; 8], signal: &[T], taps: &[T]) {
+        // A load that straddles two cache lines takes longer than a multiply-add.
+        let (spacing, mut left) = (S::LANES / T::PARTS, taps.len());
+        let signal_for = |tap: usize| reals(&signal[taps.len() - 1 - tap..]);
+        while T::PARTS == 1 && size_of::<S::Vector>() == 64 && left >= 2 * spacing {
+            left -= 2 * spacing;
+            for tap in left..left + spacing {
+                self.add_spaced::<2>(sums, signal_for(tap + spacing), reals(&taps[tap..]));
+            }
+        }
+        for (window, tap) in signal[taps.len() - left..].windows(Self::LEN).zip(taps[..left].chunks_exact(1).rev()) {
+            self.add_spaced::<1>(sums, reals(window), reals(tap));
+        }
+    }
 
     /// Adds `TAPS` taps that lie a vector apart, the last of which meets the start
     /// of `signal`. Their windows then share all but a few of the loads.
@@ -62,17 +88,24 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
 
     #[inline(always)]
     fn add(&self, sums: &mut Self::Sums, signal: &[T], taps: &[T]) {
-        // A load that straddles two cache lines takes longer than a multiply-add.
-        let (spacing, mut left) = (S::LANES / T::PARTS, taps.len());
-        let signal_for = |tap: usize| reals(&signal[taps.len() - 1 - tap..]);
-        while T::PARTS == 1 && size_of::<S::Vector>() == 64 && left >= 2 * spacing {
-            left -= 2 * spacing;
-            for tap in left..left + spacing {
-                self.add_spaced::<2>(sums, signal_for(tap + spacing), reals(&taps[tap..]));
+        if taps.len() <= 2 * RUN {
+            return self.add_run(sums, signal, taps);
+        }
+        // One long sum would lose more than a transform does. Sum runs, then runs of runs.
+        let mut levels = [self.start(); 3];
+        for (run, count) in taps.rchunks(RUN).zip(1_usize..) {
+            let mut part = self.start();
+            self.add_run(&mut part, &signal[(count - 1) * RUN..][..run.len() + Self::LEN - 1], run);
+            for (level, period) in levels.iter_mut().zip([RUN, RUN * RUN, usize::MAX]) {
+                self.merge(level, &part);
+                if !count.is_multiple_of(period) {
+                    break;
+                }
+                part = std::mem::replace(level, self.start());
             }
         }
-        for (window, tap) in signal[taps.len() - left..].windows(Self::LEN).zip(taps[..left].chunks_exact(1).rev()) {
-            self.add_spaced::<1>(sums, reals(window), reals(tap));
+        for level in &levels {
+            self.merge(sums, level);
         }
     }
 

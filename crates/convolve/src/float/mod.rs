@@ -16,10 +16,11 @@ use num_traits::Float;
 use self::algebra::FloatAlgebra;
 use self::sample::{Sample, all_finite, exponent_of, greatest, reals, reals_mut, times_two_to, to_f64, two_to};
 use crate::big::kronecker::Kronecker;
+use crate::memory::collected;
 use crate::pipeline::direct::with_few_taps;
 use crate::pipeline::partitioned::Partitioned;
 use crate::pipeline::{Algebra, Pipeline};
-use crate::strategy::{Filter, Job, Strategy, collected};
+use crate::strategy::{Filter, Job, Strategy};
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
 /// See [`Strategy::tiny`].

@@ -11,8 +11,9 @@ use transform_core::backend::Wrap;
 use super::sample::{Sample, all_finite, reals, reals_mut, to_f64};
 use crate::integer::lifted::Lifted;
 use crate::integer::wrapping::Truncate;
+use crate::memory::{collected, filled};
 use crate::pipeline::Pipeline;
-use crate::strategy::{Job, Target, collected, filled};
+use crate::strategy::{Job, Target};
 use crate::{Method, Result, SimdLevel};
 
 /// Overwrites the outputs that a NaN or an infinity reaches.

@@ -1,7 +1,8 @@
 //! Convolution of plain integers: exact, or an error if an output does not fit.
 
 use super::Integer;
-use super::lifted::{Inputs, Lifted};
+use super::inputs::Inputs;
+use super::lifted::Lifted;
 use super::wide::{Wide, Widen};
 use super::wrapping::Truncate;
 use crate::pipeline::direct::terms;

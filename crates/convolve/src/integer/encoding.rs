@@ -3,8 +3,8 @@
 use ntt_mod::crt::Digit;
 use transform_core::backend::{Operand, STAGED};
 
-use super::lifted::Inputs;
-use super::{Extent, Integer};
+use super::Integer;
+use super::inputs::{Extent, Inputs};
 use crate::Word;
 use crate::pipeline::direct::vectorized;
 

@@ -3,8 +3,9 @@
 use ntt_mod::crt::Crt;
 use transform_core::backend::{Factor, Geometry, Multiplier, Operand, Shape};
 
+use super::Integer;
 use super::encoding::Encoding;
-use super::{Extent, Integer};
+use super::inputs::{Extent, Inputs};
 use crate::pipeline::route::{Basis, DirectCost};
 use crate::pipeline::{Algebra, Pipeline};
 use crate::strategy::Job;
@@ -24,62 +25,6 @@ pub trait Finish<T>: Send + Sync + 'static {
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Self::Out]);
     /// Reads the current product of `crt`, from coefficient `start` on.
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Self::Out]);
-}
-
-/// What is known about the inputs of the current job.
-#[derive(Clone, Copy)]
-pub struct Inputs {
-    pub level: SimdLevel,
-    pub extents: [Extent; 2],
-    /// The most products in one coefficient.
-    pub terms: f64,
-    /// Whether a coefficient can be negative.
-    pub signed: bool,
-}
-
-impl Inputs {
-    pub fn of<T: Integer>(job: &Job<T>, level: SimdLevel) -> Self {
-        let extents = [job.a, job.b].map(|values| Extent::of(values, level));
-        Self::new(level, extents, job.terms(), job.target.is_negacyclic())
-    }
-
-    /// For any signal at all against `taps`.
-    pub fn of_stream<T: Integer>(taps: &[T], level: SimdLevel) -> Self {
-        Self::new(level, [Extent::of_type::<T>(), Extent::of(taps, level)], taps.len() as f64, false)
-    }
-
-    pub fn new(level: SimdLevel, extents: [Extent; 2], terms: f64, negacyclic: bool) -> Self {
-        Self { level, extents, terms, signed: negacyclic || extents[0].has_negative || extents[1].has_negative }
-    }
-
-    /// No coefficient has a greater magnitude, but for a few roundings.
-    pub fn bound(&self) -> f64 {
-        self.extents[0].to_f64() * self.extents[1].to_f64() * self.terms
-    }
-
-    pub fn magnitude(&self) -> u128 {
-        self.extents[0].magnitude.max(self.extents[1].magnitude)
-    }
-
-    pub fn has_negative(&self) -> bool {
-        self.extents[0].has_negative || self.extents[1].has_negative
-    }
-
-    /// Whether each input fits in `bits` bits, its sign included.
-    pub fn fit(&self, bits: u32) -> bool {
-        self.magnitude() >> (bits - u32::from(self.has_negative())) == 0
-    }
-
-    /// The same inputs after reduction.
-    fn reduced(mut self, modulus: Option<u64>) -> Self {
-        if let Some(modulus) = modulus {
-            self.extents = self
-                .extents
-                .map(|extent| Extent { magnitude: extent.magnitude.min(u128::from(modulus - 1)), ..extent });
-            self.signed = false;
-        }
-        self
-    }
 }
 
 enum Primes {

@@ -7,15 +7,14 @@
 
 pub mod checked;
 mod encoding;
+mod inputs;
 pub mod lifted;
 pub mod modular;
+pub mod same_type;
 pub mod wide;
 pub mod wrapping;
 
 use bytemuck::Pod;
-
-use crate::SimdLevel;
-use crate::pipeline::direct::vectorized;
 
 /// A primitive integer.
 pub trait Integer: Pod + Default + Ord + Send + Sync {
@@ -78,43 +77,3 @@ macro_rules! integers {
     )*};
 }
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
-
-/// How large some integers are.
-#[derive(Clone, Copy, Default)]
-pub struct Extent {
-    /// The greatest magnitude.
-    pub magnitude: u128,
-    pub has_negative: bool,
-}
-
-impl Extent {
-    pub fn of<T: Integer>(values: &[T], level: SimdLevel) -> Self {
-        let zero = T::default();
-        let (least, greatest) = vectorized(
-            level,
-            #[inline(always)]
-            |_| {
-                let (mut least, mut greatest) = (zero, zero);
-                for &value in values {
-                    (least, greatest) = (least.min(value), greatest.max(value));
-                }
-                (least, greatest)
-            },
-        );
-        Self::between(least, greatest)
-    }
-
-    /// That of every value of the type.
-    pub fn of_type<T: Integer>() -> Self {
-        Self::between(T::LEAST, T::GREATEST)
-    }
-
-    fn between<T: Integer>(least: T, greatest: T) -> Self {
-        Self { magnitude: least.magnitude().max(greatest.magnitude()), has_negative: least.is_below_zero() }
-    }
-
-    pub fn to_f64(self) -> f64 {
-        // Converting a `u128` is a slow library call.
-        u64::try_from(self.magnitude).map_or_else(|_| self.magnitude as f64, |magnitude| magnitude as f64)
-    }
-}

@@ -6,15 +6,15 @@ use transform_core::dispatch;
 use transform_core::simd::{Simd, Words};
 
 use super::Integer;
-use super::lifted::{Finish, Inputs, Lifted};
-use crate::pipeline::Pipeline;
+use super::inputs::Inputs;
+use super::lifted::Finish;
+use super::same_type::SameType;
 use crate::pipeline::direct::{BlockSums, by_blocks, terms, with_few_taps};
-use crate::pipeline::partitioned::Partitioned;
 use crate::pipeline::route::DirectCost;
-use crate::strategy::{Filter, Job, Strategy};
-use crate::{Explanation, Method, Result, SimdLevel, Word};
+use crate::strategy::Job;
+use crate::{SimdLevel, Word};
 
-/// See [`Strategy::tiny`]. Sums each output in full, and divides once.
+/// See [`Strategy::tiny`](crate::strategy::Strategy::tiny). Sums each output in full, and divides once.
 #[inline]
 pub fn tiny<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
     with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus, |x| x % modulus))
@@ -131,7 +131,7 @@ pub struct Reduce {
 }
 
 impl Reduce {
-    fn new(modulus: u64) -> Self {
+    pub fn new(modulus: u64) -> Self {
         Self {
             modulus,
             reciprocal: u64::MAX / modulus,
@@ -200,39 +200,11 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     }
 }
 
-pub struct Modular<T: Integer + Word>(Pipeline<Lifted<T, Reduce>>);
-
-impl<T: Integer + Word> Modular<T> {
-    pub fn new(modulus: u64, level: SimdLevel) -> Self {
-        Self(Pipeline::new(Lifted::new(Reduce::new(modulus), level)))
-    }
-}
-
-impl<T: Integer + Word> Strategy<T> for Modular<T> {
-    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
-        Box::new(Self::new(self.0.algebra.finish.modulus, level))
-    }
-    fn zero(&self) -> T {
-        T::default()
-    }
-    fn tiny(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        let Lifted { finish: reduce, inputs, .. } = &self.0.algebra;
-        if !with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| reduce.finish(sum)) {
-            reduce.direct(&Inputs::of(&Job::full(a, b), inputs.level), a, b, 0, out);
+impl<T: Integer + Word> SameType<T> for Reduce {
+    fn tiny(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        if !with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| self.finish(sum)) {
+            self.direct(&Inputs::of(&Job::full(a, b), level), a, b, 0, out);
         }
         true
-    }
-    fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        self.0.measured(job).run_into(job, out)
-    }
-    fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
-        self.0.measured(job).explain(job)
-    }
-    fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        let algebra = Lifted::for_stream(self.0.algebra.finish, taps, self.0.algebra.inputs.level);
-        Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len, None)?))
-    }
-    fn bytes(&self) -> usize {
-        self.0.bytes()
     }
 }

@@ -4,7 +4,8 @@ use ntt_mod::crt::{Crt, Digits, MAX_PRIMES};
 use transform_core::backend::STAGED;
 
 use super::Integer;
-use super::lifted::{Finish, Inputs};
+use super::inputs::Inputs;
+use super::lifted::Finish;
 use crate::Word;
 use crate::pipeline::direct::terms;
 use crate::pipeline::route::DirectCost;

@@ -4,15 +4,14 @@ use ntt_mod::crt::{Crt, Digits};
 use transform_core::backend::STAGED;
 
 use super::Integer;
-use super::lifted::{Finish, Inputs, Lifted};
-use crate::pipeline::Pipeline;
+use super::inputs::Inputs;
+use super::lifted::Finish;
+use super::same_type::SameType;
 use crate::pipeline::direct::{BlockSums, by_blocks, terms, vectorized, with_few_taps};
-use crate::pipeline::partitioned::Partitioned;
 use crate::pipeline::route::DirectCost;
-use crate::strategy::{Filter, Job, Strategy};
-use crate::{Explanation, Method, Result, SimdLevel, Word};
+use crate::{SimdLevel, Word};
 
-/// See [`Strategy::tiny`].
+/// See [`Strategy::tiny`](crate::strategy::Strategy::tiny).
 #[inline]
 pub fn tiny<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
     with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum)
@@ -55,6 +54,7 @@ impl<T: Integer> BlockSums for WrappingSums<T> {
 }
 
 /// Keeps the low bits.
+#[derive(Clone, Copy)]
 pub struct Truncate;
 
 impl<T: Integer> Finish<T> for Truncate {
@@ -117,35 +117,8 @@ impl<T: Integer> Finish<T> for Truncate {
     }
 }
 
-pub struct Truncating<T: Integer>(Pipeline<Lifted<T, Truncate>>);
-
-impl<T: Integer> Truncating<T> {
-    pub fn new(level: SimdLevel) -> Self {
-        Self(Pipeline::new(Lifted::new(Truncate, level)))
-    }
-}
-
-impl<T: Integer> Strategy<T> for Truncating<T> {
-    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
-        Box::new(Self::new(level))
-    }
-    fn zero(&self) -> T {
-        T::default()
-    }
-    fn tiny(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+impl<T: Integer> SameType<T> for Truncate {
+    fn tiny(&self, _: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
         tiny(a, b, out)
-    }
-    fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        self.0.measured(job).run_into(job, out)
-    }
-    fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
-        self.0.measured(job).explain(job)
-    }
-    fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        let algebra = Lifted::for_stream(Truncate, taps, self.0.algebra.inputs.level);
-        Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len, None)?))
-    }
-    fn bytes(&self) -> usize {
-        self.0.bytes()
     }
 }

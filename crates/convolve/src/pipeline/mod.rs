@@ -14,7 +14,8 @@ use transform_core::backend::{Multiplier, STAGED, Shape, Wrap, for_each_part};
 
 use self::route::{Basis, DirectCost, Question, Route, Step};
 use self::run::Run;
-use crate::strategy::{Job, Target, is_tiny, make_room};
+use crate::memory::make_room;
+use crate::strategy::{Job, Target, is_tiny};
 use crate::{Algorithm, Backend, Error, Explanation, Method, Result, SimdLevel};
 
 /// The arithmetic of one kind of element.

@@ -9,7 +9,8 @@
 use transform_core::backend::{Operand, STAGED, Shape};
 
 use super::{Algebra, Outputs, Sink};
-use crate::strategy::{Filter, collected, filled};
+use crate::memory::{collected, filled};
+use crate::strategy::Filter;
 use crate::{Error, Method, Result};
 
 /// The time to multiply and add one transformed byte, which comes from a distant cache.

@@ -131,7 +131,8 @@ impl Question {
     fn direct_nanos(&self, window: &Range<usize>) -> f32 {
         let trimmed = Trimmed::new(self.lens, window, false);
         let (n, m, outputs) = (trimmed.a.len() as f32, trimmed.b.len() as f32, window.len() as f32);
-        (n * m).min(outputs * n.min(m)) * self.direct.per_term + outputs * self.direct.per_output
+        // Outputs come in blocks, and half of the last is wasted.
+        (n * m).min((outputs + 16.0) * n.min(m)) * self.direct.per_term + outputs * self.direct.per_output
     }
 
     /// Offers each route through the transforms of `basis`, as a variation of `whole`.
