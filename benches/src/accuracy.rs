@@ -1,6 +1,6 @@
 //! Error against length. `benches/plot.py` draws this table.
 
-use convolve::{Complex, Convolver, Method};
+use convolve::{Complex, Convolver, Dft, Method};
 use convolve_tests::accuracy::{complex, relative_error, rustfft_product};
 use convolve_tests::inputs::{normal_complex, rng};
 
@@ -44,4 +44,37 @@ fn row(
         bound / typical,
     ];
     println!("| {data} | {} | {} |", a.len(), figures.map(|figure| format!("{figure:.2e}")).join(" | "));
+}
+
+/// The same ratio for real `f32` products, and for DFTs of `f32` against ours in `f64`.
+pub fn single_precision() {
+    header(&["Our f32 error over RustFFT's, at n =", "1000", "1009", "1024", "5000", "65536", "90001"]);
+    let widen = |values: &[Complex<f32>]| {
+        values.iter().map(|z| Complex::new(z.re.into(), z.im.into())).collect::<Vec<Complex<f64>>>()
+    };
+    let single = |seed, n| {
+        normal_complex(&mut rng(seed), n).iter().map(|z| Complex::new(z.re as f32, z.im as f32)).collect::<Vec<_>>()
+    };
+    let row = |job: &str, ratio: &dyn Fn(usize) -> f64| {
+        println!(
+            "| {job} | {} |",
+            [1000, 1009, 1024, 5000, 65_536, 90_001].map(|n| format!("{:.2}", ratio(n))).join(" | ")
+        );
+    };
+    let real = |n, keep: fn(Complex<f32>) -> Complex<f32>| {
+        let [a, b] = [1, 2].map(|seed| single(seed, n).iter().map(|z| z.re).collect::<Vec<_>>());
+        let truth =
+            Convolver::new().with_method(Method::Exact).convolve(&widen(&complex(&a)), &widen(&complex(&b))).unwrap();
+        let theirs: Vec<_> = rustfft_product(&complex(&a), &complex(&b)).into_iter().map(keep).collect();
+        relative_error(&complex(&convolve::convolve(&a, &b).unwrap()), &truth) / relative_error(&theirs, &truth)
+    };
+    row("Real product, against its whole result", &|n| real(n, |z| z));
+    row("Real product, against its real parts alone", &|n| real(n, |z| z.re.into()));
+    row("Complex DFT", &|n| {
+        let (mut ours, mut theirs, mut truth) = (single(1, n), single(1, n), widen(&single(1, n)));
+        Dft::new(n).unwrap().forward(&mut ours).unwrap();
+        Dft::new(n).unwrap().forward(&mut truth).unwrap();
+        rustfft::FftPlanner::new().plan_fft_forward(n).process(&mut theirs);
+        relative_error(&ours, &truth) / relative_error(&theirs, &truth)
+    });
 }

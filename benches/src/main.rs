@@ -12,7 +12,7 @@ mod table;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 17] = [
+const SECTIONS: [(&str, fn()); 18] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("limbs", table::limbs),
@@ -30,6 +30,7 @@ const SECTIONS: [(&str, fn()); 17] = [
     ("memory", fresh::memory),
     ("judge", fresh::judge),
     ("accuracy", accuracy::table),
+    ("single", accuracy::single_precision),
 ];
 
 fn main() -> ExitCode {

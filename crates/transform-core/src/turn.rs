@@ -7,7 +7,7 @@
 use crate::backend::Lanes;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::passes::subtree;
-use crate::unrolled::{unrolled, with_width};
+use crate::unrolled::{framed, unrolled, with_width};
 
 /// Splits the block at `node` into `WIDTH` residues and gives each a lane of
 /// `turned`. `load(i)` is vector `i` of the block.
@@ -33,7 +33,7 @@ fn turn_squares<L: Lanes, const WIDTH: usize>(
             let columns = squares.len();
             for (column, square) in squares.iter_mut().enumerate() {
                 let mut values = [ring.zero(); WIDTH];
-                unrolled!(for row in 0..WIDTH => { values[row] = load(ring, row * columns + column) });
+                unrolled!(for row in 0..WIDTH => { values[row] = framed(#[inline(always)] || load(ring, row * columns + column)) });
                 butterflies::<L, WIDTH, FORWARD>(
                     ring,
                     &mut values,
@@ -78,7 +78,7 @@ fn turn_squares_back<L: Lanes, const WIDTH: usize>(
                     #[inline(always)]
                     |layer, block| ring.splat(twiddles[(1 << layer) + block]),
                 );
-                unrolled!(for row in 0..WIDTH => { store(ring, row * squares.len() + column, values[row]) });
+                unrolled!(for row in 0..WIDTH => { framed(#[inline(always)] || store(ring, row * squares.len() + column, values[row])) });
             }
         },
     )

@@ -59,7 +59,7 @@ fn the_law_checker_accepts_rings_and_names_what_is_broken() {
     assert!(broken(Integers { modulus: 15, root: 2, two_adicity: 2 }, &[]).contains("principal"));
     assert!(broken(Integers { two_adicity: 7, ..FERMAT }, &[]).contains("principal"));
     assert!(broken(Integers { modulus: 16, root: 15, two_adicity: 1 }, &[]).contains("half"));
-    assert_eq!(broken(FERMAT, &[1 << 40]), "(a − b) + b = a");
+    assert_eq!(broken(FERMAT, &[FERMAT.modulus]), "a + 0 = a");
 }
 
 proptest! {

@@ -24,7 +24,7 @@ pub fn decode<'a>(bytes: &'a [u8], declared: Option<&'static Encoding>) -> Resul
     if let Some(offset) = text.find('\0') {
         return Err(Flaw::at(text.as_bytes(), offset, "a NUL byte; this is not text, or it needs --encoding"));
     }
-    Ok(if text.is_ascii() && !text.contains(['\r', '\x1a']) { text } else { normalize(&text).into() })
+    Ok(if text.is_ascii() && !text.contains(['\r', '\x0b', '\x0c', '\x1a']) { text } else { normalize(&text).into() })
 }
 
 fn detect(bytes: &[u8]) -> &'static Encoding {
@@ -48,6 +48,7 @@ fn normalize(text: &str) -> String {
             '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' => {}
             '\r' | '\u{85}' | '\u{2028}' => clean.push('\n'),
             '−' | '–' | '﹣' | '－' => clean.push('-'),
+            '\x0b' | '\x0c' => clean.push(' '),
             '“' | '”' => clean.push('"'),
             _ if character.is_whitespace() && !character.is_ascii() => {
                 // Between groups of three digits it is a thousands mark, which must not split the number.

@@ -1,8 +1,8 @@
 //! Reads files as people save or type them.
 //!
-//! A file is [`npy`], or text. Text that is just numbers and spaces takes the
-//! fast way through [`plain`]. Any other is [decoded](encoding), cut into
-//! [`lines`], and read as a bracketed [`list`] or as a [`table`].
+//! A file is `npy`, or text. Text that is just numbers and spaces takes the
+//! fast way through `plain`. Any other is decoded, cut into
+//! `lines`, and read as a bracketed `list` or as a `table`.
 
 mod cells;
 pub mod encoding;
