@@ -6,7 +6,8 @@
 //! Twiddles lie within `±p/2`. For `|a| ≤ 4p < 2⁵²`, the quotient from a rounded
 //! `w/p` is off by at most `1/2 + 1/4`, so a twisted value is within `±3p/4`, and
 //! a shrunk one within `±(p/2 + 1)`. Two layers take those to `2p` going down and
-//! to `3p` coming up: one `shrink` in two layers is enough.
+//! to `3p` coming up: one `shrink` in two layers is enough. Going down, a value
+//! that skips it is within `11p/4` when the second layer twists it.
 
 use transform_core::SimdLevel;
 use transform_core::backend::Lanes;
@@ -31,7 +32,6 @@ pub(crate) struct Fused<S> {
     prime: Prime<u64>,
     p: f64,
     reciprocal: f64,
-    two_to_32: Ratio<f64>,
 }
 
 impl<S: Floats<Scalar = f64>> Fused<S> {
@@ -42,14 +42,7 @@ impl<S: Floats<Scalar = f64>> Fused<S> {
             prime: *prime,
             p,
             reciprocal: 1.0 / p,
-            two_to_32: Self::ratio(4_294_967_296.0, p),
         })
-    }
-
-    #[inline(always)]
-    fn ratio(w: f64, p: f64) -> Ratio<f64> {
-        let value = if 2.0 * w > p { w - p } else { w };
-        Ratio { value, quotient: value / p }
     }
 
     /// `x − p·round(a·b)`, where `a·b` is near `x/p`.
@@ -59,15 +52,15 @@ impl<S: Floats<Scalar = f64>> Fused<S> {
         s.neg_mul_add(s.sub(s.mul_add(a, b, rounder), rounder), s.splat(self.p), x)
     }
 
-    /// `bits(element)` for each element, which must be below 2⁵¹.
+    /// `bits(element)` for each element, counted in last places of `offset`. It must be below 2⁵¹.
     #[inline(always)]
-    fn convert(&self, elements: &[u64], bits: impl Fn(u64) -> u64) -> S::Vector {
+    fn convert(&self, elements: &[u64], offset: f64, bits: impl Fn(u64) -> u64) -> S::Vector {
         let elements = &elements[..S::LANES];
         let shifted = self.simd.build(
             #[inline(always)]
-            |lane| f64::from_bits(ROUNDER.to_bits() | bits(elements[lane])),
+            |lane| f64::from_bits(offset.to_bits() | bits(elements[lane])),
         );
-        self.simd.sub(shifted, self.simd.splat(ROUNDER))
+        self.simd.sub(shifted, self.simd.splat(offset))
     }
 }
 
@@ -156,8 +149,8 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
 
     #[inline(always)]
     fn load(&self, elements: &[u64]) -> S::Vector {
-        let (high, low) = (self.convert(elements, |x| x >> 32), self.convert(elements, |x| x & 0xffff_ffff));
-        self.add(self.scale(high, self.two_to_32), low)
+        let high = self.convert(elements, ROUNDER * 4_294_967_296.0, |x| x >> 32);
+        self.add(self.shrink(high), self.convert(elements, ROUNDER, |x| x & 0xffff_ffff))
     }
 
     #[inline(always)]
@@ -175,7 +168,9 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
 
     #[inline(always)]
     fn twiddle(&self, w: u64) -> Ratio<f64> {
-        Self::ratio(w as i64 as f64, self.p)
+        let w = w as i64 as f64;
+        let value = if 2.0 * w > self.p { w - self.p } else { w };
+        Ratio { value, quotient: value / self.p }
     }
 
     #[inline(always)]
@@ -205,6 +200,6 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
 impl<S: Floats<Scalar = f64>> ModularLanes for Fused<S> {
     #[inline(always)]
     fn load_small(&self, elements: &[u64]) -> S::Vector {
-        self.convert(elements, |x| x)
+        self.convert(elements, ROUNDER, |x| x)
     }
 }

@@ -47,10 +47,12 @@ pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
     unrolled!(for step in 0..RADIX.ilog2(), at most 4 => {
         let layer = if DIRECTION == FORWARD { step } else { layers - 1 - step };
         let half = RADIX >> (layer + 1);
-        let shrink = layer % L::LAYERS_PER_SHRINK == 0;
         unrolled!(for pair in 0..RADIX / 2, at most 8 => {
             let block = pair / half;
             let (low, high) = (pair + block * half, pair + block * half + half);
+            // A ring with room to spare need not shrink what the next layer will twist.
+            let is_twisted_next = DIRECTION == FORWARD && 2 * (pair % half) >= half;
+            let shrink = layer % L::LAYERS_PER_SHRINK == 0 && !(is_twisted_next && L::LAYERS_PER_SHRINK > 1);
             let w = twiddle(layer, block);
             [values[low], values[high]] = if DIRECTION == FORWARD {
                 butterfly(ring, values[low], values[high], w, shrink)

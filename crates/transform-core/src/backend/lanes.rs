@@ -38,7 +38,7 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const WIDTH: usize;
     /// How many layers the registers can hold: 1, 2 or 3.
     const LAYERS_PER_PASS: u32;
-    /// How many layers may pass between calls of `shrink`, up to the four of the widest turn.
+    /// How many layers may pass between calls of `shrink`: 1 or 2.
     const LAYERS_PER_SHRINK: usize = 1;
     /// Whether `untwist` takes `w` itself, which saves the table of `w⁻¹`.
     const UNTWIST_CONJUGATES: bool = false;
