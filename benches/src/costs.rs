@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use convolve::{Convolver, Method};
 use convolve_tests::inputs::{normal, rng};
+use rayon::prelude::*;
 
 use crate::peers::modular::P;
-use crate::race::{Contender, duration, header, in_turns, median, ours, ours_on, race_in_turns_of, size};
+use crate::race::{Contender, Value, duration, header, in_turns, median, ours, ours_on, race_in_turns_of, size};
 use crate::table::{narrow_words, reals, words};
 
 /// Keeps the calling thread on one core. Some virtual machines would run both threads on the same one.
@@ -16,30 +17,36 @@ fn pin_to_core(core: usize) {
     let _ = Command::new("taskset").args(["-pc", &core.to_string()]).args(thread.file_name()).output();
 }
 
-/// Turns are either single calls, for which the second core must wake, or a second of calls.
+/// The speed-up on two threads, and in brackets what the machine allows: that
+/// of running two separate one-thread products at once.
+fn speed_up<T: Value + Default + Send + Sync>(
+    turn_seconds: f64,
+    convolver: impl Fn() -> Convolver<T>,
+    [a, b]: &[Vec<T>; 2],
+) -> String {
+    let mut separate = [(); 2].map(|()| (convolver().with_threads(1), vec![T::default(); a.len() + b.len() - 1]));
+    let both = Contender::new("two products", move |show| {
+        separate.par_iter_mut().for_each(|(convolver, out)| convolver.convolve_into(a, b, out).unwrap());
+        show(&separate[1].1);
+    });
+    let times = race_in_turns_of(turn_seconds, vec![ours(convolver(), a, b), ours_on(2, convolver(), a, b), both]);
+    format!("{:.2} ({:.2})", 1.0 / times.ratio(1), 2.0 / times.ratio(2))
+}
+
+/// Turns are either brief, so that the second core must wake each time, or sustained.
 pub fn threads() {
     header(&["Times faster on two threads", "Turn", "mod 998244353", "mod 2^64 − 59", "real f64"]);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).start_handler(pin_to_core).build().unwrap();
-    let (brief, sustained) = (("one call", 2e-3), ("one second", 1.0));
-    for (bits, (turn, seconds)) in
-        [(10, brief), (16, brief), (19, brief), (21, brief), (21, sustained), (22, sustained)]
-    {
+    for (bits, seconds) in [(10, 2e-3), (16, 2e-3), (19, 2e-3), (21, 2e-3), (21, 0.5), (22, 0.5)] {
         let n = 1 << bits;
-        let ([a, b], [c, d], [x, y]) = (&narrow_words(n, P), &words(n, 1 << 64), &reals(n));
-        let ratios = pool.install(|| {
+        let cells = pool.install(|| {
             [
-                race_in_turns_of(
-                    seconds,
-                    [2, 1].map(|threads| ours_on(threads, Convolver::modulo(P).unwrap(), a, b)).into(),
-                ),
-                race_in_turns_of(
-                    seconds,
-                    [2, 1].map(|threads| ours_on(threads, Convolver::modulo(u64::MAX - 58).unwrap(), c, d)).into(),
-                ),
-                race_in_turns_of(seconds, [2, 1].map(|threads| ours_on(threads, Convolver::new(), x, y)).into()),
+                speed_up(seconds, || Convolver::modulo(P).unwrap(), &narrow_words(n, P)),
+                speed_up(seconds, || Convolver::modulo(u64::MAX - 58).unwrap(), &words(n, 1 << 64)),
+                speed_up(seconds, Convolver::new, &reals(n)),
             ]
         });
-        println!("| {} | {turn} | {} |", size(n), ratios.map(|times| format!("{:.2}", times.ratio(1))).join(" | "));
+        println!("| {} | {} | {} |", size(n), duration(seconds), cells.join(" | "));
     }
 }
 
