@@ -108,7 +108,7 @@ pub fn memory() {
 }
 
 pub fn judge() {
-    let binary = std::env::current_exe().unwrap().with_file_name("convolve");
+    let binary = std::env::current_exe().unwrap().parent().unwrap().with_file_name("convolve");
     if !binary.exists() {
         return println!("Run `cargo build --release` first.");
     }

@@ -34,9 +34,13 @@ const SECTIONS: [(&str, fn()); 18] = [
 ];
 
 fn main() -> ExitCode {
-    let names: Vec<String> = std::env::args().skip(1).collect();
+    let mut names: Vec<String> = std::env::args().skip(1).collect();
     if names.first().is_some_and(|name| name == fresh::CHILD) {
         fresh::child(&names[1..]);
+        return ExitCode::SUCCESS;
+    }
+    // `cargo bench` adds this flag; `cargo test --all-targets` does not, and should not wait for a race.
+    if names.pop_if(|last| last == "--bench").is_none() {
         return ExitCode::SUCCESS;
     }
     if let Some(unknown) = names.iter().find(|name| SECTIONS.iter().all(|(known, _)| known != name)) {

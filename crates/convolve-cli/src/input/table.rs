@@ -105,7 +105,12 @@ impl Layout {
         let widths = cells.split(lines[likely].text).counts();
         let is_value = |cell: &str| is_number(&cell.replacen(',', ".", 1));
         let is_row = |line: &Line| widths.contains(&cells.split(line.text).count()) && cells.iter().any(is_value);
-        let first_row = lines[..likely].iter().position(is_row).unwrap_or(likely);
+        let mut first_row = lines[..likely].iter().position(is_row).unwrap_or(likely);
+        // A labelled row whose value is missing is all words, so only one line may be the header.
+        if *widths.end() > 1 && cells.split(lines[likely].text).iter().any(is_name) {
+            let header = lines[..first_row].iter().position(|line| widths.contains(&cells.split(line.text).count()));
+            first_row = header.map_or(first_row, |header| header + 1);
+        }
 
         let header = lines[..first_row].last().filter(|line| widths.contains(&cells.split(line.text).count()));
         let width = header.map_or(*widths.start(), |header| cells.split(header.text).count());
@@ -140,7 +145,7 @@ impl Layout {
             }
             (None, _) => {}
         }
-        if cells.split(first.text).iter().all(is_name) {
+        if first_row + 1 == lines.len() && cells.split(first.text).iter().all(is_name) {
             return Err(
                 first.flaw(format_args!("{} is not a number, and no numbers follow", quoted(first.text.trim_ascii())))
             );

@@ -171,6 +171,8 @@ fn doubt_is_reported_with_file_line_text_and_way_out() {
         ("t,v\n0,1\n1,\n2,3", "--column v", &["line 3", "empty"]),
         ("t,v\n0,\n1,", "--column v", &["line 2", "empty"]),
         ("t,v\n0,\n1,", "--column 2", &["line 2", "empty"]),
+        ("name,v\nAl,NA\nBo,2\nCy,3", "--column 2", &["line 2", "`NA`"]),
+        ("name,v\nAl,\nBo,2\nCy,3", "--column 2", &["line 2", "empty"]),
         ("t,v\n0,oops\n1,2\n2,3", "--column 2", &["line 2", "`oops`"]),
         ("t,v\n0,1,5\n1,2,5", "--column v", &["line 2", "3 values"]),
         ("t,v,w\n0,1,2\n1,2", "--column v", &["line 3", "2 values"]),
