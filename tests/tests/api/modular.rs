@@ -125,6 +125,12 @@ fn as_few_primes_as_the_inputs_need() {
 }
 
 #[test]
+fn the_first_call_chooses_as_later_ones_do() {
+    let (mut convolver, ones) = (Convolver::modulo(primes::GOLDILOCKS).unwrap(), vec![1; 4096]);
+    assert_eq!(convolver.explain(&ones, &ones), convolver.explain(&ones, &ones));
+}
+
+#[test]
 fn wrapped_products_are_not_padded_where_the_prime_has_the_roots() {
     let values = vec![1_u32; 3072];
     for mode in [Mode::Cyclic(3072), Mode::Negacyclic(3072)] {

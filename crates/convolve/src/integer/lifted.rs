@@ -75,6 +75,9 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
     }
 
     fn set_up(&mut self) {
+        if self.primes[WIDE].is_some() {
+            return;
+        }
         let level = self.inputs.level;
         self.primes[NARROW] = Some(Primes::Narrow(Crt::new(level)));
         self.primes[WIDE] = Some(Primes::Wide(Crt::new(level)));
@@ -115,11 +118,11 @@ impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
     pub fn measured(&mut self, job: &Job<T>) -> &mut Self {
         let level = self.algebra.inputs.level;
         // A prime's own transform takes any words at the same cost, so a look would be wasted.
-        let is_own = self.algebra.primes[OWN].as_ref().is_some_and(|own| {
-            job.a.len().min(job.b.len()) > 100
-                && job.method != Method::Direct
-                && with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len()))
-        });
+        let is_own = job.a.len().min(job.b.len()) > 100 && job.method != Method::Direct && {
+            self.algebra.set_up();
+            let own = self.algebra.primes[OWN].as_ref();
+            own.is_some_and(|own| with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len())))
+        };
         self.algebra.inputs = match is_own {
             true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.target.is_negacyclic()),
             false => Inputs::of(job, level),
@@ -153,9 +156,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
     }
 
     fn bases(&mut self) -> [Option<Basis>; 3] {
-        if self.primes[WIDE].is_none() {
-            self.set_up();
-        }
+        self.set_up();
         let modulus = self.finish.modulus();
         let inputs = self.inputs.reduced(modulus);
         let (bound, narrow_suits) =
