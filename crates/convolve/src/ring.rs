@@ -1,6 +1,6 @@
 //! Convolution over a ring that the user supplies.
 
-use transform_core::backend::{Multiplier, Wrap};
+use transform_core::backend::{Multiplier, Multiply, Wrap, multiplier_of};
 
 use crate::pipeline::direct::terms;
 use crate::pipeline::partitioned::Partitioned;
@@ -17,7 +17,7 @@ pub struct RingAlgebra<R: RootOfUnity> {
 
 impl<R: RootOfUnity> RingAlgebra<R> {
     fn new(ring: R, level: SimdLevel) -> Self {
-        Self { multiplier: ring.multiplier(level), ring, level }
+        Self { multiplier: multiplier_of(&ring, level), ring, level }
     }
 }
 
@@ -50,7 +50,7 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
     fn bases(&mut self) -> [Option<Basis>; 3] {
         [Some(Basis { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None]
     }
-    fn multiplier(&mut self) -> &mut dyn Multiplier<R::Element> {
+    fn multiplier(&mut self) -> &mut dyn Multiply<R::Element> {
         &mut *self.multiplier
     }
     fn read(&self, start: usize, out: &mut [R::Element]) {

@@ -47,6 +47,11 @@ pub fn real_multiplier<F: Float>(level: SimdLevel) -> Box<dyn Multiplier<F>> {
     F::real_multiplier(level)
 }
 
+/// Products of complex sequences.
+pub fn complex_multiplier<F: Float>(level: SimdLevel) -> Box<dyn Multiplier<Complex<F>>> {
+    F::complex_multiplier(level)
+}
+
 const CLOCKWISE: PreciseRoots = PreciseRoots { clockwise: true };
 
 macro_rules! float {

@@ -25,7 +25,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     const LEVEL: SimdLevel = S::LEVEL;
     const WIDTH: usize = S::LANES;
     const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
-    const UNTWIST_CONJUGATES: bool = true;
+    const DIV_CONJUGATES: bool = true;
     const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 1.3 } else { 0.7 };
     const LEAF_TERM_COST: f32 = 0.55;
 
@@ -59,13 +59,13 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
 
     /// Four multiplications, so a butterfly is those and four additions.
     #[inline(always)]
-    fn twist(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
+    fn mul_twiddle(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
         let s = self.simd;
         Complex::new(s.neg_mul_add(a.im, w.im, s.mul(a.re, w.re)), s.mul_add(a.re, w.im, s.mul(a.im, w.re)))
     }
 
     #[inline(always)]
-    fn untwist(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
+    fn div_twiddle(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
         let s = self.simd;
         Complex::new(s.mul_add(a.im, w.im, s.mul(a.re, w.re)), s.neg_mul_add(a.re, w.im, s.mul(a.im, w.re)))
     }
@@ -78,7 +78,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
 
     #[inline(always)]
     fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
-        self.twist(a, b)
+        self.mul_twiddle(a, b)
     }
 
     #[inline(always)]

@@ -23,7 +23,7 @@ mod unit_roots;
 
 pub use float::Float;
 #[doc(hidden)]
-pub use float::{nearest, real_multiplier};
+pub use float::{complex_multiplier, nearest, real_multiplier};
 pub use num_complex::Complex;
 #[doc(hidden)]
 pub use unit_roots::RootPowers;

@@ -94,11 +94,11 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
         self.roots.root_of_log_order(log_order).rounded()
     }
 
-    fn transformer(&self, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<F>>>> {
-        F::transformer(self.roots, log_len, level)
+    fn transformer(&self, log_len: u32, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
+        Some(F::transformer(self.roots, log_len, level))
     }
 
-    fn multiplier(&self, level: SimdLevel) -> Box<dyn Multiplier<Complex<F>>> {
-        F::complex_multiplier(level)
+    fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<Complex<F>>>> {
+        Some(F::complex_multiplier(level))
     }
 }

@@ -7,6 +7,7 @@ use transform_core::backend::{Geometry, Lanes, Multiplier, STAGED};
 use transform_core::simd::Words;
 use transform_core::{RootOfUnity, SimdLevel};
 
+use crate::modular_lanes::ModularLanes;
 use crate::number_theory::mul_mod;
 pub use crate::shoup::{Constant, strict_add, strict_mul};
 use crate::{Prime, Word};
@@ -73,7 +74,7 @@ impl<W: Word> Crt<W> {
     }
 
     fn with_family(family: Vec<Prime<W>>, level: SimdLevel) -> Self {
-        let first = family[0].multiplier(level);
+        let first = W::multiplier(&family[0], level);
         let geometry = family.iter().fold(first.geometry(), |all, prime| all.with_two_adicity(prime.two_adicity()));
         Self {
             level,
@@ -103,7 +104,7 @@ impl<W: Word> Crt<W> {
         self.primes.clear();
         for (index, prime) in self.family[..count].iter().enumerate() {
             if index == self.multipliers.len() {
-                self.multipliers.push(prime.multiplier(self.level));
+                self.multipliers.push(W::multiplier(prime, self.level));
             }
             if index == self.digits.len() {
                 self.digits.push(W::digit(prime, &self.primes, self.level));
@@ -157,12 +158,6 @@ impl<W: Word> Crt<W> {
     }
 }
 
-/// Arithmetic that can skip the reduction of an input that is known to be small.
-pub(crate) trait ModularLanes: Lanes<Exact = Prime<<Self as Lanes>::Element>> {
-    /// Loads elements below `2p`, in a range that `sub` accepts.
-    fn load_small(&self, elements: &[Self::Element]) -> Self::Vector;
-}
-
 /// Vector arithmetic on strips, modulo one of the primes.
 pub trait Digit<W>: Send + Sync {
     /// Turns the first `len` residues into digits, given the digits before.
@@ -194,7 +189,7 @@ impl<W: Word, L: ModularLanes<Element = W>> Digit<W> for Garner<L> {
                 for start in (0..len.min(STAGED).div_ceil(L::WIDTH)).map(|vector| vector * L::WIDTH) {
                     let mut x = ring.load_small(&residues[start..]);
                     for (digits, &inverse) in earlier.iter().zip(inverses) {
-                        x = ring.twist(ring.sub(x, ring.load_small(&digits[start..])), ring.splat(inverse));
+                        x = ring.mul_twiddle(ring.sub(x, ring.load_small(&digits[start..])), ring.splat(inverse));
                     }
                     ring.store(x, &mut residues[start..]);
                 }
@@ -210,8 +205,8 @@ impl<W: Word, L: ModularLanes<Element = W>> Digit<W> for Garner<L> {
                 for (low, high) in
                     low.chunks_exact_mut(L::WIDTH).zip(high.chunks_exact(L::WIDTH)).take(len.div_ceil(L::WIDTH))
                 {
-                    let shifted = ring.twist(ring.load(high), ring.splat(two_to_64));
-                    ring.store(ring.add(ring.shrink(ring.load(low)), shifted), low);
+                    let shifted = ring.mul_twiddle(ring.load(high), ring.splat(two_to_64));
+                    ring.store(ring.add(ring.reduce(ring.load(low)), shifted), low);
                 }
             },
         );

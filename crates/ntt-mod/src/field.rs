@@ -61,8 +61,8 @@ impl<const P: u64> RootOfUnity for Field<P> {
         ModInt::new(self.0.root())
     }
 
-    fn transformer(&self, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<ModInt<P>>>> {
-        Ok(Box::new(OnWords(self.0.transformer(log_len, level)?)))
+    fn transformer(&self, log_len: u32, level: SimdLevel) -> Option<Result<Box<dyn Transformer<ModInt<P>>>>> {
+        Some(self.0.transformer(log_len, level)?.map(|words| Box::new(OnWords(words)) as _))
     }
 }
 

@@ -4,17 +4,17 @@
 //! rounding took from `a·w`, so `a·w − q·p` is exact for any near quotient `q`.
 //!
 //! Twiddles lie within `±p/2`. For `|a| ≤ 4p < 2⁵²`, the quotient from a rounded
-//! `w/p` is off by at most `1/2 + 1/4`, so a twisted value is within `±3p/4`, and
-//! a shrunk one within `±(p/2 + 1)`. Two layers take those to `2p` going down and
-//! to `3p` coming up: one `shrink` in two layers is enough. Going down, a value
-//! that skips it is within `11p/4` when the second layer twists it.
+//! `w/p` is off by at most `1/2 + 1/4`, so a product is within `±3p/4`, and
+//! a reduced value within `±(p/2 + 1)`. Two layers take those to `2p` going down and
+//! to `3p` coming up: one `reduce` in two layers is enough. Going down, a value
+//! that skips it is within `11p/4` when the second layer multiplies it.
 
 use transform_core::SimdLevel;
 use transform_core::backend::Lanes;
 use transform_core::simd::Floats;
 
 use crate::Prime;
-use crate::crt::ModularLanes;
+use crate::modular_lanes::ModularLanes;
 
 /// Adding this to a number within `±2⁵¹` rounds it to an integer, which then fills the low bits.
 const ROUNDER: f64 = (3_u64 << 51) as f64;
@@ -75,7 +75,7 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
     const LEVEL: SimdLevel = S::LEVEL;
     const WIDTH: usize = S::LANES;
     const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
-    const LAYERS_PER_SHRINK: usize = 2;
+    const LAYERS_PER_REDUCTION: usize = 2;
     const BUTTERFLY_NANOS: f32 = 0.85;
     const LEAF_TERM_COST: f32 = 0.6;
 
@@ -109,27 +109,27 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
 
     /// Six instructions.
     #[inline(always)]
-    fn twist(&self, a: S::Vector, w: Self::Twiddles) -> S::Vector {
+    fn mul_twiddle(&self, a: S::Vector, w: Self::Twiddles) -> S::Vector {
         let rounded = self.simd.mul(a, w.value);
         let excess = self.simd.neg_mul_add(a, w.value, rounded);
         self.sub(self.remainder(rounded, a, w.quotient), excess)
     }
 
     #[inline(always)]
-    fn shrink(&self, a: S::Vector) -> S::Vector {
+    fn reduce(&self, a: S::Vector) -> S::Vector {
         self.remainder(a, a, self.simd.splat(self.reciprocal))
     }
 
     #[inline(always)]
     fn factor(&self, b: S::Vector) -> S::Vector {
-        self.shrink(b)
+        self.reduce(b)
     }
 
     /// Within `±0.6p`, so a sum of eight is exact.
     #[inline(always)]
     fn product(&self, a: S::Vector, b: S::Vector) -> S::Vector {
         let rounded = self.simd.mul(a, b);
-        self.sub(self.shrink(rounded), self.simd.neg_mul_add(a, b, rounded))
+        self.sub(self.reduce(rounded), self.simd.neg_mul_add(a, b, rounded))
     }
 
     #[inline(always)]
@@ -139,7 +139,7 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
 
     #[inline(always)]
     fn total(&self, sum: S::Vector) -> S::Vector {
-        self.shrink(sum)
+        self.reduce(sum)
     }
 
     #[inline(always)]
@@ -150,12 +150,12 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
     #[inline(always)]
     fn load(&self, elements: &[u64]) -> S::Vector {
         let high = self.convert(elements, ROUNDER * 4_294_967_296.0, |x| x >> 32);
-        self.add(self.shrink(high), self.convert(elements, ROUNDER, |x| x & 0xffff_ffff))
+        self.add(self.reduce(high), self.convert(elements, ROUNDER, |x| x & 0xffff_ffff))
     }
 
     #[inline(always)]
     fn store(&self, a: S::Vector, elements: &mut [u64]) {
-        let shifted = [self.add(self.shrink(a), self.simd.splat(ROUNDER))];
+        let shifted = [self.add(self.reduce(a), self.simd.splat(ROUNDER))];
         for (element, &bits) in elements[..S::LANES].iter_mut().zip(bytemuck::cast_slice::<_, i64>(&shifted)) {
             let signed = bits.wrapping_sub(ROUNDER.to_bits() as i64);
             *element = (signed as u64).wrapping_add(if signed < 0 { self.prime.modulus() } else { 0 });
@@ -175,7 +175,7 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
 
     #[inline(always)]
     fn lane_twiddles(&self, common: u64, by_lane: &[u64]) -> Self::Twiddles {
-        let value = [self.shrink(self.scale(self.load_small(by_lane), self.twiddle(common)))];
+        let value = [self.reduce(self.scale(self.load_small(by_lane), self.twiddle(common)))];
         let values: &[f64] = bytemuck::cast_slice(&value);
         Ratio {
             value: value[0],

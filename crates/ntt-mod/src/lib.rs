@@ -23,6 +23,7 @@ pub mod crt;
 mod field;
 mod fused;
 mod mod_int;
+mod modular_lanes;
 mod number_theory;
 mod prime;
 pub mod primes;

@@ -132,11 +132,11 @@ impl<W: Word> RootOfUnity for Prime<W> {
         W::truncate(pow_mod(self.generator, self.order >> self.two_adicity(), self.modulus))
     }
 
-    fn transformer(&self, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<W>>> {
-        W::transformer(self, log_len, level)
+    fn transformer(&self, log_len: u32, level: SimdLevel) -> Option<Result<Box<dyn Transformer<W>>>> {
+        Some(W::transformer(self, log_len, level))
     }
 
-    fn multiplier(&self, level: SimdLevel) -> Box<dyn Multiplier<W>> {
-        W::multiplier(self, level)
+    fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<W>>> {
+        Some(W::multiplier(self, level))
     }
 }

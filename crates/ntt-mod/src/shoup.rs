@@ -14,7 +14,7 @@ use transform_core::SimdLevel;
 use transform_core::backend::{Lanes, MAX_LEAF};
 use transform_core::simd::{Vectors, Words};
 
-use crate::crt::ModularLanes;
+use crate::modular_lanes::ModularLanes;
 use crate::{Prime, Word};
 
 pub(crate) const LAZY: bool = true;
@@ -172,24 +172,24 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_L
 
     /// Seven instructions on 32-bit lanes and four with IFMA; the rest of a lazy butterfly is five.
     #[inline(always)]
-    fn twist(&self, a: S::Vector, w: Self::Twiddles) -> S::Vector {
+    fn mul_twiddle(&self, a: S::Vector, w: Self::Twiddles) -> S::Vector {
         let s = self.simd;
         if !IS_LAZY {
             return strict_mul(s, a, w, self.p(1));
         }
         let remainder = s.mul_add_mul(a, w.value, s.mul_high_estimate(a, w.quotient), self.p(-1));
-        if S::ESTIMATES { self.shrink(remainder) } else { remainder }
+        if S::ESTIMATES { self.reduce(remainder) } else { remainder }
     }
 
     #[inline(always)]
-    fn shrink(&self, a: S::Vector) -> S::Vector {
+    fn reduce(&self, a: S::Vector) -> S::Vector {
         if IS_LAZY { self.simd.reduce_once(a, self.p(2)) } else { a }
     }
 
     /// Reduces fully.
     #[inline(always)]
     fn factor(&self, b: S::Vector) -> S::Vector {
-        if IS_LAZY { self.simd.reduce_once(self.shrink(b), self.p(1)) } else { b }
+        if IS_LAZY { self.simd.reduce_once(self.reduce(b), self.p(1)) } else { b }
     }
 
     #[inline(always)]
@@ -217,7 +217,7 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_L
             return reduced;
         }
         let [low, high] = self.simd.wide_halves(wide);
-        self.shrink(self.sub(self.shrink(high), self.montgomery_excess(low)))
+        self.reduce(self.sub(self.reduce(high), self.montgomery_excess(low)))
     }
 
     fn product_correction(&self) -> W {

@@ -10,23 +10,23 @@
 //! Split each residue again, down to degree zero, and what is left are the
 //! polynomial's values at the roots of unity.
 
-use crate::backend::Lanes;
-use crate::unrolled::unrolled;
+use crate::machine::unrolled::unrolled;
+use crate::ring::lanes::Lanes;
 
 /// `(a, b) → (a + w·b, a − w·b)`
 #[cfg_attr(not(unoptimized), inline(always))]
-fn butterfly<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector, w: L::Twiddles, shrink: bool) -> [L::Vector; 2] {
-    let a = if shrink { ring.shrink(a) } else { a };
-    let wb = ring.twist(b, w);
+fn butterfly<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector, w: L::Twiddles, reduce: bool) -> [L::Vector; 2] {
+    let a = if reduce { ring.reduce(a) } else { a };
+    let wb = ring.mul_twiddle(b, w);
     [ring.add(a, wb), ring.sub(a, wb)]
 }
 
 /// `(a + w·b, a − w·b) → (2a, 2b)`. The factors of two are divided out at the end, all at once.
 #[cfg_attr(not(unoptimized), inline(always))]
-fn inverse_butterfly<L: Lanes>(ring: &L, x: L::Vector, y: L::Vector, w: L::Twiddles, shrink: bool) -> [L::Vector; 2] {
+fn inverse_butterfly<L: Lanes>(ring: &L, x: L::Vector, y: L::Vector, w: L::Twiddles, reduce: bool) -> [L::Vector; 2] {
     let sum = ring.add(x, y);
-    let sum = if shrink { ring.shrink(sum) } else { sum };
-    [sum, ring.untwist(ring.sub(x, y), w)]
+    let sum = if reduce { ring.reduce(sum) } else { sum };
+    [sum, ring.div_twiddle(ring.sub(x, y), w)]
 }
 
 /// From coefficients to residues.
@@ -50,14 +50,14 @@ pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
         unrolled!(for pair in 0..RADIX / 2, at most 8 => {
             let block = pair / half;
             let (low, high) = (pair + block * half, pair + block * half + half);
-            // A ring with room to spare need not shrink what the next layer will twist.
-            let is_twisted_next = DIRECTION == FORWARD && 2 * (pair % half) >= half;
-            let shrink = layer % L::LAYERS_PER_SHRINK == 0 && !(is_twisted_next && L::LAYERS_PER_SHRINK > 1);
+            // A ring with room to spare need not reduce what the next layer will multiply.
+            let is_multiplied_next = DIRECTION == FORWARD && 2 * (pair % half) >= half;
+            let reduce = layer % L::LAYERS_PER_REDUCTION == 0 && !(is_multiplied_next && L::LAYERS_PER_REDUCTION > 1);
             let w = twiddle(layer, block);
             [values[low], values[high]] = if DIRECTION == FORWARD {
-                butterfly(ring, values[low], values[high], w, shrink)
+                butterfly(ring, values[low], values[high], w, reduce)
             } else {
-                inverse_butterfly(ring, values[low], values[high], w, shrink)
+                inverse_butterfly(ring, values[low], values[high], w, reduce)
             };
         });
     });

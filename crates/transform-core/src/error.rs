@@ -130,6 +130,12 @@ pub enum Error {
     },
 }
 
+/// Fails unless a slice has the length that it must have.
+#[inline]
+pub fn check_len(expected: usize, found: usize) -> Result<()> {
+    if expected == found { Ok(()) } else { Err(Error::LengthMismatch { expected, found }) }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -33,8 +33,8 @@
 //! # Ok::<(), transform_core::Error>(())
 //! ```
 //!
-//! To read the source, start at `butterfly.rs`; then `passes.rs`, which runs it
-//! over memory, and `product.rs`, which walks the tree of factors.
+//! To read the source, start at `butterfly.rs`. It stands on what a `ring/`
+//! supplies; the `network/` runs it over memory, for the `jobs/`.
 //!
 //! The crate is `no_std` and needs `alloc`. The `std` feature detects the CPU
 //! at run time; `rayon` adds threads.
@@ -48,22 +48,17 @@ extern crate std;
 #[doc(hidden)]
 pub mod backend;
 mod butterfly;
-mod dft;
 mod error;
-mod laws;
-mod leaf;
-mod passes;
-mod plan;
-mod product;
+mod interface;
+mod jobs;
+mod machine;
+mod network;
 mod ring;
-#[doc(hidden)]
-pub mod simd;
-mod turn;
-mod twiddles;
-mod unrolled;
 
 pub use error::{Error, Result};
-pub use laws::check_laws;
-pub use plan::{Plan, bit_reverse};
-pub use ring::RootOfUnity;
-pub use simd::level::SimdLevel;
+pub use jobs::plan::{Plan, bit_reverse};
+#[doc(hidden)]
+pub use machine::simd;
+pub use machine::simd::level::SimdLevel;
+pub use ring::laws::check_laws;
+pub use ring::root_of_unity::RootOfUnity;

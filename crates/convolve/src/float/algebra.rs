@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use transform_core::backend::Multiplier;
+use transform_core::backend::{Multiplier, Multiply};
 
 use super::sample::Sample;
 use crate::pipeline::Algebra;
@@ -50,7 +50,7 @@ impl<T: Sample> Algebra for FloatAlgebra<T> {
     fn bases(&mut self) -> [Option<Basis>; 3] {
         [Some(Basis { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None]
     }
-    fn multiplier(&mut self) -> &mut dyn Multiplier<T> {
+    fn multiplier(&mut self) -> &mut dyn Multiply<T> {
         &mut *self.multiplier
     }
     fn read(&self, start: usize, out: &mut [T]) {

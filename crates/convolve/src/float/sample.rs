@@ -7,7 +7,7 @@ use transform_core::dispatch;
 use transform_core::simd::Simd;
 
 use super::direct;
-use crate::{Complex, Float, RootOfUnity, SimdLevel, UnitRoots};
+use crate::{Complex, Float, SimdLevel};
 
 /// A real or complex float: one or two [`Real`](Self::Real) parts.
 pub trait Sample: Pod + Num + Default + Send + Sync {
@@ -41,8 +41,8 @@ macro_rules! samples {
 samples! {
     f32, f32, fft_complex::real_multiplier;
     f64, f64, fft_complex::real_multiplier;
-    Complex<f32>, f32, |level| UnitRoots::new().multiplier(level);
-    Complex<f64>, f64, |level| UnitRoots::new().multiplier(level);
+    Complex<f32>, f32, fft_complex::complex_multiplier;
+    Complex<f64>, f64, fft_complex::complex_multiplier;
 }
 
 #[inline(always)]

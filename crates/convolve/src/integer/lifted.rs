@@ -1,7 +1,7 @@
 //! The true integer product, from transforms modulo as few primes as the inputs need.
 
 use ntt_mod::crt::Crt;
-use transform_core::backend::{Factor, Geometry, Multiplier, Operand, Shape};
+use transform_core::backend::{Factor, Multiply, Operand, Shape};
 
 use super::Integer;
 use super::encoding::Encoding;
@@ -180,7 +180,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
         })
     }
 
-    fn multiplier(&mut self) -> &mut dyn Multiplier<T, F::Out> {
+    fn multiplier(&mut self) -> &mut dyn Multiply<T> {
         self
     }
     fn read(&self, start: usize, out: &mut [F::Out]) {
@@ -192,11 +192,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
 }
 
 /// Each call goes to the multiplier of every prime in use.
-impl<T: Integer, F: Finish<T>> Multiplier<T, F::Out> for Lifted<T, F> {
-    fn geometry(&self) -> Geometry {
-        with_crt!(self.active(), crt => crt.geometry())
-    }
-
+impl<T: Integer, F: Finish<T>> Multiply<T> for Lifted<T, F> {
     fn prepare(&mut self, shape: Shape, slots: usize, threads: usize) -> Result<()> {
         with_crt!(self.active_mut(), crt => crt.channels().try_for_each(|(_, each, _)| each.prepare(shape, slots, threads)))
     }
@@ -225,14 +221,5 @@ impl<T: Integer, F: Finish<T>> Multiplier<T, F::Out> for Lifted<T, F> {
 
     fn interpolate(&mut self, slot: usize) {
         with_crt!(self.active_mut(), crt => crt.channels().for_each(|(_, each, _)| each.interpolate(slot)));
-    }
-
-    fn read(&self, start: usize, out: &mut [F::Out]) -> bool {
-        Algebra::read(self, start, out);
-        true
-    }
-
-    fn bytes(&self) -> usize {
-        Algebra::bytes(self)
     }
 }

@@ -10,7 +10,7 @@ mod run;
 
 use std::ops::Range;
 
-use transform_core::backend::{Multiplier, STAGED, Shape, Wrap, for_each_part};
+use transform_core::backend::{Multiply, STAGED, Shape, Wrap, for_each_part};
 
 use self::route::{Basis, DirectCost, Question, Route, Step};
 use self::run::Run;
@@ -40,7 +40,7 @@ pub trait Algebra: Send + Sync + 'static {
     fn select(&mut self, _basis: usize) -> &[u64] {
         &[]
     }
-    fn multiplier(&mut self) -> &mut dyn Multiplier<Self::In, Self::Out>;
+    fn multiplier(&mut self) -> &mut dyn Multiply<Self::In>;
     /// The current product of that multiplier, from coefficient `start` on.
     fn read(&self, start: usize, out: &mut [Self::Out]);
     /// The heap memory held.

@@ -1,6 +1,6 @@
 //! Any ring, as vectors of width one.
 
-use super::Lanes;
+use super::lanes::Lanes;
 use crate::{RootOfUnity, SimdLevel};
 
 /// Runs the butterfly on the plain arithmetic of a [`RootOfUnity`].
@@ -37,7 +37,7 @@ impl<R: RootOfUnity> Lanes for Scalar<R> {
     fn sub(&self, a: R::Element, b: R::Element) -> R::Element {
         self.0.sub(a, b)
     }
-    fn twist(&self, a: R::Element, w: R::Element) -> R::Element {
+    fn mul_twiddle(&self, a: R::Element, w: R::Element) -> R::Element {
         self.0.mul(a, w)
     }
     fn product(&self, a: R::Element, b: R::Element) -> R::Element {

@@ -24,7 +24,6 @@ pub(crate) mod level;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
-mod prefetch;
 #[cfg(target_arch = "x86_64")]
 mod x86_words;
 
@@ -38,7 +37,6 @@ use bytemuck::Pod;
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::Portable;
-pub(crate) use prefetch::{prefetch, prefetch_after};
 
 use crate::SimdLevel;
 

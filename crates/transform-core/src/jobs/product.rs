@@ -4,19 +4,30 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
 
-use super::{Buffer, Factor, Geometry, Lanes, Multiplier, Operand, Packing, Shape, Whole, Wrap, inverse_power_of_two};
-use crate::leaf::add_products;
-use crate::passes::STRIP_BYTES;
-use crate::product::{Block, Inputs, Load, Task, Walk};
-use crate::simd::prefetch_after;
-use crate::twiddles::Tables;
-use crate::{Error, Result, RootOfUnity};
+use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand};
+use crate::interface::shape::{Geometry, Shape, Wrap};
+use crate::machine::buffer::Buffer;
+use crate::machine::prefetch::prefetch_after;
+use crate::network::leaf::add_products;
+use crate::network::passes::STRIP_BYTES;
+use crate::network::twiddles::Tables;
+use crate::network::walk::{Block, Inputs, Load, Task, Walk};
+use crate::ring::lanes::Lanes;
+use crate::ring::packing::{Packing, Whole};
+use crate::ring::powers::inverse_power_of_two;
+use crate::ring::scalar::Scalar;
+use crate::{Error, Result, RootOfUnity, SimdLevel};
 
 /// The greatest `WIDTH`.
 const MAX_WIDTH: usize = 16;
 
 /// A longer block would push out of the cache what fetching it brought in.
 const FETCHED_BLOCK_BYTES: usize = 2 << 20;
+
+/// Products in `ring`: a backend's if it has one, else on its plain arithmetic.
+pub fn multiplier_of<R: RootOfUnity>(ring: &R, level: SimdLevel) -> Box<dyn Multiplier<R::Element>> {
+    ring.multiplier(level).unwrap_or_else(|| multiplier(Scalar(ring.clone())))
+}
 
 /// Products of the elements of `ring`.
 pub fn multiplier<L: Lanes>(ring: L) -> Box<dyn Multiplier<L::Element>> {
@@ -25,7 +36,7 @@ pub fn multiplier<L: Lanes>(ring: L) -> Box<dyn Multiplier<L::Element>> {
 
 /// Products of the elements that `P` lays into the vectors of `ring`.
 pub fn packed_multiplier<L: Lanes, P: Packing<L>>(ring: L) -> Box<dyn Multiplier<P::Element>> {
-    Box::new(Engine::<L, P> {
+    Box::new(Products::<L, P> {
         ring,
         trees: Vec::new(),
         current: 0,
@@ -46,7 +57,7 @@ struct Tree<L: Lanes> {
     scale: L::Twiddle,
 }
 
-struct Engine<L: Lanes, P> {
+struct Products<L: Lanes, P> {
     ring: L,
     trees: Vec<Tree<L>>,
     current: usize,
@@ -70,7 +81,7 @@ impl<L: Lanes> Tree<L> {
     }
 }
 
-impl<L: Lanes, P: Packing<L>> Engine<L, P> {
+impl<L: Lanes, P: Packing<L>> Products<L, P> {
     fn shape(&self) -> Shape {
         self.trees[self.current].shape
     }
@@ -173,21 +184,7 @@ impl<L: Lanes, P: Packing<L>> Engine<L, P> {
     }
 }
 
-impl<L: Lanes, P: Packing<L>> Multiplier<P::Element> for Engine<L, P> {
-    fn geometry(&self) -> Geometry {
-        Geometry {
-            level: L::LEVEL,
-            width: L::WIDTH,
-            parts: P::PARTS,
-            vector_bytes: size_of::<L::Vector>(),
-            two_adicity: self.ring.exact().two_adicity(),
-            starts: [Wrap::Cyclic, Wrap::Negacyclic].map(P::start),
-            longest_leaf: L::LONGEST_LEAF,
-            butterfly_nanos: L::BUTTERFLY_NANOS,
-            leaf_term_cost: L::LEAF_TERM_COST,
-        }
-    }
-
+impl<L: Lanes, P: Packing<L>> Multiply<P::Element> for Products<L, P> {
     fn prepare(&mut self, shape: Shape, slots: usize, threads: usize) -> Result<()> {
         let zero = self.zero();
         self.product.grow(shape.vectors(), zero)?;
@@ -276,6 +273,22 @@ impl<L: Lanes, P: Packing<L>> Multiplier<P::Element> for Engine<L, P> {
         a.copy_from_slice(&self.slots[slot * vectors..][..vectors]);
         let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..tiles_len] };
         self.trees[self.current].walk(&self.ring, Task::Interpolate).visit(root, Inputs::LOADED);
+    }
+}
+
+impl<L: Lanes, P: Packing<L>> Multiplier<P::Element> for Products<L, P> {
+    fn geometry(&self) -> Geometry {
+        Geometry {
+            level: L::LEVEL,
+            width: L::WIDTH,
+            parts: P::PARTS,
+            vector_bytes: size_of::<L::Vector>(),
+            two_adicity: self.ring.exact().two_adicity(),
+            starts: [Wrap::Cyclic, Wrap::Negacyclic].map(P::start),
+            longest_leaf: L::LONGEST_LEAF,
+            butterfly_nanos: L::BUTTERFLY_NANOS,
+            leaf_term_cost: L::LEAF_TERM_COST,
+        }
     }
 
     fn read(&self, start: usize, out: &mut [P::Element]) -> bool {

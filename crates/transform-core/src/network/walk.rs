@@ -6,13 +6,15 @@
 
 use core::ops::Range;
 
-use crate::backend::{Lanes, Shape, join};
+use super::leaf::multiply_leaves;
+use super::passes::{MAX_ROWS, STRIP_BYTES, lane_layers, layers_in_pass, shared_pass};
+use super::transpose::{merge_from_lanes, split_into_lanes};
+use super::twiddles::Tables;
 use crate::butterfly::{FORWARD, INVERSE};
-use crate::leaf::multiply_leaves;
-use crate::passes::{MAX_ROWS, STRIP_BYTES, lane_layers, layers_in_pass, shared_pass};
-use crate::simd::prefetch;
-use crate::turn::{turn, turn_back};
-use crate::twiddles::Tables;
+use crate::interface::shape::Shape;
+use crate::machine::prefetch::prefetch;
+use crate::machine::threads::join;
+use crate::ring::lanes::Lanes;
 
 /// Writes an operand's vectors, from a given one on.
 pub(crate) type Load<'a, V> = &'a (dyn Fn(usize, &mut [V]) + Sync);
@@ -174,7 +176,7 @@ impl<L: Lanes> Walk<'_, L> {
         let (forward, inverse) = (&self.tables.forward, self.tables.inverse());
         let forward_lanes = &forward.lanes[heap.clone()];
         let evaluate = |coefficients: &[L::Vector], values: &mut [L::Vector]| {
-            turn(
+            split_into_lanes(
                 ring,
                 #[inline(always)]
                 move |_, index| coefficients[index],
@@ -212,7 +214,7 @@ impl<L: Lanes> Walk<'_, L> {
         self.fetch_share(index, 2);
         lane_layers::<L, INVERSE>(ring, values, &inverse.lanes[heap], 1, layers);
         self.fetch_share(index, 3);
-        turn_back(
+        merge_from_lanes(
             ring,
             values,
             #[inline(always)]

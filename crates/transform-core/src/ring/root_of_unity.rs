@@ -2,7 +2,8 @@
 
 use alloc::boxed::Box;
 
-use crate::backend::{self, Multiplier, Scalar, Transformer};
+use crate::interface::multiplier::Multiplier;
+use crate::interface::transformer::Transformer;
 use crate::{Result, SimdLevel};
 
 /// A commutative ring with a principal root of unity whose order is a power of two.
@@ -49,17 +50,15 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         (log_order..self.two_adicity()).fold(self.root(), |root, _| self.mul(root, root))
     }
 
-    /// The transform of length `2^log_len`. Backends replace the width-one
-    /// default with vector arithmetic.
+    /// The transform of length `2^log_len`, if a backend has compiled it on vectors.
     #[doc(hidden)]
-    fn transformer(&self, log_len: u32, _level: SimdLevel) -> Result<Box<dyn Transformer<Self::Element>>> {
-        backend::transformer(Scalar(self.clone()), log_len)
+    fn transformer(&self, _log_len: u32, _level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self::Element>>>> {
+        None
     }
 
-    /// The products of this ring. Backends replace the width-one default with
-    /// vector arithmetic.
+    /// The products of this ring, if a backend has compiled them on vectors.
     #[doc(hidden)]
-    fn multiplier(&self, _level: SimdLevel) -> Box<dyn Multiplier<Self::Element>> {
-        backend::multiplier(Scalar(self.clone()))
+    fn multiplier(&self, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self::Element>>> {
+        None
     }
 }

@@ -8,7 +8,7 @@ pub const MAX_LEAF: usize = 8;
 /// Two tiles, their sources and their twiddles must fit in the first-level cache.
 const TILE_BYTES: usize = 8 << 10;
 
-/// Loading, turning and storing, in layers of butterflies.
+/// Loading, transposing and storing, in layers of butterflies.
 const OVERHEAD_LAYERS: f32 = 2.0;
 
 /// Calls and set-up, whatever the length.
@@ -28,15 +28,15 @@ pub enum Wrap {
 pub struct Geometry {
     /// The instruction set in use.
     pub level: SimdLevel,
-    pub(super) width: usize,
-    pub(super) parts: usize,
-    pub(super) vector_bytes: usize,
-    pub(super) two_adicity: u32,
+    pub(crate) width: usize,
+    pub(crate) parts: usize,
+    pub(crate) vector_bytes: usize,
+    pub(crate) two_adicity: u32,
     /// The starting block for a cyclic and for a negacyclic product.
-    pub(super) starts: [Option<usize>; 2],
-    pub(super) longest_leaf: usize,
-    pub(super) butterfly_nanos: f32,
-    pub(super) leaf_term_cost: f32,
+    pub(crate) starts: [Option<usize>; 2],
+    pub(crate) longest_leaf: usize,
+    pub(crate) butterfly_nanos: f32,
+    pub(crate) leaf_term_cost: f32,
 }
 
 /// The layout of one product.

@@ -1,5 +1,6 @@
 //! The arithmetic that the butterfly runs on.
 
+use crate::interface::shape::MAX_LEAF;
 use crate::{RootOfUnity, SimdLevel};
 
 /// A scalar of the ring in which the twiddles of `L` are worked out.
@@ -10,10 +11,10 @@ pub type Root<L> = <<L as Lanes>::Exact as RootOfUnity>::Element;
 /// A backend may let values grow and reduce them late. The routine promises to
 /// keep two ranges apart:
 ///
-/// - *narrow* values come from `shrink`, `twist`, `untwist`, `scale` and `total`;
+/// - *narrow* values come from `reduce`, `mul_twiddle`, `div_twiddle`, `scale` and `total`;
 /// - *wide* values come from `load`, and from `add` and `sub` of narrow ones.
 ///
-/// `add` and `sub` get narrow values only, unless `LAYERS_PER_SHRINK` allows
+/// `add` and `sub` get narrow values only, unless `LAYERS_PER_REDUCTION` allows
 /// more. Every other method must accept wide ones.
 ///
 /// Vector methods must be `#[inline(always)]`, and are fast only inside
@@ -38,12 +39,12 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const WIDTH: usize;
     /// How many layers the registers can hold: 1, 2 or 3.
     const LAYERS_PER_PASS: u32;
-    /// How many layers may pass between calls of `shrink`: 1 or 2.
-    const LAYERS_PER_SHRINK: usize = 1;
-    /// Whether `untwist` takes `w` itself, which saves the table of `w⁻¹`.
-    const UNTWIST_CONJUGATES: bool = false;
+    /// How many layers may pass between calls of `reduce`: 1 or 2.
+    const LAYERS_PER_REDUCTION: usize = 1;
+    /// Whether `div_twiddle` takes `w` itself, which saves the table of `w⁻¹`.
+    const DIV_CONJUGATES: bool = false;
     /// The longest leaf that a product may have.
-    const LONGEST_LEAF: usize = super::MAX_LEAF;
+    const LONGEST_LEAF: usize = MAX_LEAF;
     /// The measured time of one butterfly on vectors, in nanoseconds.
     const BUTTERFLY_NANOS: f32;
     /// The time of `add_product`, in butterflies.
@@ -61,21 +62,21 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     /// `a − b`
     fn sub(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `a·w`
-    fn twist(&self, a: Self::Vector, w: Self::Twiddles) -> Self::Vector;
-    /// `a/w`, given `w⁻¹`, or `w` if `UNTWIST_CONJUGATES`.
+    fn mul_twiddle(&self, a: Self::Vector, w: Self::Twiddles) -> Self::Vector;
+    /// `a/w`, given `w⁻¹`, or `w` if `DIV_CONJUGATES`.
     #[inline(always)]
-    fn untwist(&self, a: Self::Vector, inverse: Self::Twiddles) -> Self::Vector {
-        self.twist(a, inverse)
+    fn div_twiddle(&self, a: Self::Vector, inverse: Self::Twiddles) -> Self::Vector {
+        self.mul_twiddle(a, inverse)
     }
     /// The same value in the narrow range.
     #[inline(always)]
-    fn shrink(&self, a: Self::Vector) -> Self::Vector {
+    fn reduce(&self, a: Self::Vector) -> Self::Vector {
         a
     }
     /// `a·factor`, where `factor` is a power of two times `product_correction`, or either.
     #[inline(always)]
     fn scale(&self, a: Self::Vector, factor: Self::Twiddle) -> Self::Vector {
-        self.twist(a, self.splat(factor))
+        self.mul_twiddle(a, self.splat(factor))
     }
 
     /// The same value, fit to be the `b` of a product.

@@ -10,15 +10,17 @@
 
 use alloc::vec::Vec;
 
-use crate::backend::{BitProducts, Buffer, Lanes, Root};
-use crate::turn::reversed;
+use super::transpose::reversed;
+use crate::machine::buffer::Buffer;
+use crate::ring::lanes::{Lanes, Root};
+use crate::ring::powers::BitProducts;
 use crate::{Result, RootOfUnity};
 
 /// The twiddles of one direction.
 pub(crate) struct Table<L: Lanes> {
     /// For the layers in which all lanes share a twiddle, by node.
     pub shared: Buffer<L::Twiddle>,
-    /// For the layers below the turn: a heap of `2^lane_layers` entries for each tile.
+    /// For the layers below the transposition: a heap of `2^lane_layers` entries for each tile.
     pub lanes: Buffer<L::Twiddles>,
 }
 
@@ -36,7 +38,7 @@ impl<L: Lanes> Tables<L> {
         let exact = ring.exact();
         let mut roots: Vec<_> = (0..bits).map(|bit| exact.root_of_log_order(bit + 2)).collect();
         let forward = Table::new(ring, &BitProducts::new(exact, &roots)?, start, top_layers, lane_layers)?;
-        if L::UNTWIST_CONJUGATES {
+        if L::DIV_CONJUGATES {
             return Ok(Self { forward, inverse: None });
         }
         // ω⁻¹ = ω · ω² · ω⁴ ⋯ (−1), which are the roots of lower order.

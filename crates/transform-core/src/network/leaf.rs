@@ -4,8 +4,8 @@
 //! `xᴰ − w` for a small `D`, and multiplies those as at school. That is faster
 //! than the last layers, needs fewer roots, and gives every length `D·2ᵏ`.
 
-use crate::backend::Lanes;
-use crate::unrolled::{unrolled, with_constant};
+use crate::machine::unrolled::{unrolled, with_constant};
+use crate::ring::lanes::Lanes;
 
 /// Replaces each leaf of `a` by its product with the same leaf of `b`.
 ///
@@ -42,7 +42,7 @@ fn multiply_leaf<L: Lanes, const LEN: usize>(ring: &L, a: &mut [L::Vector; LEN],
 
 #[cfg_attr(not(unoptimized), inline(always))]
 fn factors<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector, w: L::Twiddles) -> [L::Vector; 3] {
-    [ring.shrink(a), ring.twist(a, w), ring.factor(b)]
+    [ring.reduce(a), ring.mul_twiddle(a, w), ring.factor(b)]
 }
 
 /// Terms of degree `LEN + k` come round to degree `k`, times `w`.
@@ -68,7 +68,7 @@ pub(crate) fn add_products<L: Lanes>(ring: &L, sum: &mut [L::Vector], a: &[L::Ve
         #[inline(always)]
         move |ring| {
             for (sum, (&a, &b)) in sum.iter_mut().zip(a.iter().zip(b)) {
-                *sum = ring.shrink(ring.add(*sum, pointwise(ring, a, b)));
+                *sum = ring.reduce(ring.add(*sum, pointwise(ring, a, b)));
             }
         },
     )
@@ -77,5 +77,5 @@ pub(crate) fn add_products<L: Lanes>(ring: &L, sum: &mut [L::Vector], a: &[L::Ve
 /// The product of two leaves of length one.
 #[inline(always)]
 pub(crate) fn pointwise<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector) -> L::Vector {
-    ring.total(ring.product(ring.shrink(a), ring.factor(b)))
+    ring.total(ring.product(ring.reduce(a), ring.factor(b)))
 }

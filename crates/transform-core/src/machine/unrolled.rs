@@ -45,7 +45,7 @@ pub(crate) use with_constant;
 /// Evaluates `$call` with the constant `$name` set to the width of the lanes `$lanes`.
 macro_rules! with_width {
     ($name:ident of $lanes:ident => $call:expr) => {
-        crate::unrolled::with_constant!($name = $lanes::WIDTH, in [1, 2, 4, 8, 16] if $name == $lanes::WIDTH => $call)
+        crate::machine::unrolled::with_constant!($name = $lanes::WIDTH, in [1, 2, 4, 8, 16] if $name == $lanes::WIDTH => $call)
     };
 }
 pub(crate) use with_width;

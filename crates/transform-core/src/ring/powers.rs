@@ -1,8 +1,8 @@
-//! Powers of a root, each one multiplication away.
+//! Powers of an element.
 
 use alloc::vec::Vec;
 
-use super::allocate;
+use crate::machine::buffer::allocate;
 use crate::{Result, RootOfUnity};
 
 /// Gives each bit a factor, and each number the product of the factors of its
@@ -36,4 +36,17 @@ impl<R: RootOfUnity> BitProducts<R> {
         let split = self.low_bits.len();
         self.ring.mul(self.low_bits[number & (split - 1)], self.high_bits[number >> split.trailing_zeros()])
     }
+}
+
+/// `base^exponent`
+pub fn power<R: RootOfUnity>(ring: &R, base: R::Element, exponent: u64) -> R::Element {
+    (0..u64::BITS - exponent.leading_zeros()).rev().fold(ring.one(), |result, bit| {
+        let square = ring.mul(result, result);
+        if exponent >> bit & 1 == 1 { ring.mul(square, base) } else { square }
+    })
+}
+
+/// `2^−exponent`
+pub(crate) fn inverse_power_of_two<R: RootOfUnity>(ring: &R, exponent: u32) -> R::Element {
+    power(ring, ring.half(), exponent.into())
 }

@@ -1,27 +1,27 @@
-//! Turns a block on its side, so that each lane goes on with a subtree of its own.
+//! Transposes a block, so that each lane goes on with a subtree of its own.
 //!
 //! The last layers would pair lanes of the same vector. Instead, a block is
 //! split into `WIDTH` residues and transposed, in one pass. Afterwards vector
 //! `i` holds coefficient `i` of every residue, and butterflies pair whole vectors again.
 
-use crate::backend::Lanes;
+use super::passes::subtree;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
-use crate::passes::subtree;
-use crate::unrolled::{framed, unrolled, with_width};
+use crate::machine::unrolled::{framed, unrolled, with_width};
+use crate::ring::lanes::Lanes;
 
 /// Splits the block at `node` into `WIDTH` residues and gives each a lane of
-/// `turned`. `load(i)` is vector `i` of the block.
-pub(crate) fn turn<L: Lanes>(
+/// `transposed`. `load(i)` is vector `i` of the block.
+pub(crate) fn split_into_lanes<L: Lanes>(
     ring: &L,
     load: impl Fn(&L, usize) -> L::Vector,
-    turned: &mut [L::Vector],
+    transposed: &mut [L::Vector],
     table: &[L::Twiddle],
     node: usize,
 ) {
-    with_width!(WIDTH of L => turn_squares::<L, WIDTH>(ring, load, turned.as_chunks_mut().0, subtree(table, node)))
+    with_width!(WIDTH of L => split_squares::<L, WIDTH>(ring, load, transposed.as_chunks_mut().0, subtree(table, node)))
 }
 
-fn turn_squares<L: Lanes, const WIDTH: usize>(
+fn split_squares<L: Lanes, const WIDTH: usize>(
     ring: &L,
     load: impl Fn(&L, usize) -> L::Vector,
     squares: &mut [[L::Vector; WIDTH]],
@@ -48,18 +48,18 @@ fn turn_squares<L: Lanes, const WIDTH: usize>(
     )
 }
 
-/// The inverse of [`turn`]. `store(i, v)` receives vector `i` of the block.
-pub(crate) fn turn_back<L: Lanes>(
+/// The inverse of [`split_into_lanes`]. `store(i, v)` receives vector `i` of the block.
+pub(crate) fn merge_from_lanes<L: Lanes>(
     ring: &L,
-    turned: &[L::Vector],
+    transposed: &[L::Vector],
     store: impl FnMut(&L, usize, L::Vector),
     table: &[L::Twiddle],
     node: usize,
 ) {
-    with_width!(WIDTH of L => turn_squares_back::<L, WIDTH>(ring, turned.as_chunks().0, store, subtree(table, node)))
+    with_width!(WIDTH of L => merge_squares::<L, WIDTH>(ring, transposed.as_chunks().0, store, subtree(table, node)))
 }
 
-fn turn_squares_back<L: Lanes, const WIDTH: usize>(
+fn merge_squares<L: Lanes, const WIDTH: usize>(
     ring: &L,
     squares: &[[L::Vector; WIDTH]],
     mut store: impl FnMut(&L, usize, L::Vector),

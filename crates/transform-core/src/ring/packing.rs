@@ -1,6 +1,7 @@
 //! How a caller's elements are laid into vectors.
 
-use super::{Lanes, Wrap};
+use super::lanes::Lanes;
+use crate::interface::shape::Wrap;
 
 /// Lays a sequence into the vectors of `L`.
 ///

@@ -1,31 +1,9 @@
-//! Transforms and products with the vector types erased.
-//!
-//! Behind these traits the butterflies are compiled once, in the backend
-//! crates, and not again in every crate that calls them.
+//! Products of polynomials.
 
 use core::ops::Range;
 
-use super::{Geometry, Shape};
+use super::shape::{Geometry, Shape};
 use crate::Result;
-
-/// The order of point values.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Order {
-    /// Value `k` is at `ωᵏ`.
-    Natural,
-    /// As the butterflies leave them.
-    BitReversed,
-}
-
-/// Transforms of one length. Slices must have that length.
-pub trait Transformer<E>: Send + Sync {
-    /// Coefficients to values.
-    fn forward(&mut self, data: &mut [E], order: Order);
-    /// Values to coefficients.
-    fn inverse(&mut self, data: &mut [E], order: Order);
-    /// `a[k] ← a[k]·b[k]`
-    fn multiply_pointwise(&self, a: &mut [E], b: &[E]);
-}
 
 /// The coefficients of a polynomial, no more of them than the product is long.
 #[derive(Clone, Copy)]
@@ -79,17 +57,14 @@ pub enum Factor<T> {
     Fresh(T),
     /// The first factor again.
     Same,
-    /// What [`Multiplier::evaluate`] left in a slot.
+    /// What [`Multiply::evaluate`] left in a slot.
     Kept(usize),
 }
 
-/// Products of polynomials, of any [`Shape`] that [`geometry`](Self::geometry) offers.
+/// Computes products of polynomials, and keeps the latest.
 ///
-/// A product stays inside until it is [read](Self::read). Numbered slots hold
-/// transformed operands for reuse; all slots have the same shape.
-pub trait Multiplier<E, Out = E>: Send + Sync {
-    /// Chooses shapes for this multiplier.
-    fn geometry(&self) -> Geometry;
+/// Numbered slots hold transformed operands for reuse; all slots have the same shape.
+pub trait Multiply<E>: Send + Sync {
     /// Sets the shape of the calls that follow, and allocates all that they need
     /// but the space of a [fresh](Factor::Fresh) factor. `threads` is a power of two.
     /// The slots keep their contents if the shape is the one they were filled in.
@@ -103,9 +78,15 @@ pub trait Multiplier<E, Out = E>: Send + Sync {
     fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize));
     /// Makes the sum in a slot the current product.
     fn interpolate(&mut self, slot: usize);
+}
+
+/// Products in one ring, of any [`Shape`] that [`geometry`](Self::geometry) offers.
+pub trait Multiplier<E>: Multiply<E> {
+    /// Chooses shapes for this multiplier.
+    fn geometry(&self) -> Geometry;
     /// Copies out the current product, from coefficient `start` on.
     /// Returns true only if every coefficient is finite.
-    fn read(&self, start: usize, out: &mut [Out]) -> bool;
+    fn read(&self, start: usize, out: &mut [E]) -> bool;
     /// The heap memory held.
     fn bytes(&self) -> usize;
 }

@@ -3,8 +3,11 @@
 use alloc::boxed::Box;
 use core::fmt;
 
-use crate::backend::{Order, Transformer, check_len};
-use crate::turn::reversed;
+use super::transform::transformer;
+use crate::error::check_len;
+use crate::interface::transformer::{Order, Transformer};
+use crate::network::transpose::reversed;
+use crate::ring::scalar::Scalar;
 use crate::{Error, Result, RootOfUnity, SimdLevel};
 
 /// The tables and scratch for transforms of one power-of-two length.
@@ -37,7 +40,8 @@ impl<R: RootOfUnity> Plan<R> {
         if log_len > ring.two_adicity() {
             return Err(Error::NoRoot { order: len as u64 });
         }
-        Ok(Self { transformer: ring.transformer(log_len, level)?, len })
+        let transformer = ring.transformer(log_len, level).unwrap_or_else(|| transformer(Scalar(ring), log_len))?;
+        Ok(Self { transformer, len })
     }
 
     /// The length of the transform.

@@ -1,12 +1,12 @@
 //! Runs the butterflies over memory, several layers for each load and store.
 //!
 //! Near the top of the tree all lanes share a twiddle ([`shared_pass`]). Below
-//! the [turn](crate::turn) each lane has its own ([`lane_layers`]).
+//! the [transposition](super::transpose) each lane has its own ([`lane_layers`]).
 
-use crate::backend::Lanes;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
-use crate::simd::prefetch_after;
-use crate::unrolled::{unrolled, with_constant};
+use crate::machine::prefetch::prefetch_after;
+use crate::machine::unrolled::{unrolled, with_constant};
+use crate::ring::lanes::Lanes;
 
 /// The most rows that a pass over memory reads at once: caches have eight ways.
 pub(crate) const MAX_ROWS: usize = 8;
@@ -77,7 +77,7 @@ pub(crate) fn subtree<W: Copy, const RADIX: usize>(table: &[W], node: usize) -> 
     twiddles
 }
 
-/// Runs `layers` layers below `node` on turned vectors, each lane with its own twiddles.
+/// Runs `layers` layers below `node` on transposed vectors, each lane with its own twiddles.
 pub(crate) fn lane_layers<L: Lanes, const DIRECTION: bool>(
     ring: &L,
     vectors: &mut [L::Vector],

@@ -1,18 +1,21 @@
 //! The whole transform, down to single values.
 //!
-//! The data is turned at the root, so a vector ends up holding `WIDTH`
+//! The data is transposed at the root, so a vector ends up holding `WIDTH`
 //! consecutive frequencies, and sorting moves whole vectors.
 
 use alloc::boxed::Box;
 
 use crate::Result;
-use crate::backend::{Buffer, Lanes, Order, Transformer, inverse_power_of_two};
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
-use crate::leaf::pointwise;
-use crate::passes::lane_layers;
-use crate::turn::{reversed, transpose_squares, turn, turn_back};
-use crate::twiddles::Tables;
-use crate::unrolled::unrolled;
+use crate::interface::transformer::{Order, Transformer};
+use crate::machine::buffer::Buffer;
+use crate::machine::unrolled::unrolled;
+use crate::network::leaf::pointwise;
+use crate::network::passes::lane_layers;
+use crate::network::transpose::{merge_from_lanes, reversed, split_into_lanes, transpose_squares};
+use crate::network::twiddles::Tables;
+use crate::ring::lanes::Lanes;
+use crate::ring::powers::inverse_power_of_two;
 
 /// The layers that are done in the same pass as the sort.
 const SORTING_LAYERS: u32 = 2;
@@ -22,7 +25,7 @@ const SORTING_RADIX: usize = 1 << SORTING_LAYERS;
 pub fn transformer<L: Lanes>(ring: L, log_len: u32) -> Result<Box<dyn Transformer<L::Element>>> {
     let lane_layers = log_len - L::WIDTH.ilog2();
     Ok(Box::new(Dft {
-        turned: Buffer::filled(
+        vectors: Buffer::filled(
             1 << lane_layers,
             ring.vectorize(
                 #[inline(always)]
@@ -39,43 +42,43 @@ pub fn transformer<L: Lanes>(ring: L, log_len: u32) -> Result<Box<dyn Transforme
 struct Dft<L: Lanes> {
     ring: L,
     tables: Tables<L>,
-    turned: Buffer<L::Vector>,
+    vectors: Buffer<L::Vector>,
     scale: L::Twiddle,
     lane_layers: u32,
 }
 
 impl<L: Lanes> Transformer<L::Element> for Dft<L> {
     fn forward(&mut self, data: &mut [L::Element], order: Order) {
-        let (ring, table, turned) = (&self.ring, &self.tables.forward, &mut self.turned[..]);
+        let (ring, table, vectors) = (&self.ring, &self.tables.forward, &mut self.vectors[..]);
         let input = &*data;
-        turn(
+        split_into_lanes(
             ring,
             #[inline(always)]
             move |ring, index| ring.load(&input[index * L::WIDTH..][..L::WIDTH]),
-            turned,
+            vectors,
             &table.shared,
             1,
         );
         if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
-            lane_layers::<L, FORWARD>(ring, turned, &table.lanes, 1, self.lane_layers - SORTING_LAYERS);
-            return sorting_pass::<L, FORWARD>(ring, turned, &table.lanes, data, self.scale);
+            lane_layers::<L, FORWARD>(ring, vectors, &table.lanes, 1, self.lane_layers - SORTING_LAYERS);
+            return sorting_pass::<L, FORWARD>(ring, vectors, &table.lanes, data, self.scale);
         }
-        lane_layers::<L, FORWARD>(ring, turned, &table.lanes, 1, self.lane_layers);
-        plain_pass::<L, FORWARD>(ring, turned, data, order, self.scale);
+        lane_layers::<L, FORWARD>(ring, vectors, &table.lanes, 1, self.lane_layers);
+        plain_pass::<L, FORWARD>(ring, vectors, data, order, self.scale);
     }
 
     fn inverse(&mut self, data: &mut [L::Element], order: Order) {
-        let (ring, table, turned) = (&self.ring, self.tables.inverse(), &mut self.turned[..]);
+        let (ring, table, vectors) = (&self.ring, self.tables.inverse(), &mut self.vectors[..]);
         if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
-            sorting_pass::<L, INVERSE>(ring, turned, &table.lanes, data, self.scale);
-            lane_layers::<L, INVERSE>(ring, turned, &table.lanes, 1, self.lane_layers - SORTING_LAYERS);
+            sorting_pass::<L, INVERSE>(ring, vectors, &table.lanes, data, self.scale);
+            lane_layers::<L, INVERSE>(ring, vectors, &table.lanes, 1, self.lane_layers - SORTING_LAYERS);
         } else {
-            plain_pass::<L, INVERSE>(ring, turned, data, order, self.scale);
-            lane_layers::<L, INVERSE>(ring, turned, &table.lanes, 1, self.lane_layers);
+            plain_pass::<L, INVERSE>(ring, vectors, data, order, self.scale);
+            lane_layers::<L, INVERSE>(ring, vectors, &table.lanes, 1, self.lane_layers);
         }
-        turn_back(
+        merge_from_lanes(
             ring,
-            turned,
+            vectors,
             #[inline(always)]
             move |ring, index, vector| ring.store(vector, &mut data[index * L::WIDTH..][..L::WIDTH]),
             &table.shared,
@@ -96,17 +99,17 @@ impl<L: Lanes> Transformer<L::Element> for Dft<L> {
     }
 }
 
-/// The last layers, between `turned` and values in natural order. It takes the
+/// The last layers, between `vectors` and values in natural order. It takes the
 /// blocks in bit-reversed order, so that `values` is swept from front to back.
 fn sorting_pass<L: Lanes, const DIRECTION: bool>(
     ring: &L,
-    turned: &mut [L::Vector],
+    vectors: &mut [L::Vector],
     table: &[L::Twiddles],
     values: &mut [L::Element],
     scale: L::Twiddle,
 ) {
     ring.vectorize(#[inline(always)] move |ring| {
-        let blocks = turned.as_chunks_mut::<SORTING_RADIX>().0;
+        let blocks = vectors.as_chunks_mut::<SORTING_RADIX>().0;
         let count = blocks.len();
         for index in 0..count {
             let block = reversed(index, count.ilog2());
@@ -125,26 +128,26 @@ fn sorting_pass<L: Lanes, const DIRECTION: bool>(
     });
 }
 
-/// Moves values out of `turned` or into it, in bit-reversed order, which for two vectors is natural order too.
+/// Moves values out of `vectors` or into it, in bit-reversed order, which for two vectors is natural order too.
 fn plain_pass<L: Lanes, const DIRECTION: bool>(
     ring: &L,
-    turned: &mut [L::Vector],
+    vectors: &mut [L::Vector],
     values: &mut [L::Element],
     order: Order,
     scale: L::Twiddle,
 ) {
     let transposed = order == Order::BitReversed && L::WIDTH > 1;
     if transposed && DIRECTION == FORWARD {
-        transpose_squares(ring, turned);
+        transpose_squares(ring, vectors);
     }
-    let vectors = &mut *turned;
+    let moved = &mut *vectors;
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            let squares = vectors.len() / L::WIDTH;
+            let squares = moved.len() / L::WIDTH;
             for (index, values) in values.chunks_exact_mut(L::WIDTH).enumerate() {
                 let row = reversed(index >> squares.trailing_zeros(), L::WIDTH.ilog2());
-                let vector = &mut vectors[if transposed { (index & (squares - 1)) * L::WIDTH + row } else { index }];
+                let vector = &mut moved[if transposed { (index & (squares - 1)) * L::WIDTH + row } else { index }];
                 if DIRECTION == FORWARD {
                     ring.store(*vector, values);
                 } else {
@@ -154,6 +157,6 @@ fn plain_pass<L: Lanes, const DIRECTION: bool>(
         },
     );
     if transposed && DIRECTION == INVERSE {
-        transpose_squares(ring, turned);
+        transpose_squares(ring, vectors);
     }
 }

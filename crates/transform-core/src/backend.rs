@@ -1,0 +1,16 @@
+//! What the backend crates implement and the front crate calls.
+//!
+//! This module is public for those crates alone, and may change in any release.
+
+pub use crate::error::check_len;
+pub use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, STAGED};
+pub use crate::interface::shape::{Geometry, MAX_LEAF, Shape, Wrap};
+pub use crate::interface::transformer::{Order, Transformer};
+pub use crate::jobs::product::{multiplier, multiplier_of, packed_multiplier};
+pub use crate::jobs::transform::transformer;
+pub use crate::machine::buffer::{Buffer, advise_huge_pages, allocate};
+pub use crate::machine::threads::{for_each_part, join, usable_threads};
+pub use crate::ring::lanes::{Lanes, Root};
+pub use crate::ring::packing::Packing;
+pub use crate::ring::powers::{BitProducts, power};
+pub use crate::ring::scalar::Scalar;

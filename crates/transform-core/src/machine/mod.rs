@@ -1,0 +1,8 @@
+//! The machine: vector instructions, memory and threads. It knows nothing of rings.
+
+pub(crate) mod buffer;
+pub(crate) mod prefetch;
+#[doc(hidden)]
+pub mod simd;
+pub(crate) mod threads;
+pub(crate) mod unrolled;
