@@ -31,37 +31,24 @@
 //! - `ndarray`: `Convolver::convolve_nd`, for two and more dimensions.
 //! - `num-bigint`: `BigInt` is an [`Element`].
 
-mod big;
-mod cache;
-mod convolver;
-mod dft;
-mod element;
-mod explanation;
-mod float;
-mod integer;
-mod kernel;
+mod algorithms;
+mod calls;
+mod elements;
+mod job;
 mod memory;
-#[cfg(feature = "ndarray")]
-mod nd;
-mod newtype;
-mod one_shot;
-mod options;
-mod pipeline;
-pub mod poly;
-mod ring;
-mod strategy;
-mod stream;
 
-pub use big::{multiply_decimal, multiply_limbs, multiply_limbs_into};
-pub use cache::{CACHE_LIMIT_BYTES, clear_cache};
-pub use convolver::Convolver;
-pub use dft::{Dft, RealDft};
-pub use element::{Element, Residue};
-pub use explanation::{Algorithm, Backend, Explanation};
+pub use calls::cache::{CACHE_LIMIT_BYTES, clear_cache};
+pub use calls::convolver::Convolver;
+pub use calls::decimal::multiply_decimal;
+pub use calls::dft::{Dft, RealDft};
+pub use calls::kernel::Kernel;
+pub use calls::limbs::{multiply_limbs, multiply_limbs_into};
+pub use calls::one_shot::{convolve, convolve_mod, convolve_wide};
+pub use calls::poly;
+pub use calls::stream::Stream;
+pub use elements::{Element, Residue};
 pub use fft_complex::{Complex, Float, UnitRoots};
-pub use kernel::Kernel;
+pub use job::explanation::{Algorithm, Backend, Explanation};
+pub use job::options::{Method, Mode};
 pub use ntt_mod::{Field, Mod998244353, ModInt, Prime, Word, is_prime, primes};
-pub use one_shot::{convolve, convolve_mod, convolve_wide};
-pub use options::{Method, Mode};
-pub use stream::Stream;
 pub use transform_core::{Error, Plan, Result, RootOfUnity, SimdLevel, bit_reverse, check_laws};

@@ -1,0 +1,51 @@
+//! What the algorithms ask of an element.
+
+use transform_core::backend::{Geometry, Multiply};
+
+use crate::{Backend, SimdLevel};
+
+/// One way to do transforms: a ring, or several primes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Domain {
+    pub geometry: Geometry,
+    /// How many times each product is computed.
+    pub copies: usize,
+    /// Whether its results can be negative, as a negacyclic product's are.
+    pub signed: bool,
+}
+
+/// The measured time of direct sums, in nanoseconds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct DirectCost {
+    pub per_term: f32,
+    pub per_output: f32,
+}
+
+/// The arithmetic of one kind of element.
+pub trait Algebra: Send + Sync + 'static {
+    type In: Copy + Send + Sync;
+    type Out: Copy + Send + Sync;
+    const BACKEND: Backend;
+
+    fn level(&self) -> SimdLevel;
+    fn zero_in(&self) -> Self::In;
+    fn zero_out(&self) -> Self::Out;
+    /// `sum ± term`
+    fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
+
+    fn direct_cost(&self) -> DirectCost;
+    /// The outputs of `a·b` from `start` on, as sums of products.
+    fn direct(&self, a: &[Self::In], b: &[Self::In], start: usize, out: &mut [Self::Out]);
+
+    /// The ways in which it can do transforms.
+    fn domains(&mut self) -> [Option<Domain>; 3];
+    /// Makes one of them the one in use, and returns its primes.
+    fn select(&mut self, _basis: usize) -> &[u64] {
+        &[]
+    }
+    fn multiplier(&mut self) -> &mut dyn Multiply<Self::In>;
+    /// The current product of that multiplier, from coefficient `start` on.
+    fn read(&self, start: usize, out: &mut [Self::Out]);
+    /// The heap memory held.
+    fn bytes(&self) -> usize;
+}

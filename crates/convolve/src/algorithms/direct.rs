@@ -1,0 +1,139 @@
+//! Convolution as sums of products.
+
+use std::ops::Range;
+
+use transform_core::dispatch;
+use transform_core::simd::Simd;
+
+use crate::SimdLevel;
+
+/// Runs `work` with the instructions of `level` enabled, for the compiler to
+/// vectorise. `work` must be `#[inline(always)]`; it is told whether multiply-add is fused.
+#[inline(always)]
+pub fn vectorized<R>(level: SimdLevel, work: impl FnOnce(bool) -> R) -> R {
+    #[inline(always)]
+    fn with<S: Simd, R>(simd: S, work: impl FnOnce(bool) -> R) -> R {
+        simd.vectorize(
+            #[inline(always)]
+            move || work(S::FUSED),
+        )
+    }
+    dispatch!(level, simd => with(simd, work))
+}
+
+/// The pairs whose products make up output `k` of `a·b`.
+#[inline(always)]
+pub fn terms<'a, T: Copy>(a: &'a [T], b: &'a [T], k: usize) -> impl Iterator<Item = (T, T)> + 'a {
+    let (low, high) = ((k + 1).saturating_sub(b.len()), a.len().min(k + 1));
+    a[low..high].iter().copied().zip(b[k + 1 - high..k + 1 - low].iter().rev().copied())
+}
+
+/// Whether direct sums would be done before a route could be chosen.
+#[inline]
+pub fn is_short(n: usize, m: usize) -> bool {
+    (n.wrapping_sub(1) | m.wrapping_sub(1)) < 32
+}
+
+/// The most taps that [`with_few_taps`] takes.
+pub const FEW_TAPS: usize = 8;
+
+/// The whole of `a·b`, if one of them has at most [`FEW_TAPS`] terms. Every unfinished sum stays in a register.
+#[inline(always)]
+pub fn with_few_taps<T: Copy, S: Copy>(
+    a: &[T],
+    b: &[T],
+    out: &mut [T],
+    zero: S,
+    add_product: impl Fn(S, T, T) -> S,
+    finish: impl Fn(S) -> T,
+) -> bool {
+    let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    let (head, tail) = out.split_at_mut(signal.len());
+    macro_rules! with_len {
+        ($($len:literal)*) => {$(
+            if let Ok(taps) = <&[T; $len]>::try_from(taps) {
+                let mut sums = [zero; $len + 1];
+                for (output, &x) in head.iter_mut().zip(signal) {
+                    for index in 0..$len {
+                        sums[index] = add_product(sums[index + 1], x, taps[index]);
+                    }
+                    *output = finish(sums[0]);
+                }
+                tail.iter_mut().zip(&sums[1..$len]).for_each(|(output, &sum)| *output = finish(sum));
+                return true;
+            }
+        )*};
+    }
+    with_len!(1 2 3 4 5 6 7 8);
+    false
+}
+
+/// Running sums for a block of consecutive outputs, which stay in registers.
+pub trait BlockSums {
+    type Element: Copy + Default;
+    type Sums;
+    /// Outputs in a block: a power of two.
+    const LEN: usize;
+
+    fn start(&self) -> Self::Sums;
+    /// Adds the `LEN` valid outputs of `signal·taps`.
+    fn add(&self, sums: &mut Self::Sums, signal: &[Self::Element], taps: &[Self::Element]);
+    /// Writes `LEN` outputs.
+    fn finish(&self, sums: Self::Sums, out: &mut [Self::Element]);
+    /// Mends outputs, from `start` on, whose sums included the zeros beyond the ends of `a`.
+    #[inline(always)]
+    fn mend(&self, _a: &[Self::Element], _b: &[Self::Element], _start: usize, _out: &mut [Self::Element]) {}
+}
+
+/// The outputs of `a·b` from `start` on, a block at a time. It is fastest with `a` the longer.
+///
+/// `ROOM` is a constant no less than the length of a block.
+#[inline(always)]
+pub fn by_blocks<B: BlockSums, const ROOM: usize>(
+    sums: &B,
+    a: &[B::Element],
+    b: &[B::Element],
+    start: usize,
+    out: &mut [B::Element],
+) {
+    let (n, len) = (a.len(), B::LEN);
+    const { assert!(B::LEN <= ROOM) };
+    // A window that hangs over an end of `a` is read from a padded copy:
+    // `head` holds positions −len..len, and `tail` positions n−len..n+len.
+    let mut space = [[B::Element::default(); ROOM]; 5];
+    let (edges, partial) = space.as_flattened_mut().split_at_mut(4 * len);
+    let (head, tail) = edges.split_at_mut(2 * len);
+    let kept = n.min(len);
+    head[len..len + kept].copy_from_slice(&a[..kept]);
+    tail[len - kept..len].copy_from_slice(&a[n - kept..]);
+
+    for (out, first) in out.chunks_mut(len).zip((start..).step_by(len)) {
+        // Tap j meets the window at position first − j.
+        let clamp = |taps: Range<usize>| taps.start.min(b.len())..taps.end.min(b.len());
+        let inside_from = (first + len).saturating_sub(n).min(first + 1);
+        let over_tail = clamp((first + 1).saturating_sub(n)..inside_from);
+        let inside = clamp(inside_from..first + 1);
+        let over_head = clamp(first + 1..first + out.len());
+        let padded = !over_tail.is_empty() || !over_head.is_empty();
+
+        let mut running = sums.start();
+        // Each source comes with where the window of tap 0 would end in it.
+        let tail_end = (first + 2 * len).saturating_sub(n);
+        for (source, end, taps) in
+            [(&tail[..], tail_end, over_tail), (a, first + len, inside), (&head[..], first + 2 * len, over_head)]
+        {
+            if !taps.is_empty() {
+                sums.add(&mut running, &source[end + 1 - len - taps.end..end - taps.start], &b[taps]);
+            }
+        }
+        if out.len() == len {
+            sums.finish(running, out);
+        } else {
+            sums.finish(running, &mut partial[..len]);
+            out.copy_from_slice(&partial[..out.len()]);
+        }
+        if padded {
+            sums.mend(a, b, first, out);
+        }
+    }
+}

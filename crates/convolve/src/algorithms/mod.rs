@@ -1,0 +1,11 @@
+//! The algorithms of convolution, written once for every kind of element.
+//!
+//! An [`Algebra`](algebra::Algebra) supplies direct sums and transform products.
+//! [`route`] picks the fastest way to the outputs, and [`pipeline`] follows it.
+
+pub mod algebra;
+pub mod direct;
+pub mod outputs;
+pub mod partitioned;
+pub mod pipeline;
+pub mod route;

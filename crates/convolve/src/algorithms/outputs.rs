@@ -1,0 +1,55 @@
+//! How outputs are handed over.
+
+use std::ops::Range;
+
+use transform_core::backend::{STAGED, Wrap, for_each_part};
+
+use super::algebra::Algebra;
+use crate::Result;
+
+/// Consecutive outputs, ready to be written.
+pub struct Outputs<'a, T> {
+    /// Their positions in the target.
+    pub range: Range<usize>,
+    /// How many threads it pays to write them with.
+    pub threads: usize,
+    /// Writes them from an offset in `range` on.
+    pub write: &'a (dyn Fn(usize, &mut [T]) + Sync),
+}
+
+/// Receives all the outputs, in order.
+pub type Sink<'a, T> = &'a mut dyn FnMut(Outputs<T>) -> Result<()>;
+
+impl<T: Copy + Send> Outputs<'_, T> {
+    pub fn write_into(&self, target: &mut [T]) {
+        for_each_part(self.threads, 0, &mut target[self.range.clone()], self.write);
+    }
+
+    /// Calls `visit` with a few at a time, and the position of the first.
+    #[inline]
+    pub fn for_each_strip(&self, blank: T, mut visit: impl FnMut(usize, &[T]) -> Result<()>) -> Result<()> {
+        let mut strip = [blank; STAGED];
+        for offset in (0..self.range.len()).step_by(STAGED) {
+            let strip = &mut strip[..STAGED.min(self.range.len() - offset)];
+            (self.write)(offset, strip);
+            visit(self.range.start + offset, strip)?;
+        }
+        Ok(())
+    }
+}
+
+/// Adds outputs of the linear product to the wrapped one.
+pub fn fold<A: Algebra>(algebra: &A, outputs: &Outputs<A::Out>, wrap: Wrap, folded: &mut [A::Out]) -> Result<()> {
+    outputs.for_each_strip(algebra.zero_out(), |mut position, mut strip| {
+        while !strip.is_empty() {
+            let (lap, start) = (position / folded.len(), position % folded.len());
+            let count = strip.len().min(folded.len() - start);
+            let subtract = wrap == Wrap::Negacyclic && lap % 2 == 1;
+            for (sum, &term) in folded[start..].iter_mut().zip(strip) {
+                *sum = algebra.accumulate(*sum, term, subtract);
+            }
+            (position, strip) = (position + count, &strip[count..]);
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,217 @@
+//! Streaming, with the kernel cut into equal parts.
+//!
+//! Block `j` of the output is the sum over parts `p` of part `p` times signal
+//! block `j − p`, all as transforms. Only parts 0 and 1 need recent input. The
+//! rest of the sum is worked out a little in each call, one block ahead, so a
+//! block can be much longer than a chunk without making any call slow. The
+//! unfinished block is transformed again in each call, so nothing is delayed.
+
+use transform_core::backend::{Operand, STAGED, Shape};
+
+use super::algebra::Algebra;
+use super::outputs::{Outputs, Sink};
+use crate::memory::{collected, filled};
+use crate::{Error, Method, Result};
+
+/// The time to multiply and add one transformed byte, which comes from a distant cache.
+const NANOS_PER_BYTE: f32 = 0.04;
+
+/// Says whether a chunk of signal may go through a transform.
+pub type Screen<T> = Box<dyn Fn(&[T]) -> bool + Send + Sync>;
+
+pub struct Partitioned<A: Algebra> {
+    algebra: A,
+    taps: Vec<A::In>,
+    /// `None` if every output is a direct sum.
+    parts: Option<usize>,
+    block: usize,
+    history: History<A::In>,
+    screen: Option<Screen<A::In>>,
+    state: State,
+}
+
+#[derive(Default)]
+struct State {
+    /// Whole blocks so far.
+    blocks: u64,
+    /// Samples in the unfinished block.
+    fill: usize,
+    /// Zeros that have been fed after the end of the signal.
+    past_end: usize,
+    /// Parts from 2 on that the next block's sum holds already.
+    parts_ahead: usize,
+    /// Blocks before this one are direct sums.
+    direct_until: u64,
+}
+
+/// The latest samples, stored twice over so that they are always contiguous.
+struct History<T> {
+    samples: Vec<T>,
+    next: usize,
+    known: usize,
+}
+
+impl<T: Copy> History<T> {
+    fn push(&mut self, mut chunk: &[T]) {
+        let capacity = self.samples.len() / 2;
+        self.known = capacity.min(self.known + chunk.len());
+        while !chunk.is_empty() {
+            let (now, later) = chunk.split_at(chunk.len().min(capacity - self.next));
+            for copy in [self.next, self.next + capacity] {
+                self.samples[copy..copy + now.len()].copy_from_slice(now);
+            }
+            (self.next, chunk) = ((self.next + now.len()) % capacity, later);
+        }
+    }
+
+    /// The last `len` samples, or all if there have been fewer.
+    fn latest(&self, len: usize) -> &[T] {
+        let end = self.next + self.samples.len() / 2;
+        &self.samples[end - len.min(self.known)..end]
+    }
+}
+
+impl<A: Algebra> Partitioned<A> {
+    pub fn new(
+        mut algebra: A,
+        taps: &[A::In],
+        method: Method,
+        chunk_len: usize,
+        screen: Option<Screen<A::In>>,
+    ) -> Result<Self> {
+        let shape = match method {
+            Method::Direct => None,
+            _ => fastest_shape(&mut algebra, taps.len(), chunk_len, method == Method::Transform)?,
+        };
+        let block = shape.map_or(4 * STAGED, |shape| shape.len / 2);
+        let parts = shape.map(|_| taps.len().div_ceil(block));
+        if let Some((shape, parts)) = shape.zip(parts) {
+            let multiplier = algebra.multiplier();
+            multiplier.prepare(shape, 2 * parts + 3, 1)?;
+            for (slot, part) in taps.chunks(block).enumerate() {
+                multiplier.evaluate(Operand::Slice(part), slot);
+            }
+        }
+        let samples = filled(2 * (taps.len().max(block) + block), algebra.zero_in())?;
+        let (taps, history) = (collected(taps.iter().copied())?, History { samples, next: 0, known: 0 });
+        Ok(Self { algebra, taps, parts, block, history, screen, state: State::default() })
+    }
+
+    /// Takes `len` samples of `input`, or zeros past the end of the signal.
+    pub fn feed(&mut self, input: Option<&[A::In]>, len: usize, sink: Sink<A::Out>) -> Result<()> {
+        let mut done = 0;
+        while done < len {
+            let count = (len - done).min(self.block - self.state.fill);
+            self.take(input.map(|input| &input[done..done + count]), count);
+            let transformed_at = self.parts.map(|parts| self.transform(parts, count));
+
+            let (algebra, range) = (&self.algebra, done..done + count);
+            if let Some(start) = transformed_at.filter(|_| self.state.blocks >= self.state.direct_until) {
+                sink(Outputs { range, threads: 1, write: &|offset, out| algebra.read(start + offset, out) })?;
+            } else {
+                let padded = self.history.latest(self.taps.len() - 1 + count);
+                // An infinite tap must not meet the zeros after the signal.
+                let (signal, start) = (&padded[..padded.len() - self.state.past_end], padded.len() - count);
+                sink(Outputs {
+                    range,
+                    threads: 1,
+                    write: &|offset, out| algebra.direct(signal, &self.taps, start + offset, out),
+                })?;
+            }
+
+            if self.state.fill == self.block {
+                self.state = State { blocks: self.state.blocks + 1, fill: 0, parts_ahead: 0, ..self.state };
+            }
+            done += count;
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, chunk: Option<&[A::In]>, count: usize) {
+        self.state.fill += count;
+        let Some(chunk) = chunk else {
+            self.state.past_end += count;
+            let zeros = [self.algebra.zero_in(); STAGED];
+            return (0..count).step_by(STAGED).for_each(|done| self.history.push(&zeros[..STAGED.min(count - done)]));
+        };
+        self.history.push(chunk);
+        if let Some((screen, parts)) = self.screen.as_ref().zip(self.parts)
+            && !screen(chunk)
+        {
+            // The chunk is in this block's transform and the next one's, and each meets every part.
+            self.state.direct_until = self.state.blocks + parts as u64 + 1;
+        }
+    }
+
+    /// Brings the sums up to date. Returns where the last `count` outputs start in the product.
+    fn transform(&mut self, parts: usize, count: usize) -> usize {
+        let State { blocks, fill, parts_ahead, .. } = self.state;
+        // Slots hold the parts, as many signal blocks, the sums of old parts for
+        // this block and the next, and the whole sum.
+        let signal = |block: u64| parts + (block % parts as u64) as usize;
+        let old_parts = |block: u64| 2 * parts + (block % 2) as usize;
+        let whole = 2 * parts + 2;
+
+        // The transform covers the block before too. Before the first, that is zeros.
+        let (recent, zero, block) = (self.history.latest(self.block + fill), self.algebra.zero_in(), self.block);
+        let after_zeros = |start: usize, out: &mut [A::In]| {
+            let (zeros, samples) = out.split_at_mut(block.saturating_sub(start).min(out.len()));
+            zeros.fill(zero);
+            samples.copy_from_slice(&recent[start.saturating_sub(block)..][..samples.len()]);
+        };
+        let operand = if blocks == 0 {
+            Operand::Computed { len: block + fill, fill: &after_zeros }
+        } else {
+            Operand::Slice(recent)
+        };
+
+        let multiplier = self.algebra.multiplier();
+        multiplier.evaluate(operand, signal(blocks));
+        // Adds the products of some parts for a block. No part meets signal from before the start.
+        let mut sum_parts = |sum, base, block: u64, first: usize, end: usize| {
+            let count = ((end as u64).min(block + 1) as usize).saturating_sub(first);
+            multiplier.sum_products(sum, base, count, &|index| (first + index, signal(block - (first + index) as u64)));
+        };
+        sum_parts(whole, (blocks > 0).then(|| old_parts(blocks)), blocks, 0, parts.min(2));
+        let due = (parts.saturating_sub(2) as u64 * fill as u64 / block as u64) as usize;
+        let next = old_parts(blocks + 1);
+        sum_parts(next, (fill > count).then_some(next), blocks + 1, 2 + parts_ahead, 2 + due);
+        multiplier.interpolate(whole);
+        self.state.parts_ahead = due;
+        block + fill - count
+    }
+
+    pub fn rewind(&mut self) {
+        self.state = State::default();
+        self.history.known = 0;
+    }
+}
+
+/// Selects the domain and returns the shape that cost least for each chunk, unless direct sums do.
+fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, forced: bool) -> Result<Option<Shape>> {
+    let (chunk, direct) = (chunk_len as f32, algebra.direct_cost());
+    let mut least = if forced { f32::INFINITY } else { chunk * (taps as f32 * direct.per_term + direct.per_output) };
+    let mut best = None;
+    for (index, domain) in algebra.domains().into_iter().enumerate() {
+        let Some(domain) = domain else { continue };
+        // Blocks far longer than the kernel gain nothing, and would make memory depend on the chunks.
+        for shape in
+            (1..=taps.ilog2() + 4).filter_map(|bits| domain.geometry.pointwise().at_least(1_usize.checked_shl(bits)?))
+        {
+            let block = shape.len / 2;
+            let bytes = 2 * taps.div_ceil(block) * size_of::<A::In>();
+            let nanos = (chunk / block as f32).max(1.0) * shape.nanos + chunk * bytes as f32 * NANOS_PER_BYTE;
+            if nanos * (domain.copies as f32) < least {
+                (least, best) = (nanos * domain.copies as f32, Some((index, shape)));
+            }
+        }
+    }
+    match best {
+        Some((index, shape)) => {
+            algebra.select(index);
+            Ok(Some(shape))
+        }
+        None if forced => Err(Error::NoRoot { order: 2 }),
+        None => Ok(None),
+    }
+}

@@ -1,0 +1,174 @@
+//! Chooses among direct sums, one transform and blocks, from their costs.
+
+use std::ops::Range;
+
+use transform_core::backend::Shape;
+
+use super::algebra::{DirectCost, Domain};
+use crate::Method;
+use crate::job::Target;
+
+/// The share of a product's time that is left when one operand is transformed already.
+const KEPT_SHARE: f32 = 0.72;
+
+/// Everything that the choice depends on.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem {
+    pub lens: [usize; 2],
+    pub target: Target,
+    pub method: Method,
+    /// The second input must stay whole and second, and is transformed already.
+    pub same_kernel: bool,
+    pub direct: DirectCost,
+    pub domains: [Option<Domain>; 3],
+}
+
+/// How one range of outputs is computed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step {
+    Direct,
+    /// One product, which may wrap round on to outputs that are not wanted.
+    Single(Shape),
+    /// Overlap-save: a product for each block of the longer input.
+    Blocks(Shape),
+}
+
+impl Step {
+    pub fn shape(self) -> Option<Shape> {
+        match self {
+            Self::Direct => None,
+            Self::Single(shape) | Self::Blocks(shape) => Some(shape),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Route {
+    /// An index into [`Problem::domains`], unless all is direct.
+    pub domain: Option<usize>,
+    pub step: Step,
+    /// The outputs that `step` computes.
+    pub middle: Range<usize>,
+    /// For the outputs before and after those. A product that is a little too
+    /// short spoils a few at each end, and two small products mend them.
+    pub corners: [Option<Step>; 2],
+    /// Whether `step` is the wrapped product itself, with nothing to fold.
+    pub wraps: bool,
+    pub nanos: f32,
+}
+
+/// The parts of two inputs that reach a window of their product, and that window of theirs.
+pub struct Trimmed {
+    pub a: Range<usize>,
+    pub b: Range<usize>,
+    pub window: Range<usize>,
+}
+
+impl Trimmed {
+    pub fn new([n, m]: [usize; 2], window: &Range<usize>, keep_b: bool) -> Self {
+        let a = (window.start + 1).saturating_sub(m)..n.min(window.end);
+        let window = window.start - a.start..window.end - a.start;
+        let b = if keep_b { 0..m } else { (window.start + 1).saturating_sub(a.len())..m.min(window.end) };
+        Self { window: window.start - b.start..window.end - b.start, a, b }
+    }
+
+    /// The length of the shortest cyclic product that leaves the window unspoilt.
+    fn needed_len(&self) -> usize {
+        self.window.end.max(self.a.len() + self.b.len() - 1 - self.window.start).max(self.b.len())
+    }
+}
+
+impl Problem {
+    /// The range of the linear product from which the target is made.
+    pub fn window(&self) -> Range<usize> {
+        match &self.target {
+            Target::Window(window) => window.clone(),
+            Target::Wrapped(..) => 0..self.lens[0] + self.lens[1] - 1,
+        }
+    }
+
+    /// The fastest route, or `None` if the method needs a transform that no domain has.
+    pub fn solve(&self) -> Option<Route> {
+        let empty = self.lens.contains(&0);
+        let window = if empty { 0..0 } else { self.window() };
+        let whole =
+            Route { domain: None, step: Step::Direct, middle: window, corners: [None; 2], wraps: false, nanos: 0.0 };
+        if empty {
+            return Some(whole);
+        }
+        let direct = Route { nanos: self.direct_nanos(&whole.middle), ..whole.clone() };
+        if self.method == Method::Direct {
+            return Some(direct);
+        }
+        let mut best = (self.method != Method::Transform).then_some(direct);
+        for (index, domain) in self.domains.iter().enumerate() {
+            let Some(domain) = domain else { continue };
+            self.each_transform(domain, &Route { domain: Some(index), ..whole.clone() }, &mut |route| {
+                if best.as_ref().is_none_or(|best| route.nanos < best.nanos) {
+                    best = Some(route);
+                }
+            });
+        }
+        best
+    }
+
+    fn direct_nanos(&self, window: &Range<usize>) -> f32 {
+        let trimmed = Trimmed::new(self.lens, window, false);
+        let (n, m, outputs) = (trimmed.a.len() as f32, trimmed.b.len() as f32, window.len() as f32);
+        // Outputs come in blocks, and half of the last is wasted.
+        (n * m).min((outputs + 16.0) * n.min(m)) * self.direct.per_term + outputs * self.direct.per_output
+    }
+
+    /// Offers each route through the transforms of `domain`, as a variation of `whole`.
+    fn each_transform(&self, domain: &Domain, whole: &Route, offer: &mut dyn FnMut(Route)) {
+        let geometry = &domain.geometry;
+        let share = if self.same_kernel { KEPT_SHARE } else { 1.0 };
+        let route = |step, nanos: f32| Route { step, nanos: nanos * domain.copies as f32, ..whole.clone() };
+
+        if let Target::Wrapped(period, wrap) = self.target
+            && self.lens[0].max(self.lens[1]) <= period
+            && (domain.signed || !self.target.is_negacyclic())
+            && let Some(shape) = geometry.exactly(period, wrap)
+        {
+            offer(Route { wraps: true, middle: 0..period, ..route(Step::Single(shape), shape.nanos * share) });
+        }
+
+        let window = &whole.middle;
+        let trimmed = Trimmed::new(self.lens, window, self.same_kernel);
+        let needed = trimmed.needed_len();
+        if let Some(shape) = geometry.at_least(needed) {
+            offer(route(Step::Single(shape), shape.nanos * share));
+        }
+
+        let taps = if self.same_kernel { trimmed.b.len() } else { trimmed.a.len().min(trimmed.b.len()) };
+        let block_lens = std::iter::successors(taps.checked_next_power_of_two(), |len| len.checked_mul(2));
+        for shape in block_lens.take_while(|&len| len < needed).filter_map(|len| geometry.at_least(len)) {
+            let blocks = window.len().div_ceil(shape.len - taps + 1) as f32;
+            if 4 * taps <= 3 * shape.len {
+                offer(route(Step::Blocks(shape), shape.nanos * (blocks * KEPT_SHARE + share - KEPT_SHARE)));
+            }
+        }
+
+        if let Some(shape) = geometry.below(needed).filter(|_| !self.same_kernel) {
+            let (n, m, shift) = (trimmed.a.len(), trimmed.b.len(), trimmed.a.start + trimmed.b.start);
+            let middle =
+                window.start.max(shift + (n + m - 1).saturating_sub(shape.len))..window.end.min(shift + shape.len);
+            if n.max(m) <= shape.len && !middle.is_empty() {
+                let [low, high] =
+                    [window.start..middle.start, middle.end..window.end].map(|corner| self.corner(domain, &corner));
+                let main = route(Step::Single(shape), shape.nanos);
+                offer(Route { middle, corners: [low.0, high.0], nanos: main.nanos + low.1 + high.1, ..main });
+            }
+        }
+    }
+
+    fn corner(&self, domain: &Domain, window: &Range<usize>) -> (Option<Step>, f32) {
+        if window.is_empty() {
+            return (None, 0.0);
+        }
+        let direct = (Some(Step::Direct), self.direct_nanos(window));
+        let shape = domain.geometry.at_least(Trimmed::new(self.lens, window, false).needed_len());
+        let single = shape.map(|shape| (Some(Step::Single(shape)), shape.nanos * domain.copies as f32));
+        single.filter(|single| single.1 < direct.1).unwrap_or(direct)
+    }
+}

@@ -1,0 +1,108 @@
+//! Products of long unsigned integers.
+
+use transform_core::backend::check_len;
+
+use super::cache::{Cached, with_cached};
+use crate::algorithms::direct::terms;
+use crate::algorithms::pipeline::Pipeline;
+use crate::elements::integer::lifted::Lifted;
+use crate::elements::integer::wide::{Wide, Widen};
+use crate::job::Job;
+use crate::memory::filled;
+use crate::{Result, SimdLevel};
+
+/// A sum of fewer than 2⁶⁴ products of limbs, with a carry, fits in three.
+pub(super) type Column = Wide<3>;
+
+type Columns = Pipeline<Lifted<u64, Widen<3>>>;
+
+impl Cached for Columns {
+    fn bytes(&self) -> usize {
+        Pipeline::bytes(self)
+    }
+}
+
+/// Up to this many limbs in the shorter factor, long multiplication wins.
+const LONG_MULTIPLICATION_LIMBS: usize = 44;
+
+/// The product of two unsigned integers, each given as 64-bit limbs, least significant first.
+///
+/// The result has `a.len() + b.len()` limbs, of which the last may be zero. An empty slice is 0.
+///
+/// ```
+/// assert_eq!(convolve::multiply_limbs(&[u64::MAX], &[u64::MAX])?, [1, u64::MAX - 1]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::OutOfMemory`](crate::Error::OutOfMemory).
+pub fn multiply_limbs(a: &[u64], b: &[u64]) -> Result<Vec<u64>> {
+    let mut product = filled(a.len() + b.len(), 0)?;
+    multiply_limbs_into(a, b, &mut product)?;
+    Ok(product)
+}
+
+/// As [`multiply_limbs`], into a slice.
+///
+/// ```
+/// let mut product = [0; 3];
+/// convolve::multiply_limbs_into(&[0, 1], &[7], &mut product)?;
+/// assert_eq!(product, [0, 7, 0]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Also [`Error::LengthMismatch`](crate::Error::LengthMismatch) unless `product` has `a.len() + b.len()` limbs.
+#[inline]
+pub fn multiply_limbs_into(a: &[u64], b: &[u64], product: &mut [u64]) -> Result<()> {
+    check_len(a.len() + b.len(), product.len())?;
+    if a.len().min(b.len()) > LONG_MULTIPLICATION_LIMBS {
+        return multiply_in_base(a, b, product, |column| column.shift_out(0));
+    }
+    if a.is_empty() || b.is_empty() {
+        product.fill(0);
+        return Ok(());
+    }
+    let mut column = Column::default();
+    for (k, limb) in product.iter_mut().enumerate() {
+        let (mut low, mut high) = (u128::from(column.0[0]) | u128::from(column.0[1]) << 64, 0);
+        for (x, y) in terms(a, b, k) {
+            let (sum, carry) = low.overflowing_add(u128::from(x) * u128::from(y));
+            (low, high) = (sum, high + u64::from(carry));
+        }
+        (*limb, column) = (low as u64, Wide([(low >> 64) as u64, high, 0]));
+    }
+    Ok(())
+}
+
+/// Convolves digits and carries. `take_digit` divides by the base, and returns the remainder.
+#[inline(never)]
+pub(super) fn multiply_in_base(
+    a: &[u64],
+    b: &[u64],
+    product: &mut [u64],
+    take_digit: impl Fn(&mut Column) -> u64,
+) -> Result<()> {
+    let (job, mut carry) = (Job::full(a, b), Column::default());
+    with_cached(
+        None,
+        || Ok(Columns::new(Lifted::new(Widen, SimdLevel::detect()))),
+        |columns| {
+            columns.measured(&job).run(&job, &mut |outputs| {
+                outputs.for_each_strip(Column::default(), |first, strip| {
+                    let mut running = carry;
+                    for (digit, &column) in product[first..].iter_mut().zip(strip) {
+                        running = running.plus(column, false);
+                        *digit = take_digit(&mut running);
+                    }
+                    carry = running;
+                    Ok(())
+                })
+            })
+        },
+    )?;
+    product[a.len() + b.len() - 1] = take_digit(&mut carry);
+    Ok(())
+}

@@ -1,0 +1,92 @@
+//! Floating-point sums and transforms, for the pipeline.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use transform_core::backend::{Multiplier, Multiply};
+use transform_core::dispatch;
+use transform_core::simd::Simd;
+
+use super::direct;
+use super::sample::Sample;
+use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
+use crate::{Backend, Complex, SimdLevel};
+
+/// A sample's vector arithmetic. It is not generic, so that it is compiled here and not by the caller.
+pub trait Vectorized: Sample {
+    fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
+    /// See [`Algebra::direct`].
+    fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]);
+}
+
+macro_rules! vectorized {
+    ($($sample:ty: $multiplier:ident,)*) => {$(
+        impl Vectorized for $sample {
+            fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
+                fft_complex::$multiplier(level)
+            }
+            fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) {
+                dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out));
+            }
+        }
+    )*};
+}
+vectorized! {
+    f32: real_multiplier,
+    f64: real_multiplier,
+    Complex<f32>: complex_multiplier,
+    Complex<f64>: complex_multiplier,
+}
+
+pub struct FloatAlgebra<T> {
+    level: SimdLevel,
+    multiplier: Box<dyn Multiplier<T>>,
+    /// Set when a product that was read may not have been finite.
+    pub suspect: AtomicBool,
+}
+
+impl<T: Vectorized> FloatAlgebra<T> {
+    pub fn new(level: SimdLevel) -> Self {
+        Self { level, multiplier: T::multiplier(level), suspect: AtomicBool::new(false) }
+    }
+}
+
+impl<T: Vectorized> Algebra for FloatAlgebra<T> {
+    type In = T;
+    type Out = T;
+    const BACKEND: Backend = Backend::Fft;
+
+    fn level(&self) -> SimdLevel {
+        self.level
+    }
+    fn zero_in(&self) -> T {
+        T::zero()
+    }
+    fn zero_out(&self) -> T {
+        T::zero()
+    }
+    fn accumulate(&self, sum: T, term: T, subtract: bool) -> T {
+        if subtract { sum - term } else { sum + term }
+    }
+    fn direct_cost(&self) -> DirectCost {
+        let per_byte = if matches!(self.level, SimdLevel::Avx512 | SimdLevel::Avx2) { 0.0055 } else { 0.018 };
+        let per_term = per_byte * (size_of::<T>() * T::PARTS) as f32;
+        DirectCost { per_term, per_output: 6.0 * per_term }
+    }
+    fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
+        T::direct(self.level, a, b, start, out);
+    }
+    fn domains(&mut self) -> [Option<Domain>; 3] {
+        [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None]
+    }
+    fn multiplier(&mut self) -> &mut dyn Multiply<T> {
+        &mut *self.multiplier
+    }
+    fn read(&self, start: usize, out: &mut [T]) {
+        if !self.multiplier.read(start, out) {
+            self.suspect.store(true, Ordering::Relaxed);
+        }
+    }
+    fn bytes(&self) -> usize {
+        self.multiplier.bytes()
+    }
+}

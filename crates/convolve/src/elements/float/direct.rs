@@ -1,0 +1,133 @@
+//! Floating-point sums of products, in vectors.
+
+use std::marker::PhantomData;
+
+use num_traits::Zero;
+use transform_core::simd::Floats;
+
+use super::sample::{Sample, all_finite, reals, reals_mut};
+use crate::algorithms::direct::{BlockSums, by_blocks, terms};
+
+/// The outputs of `a·b` from `start` on. `ROOM` holds four of the widest vectors.
+pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
+    simd: S,
+    a: &[T],
+    b: &[T],
+    start: usize,
+    out: &mut [T],
+) {
+    simd.vectorize(
+        #[inline(always)]
+        move || by_blocks::<_, ROOM>(&FloatSums { simd, sample: PhantomData }, a, b, start, out),
+    );
+}
+
+/// Taps that are summed in one go.
+const RUN: usize = 32;
+
+struct FloatSums<S, T> {
+    simd: S,
+    sample: PhantomData<T>,
+}
+
+impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
+    /// Vectors in a block: enough independent sums to hide the latency of a multiply-add.
+    const VECTORS: usize = if size_of::<S::Vector>() == 64 { 4 } else { 8 / T::PARTS };
+
+    #[inline(always)]
+    fn merge(&self, sums: &mut [S::Vector; 8], others: &[S::Vector; 8]) {
+        for index in 0..Self::VECTORS * T::PARTS {
+            sums[index] = self.simd.add(sums[index], others[index]);
+        }
+    }
+
+    #[inline(always)]
+    fn add_run(&self, sums: &mut [S::Vector; 8], signal: &[T], taps: &[T]) {
+        // A load that straddles two cache lines takes longer than a multiply-add.
+        let (spacing, mut left) = (S::LANES / T::PARTS, taps.len());
+        let signal_for = |tap: usize| reals(&signal[taps.len() - 1 - tap..]);
+        while T::PARTS == 1 && size_of::<S::Vector>() == 64 && left >= 2 * spacing {
+            left -= 2 * spacing;
+            for tap in left..left + spacing {
+                self.add_spaced::<2>(sums, signal_for(tap + spacing), reals(&taps[tap..]));
+            }
+        }
+        for (window, tap) in signal[taps.len() - left..].windows(Self::LEN).zip(taps[..left].chunks_exact(1).rev()) {
+            self.add_spaced::<1>(sums, reals(window), reals(tap));
+        }
+    }
+
+    /// Adds `TAPS` taps that lie a vector apart, the last of which meets the start
+    /// of `signal`. Their windows then share all but a few of the loads.
+    #[inline(always)]
+    fn add_spaced<const TAPS: usize>(&self, sums: &mut [S::Vector; 8], signal: &[T::Real], taps: &[T::Real]) {
+        let (s, signal) = (self.simd, &signal[..(Self::VECTORS + TAPS - 1) * S::LANES]);
+        let taps = &taps[..(TAPS - 1) * S::LANES + T::PARTS];
+        for tap in 0..TAPS {
+            for part in 0..T::PARTS {
+                let factor = s.splat(taps[(TAPS - 1 - tap) * S::LANES + part]);
+                for vector in 0..Self::VECTORS {
+                    let sum = &mut sums[part * Self::VECTORS + vector];
+                    *sum = s.mul_add(s.load(&signal[(tap + vector) * S::LANES..]), factor, *sum);
+                }
+            }
+        }
+    }
+}
+
+impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
+    type Element = T;
+    /// The window's parts times the taps' real parts, then times their imaginary parts.
+    type Sums = [S::Vector; 8];
+    const LEN: usize = Self::VECTORS * S::LANES / T::PARTS;
+
+    #[inline(always)]
+    fn start(&self) -> Self::Sums {
+        [self.simd.splat(T::Real::zero()); 8]
+    }
+
+    #[inline(always)]
+    fn add(&self, sums: &mut Self::Sums, signal: &[T], taps: &[T]) {
+        if taps.len() <= 2 * RUN {
+            return self.add_run(sums, signal, taps);
+        }
+        // One long sum would lose more than a transform does. Sum runs, then runs of runs.
+        let mut levels = [self.start(); 3];
+        for (run, count) in taps.rchunks(RUN).zip(1_usize..) {
+            let mut part = self.start();
+            self.add_run(&mut part, &signal[(count - 1) * RUN..][..run.len() + Self::LEN - 1], run);
+            for (level, period) in levels.iter_mut().zip([RUN, RUN * RUN, usize::MAX]) {
+                self.merge(level, &part);
+                if !count.is_multiple_of(period) {
+                    break;
+                }
+                part = std::mem::replace(level, self.start());
+            }
+        }
+        for level in &levels {
+            self.merge(sums, level);
+        }
+    }
+
+    #[inline(always)]
+    fn finish(&self, sums: Self::Sums, out: &mut [T]) {
+        let (sums, len) = (bytemuck::cast_slice::<_, T::Real>(&sums), Self::LEN * T::PARTS);
+        for (index, part) in reals_mut(out)[..len].iter_mut().enumerate() {
+            *part = match (T::PARTS, index % 2) {
+                (1, _) => sums[index],
+                (_, 0) => sums[index] - sums[len + index + 1],
+                _ => sums[index] + sums[len + index - 1],
+            };
+        }
+    }
+
+    /// Zero times an infinite tap is NaN.
+    #[inline(always)]
+    fn mend(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
+        if !all_finite(out) {
+            for (output, k) in out.iter_mut().zip(start..) {
+                *output = terms(a, b, k).fold(T::zero(), |sum, (x, y)| sum + x * y);
+            }
+        }
+    }
+}

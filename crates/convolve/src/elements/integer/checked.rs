@@ -1,0 +1,117 @@
+//! Convolution of plain integers: exact, or an error if an output does not fit.
+
+use super::Integer;
+use super::inputs::Inputs;
+use super::lifted::Lifted;
+use super::wide::{Wide, Widen};
+use super::wrapping::Truncate;
+use crate::algorithms::direct::terms;
+use crate::algorithms::outputs::Outputs;
+use crate::algorithms::partitioned::Partitioned;
+use crate::algorithms::pipeline::Pipeline;
+use crate::elements::strategy::{Filter, Strategy};
+use crate::job::Job;
+use crate::{Error, Explanation, Method, Result, SimdLevel};
+
+/// See [`Strategy::unplanned`]. Gives up if even a partial sum overflows.
+#[inline]
+pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
+    out.iter_mut().enumerate().all(|(k, output)| {
+        let sum = terms(a, b, k).try_fold(T::default(), |sum, (x, y)| sum.checked_add_product(x, y));
+        sum.map(|sum| *output = sum).is_some()
+    })
+}
+
+pub struct Checked<T: Integer> {
+    /// For inputs so small that no output can overflow.
+    surely_fitting: Pipeline<Lifted<T, Truncate>>,
+    whole: Pipeline<Lifted<T, Widen>>,
+}
+
+impl<T: Integer> Checked<T> {
+    pub fn new(level: SimdLevel) -> Self {
+        Self {
+            surely_fitting: Pipeline::new(Lifted::new(Truncate, level)),
+            whole: Pipeline::new(Lifted::new(Widen, level)),
+        }
+    }
+
+    /// Tells both pipelines about the inputs, and says whether every output must fit.
+    fn measure(&mut self, job: &Job<T>) -> bool {
+        let inputs = Inputs::of(job, self.whole.algebra.inputs.level);
+        (self.surely_fitting.algebra.inputs, self.whole.algebra.inputs) = (inputs, inputs);
+        (T::LEAST.is_below_zero() || !inputs.signed) && inputs.bound() * (1.0 + 1e-9) < T::GREATEST.magnitude() as f64
+    }
+}
+
+/// Writes the outputs that fit, and notes the first wanted one that does not.
+fn narrow<T: Integer>(
+    outputs: &Outputs<Wide>,
+    wanted: impl Fn(usize) -> bool,
+    out: &mut [T],
+    overflow: &mut Result<()>,
+) -> Result<()> {
+    outputs.for_each_strip(Wide::default(), |first, strip| {
+        for (wide, index) in strip.iter().zip(first..) {
+            match wide.narrowed() {
+                Some(value) => out[index] = value,
+                None if overflow.is_ok() && wanted(index) => {
+                    *overflow = Err(Error::Overflow { index, element: T::NAME })
+                }
+                None => {}
+            }
+        }
+        Ok(())
+    })
+}
+
+impl<T: Integer> Strategy<T> for Checked<T> {
+    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
+        Box::new(Self::new(level))
+    }
+
+    fn zero(&self) -> T {
+        T::default()
+    }
+
+    fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        unplanned(a, b, out)
+    }
+
+    fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
+        if self.measure(job) {
+            return self.surely_fitting.run_into(job, out);
+        }
+        let mut overflow = Ok(());
+        let wanted = |index| job.gaps.is_none_or(|gaps| (gaps.output)(index));
+        self.whole.run(job, &mut |outputs| narrow(&outputs, wanted, out, &mut overflow))?;
+        overflow
+    }
+
+    fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
+        if self.measure(job) { self.surely_fitting.explain(job) } else { self.whole.explain(job) }
+    }
+
+    fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
+        let algebra = Lifted::for_stream(Widen, taps, self.whole.algebra.inputs.level);
+        Ok(Box::new(CheckedFilter(Partitioned::new(algebra, taps, method, chunk_len, None)?)))
+    }
+
+    fn bytes(&self) -> usize {
+        self.surely_fitting.bytes() + self.whole.bytes()
+    }
+}
+
+struct CheckedFilter<T: Integer>(Partitioned<Lifted<T, Widen>>);
+
+impl<T: Integer> Filter<T> for CheckedFilter<T> {
+    fn advance(&mut self, input: Option<&[T]>, out: &mut [T]) -> Result<()> {
+        let mut overflow = Ok(());
+        self.0.feed(input, out.len(), &mut |outputs| narrow(&outputs, |_| true, out, &mut overflow))?;
+        overflow
+    }
+
+    fn reset(&mut self) {
+        self.0.rewind();
+    }
+}

@@ -1,0 +1,102 @@
+//! How large the inputs are, and so how large their product can be.
+
+use super::Integer;
+use crate::SimdLevel;
+use crate::algorithms::direct::vectorized;
+use crate::job::Job;
+
+/// How large some integers are.
+#[derive(Clone, Copy, Default)]
+pub struct Extent {
+    /// The greatest magnitude.
+    pub magnitude: u128,
+    pub has_negative: bool,
+}
+
+impl Extent {
+    pub fn of<T: Integer>(values: &[T], level: SimdLevel) -> Self {
+        let zero = T::default();
+        let (least, greatest) = vectorized(
+            level,
+            #[inline(always)]
+            |_| {
+                let (mut least, mut greatest) = (zero, zero);
+                for &value in values {
+                    (least, greatest) = (least.min(value), greatest.max(value));
+                }
+                (least, greatest)
+            },
+        );
+        Self::between(least, greatest)
+    }
+
+    /// That of every value of the type.
+    pub fn of_type<T: Integer>() -> Self {
+        Self::between(T::LEAST, T::GREATEST)
+    }
+
+    fn between<T: Integer>(least: T, greatest: T) -> Self {
+        Self { magnitude: least.magnitude().max(greatest.magnitude()), has_negative: least.is_below_zero() }
+    }
+
+    pub fn to_f64(self) -> f64 {
+        // Converting a `u128` is a slow library call.
+        u64::try_from(self.magnitude).map_or_else(|_| self.magnitude as f64, |magnitude| magnitude as f64)
+    }
+}
+
+/// What is known about the inputs of the current job.
+#[derive(Clone, Copy)]
+pub struct Inputs {
+    pub level: SimdLevel,
+    pub extents: [Extent; 2],
+    /// The most products in one coefficient.
+    pub terms: f64,
+    /// Whether a coefficient can be negative.
+    pub signed: bool,
+}
+
+impl Inputs {
+    pub fn of<T: Integer>(job: &Job<T>, level: SimdLevel) -> Self {
+        let extents = [job.a, job.b].map(|values| Extent::of(values, level));
+        Self::new(level, extents, job.terms(), job.target.is_negacyclic())
+    }
+
+    /// For any signal at all against `taps`.
+    pub fn of_stream<T: Integer>(taps: &[T], level: SimdLevel) -> Self {
+        Self::new(level, [Extent::of_type::<T>(), Extent::of(taps, level)], taps.len() as f64, false)
+    }
+
+    pub fn new(level: SimdLevel, extents: [Extent; 2], terms: f64, negacyclic: bool) -> Self {
+        Self { level, extents, terms, signed: negacyclic || extents[0].has_negative || extents[1].has_negative }
+    }
+
+    /// No coefficient has a greater magnitude, but for a few roundings.
+    pub fn bound(&self) -> f64 {
+        self.extents[0].to_f64() * self.extents[1].to_f64() * self.terms
+    }
+
+    pub fn magnitude(&self) -> u128 {
+        self.extents[0].magnitude.max(self.extents[1].magnitude)
+    }
+
+    pub fn has_negative(&self) -> bool {
+        self.extents[0].has_negative || self.extents[1].has_negative
+    }
+
+    /// Whether each input fits in `bits` bits, its sign included.
+    pub fn fit(&self, bits: u32) -> bool {
+        self.magnitude() >> (bits - u32::from(self.has_negative())) == 0
+    }
+
+    /// The same inputs after reduction.
+    pub fn reduced(mut self, modulus: Option<u64>) -> Self {
+        if let Some(modulus) = modulus {
+            self.extents = self
+                .extents
+                .map(|extent| Extent { magnitude: extent.magnitude.min(u128::from(modulus - 1)), ..extent });
+            self.signed = false;
+        }
+        self
+    }
+}

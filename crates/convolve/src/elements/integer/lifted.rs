@@ -1,0 +1,225 @@
+//! The true integer product, from transforms modulo as few primes as the inputs need.
+
+use ntt_mod::crt::Crt;
+use transform_core::backend::{Factor, Multiply, Operand, Shape};
+
+use super::Integer;
+use super::encoding::Encoding;
+use super::inputs::{Extent, Inputs};
+use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
+use crate::algorithms::pipeline::Pipeline;
+use crate::job::Job;
+use crate::{Backend, Method, Prime, Result, SimdLevel, Word};
+
+/// What is made of each coefficient of the true product of `T`s.
+pub trait Finish<T>: Send + Sync + 'static {
+    type Out: Copy + Default + Send + Sync;
+
+    /// If only residues modulo some number matter, that number.
+    fn modulus(&self) -> Option<u64> {
+        None
+    }
+    /// `sum ± term`
+    fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
+    fn direct_cost(&self, inputs: &Inputs) -> DirectCost;
+    fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Self::Out]);
+    /// Reads the current product of `crt`, from coefficient `start` on.
+    fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Self::Out]);
+}
+
+enum Primes {
+    Narrow(Crt<u32>),
+    Wide(Crt<u64>),
+}
+
+macro_rules! with_crt {
+    ($primes:expr, $crt:ident => $body:expr) => {
+        match $primes {
+            Primes::Narrow($crt) => $body,
+            Primes::Wide($crt) => $body,
+        }
+    };
+}
+
+/// The domains: the modulus itself, if it is a prime with roots; 30-bit primes; 50-bit primes.
+const OWN: usize = 0;
+const NARROW: usize = 1;
+const WIDE: usize = 2;
+
+pub struct Lifted<T, F> {
+    pub finish: F,
+    pub inputs: Inputs,
+    /// Set up when first wanted.
+    primes: [Option<Primes>; 3],
+    counts: [usize; 3],
+    selected: usize,
+    element: std::marker::PhantomData<T>,
+}
+
+impl<T: Integer, F: Finish<T>> Lifted<T, F> {
+    pub fn new(finish: F, level: SimdLevel) -> Self {
+        let inputs = Inputs::new(level, [Extent::default(); 2], 0.0, false);
+        Self {
+            finish,
+            inputs,
+            primes: [None, None, None],
+            counts: [1; 3],
+            selected: WIDE,
+            element: std::marker::PhantomData,
+        }
+    }
+
+    /// Ready for any signal against `taps`.
+    pub fn for_stream(finish: F, taps: &[T], level: SimdLevel) -> Self {
+        Self { inputs: Inputs::of_stream(taps, level), ..Self::new(finish, level) }
+    }
+
+    fn set_up(&mut self) {
+        if self.primes[WIDE].is_some() {
+            return;
+        }
+        let level = self.inputs.level;
+        self.primes[NARROW] = Some(Primes::Narrow(Crt::new(level)));
+        self.primes[WIDE] = Some(Primes::Wide(Crt::new(level)));
+        // With fewer roots than this, hardly a transform is possible.
+        let Some(modulus) = self.finish.modulus().filter(|modulus| modulus % 32 == 1) else { return };
+        self.primes[OWN] = match u32::try_from(modulus) {
+            Ok(_) => Prime::new(modulus).ok().map(|prime| Primes::Narrow(Crt::single(prime, level))),
+            Err(_) => Prime::new(modulus).ok().map(|prime| Primes::Wide(Crt::single(prime, level))),
+        };
+    }
+
+    fn active(&self) -> &Primes {
+        self.primes[self.selected].as_ref().expect("only a domain that was offered is selected")
+    }
+
+    fn active_mut(&mut self) -> &mut Primes {
+        self.primes[self.selected].as_mut().expect("only a domain that was offered is selected")
+    }
+
+    fn encoding(&self) -> Encoding {
+        let modulus = self.finish.modulus();
+        // Its own prime reduces any word; other primes must see residues, or the bound would not hold.
+        let limit = |modulus: u64| match (self.selected, self.active()) {
+            (OWN, Primes::Narrow(_)) => u64::from(u32::MAX),
+            (OWN, Primes::Wide(_)) => u64::MAX,
+            _ => modulus - 1,
+        };
+        let reduce = modulus.map(|modulus| (limit(modulus), modulus));
+        Encoding {
+            inputs: self.inputs,
+            reduce: reduce.filter(|&(limit, _)| self.inputs.magnitude() > u128::from(limit)),
+        }
+    }
+}
+
+impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
+    /// Itself, after a look at how large the inputs of `job` are.
+    pub fn measured(&mut self, job: &Job<T>) -> &mut Self {
+        let level = self.algebra.inputs.level;
+        // A prime's own transform takes any words at the same cost, so a look would be wasted.
+        let is_own = job.a.len().min(job.b.len()) > 100 && job.method != Method::Direct && {
+            self.algebra.set_up();
+            let own = self.algebra.primes[OWN].as_ref();
+            own.is_some_and(|own| with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len())))
+        };
+        self.algebra.inputs = match is_own {
+            true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.target.is_negacyclic()),
+            false => Inputs::of(job, level),
+        };
+        self
+    }
+}
+
+impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
+    type In = T;
+    type Out = F::Out;
+    const BACKEND: Backend = Backend::Ntt;
+
+    fn level(&self) -> SimdLevel {
+        self.inputs.level
+    }
+    fn zero_in(&self) -> T {
+        T::default()
+    }
+    fn zero_out(&self) -> F::Out {
+        F::Out::default()
+    }
+    fn accumulate(&self, sum: F::Out, term: F::Out, subtract: bool) -> F::Out {
+        self.finish.accumulate(sum, term, subtract)
+    }
+    fn direct_cost(&self) -> DirectCost {
+        self.finish.direct_cost(&self.inputs)
+    }
+    fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [F::Out]) {
+        self.finish.direct(&self.inputs, a, b, start, out);
+    }
+
+    fn domains(&mut self) -> [Option<Domain>; 3] {
+        self.set_up();
+        let modulus = self.finish.modulus();
+        let inputs = self.inputs.reduced(modulus);
+        let (bound, narrow_suits) =
+            (inputs.bound(), inputs.fit(32) && modulus.is_none_or(|modulus| modulus >> 32 == 0));
+        std::array::from_fn(|index| {
+            with_crt!(self.primes[index].as_ref().filter(|_| index != NARROW || narrow_suits)?, crt => {
+                self.counts[index] = if index == OWN { 1 } else { crt.primes_for(bound, inputs.signed)? };
+                Some(Domain { geometry: crt.geometry(), copies: self.counts[index], signed: index == OWN || inputs.signed })
+            })
+        })
+    }
+
+    fn select(&mut self, domain: usize) -> &[u64] {
+        self.selected = domain;
+        let count = self.counts[domain];
+        with_crt!(self.active_mut(), crt => {
+            if domain != OWN {
+                crt.use_primes(count);
+            }
+            crt.primes()
+        })
+    }
+
+    fn multiplier(&mut self) -> &mut dyn Multiply<T> {
+        self
+    }
+    fn read(&self, start: usize, out: &mut [F::Out]) {
+        with_crt!(self.active(), crt => self.finish.read(&self.inputs, crt, start, out));
+    }
+    fn bytes(&self) -> usize {
+        self.primes.iter().flatten().map(|primes| with_crt!(primes, crt => crt.bytes())).sum()
+    }
+}
+
+/// Each call goes to the multiplier of every prime in use.
+impl<T: Integer, F: Finish<T>> Multiply<T> for Lifted<T, F> {
+    fn prepare(&mut self, shape: Shape, slots: usize, threads: usize) -> Result<()> {
+        with_crt!(self.active_mut(), crt => crt.channels().try_for_each(|(_, each, _)| each.prepare(shape, slots, threads)))
+    }
+
+    fn multiply(&mut self, a: Operand<T>, b: Factor<Operand<T>>) -> Result<()> {
+        let encoding = self.encoding();
+        with_crt!(self.active_mut(), crt => crt.channels().try_for_each(|(prime, each, digit)| {
+            encoding.with_words(a, prime, digit, |a| match b {
+                Factor::Fresh(b) => encoding.with_words(b, prime, digit, |b| each.multiply(a, Factor::Fresh(b))),
+                Factor::Same => each.multiply(a, Factor::Same),
+                Factor::Kept(slot) => each.multiply(a, Factor::Kept(slot)),
+            })
+        }))
+    }
+
+    fn evaluate(&mut self, a: Operand<T>, slot: usize) {
+        let encoding = self.encoding();
+        with_crt!(self.active_mut(), crt => for (prime, each, digit) in crt.channels() {
+            encoding.with_words(a, prime, digit, |a| each.evaluate(a, slot));
+        });
+    }
+
+    fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize)) {
+        with_crt!(self.active_mut(), crt => crt.channels().for_each(|(_, each, _)| each.sum_products(sum, base, count, pair)));
+    }
+
+    fn interpolate(&mut self, slot: usize) {
+        with_crt!(self.active_mut(), crt => crt.channels().for_each(|(_, each, _)| each.interpolate(slot)));
+    }
+}

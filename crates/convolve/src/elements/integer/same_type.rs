@@ -1,0 +1,44 @@
+//! The strategy for results that always fit in the type of the inputs.
+
+use super::Integer;
+use super::lifted::{Finish, Lifted};
+use crate::algorithms::partitioned::Partitioned;
+use crate::algorithms::pipeline::Pipeline;
+use crate::elements::strategy::{Filter, Strategy};
+use crate::job::Job;
+use crate::{Explanation, Method, Result, SimdLevel};
+
+/// A [`Finish`] that makes a `T` of every coefficient.
+pub trait SameType<T: Integer>: Finish<T, Out = T> + Copy {
+    /// See [`Strategy::unplanned`].
+    fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool;
+
+    fn strategy(self, level: SimdLevel) -> Box<dyn Strategy<T>> {
+        Box::new(Pipeline::new(Lifted::new(self, level)))
+    }
+}
+
+impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<Lifted<T, F>> {
+    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
+        self.algebra.finish.strategy(level)
+    }
+    fn zero(&self) -> T {
+        T::default()
+    }
+    fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        self.algebra.finish.unplanned(self.algebra.inputs.level, a, b, out)
+    }
+    fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
+        self.measured(job).run_into(job, out)
+    }
+    fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
+        Pipeline::explain(self.measured(job), job)
+    }
+    fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
+        let algebra = Lifted::for_stream(self.algebra.finish, taps, self.algebra.inputs.level);
+        Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len, None)?))
+    }
+    fn bytes(&self) -> usize {
+        Pipeline::bytes(self)
+    }
+}

@@ -1,0 +1,124 @@
+//! Convolution modulo the range of an integer type.
+
+use ntt_mod::crt::{Crt, Digits};
+use transform_core::backend::STAGED;
+
+use super::Integer;
+use super::inputs::Inputs;
+use super::lifted::Finish;
+use super::same_type::SameType;
+use crate::algorithms::algebra::DirectCost;
+use crate::algorithms::direct::{BlockSums, by_blocks, terms, vectorized, with_few_taps};
+use crate::{SimdLevel, Word};
+
+/// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned).
+#[inline]
+pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
+    with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum)
+}
+
+#[inline]
+fn one_by_one<T: Integer>(a: &[T], b: &[T], start: usize, out: &mut [T]) {
+    for (output, k) in out.iter_mut().zip(start..) {
+        *output = terms(a, b, k).fold(T::default(), |sum, (x, y)| sum.wrapping_add_product(x, y));
+    }
+}
+
+const BLOCK: usize = 32;
+
+struct WrappingSums<T>(std::marker::PhantomData<T>);
+
+impl<T: Integer> BlockSums for WrappingSums<T> {
+    type Element = T;
+    type Sums = [T; BLOCK];
+    const LEN: usize = BLOCK;
+
+    #[inline(always)]
+    fn start(&self) -> [T; BLOCK] {
+        [T::default(); BLOCK]
+    }
+
+    #[inline(always)]
+    fn add(&self, sums: &mut [T; BLOCK], signal: &[T], taps: &[T]) {
+        for (window, &tap) in signal.windows(BLOCK).rev().zip(taps) {
+            for (sum, &value) in sums.iter_mut().zip(window) {
+                *sum = sum.wrapping_add_product(value, tap);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn finish(&self, sums: [T; BLOCK], out: &mut [T]) {
+        out.copy_from_slice(&sums);
+    }
+}
+
+/// Keeps the low bits.
+#[derive(Clone, Copy)]
+pub struct Truncate;
+
+impl<T: Integer> Finish<T> for Truncate {
+    type Out = T;
+
+    fn accumulate(&self, sum: T, term: T, subtract: bool) -> T {
+        sum.wrapping_add_product(term, T::from_bits(if subtract { u128::MAX } else { 1 }))
+    }
+
+    fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
+        let per_term = match (size_of::<T>(), inputs.level) {
+            (16, _) => 1.3,
+            (8, SimdLevel::Avx512) => 0.08,
+            (8, _) => 0.3,
+            (_, SimdLevel::Portable) => 0.2,
+            _ => 0.04,
+        };
+        DirectCost { per_term, per_output: 24.0 * per_term }
+    }
+
+    fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
+        if const { size_of::<T>() > 8 } {
+            one_by_one(a, b, start, out);
+        } else {
+            vectorized(
+                inputs.level,
+                #[inline(always)]
+                move |_| by_blocks::<_, BLOCK>(&WrappingSums(std::marker::PhantomData), a, b, start, out),
+            );
+        }
+    }
+
+    /// Horner's rule on the digits, with the top one signed if the coefficients are.
+    fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
+        let Some((&top_prime, lower_primes)) = crt.primes().split_last() else { return };
+        let largest_top = if inputs.signed { top_prime / 2 } else { top_prime };
+        let mut digits = Digits::default();
+        for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
+            crt.read(start, out.len(), &mut digits);
+            let rows = &digits.rows;
+            vectorized(
+                inputs.level,
+                #[inline(always)]
+                move |_| {
+                    for (output, &top) in out.iter_mut().zip(&rows[lower_primes.len()]) {
+                        let top: u64 = top.into();
+                        *output = T::from_bits(
+                            top.wrapping_sub(if top > largest_top { top_prime } else { 0 }) as i64 as u128
+                        );
+                    }
+                    for (row, &prime) in rows.iter().zip(lower_primes).rev() {
+                        for (output, &digit) in out.iter_mut().zip(row) {
+                            *output = T::from_bits(digit.into().into())
+                                .wrapping_add_product(*output, T::from_bits(prime.into()));
+                        }
+                    }
+                },
+            );
+        }
+    }
+}
+
+impl<T: Integer> SameType<T> for Truncate {
+    fn unplanned(&self, _: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        unplanned(a, b, out)
+    }
+}

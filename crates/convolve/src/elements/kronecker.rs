@@ -1,0 +1,165 @@
+//! Convolution of integers of any size, real or Gaussian.
+//!
+//! A coefficient is a polynomial in 2⁶⁴, and perhaps in `i`. Laid end to end
+//! with enough zeros between them, these multiply in one long convolution.
+
+use std::ops::Range;
+
+use super::integer::lifted::Lifted;
+use super::integer::wide::{Wide, Widen};
+use crate::algorithms::pipeline::Pipeline;
+use crate::job::{Job, Target};
+use crate::memory::make_room;
+use crate::{Error, Explanation, Result, SimdLevel};
+
+/// Coefficients up to this many bits are not cut up at all.
+const WHOLE_BITS: u64 = 126;
+
+/// A sequence of integers, each with `parts` parts: 1, or 2 for real and imaginary.
+pub trait BigSequence {
+    /// The bits of the greatest magnitude.
+    fn bits(&self) -> u64;
+    /// Integer `index`, counting parts, if it has at most 126 bits.
+    fn whole(&self, index: usize) -> i128;
+    /// Writes its 64-bit limbs over zeros, each with the sign of the whole.
+    fn limbs(&self, index: usize, out: &mut [i128]);
+}
+
+pub struct Kronecker {
+    pipeline: Pipeline<Lifted<i128, Widen>>,
+    packed: Packed,
+    /// The digits of one result, and its magnitude.
+    group: Vec<Wide>,
+    magnitude: Vec<u64>,
+}
+
+/// The two inputs, laid out.
+#[derive(Default)]
+struct Packed {
+    /// The second is empty for a square.
+    digits: [Vec<i128>; 2],
+    /// Limbs in a product of two parts.
+    limbs: usize,
+    parts: usize,
+}
+
+impl Packed {
+    /// A Gaussian product has terms in 1, `i` and `i²`.
+    fn stride(&self) -> usize {
+        self.limbs * (2 * self.parts - 1)
+    }
+
+    fn scaled(&self, len: usize) -> Result<usize> {
+        len.checked_mul(self.stride()).ok_or(Error::TooLong { len: len as u128 * self.stride() as u128 })
+    }
+
+    fn job<'a, T>(&'a self, job: &Job<'a, T>) -> Result<Job<'a, i128>> {
+        let target = match job.target {
+            Target::Window(Range { start, end }) => Target::Window(self.scaled(start)?..self.scaled(end)?),
+            Target::Wrapped(period, wrap) => Target::Wrapped(self.scaled(period)?, wrap),
+        };
+        let [a, b] = &self.digits;
+        Ok(Job { target, ..job.on(a, if std::ptr::eq(job.a, job.b) { a } else { b }) })
+    }
+}
+
+impl Kronecker {
+    pub fn new(level: SimdLevel) -> Self {
+        Self {
+            pipeline: Pipeline::new(Lifted::new(Widen, level)),
+            packed: Packed::default(),
+            group: Vec::new(),
+            magnitude: Vec::new(),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        let digits: usize = self.packed.digits.iter().map(Vec::capacity).sum();
+        self.pipeline.bytes()
+            + digits * size_of::<i128>()
+            + self.group.capacity() * size_of::<Wide>()
+            + self.magnitude.capacity() * 8
+    }
+
+    /// Lays out the inputs of `job`, for the calls below.
+    pub fn pack<T, S: BigSequence>(&mut self, job: &Job<T>, inputs: [&S; 2], parts: usize) -> Result<&mut Self> {
+        let whole = inputs.iter().all(|input| input.bits() <= WHOLE_BITS);
+        let limbs =
+            inputs.iter().map(|input| if whole { 1 } else { input.bits().div_ceil(64).max(1) as usize }).sum::<usize>()
+                - 1;
+        (self.packed.limbs, self.packed.parts) = (limbs, parts);
+        let lens = [job.a.len(), if std::ptr::eq(job.a, job.b) { 0 } else { job.b.len() }];
+        for (side, input) in inputs.into_iter().enumerate() {
+            let (stride, len) = (self.packed.stride(), self.packed.scaled(lens[side])?);
+            let digits = &mut self.packed.digits[side];
+            make_room(digits, len)?;
+            if stride == 1 {
+                digits.extend((0..len).map(|index| input.whole(index)));
+                continue;
+            }
+            digits.resize(len, 0);
+            for (index, coefficient) in digits.chunks_exact_mut(stride).enumerate() {
+                for part in 0..parts {
+                    match whole {
+                        true => coefficient[part] = input.whole(index * parts + part),
+                        false => input.limbs(index * parts + part, &mut coefficient[part * limbs..][..limbs]),
+                    }
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    pub fn explain<T>(&mut self, job: &Job<T>) -> Result<Explanation> {
+        let job = self.packed.job(job)?;
+        self.pipeline.measured(&job).explain(&job)
+    }
+
+    /// Calls `emit` with the index, counting parts, the sign and the magnitude of each result.
+    pub fn convolve<T>(&mut self, job: &Job<T>, mut emit: impl FnMut(usize, bool, &[u64]) -> Result<()>) -> Result<()> {
+        let Self { pipeline, packed, group, magnitude } = self;
+        let (job, stride, limbs) = (packed.job(job)?, packed.stride(), packed.limbs);
+        make_room(group, stride)?;
+        make_room(magnitude, limbs + size_of::<Wide>() / 8)?;
+        magnitude.resize(limbs + size_of::<Wide>() / 8, 0);
+        pipeline.measured(&job).run(&job, &mut |outputs| {
+            outputs.for_each_strip(Wide::default(), |first, strip| {
+                for (&digit, position) in strip.iter().zip(first..) {
+                    if stride == 1 {
+                        emit(position, digit.is_negative(), &Wide::default().plus(digit, digit.is_negative()).0)?;
+                        continue;
+                    }
+                    group.push(digit);
+                    if group.len() == stride {
+                        // i² = −1
+                        for limb in 0..stride.saturating_sub(2 * limbs) {
+                            group[limb] = group[limb].plus(group[2 * limbs + limb], true);
+                        }
+                        for (part, digits) in group.chunks(limbs).take(packed.parts).enumerate() {
+                            let negative = carry(digits, magnitude);
+                            emit(position / stride * packed.parts + part, negative, magnitude)?;
+                        }
+                        group.clear();
+                    }
+                }
+                Ok(())
+            })
+        })
+    }
+}
+
+/// Writes the magnitude of `Σ digits[j]·2^(64j)`, and says whether the sum is negative.
+fn carry(digits: &[Wide], magnitude: &mut [u64]) -> bool {
+    let mut carry = Wide::default();
+    for (index, limb) in magnitude.iter_mut().enumerate() {
+        carry = carry.plus(digits.get(index).copied().unwrap_or_default(), false);
+        *limb = carry.shift_out(u64::from(carry.is_negative()).wrapping_neg());
+    }
+    if carry.is_negative() {
+        let mut add_one = true;
+        for limb in magnitude {
+            (*limb, add_one) = (!*limb).overflowing_add(add_one.into());
+        }
+    }
+    carry.is_negative()
+}

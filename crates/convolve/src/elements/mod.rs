@@ -1,0 +1,159 @@
+//! The element types, and the strategy for each.
+
+#[cfg(feature = "num-bigint")]
+mod bigint;
+mod float;
+pub mod integer;
+mod kronecker;
+mod newtype;
+pub mod ring;
+pub mod strategy;
+
+use std::num::Wrapping;
+
+use self::float::Floating;
+use self::integer::Integer;
+use self::integer::checked::{self, Checked};
+use self::integer::modular::{self, Reduce};
+use self::integer::same_type::SameType;
+use self::integer::wrapping::{self, Truncate};
+use self::newtype::{Newtype, Viewed};
+use self::strategy::Strategy;
+use crate::{Complex, ModInt, SimdLevel, Word};
+
+/// A type that [`convolve`](crate::convolve) takes.
+///
+/// | Types | Result |
+/// |---|---|
+/// | `f32`, `f64`, and [`Complex`] of them | floating point |
+/// | `i8` to `i128`, `u8` to `u128`, `isize`, `usize` | exact, or an overflow error |
+/// | [`Wrapping`] of `u32` or `u64` | modulo 2³² or 2⁶⁴ |
+/// | [`ModInt`] | modulo its prime |
+/// | `BigInt`, with the `num-bigint` feature | exact |
+///
+/// No other type can implement this: see [`Convolver::with_ring`](crate::Convolver::with_ring).
+///
+/// ```
+/// fn square<T: convolve::Element>(a: &[T]) -> convolve::Result<Vec<T>> {
+///     convolve::convolve(a, a)
+/// }
+/// assert_eq!(square(&[1_u8, 1])?, [1, 2, 1]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+pub trait Element: Clone + Send + Sync + 'static + Builtin {}
+
+impl<T: Clone + Send + Sync + 'static + Builtin> Element for T {}
+
+pub trait Builtin: Sized {
+    #[doc(hidden)]
+    fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>>;
+    /// See [`Strategy::unplanned`].
+    #[doc(hidden)]
+    fn unplanned(_a: &[Self], _b: &[Self], _out: &mut [Self]) -> bool {
+        false
+    }
+}
+
+/// A type that [`convolve_mod`](crate::convolve_mod) takes: `u32` or `u64`.
+///
+/// ```
+/// fn square<T: convolve::Residue>(a: &[T], modulus: T) -> convolve::Result<Vec<T>> {
+///     convolve::convolve_mod(a, a, modulus)
+/// }
+/// assert_eq!(square(&[1_u64, 1], 2)?, [1, 0, 1]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+pub trait Residue: Word + BuiltinResidue {}
+
+pub trait BuiltinResidue: Integer {
+    #[doc(hidden)]
+    fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>>;
+}
+
+macro_rules! floats {
+    ($($float:ty)*) => {$(
+        impl Builtin for $float {
+            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Floating::new(level))
+            }
+            #[inline]
+            fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
+                float::unplanned(a, b, out, SimdLevel::detect)
+            }
+        }
+    )*};
+}
+floats!(f32 f64 Complex<f32> Complex<f64>);
+
+macro_rules! integers {
+    ($($integer:ty)*) => {$(
+        impl Builtin for $integer {
+            // Inline, so that only the types in use are compiled.
+            #[inline]
+            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Checked::new(level))
+            }
+            #[inline]
+            fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
+                checked::unplanned(a, b, out)
+            }
+        }
+    )*};
+}
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+macro_rules! words {
+    ($($word:ty)*) => {$(
+        impl Residue for $word {}
+
+        impl BuiltinResidue for $word {
+            fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Reduce::new(modulus).strategy(level)
+            }
+        }
+
+        impl Newtype for Wrapping<$word> {
+            type Inner = $word;
+            const ZERO: Self = Self(0);
+            fn view(values: &[Self]) -> &[$word] {
+                bytemuck::cast_slice(values)
+            }
+            fn view_mut(values: &mut [Self]) -> &mut [$word] {
+                bytemuck::cast_slice_mut(values)
+            }
+        }
+
+        impl Builtin for Wrapping<$word> {
+            #[inline]
+            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Viewed(SameType::<$word>::strategy(Truncate, level)))
+            }
+            #[inline]
+            fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
+                wrapping::unplanned(Self::view(a), Self::view(b), Self::view_mut(out))
+            }
+        }
+    )*};
+}
+words!(u32 u64);
+
+impl<const P: u64> Newtype for ModInt<P> {
+    type Inner = u64;
+    const ZERO: Self = Self::new(0);
+    fn view(values: &[Self]) -> &[u64] {
+        Self::as_words(values)
+    }
+    fn view_mut(values: &mut [Self]) -> &mut [u64] {
+        Self::as_words_mut(values)
+    }
+}
+
+impl<const P: u64> Builtin for ModInt<P> {
+    fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+        Box::new(Viewed(u64::modular(Self::MODULUS, level)))
+    }
+    #[inline]
+    fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
+        modular::unplanned(Self::view(a), Self::view(b), P, Self::view_mut(out))
+    }
+}

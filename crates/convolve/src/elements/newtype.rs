@@ -1,0 +1,53 @@
+//! Elements that are convolved as the words inside them.
+
+use super::strategy::{Filter, Strategy};
+use crate::job::Job;
+use crate::{Explanation, Method, Result, SimdLevel};
+
+/// A type that is convolved as the word inside it.
+pub trait Newtype: Sized + 'static {
+    type Inner;
+    const ZERO: Self;
+    fn view(values: &[Self]) -> &[Self::Inner];
+    fn view_mut(values: &mut [Self]) -> &mut [Self::Inner];
+}
+
+/// The strategy or the filter of a word, for a [`Newtype`] of it.
+pub struct Viewed<Inner: ?Sized>(pub Box<Inner>);
+
+fn viewed<'a, T: Newtype>(job: &Job<'a, T>) -> Job<'a, T::Inner> {
+    Job { same_kernel: job.same_kernel, ..job.on(T::view(job.a), T::view(job.b)) }
+}
+
+impl<T: Newtype> Strategy<T> for Viewed<dyn Strategy<T::Inner>> {
+    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
+        Box::new(Self(self.0.at_level(level)))
+    }
+    fn zero(&self) -> T {
+        T::ZERO
+    }
+    fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        self.0.unplanned(T::view(a), T::view(b), T::view_mut(out))
+    }
+    fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
+        self.0.convolve(&viewed(job), T::view_mut(out))
+    }
+    fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
+        self.0.explain(&viewed(job))
+    }
+    fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
+        Ok(Box::new(Viewed(self.0.stream(T::view(taps), method, chunk_len)?)))
+    }
+    fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}
+
+impl<T: Newtype> Filter<T> for Viewed<dyn Filter<T::Inner>> {
+    fn advance(&mut self, input: Option<&[T]>, out: &mut [T]) -> Result<()> {
+        self.0.advance(input.map(T::view), T::view_mut(out))
+    }
+    fn reset(&mut self) {
+        self.0.reset();
+    }
+}

@@ -1,0 +1,149 @@
+//! Convolution over a ring that the user supplies.
+
+use transform_core::backend::{Multiplier, Multiply, Wrap, multiplier_of};
+
+use super::strategy::{Filter, Strategy};
+use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
+use crate::algorithms::direct::terms;
+use crate::algorithms::partitioned::Partitioned;
+use crate::algorithms::pipeline::Pipeline;
+use crate::job::{Job, Target};
+use crate::{Backend, Explanation, Method, Result, RootOfUnity, SimdLevel};
+
+pub struct RingAlgebra<R: RootOfUnity> {
+    ring: R,
+    level: SimdLevel,
+    multiplier: Box<dyn Multiplier<R::Element>>,
+}
+
+impl<R: RootOfUnity> RingAlgebra<R> {
+    fn new(ring: R, level: SimdLevel) -> Self {
+        Self { multiplier: multiplier_of(&ring, level), ring, level }
+    }
+}
+
+impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
+    type In = R::Element;
+    type Out = R::Element;
+    const BACKEND: Backend = Backend::Ring;
+
+    fn level(&self) -> SimdLevel {
+        SimdLevel::Portable
+    }
+    fn zero_in(&self) -> R::Element {
+        self.ring.zero()
+    }
+    fn zero_out(&self) -> R::Element {
+        self.ring.zero()
+    }
+    fn accumulate(&self, sum: R::Element, term: R::Element, subtract: bool) -> R::Element {
+        if subtract { self.ring.sub(sum, term) } else { self.ring.add(sum, term) }
+    }
+    fn direct_cost(&self) -> DirectCost {
+        DirectCost { per_term: 2.4, per_output: 2.0 }
+    }
+    fn direct(&self, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
+        let ring = &self.ring;
+        for (output, k) in out.iter_mut().zip(start..) {
+            *output = terms(a, b, k).fold(ring.zero(), |sum, (x, y)| ring.add(sum, ring.mul(x, y)));
+        }
+    }
+    fn domains(&mut self) -> [Option<Domain>; 3] {
+        [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None]
+    }
+    fn multiplier(&mut self) -> &mut dyn Multiply<R::Element> {
+        &mut *self.multiplier
+    }
+    fn read(&self, start: usize, out: &mut [R::Element]) {
+        self.multiplier.read(start, out);
+    }
+    fn bytes(&self) -> usize {
+        self.multiplier.bytes()
+    }
+}
+
+pub struct OverRing<R: RootOfUnity>(Pipeline<RingAlgebra<R>>);
+
+impl<R: RootOfUnity> OverRing<R> {
+    pub fn new(ring: R, level: SimdLevel) -> Self {
+        Self(Pipeline::new(RingAlgebra::new(ring, level)))
+    }
+
+    /// If the ring's roots run out before this job does, the length of the pieces to cut `b` into.
+    fn piece_len(&self, job: &Job<R::Element>) -> Option<usize> {
+        let geometry = self.0.algebra.multiplier.geometry();
+        let taps = if job.same_kernel { job.b.len() } else { job.a.len().min(job.b.len()) };
+        let fits = |taps: usize| geometry.at_least(2 * taps.next_power_of_two()).is_some();
+        if job.method == Method::Direct || job.a.is_empty() || fits(taps) {
+            return None;
+        }
+        (0..=taps.checked_ilog2()?).rev().map(|bits| 1 << bits).find(|&taps| fits(taps))
+    }
+
+    /// Sums the products of `a` with each piece of `b`.
+    fn by_pieces(&mut self, job: &Job<R::Element>, piece_len: usize, out: &mut [R::Element]) -> Result<()> {
+        let ring = self.0.algebra.ring.clone();
+        let (wanted, period, wrap) = match job.target.clone() {
+            Target::Window(window) => (window, usize::MAX, Wrap::Cyclic),
+            Target::Wrapped(period, wrap) => (0..job.a.len() + job.b.len() - 1, period, wrap),
+        };
+        out.fill(ring.zero());
+        for (piece, shift) in job.b.chunks(piece_len).zip((0..).step_by(piece_len)) {
+            let window =
+                wanted.start.saturating_sub(shift)..wanted.end.saturating_sub(shift).min(job.a.len() + piece.len() - 1);
+            if window.is_empty() {
+                continue;
+            }
+            let origin = window.start + shift - wanted.start;
+            self.0.run(&Job { target: Target::Window(window), ..job.on(job.a, piece) }, &mut |outputs| {
+                outputs.for_each_strip(ring.zero(), |first, strip| {
+                    for (&term, position) in strip.iter().zip(origin + first..) {
+                        let sum = &mut out[position % period];
+                        let subtract = wrap == Wrap::Negacyclic && position / period % 2 == 1;
+                        *sum = if subtract { ring.sub(*sum, term) } else { ring.add(*sum, term) };
+                    }
+                    Ok(())
+                })
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Whether to cut `b`, and into what. A wrapped product that the ring has the roots for stays whole.
+    fn pieces(&mut self, job: &Job<R::Element>) -> Option<usize> {
+        self.piece_len(job).filter(|_| !self.0.plan(job).is_ok_and(|(_, route)| route.domain.is_some()))
+    }
+}
+
+impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
+    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<R::Element>> {
+        Box::new(Self::new(self.0.algebra.ring.clone(), level))
+    }
+
+    fn zero(&self) -> R::Element {
+        self.0.algebra.ring.zero()
+    }
+
+    fn convolve(&mut self, job: &Job<R::Element>, out: &mut [R::Element]) -> Result<()> {
+        match self.pieces(job) {
+            Some(piece_len) => self.by_pieces(job, piece_len, out),
+            None => self.0.run_into(job, out),
+        }
+    }
+
+    fn explain(&mut self, job: &Job<R::Element>) -> Result<Explanation> {
+        match self.pieces(job) {
+            Some(piece_len) => self.0.explain(&Job { method: job.method, ..Job::full(job.a, &job.b[..piece_len]) }),
+            None => self.0.explain(job),
+        }
+    }
+
+    fn stream(&self, taps: &[R::Element], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<R::Element>>> {
+        let RingAlgebra { ring, level, .. } = &self.0.algebra;
+        Ok(Box::new(Partitioned::new(RingAlgebra::new(ring.clone(), *level), taps, method, chunk_len, None)?))
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.bytes()
+    }
+}

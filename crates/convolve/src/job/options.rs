@@ -1,0 +1,81 @@
+//! Which outputs to compute, and how.
+
+use std::ops::Range;
+
+use transform_core::backend::Wrap;
+
+use crate::job::Target;
+use crate::{Error, Result};
+
+/// Which outputs a convolution of `n` terms with `m` terms has.
+///
+/// The first three mean what they mean in `scipy.signal`.
+///
+/// ```
+/// use convolve::{Convolver, Mode};
+///
+/// let product = |mode| Convolver::new().with_mode(mode).convolve(&[1, 2, 3], &[1, 1]);
+/// assert_eq!(product(Mode::Full)?, [1, 3, 5, 3]);
+/// assert_eq!(product(Mode::Same)?, [1, 3, 5]);
+/// assert_eq!(product(Mode::Valid)?, [3, 5]);
+/// assert_eq!(product(Mode::Cyclic(3))?, [4, 3, 5]);
+/// assert_eq!(product(Mode::Negacyclic(3))?, [-2, 3, 5]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// All `n + m − 1`.
+    #[default]
+    Full,
+    /// The middle `n`, from output `(m − 1) / 2` on.
+    Same,
+    /// The `|n − m| + 1` in which the shorter input lies wholly inside the longer.
+    Valid,
+    /// The product modulo `xᴺ − 1`. The inputs may have any length.
+    Cyclic(usize),
+    /// The product modulo `xᴺ + 1`. The inputs may have any length.
+    Negacyclic(usize),
+}
+
+impl Mode {
+    /// The outputs for inputs of these lengths.
+    #[inline]
+    pub(crate) fn target(self, n: usize, m: usize) -> Result<Target> {
+        let window = |range: Range<usize>| Ok(Target::Window(range));
+        match self {
+            Self::Cyclic(0) | Self::Negacyclic(0) => Err(Error::ZeroLength { what: "the cyclic product" }),
+            _ if n == 0 || m == 0 => window(0..0),
+            _ if n.checked_add(m).is_none() => Err(Error::TooLong { len: n as u128 + m as u128 - 1 }),
+            Self::Full => window(0..n + m - 1),
+            Self::Same => window((m - 1) / 2..(m - 1) / 2 + n),
+            Self::Valid => window(n.min(m) - 1..n.max(m)),
+            Self::Cyclic(period) => Ok(Target::Wrapped(period, Wrap::Cyclic)),
+            Self::Negacyclic(period) => Ok(Target::Wrapped(period, Wrap::Negacyclic)),
+        }
+    }
+}
+
+/// How a convolution is computed. For exact types every method gives the same result.
+///
+/// ```
+/// use convolve::{Convolver, Method};
+///
+/// let mut exact = Convolver::new().with_method(Method::Exact);
+/// assert_eq!(exact.convolve(&[1e20, 1.0, -1e20], &[1.0; 3])?[2], 1.0);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// The faster of [`Direct`](Self::Direct) and [`Transform`](Self::Transform).
+    #[default]
+    Auto,
+    /// Sums of products, in time `n·m`.
+    Direct,
+    /// One transform of each input, or blocks of the longer one.
+    Transform,
+    /// Each floating-point output is the true sum, rounded once to nearest even:
+    /// the same bits on every CPU. The cost grows with the inputs' range of exponents.
+    Exact,
+}
