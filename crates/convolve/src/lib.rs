@@ -51,4 +51,4 @@ pub use fft_complex::{Complex, Float, UnitRoots};
 pub use job::explanation::{Algorithm, Backend, Explanation};
 pub use job::options::{Method, Mode};
 pub use ntt_mod::{Field, Mod998244353, ModInt, Prime, Word, is_prime, primes};
-pub use transform_core::{Error, Plan, Result, RootOfUnity, SimdLevel, bit_reverse, check_laws};
+pub use transform_core::{Batch, Error, Plan, Result, RootOfUnity, Scratch, SimdLevel, bit_reverse, check_laws};

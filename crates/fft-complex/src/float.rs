@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 use num_complex::Complex;
-use transform_core::backend::{self, Multiplier, Transformer};
+use transform_core::backend::{self, Lines, Multiplier, Transformer};
 use transform_core::simd::Simd;
 use transform_core::{Result, SimdLevel, dispatch};
 
@@ -29,7 +29,7 @@ pub trait Backends: Sized {
     #[doc(hidden)]
     fn nearest(x: f64) -> Self;
     #[doc(hidden)]
-    fn transformer(roots: PreciseRoots, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>>;
+    fn transformer(roots: PreciseRoots, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>>;
     #[doc(hidden)]
     fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>>;
     #[doc(hidden)]
@@ -64,9 +64,9 @@ macro_rules! float {
                 x as Self
             }
 
-            fn transformer(roots: PreciseRoots, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
-                dispatch!(level.for_transform(size_of::<Self>(), log_len), simd => {
-                    backend::transformer(ComplexLanes { simd: simd.of::<Self>(), roots }, log_len)
+            fn transformer(roots: PreciseRoots, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+                dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
+                    backend::transformer(ComplexLanes { simd: simd.of::<Self>(), roots }, lines)
                 })
             }
 

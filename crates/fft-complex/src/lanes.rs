@@ -101,6 +101,10 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
         [Complex::new(re[0], im[0]), Complex::new(re[1], im[1])]
     }
 
+    fn as_vectors(memory: &mut [Complex<F>]) -> &mut [Self::Vector] {
+        bytemuck::cast_slice_mut(memory)
+    }
+
     #[inline(always)]
     fn load(&self, elements: &[Complex<F>]) -> Self::Vector {
         let parts: &[F] = bytemuck::cast_slice(elements);

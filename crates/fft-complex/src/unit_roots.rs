@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use num_complex::Complex;
-use transform_core::backend::{BitProducts, Multiplier, Transformer};
+use transform_core::backend::{BitProducts, Lines, Multiplier, Transformer};
 use transform_core::{Result, RootOfUnity, SimdLevel};
 
 use crate::Float;
@@ -94,8 +94,8 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
         self.roots.root_of_log_order(log_order).rounded()
     }
 
-    fn transformer(&self, log_len: u32, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
-        Some(F::transformer(self.roots, log_len, level))
+    fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
+        Some(F::transformer(self.roots, lines, level))
     }
 
     fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<Complex<F>>>> {

@@ -1,6 +1,6 @@
 //! [`ModInt`] as a [`RootOfUnity`].
 
-use transform_core::backend::{Order, Transformer};
+use transform_core::backend::{Direction, Group, Lines, Signals, Transformer, Workspace};
 use transform_core::{Result, RootOfUnity, SimdLevel};
 
 use crate::number_theory::least_primitive_root;
@@ -61,19 +61,31 @@ impl<const P: u64> RootOfUnity for Field<P> {
         ModInt::new(self.0.root())
     }
 
-    fn transformer(&self, log_len: u32, level: SimdLevel) -> Option<Result<Box<dyn Transformer<ModInt<P>>>>> {
-        Some(self.0.transformer(log_len, level)?.map(|words| Box::new(OnWords(words)) as _))
+    fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<ModInt<P>>>>> {
+        Some(self.0.transformer(lines, level)?.map(|words| Box::new(OnWords(words)) as _))
     }
 }
 
 struct OnWords(Box<dyn Transformer<u64>>);
 
 impl<const P: u64> Transformer<ModInt<P>> for OnWords {
-    fn forward(&mut self, data: &mut [ModInt<P>], order: Order) {
-        self.0.forward(ModInt::as_words_mut(data), order);
+    fn group(&self) -> Option<Group> {
+        self.0.group()
     }
-    fn inverse(&mut self, data: &mut [ModInt<P>], order: Order) {
-        self.0.inverse(ModInt::as_words_mut(data), order);
+    fn scratch_len(&self) -> usize {
+        self.0.scratch_len()
+    }
+    fn nanos(&self) -> f32 {
+        self.0.nanos()
+    }
+    fn transform(
+        &self,
+        signals: Signals<ModInt<P>>,
+        direction: Direction,
+        workspace: Workspace<ModInt<P>>,
+    ) -> Result<()> {
+        let workspace = Workspace { buffer: ModInt::as_words_mut(workspace.buffer), state: workspace.state };
+        self.0.transform(ModInt::as_signals_of_words(signals), direction, workspace)
     }
     fn multiply_pointwise(&self, a: &mut [ModInt<P>], b: &[ModInt<P>]) {
         self.0.multiply_pointwise(ModInt::as_words_mut(a), ModInt::as_words(b));

@@ -147,6 +147,10 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
         self.simd.exchange(a, b, lanes)
     }
 
+    fn as_vectors(memory: &mut [u64]) -> &mut [Self::Vector] {
+        bytemuck::cast_slice_mut(memory)
+    }
+
     #[inline(always)]
     fn load(&self, elements: &[u64]) -> S::Vector {
         let high = self.convert(elements, ROUNDER * 4_294_967_296.0, |x| x >> 32);

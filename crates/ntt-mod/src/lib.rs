@@ -22,6 +22,8 @@
 pub mod crt;
 mod field;
 mod fused;
+#[cfg(target_arch = "x86_64")]
+mod goldilocks;
 mod mod_int;
 mod modular_lanes;
 mod number_theory;

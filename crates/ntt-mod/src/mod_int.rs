@@ -8,6 +8,8 @@ use std::str::FromStr;
 
 use num_traits::{ConstOne, ConstZero, FromPrimitive, Inv, Num, One, Pow, ToPrimitive, Zero};
 
+use transform_core::backend::Signals;
+
 use crate::number_theory::{add_mod, is_prime, mul_mod, pow_mod, sub_mod};
 
 /// An integer modulo the prime `P`.
@@ -83,6 +85,11 @@ impl<const P: u64> ModInt<P> {
     pub fn as_words_mut(values: &mut [Self]) -> &mut [u64] {
         // SAFETY: `ModInt` is a transparent `u64`, and no unsafe code relies on its range.
         unsafe { std::slice::from_raw_parts_mut(values.as_mut_ptr().cast(), values.len()) }
+    }
+
+    pub(crate) fn as_signals_of_words(signals: Signals<Self>) -> Signals<u64> {
+        // SAFETY: as in `as_words_mut`.
+        unsafe { signals.cast() }
     }
 }
 

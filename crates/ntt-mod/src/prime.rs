@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use transform_core::backend::{Multiplier, Transformer};
+use transform_core::backend::{Lines, Multiplier, Transformer};
 use transform_core::{Error, Result, RootOfUnity, SimdLevel};
 
 use crate::Word;
@@ -132,8 +132,8 @@ impl<W: Word> RootOfUnity for Prime<W> {
         W::truncate(pow_mod(self.generator, self.order >> self.two_adicity(), self.modulus))
     }
 
-    fn transformer(&self, log_len: u32, level: SimdLevel) -> Option<Result<Box<dyn Transformer<W>>>> {
-        Some(W::transformer(self, log_len, level))
+    fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<W>>>> {
+        Some(W::transformer(self, lines, level))
     }
 
     fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<W>>> {

@@ -8,6 +8,9 @@
 //! A sum of narrow values is wide, and so is `a − b + 2p`. A leaf adds at most 8
 //! products of a narrow and a reduced value, which stay below `16p² < 4p·B`.
 //!
+//! **Half lazy**, for `2p < B`: the same with `p` and `2p`, and one more step to
+//! make a product narrow. A leaf adds at most 4, which stay below `4p² < 2p·B`.
+//!
 //! **Strict**, for any `p < B`: every value is below `p`.
 
 use transform_core::SimdLevel;
@@ -17,8 +20,10 @@ use transform_core::simd::{Vectors, Words};
 use crate::modular_lanes::ModularLanes;
 use crate::{Prime, Word};
 
-pub(crate) const LAZY: bool = true;
-pub(crate) const STRICT: bool = false;
+/// The bits that the prime leaves spare. Unless that is none, narrow values are below so many times `p`.
+pub(crate) const LAZY: u32 = 2;
+pub(crate) const HALF_LAZY: u32 = 1;
+pub(crate) const STRICT: u32 = 0;
 
 /// A constant factor with its quotient `⌊w·B/p⌋`.
 #[derive(Clone, Copy)]
@@ -68,7 +73,7 @@ pub fn strict_add<S: Words>(s: S, a: S::Vector, b: S::Vector, m: S::Vector) -> S
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Shoup<S: Words, const IS_LAZY: bool> {
+pub(crate) struct Shoup<S: Words, const SPARE: u32> {
     simd: S,
     prime: Prime<S::Scalar>,
     /// `p⁻¹ mod B`
@@ -79,12 +84,14 @@ pub(crate) struct Shoup<S: Words, const IS_LAZY: bool> {
     reciprocal: u64,
 }
 
-impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Shoup<S, IS_LAZY> {
+impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Shoup<S, SPARE> {
     /// Whether the range arguments hold for `p`.
     pub fn suits(p: u64) -> bool {
         const { assert!(MAX_LEAF <= 8) };
         let reciprocal_fits = S::BITS == W::BITS || p >> 16 > 0;
-        p % 2 == 1 && reciprocal_fits && (!IS_LAZY || p >> (S::BITS - 2) == 0)
+        // Half lazy arithmetic needs exact quotients, and loads a word with one subtraction.
+        let is_needed = SPARE != HALF_LAZY || (S::BITS == 32 && p >> 30 > 0);
+        p % 2 == 1 && reciprocal_fits && is_needed && p.unbounded_shr(S::BITS - SPARE) == 0
     }
 
     pub fn new(simd: S, prime: &Prime<W>) -> Option<Self> {
@@ -117,7 +124,7 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Shoup<S, IS_LAZY> {
     }
 }
 
-impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_LAZY> {
+impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> {
     type Element = W;
     type Vector = S::Vector;
     type Exact = Prime<W>;
@@ -128,19 +135,20 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_L
 
     const LEVEL: SimdLevel = S::LEVEL;
     const WIDTH: usize = S::LANES;
-    const LAYERS_PER_PASS: u32 = if S::BITS == 64 || !IS_LAZY { 2 } else { S::LAYERS_PER_PASS };
-    const LONGEST_LEAF: usize = if S::BITS == 64 || !IS_LAZY { 4 } else { MAX_LEAF };
+    const LAYERS_PER_PASS: u32 = if S::BITS == 64 || SPARE == STRICT { 2 } else { S::LAYERS_PER_PASS };
+    const LONGEST_LEAF: usize = if S::BITS == 64 || SPARE != LAZY { 4 } else { MAX_LEAF };
     const BUTTERFLY_NANOS: f32 = {
-        let instructions = match (S::BITS, IS_LAZY) {
+        let instructions = match (S::BITS, SPARE) {
             (32, LAZY) => 12.0,
-            (32, STRICT) => 18.0,
+            (32, HALF_LAZY) => 14.0,
+            (32, _) => 18.0,
             (52, _) => 10.0,
             (_, LAZY) => 22.0,
-            (_, STRICT) => 28.0,
+            (_, _) => 28.0,
         };
         instructions * if size_of::<S::Vector>() == 64 { 0.15 } else { 0.085 }
     };
-    const LEAF_TERM_COST: f32 = if S::BITS == 64 || !IS_LAZY { 0.65 } else { 0.25 };
+    const LEAF_TERM_COST: f32 = if S::BITS == 64 || SPARE == STRICT { 0.65 } else { 0.25 };
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
@@ -162,40 +170,44 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_L
 
     #[inline(always)]
     fn add(&self, a: S::Vector, b: S::Vector) -> S::Vector {
-        if IS_LAZY { self.simd.add(a, b) } else { strict_add(self.simd, a, b, self.p(1)) }
+        if SPARE != STRICT { self.simd.add(a, b) } else { strict_add(self.simd, a, b, self.p(1)) }
     }
 
     #[inline(always)]
     fn sub(&self, a: S::Vector, b: S::Vector) -> S::Vector {
-        if IS_LAZY { self.simd.sub(self.simd.add(a, self.p(2)), b) } else { strict_sub(self.simd, a, b, self.p(1)) }
+        if SPARE != STRICT {
+            self.simd.sub(self.simd.add(a, self.p(SPARE.into())), b)
+        } else {
+            strict_sub(self.simd, a, b, self.p(1))
+        }
     }
 
     /// Seven instructions on 32-bit lanes and four with IFMA; the rest of a lazy butterfly is five.
     #[inline(always)]
     fn mul_twiddle(&self, a: S::Vector, w: Self::Twiddles) -> S::Vector {
         let s = self.simd;
-        if !IS_LAZY {
+        if SPARE == STRICT {
             return strict_mul(s, a, w, self.p(1));
         }
         let remainder = s.mul_add_mul(a, w.value, s.mul_high_estimate(a, w.quotient), self.p(-1));
-        if S::ESTIMATES { self.reduce(remainder) } else { remainder }
+        if S::ESTIMATES || SPARE == HALF_LAZY { self.reduce(remainder) } else { remainder }
     }
 
     #[inline(always)]
     fn reduce(&self, a: S::Vector) -> S::Vector {
-        if IS_LAZY { self.simd.reduce_once(a, self.p(2)) } else { a }
+        if SPARE != STRICT { self.simd.reduce_once(a, self.p(SPARE.into())) } else { a }
     }
 
     /// Reduces fully.
     #[inline(always)]
     fn factor(&self, b: S::Vector) -> S::Vector {
-        if IS_LAZY { self.simd.reduce_once(self.reduce(b), self.p(1)) } else { b }
+        if SPARE == LAZY { self.simd.reduce_once(self.reduce(b), self.p(1)) } else { self.reduce(b) }
     }
 
     #[inline(always)]
     fn product(&self, a: S::Vector, b: S::Vector) -> Self::Sum {
         let wide = self.simd.wide_mul(a, b);
-        if IS_LAZY {
+        if SPARE != STRICT {
             return (wide, a);
         }
         let [low, high] = self.simd.wide_halves(wide);
@@ -204,7 +216,7 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_L
 
     #[inline(always)]
     fn add_product(&self, (wide, reduced): Self::Sum, a: S::Vector, b: S::Vector) -> Self::Sum {
-        if IS_LAZY {
+        if SPARE != STRICT {
             (self.simd.wide_mul_add(wide, a, b), reduced)
         } else {
             (wide, self.add(reduced, self.product(a, b).1))
@@ -213,7 +225,7 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_L
 
     #[inline(always)]
     fn total(&self, (wide, reduced): Self::Sum) -> S::Vector {
-        if !IS_LAZY {
+        if SPARE == STRICT {
             return reduced;
         }
         let [low, high] = self.simd.wide_halves(wide);
@@ -229,14 +241,18 @@ impl<W: Word, S: Words<Scalar = W>, const IS_LAZY: bool> Lanes for Shoup<S, IS_L
         self.simd.exchange(a, b, lanes)
     }
 
+    fn as_vectors(memory: &mut [W]) -> &mut [Self::Vector] {
+        bytemuck::cast_slice_mut(memory)
+    }
+
     #[inline(always)]
     fn load(&self, elements: &[W]) -> S::Vector {
         let (s, a) = (self.simd, self.simd.load(elements));
         let (one, reciprocal) = (self.constant(1), self.constant(self.reciprocal));
-        if !IS_LAZY {
+        if SPARE == STRICT {
             strict_mul(s, a, Constant { value: one, quotient: reciprocal }, self.p(1))
-        } else if S::BITS == 32 && self.reciprocal < 8 {
-            s.reduce_once(a, self.p(4))
+        } else if SPARE == HALF_LAZY || (S::BITS == 32 && self.reciprocal < 8) {
+            s.reduce_once(a, self.p((2 * SPARE).into()))
         } else {
             // The quotient falls short by at most 3, estimate included.
             s.mul_add_mul(a, one, s.mul_high_estimate(s.top_bits(a), reciprocal), self.p(-1))

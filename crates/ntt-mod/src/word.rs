@@ -1,7 +1,7 @@
 //! The two word sizes, and the choice of arithmetic for a prime in each.
 
 use bytemuck::Pod;
-use transform_core::backend::{self, Multiplier, Scalar, Transformer};
+use transform_core::backend::{self, Lines, Multiplier, Scalar, Transformer};
 #[cfg(target_arch = "aarch64")]
 use transform_core::simd::Neon;
 #[cfg(target_arch = "x86_64")]
@@ -13,7 +13,9 @@ use crate::Prime;
 use crate::crt::{self, Digit, Digits};
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::fused::Fused;
-use crate::shoup::{LAZY, STRICT, Shoup};
+#[cfg(target_arch = "x86_64")]
+use crate::goldilocks::Goldilocks;
+use crate::shoup::{HALF_LAZY, LAZY, STRICT, Shoup};
 
 /// `u32` or `u64`. No other type can implement this.
 ///
@@ -35,7 +37,7 @@ pub trait Backends: Sized {
     #[doc(hidden)]
     fn truncate(x: u64) -> Self;
     #[doc(hidden)]
-    fn transformer(prime: &Prime<Self>, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Self>>>;
+    fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Self>>>;
     #[doc(hidden)]
     fn multiplier(prime: &Prime<Self>, level: SimdLevel) -> Box<dyn Multiplier<Self>>;
     #[doc(hidden)]
@@ -87,10 +89,24 @@ macro_rules! with_lazy_lanes {
     };
 }
 
+/// The arithmetics for the primes of proof systems, which nearly fill their words.
+macro_rules! with_tight_lanes {
+    (u32, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
+        with_words!(u32, $level, simd => Shoup::<_, HALF_LAZY>::new(simd, $prime).map(|$ring| $body))
+    };
+    (u64, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
+        first_of!([
+            "x86_64": Avx512::allowed_by($level).and_then(|simd| Goldilocks::new(simd.of::<u64>(), $prime)),
+            "x86_64": Avx2::allowed_by($level).and_then(|simd| Goldilocks::new(simd.of::<u64>(), $prime)),
+        ], $ring => $body)
+    };
+}
+
 /// The fastest arithmetic for any prime. Only 2, which has no roots, reaches the last.
 macro_rules! with_lanes {
     ($word:ident, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         with_lazy_lanes!($word, $prime, $level, $ring => $body)
+            .or_else(|| with_tight_lanes!($word, $prime, $level, $ring => $body))
             .or_else(|| with_words!($word, $level, simd => Shoup::<_, STRICT>::new(simd, $prime).map(|$ring| $body)))
             .unwrap_or_else(|| {
                 let $ring = Scalar(*$prime);
@@ -109,9 +125,9 @@ macro_rules! word {
                 x as Self
             }
 
-            fn transformer(prime: &Prime<Self>, log_len: u32, level: SimdLevel) -> Result<Box<dyn Transformer<Self>>> {
-                let _level = level.for_transform(size_of::<Self>(), log_len);
-                with_lanes!($word, prime, _level, ring => backend::transformer(ring, log_len))
+            fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Self>>> {
+                let _level = lines.best_level(level, size_of::<Self>());
+                with_lanes!($word, prime, _level, ring => backend::transformer(ring, lines))
             }
 
             fn multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Box<dyn Multiplier<Self>> {

@@ -5,10 +5,14 @@
 pub use crate::error::check_len;
 pub use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, STAGED};
 pub use crate::interface::shape::{Geometry, MAX_LEAF, Shape, Wrap};
-pub use crate::interface::transformer::{Order, Transformer};
+pub use crate::interface::transformer::{Direction, Group, Lines, Order, State, Transformer, Workspace};
+pub use crate::jobs::axis::Axis;
+pub use crate::jobs::batch::{Axes, check_axes, count_elements};
+pub use crate::jobs::plan::plan_axis;
 pub use crate::jobs::product::{multiplier, multiplier_of, packed_multiplier};
 pub use crate::jobs::transform::transformer;
 pub use crate::machine::buffer::{Buffer, advise_huge_pages, allocate};
+pub use crate::machine::signals::Signals;
 pub use crate::machine::threads::{for_each_part, join, usable_threads};
 pub use crate::ring::lanes::{Lanes, Root};
 pub use crate::ring::packing::Packing;

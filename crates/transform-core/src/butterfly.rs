@@ -13,21 +13,23 @@
 use crate::machine::unrolled::unrolled;
 use crate::ring::lanes::Lanes;
 
-/// `(a, b) → (a + w·b, a − w·b)`
+/// `(a, b) → (a + w·b, a − w·b)`. A `w` of `None` is 1.
 #[cfg_attr(not(unoptimized), inline(always))]
-fn butterfly<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector, w: L::Twiddles, reduce: bool) -> [L::Vector; 2] {
+fn butterfly<L: Lanes>(ring: &L, [a, b]: Pair<L>, w: Option<L::Twiddles>, reduce: bool) -> Pair<L> {
     let a = if reduce { ring.reduce(a) } else { a };
-    let wb = ring.mul_twiddle(b, w);
+    let wb = if let Some(w) = w { ring.mul_twiddle(b, w) } else { ring.reduce(b) };
     [ring.add(a, wb), ring.sub(a, wb)]
 }
 
 /// `(a + w·b, a − w·b) → (2a, 2b)`. The factors of two are divided out at the end, all at once.
 #[cfg_attr(not(unoptimized), inline(always))]
-fn inverse_butterfly<L: Lanes>(ring: &L, x: L::Vector, y: L::Vector, w: L::Twiddles, reduce: bool) -> [L::Vector; 2] {
-    let sum = ring.add(x, y);
-    let sum = if reduce { ring.reduce(sum) } else { sum };
-    [sum, ring.div_twiddle(ring.sub(x, y), w)]
+fn inverse_butterfly<L: Lanes>(ring: &L, [x, y]: Pair<L>, w: Option<L::Twiddles>, reduce: bool) -> Pair<L> {
+    let (sum, difference) = (ring.add(x, y), ring.sub(x, y));
+    let b = if let Some(w) = w { ring.div_twiddle(difference, w) } else { ring.reduce(difference) };
+    [if reduce { ring.reduce(sum) } else { sum }, b]
 }
+
+type Pair<L> = [<L as Lanes>::Vector; 2];
 
 /// From coefficients to residues.
 pub(crate) const FORWARD: bool = false;
@@ -41,7 +43,7 @@ pub(crate) const INVERSE: bool = true;
 pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
     ring: &L,
     values: &mut [L::Vector; RADIX],
-    twiddle: impl Fn(usize, usize) -> L::Twiddles,
+    twiddle: impl Fn(usize, usize) -> Option<L::Twiddles>,
 ) {
     let layers = RADIX.ilog2() as usize;
     unrolled!(for step in 0..RADIX.ilog2(), at most 4 => {
@@ -55,9 +57,9 @@ pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
             let reduce = layer % L::LAYERS_PER_REDUCTION == 0 && !(is_multiplied_next && L::LAYERS_PER_REDUCTION > 1);
             let w = twiddle(layer, block);
             [values[low], values[high]] = if DIRECTION == FORWARD {
-                butterfly(ring, values[low], values[high], w, reduce)
+                butterfly(ring, [values[low], values[high]], w, reduce)
             } else {
-                inverse_butterfly(ring, values[low], values[high], w, reduce)
+                inverse_butterfly(ring, [values[low], values[high]], w, reduce)
             };
         });
     });

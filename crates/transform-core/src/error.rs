@@ -41,6 +41,18 @@ pub enum Error {
         /// The number of axes of the second array.
         second: usize,
     },
+    /// An array does not have an axis that was named.
+    NoSuchAxis {
+        /// The axis, counted from 0.
+        axis: usize,
+        /// How many axes the array has.
+        axes: usize,
+    },
+    /// An axis was named twice.
+    RepeatedAxis {
+        /// The axis, counted from 0.
+        axis: usize,
+    },
     /// In `valid` mode, neither array is at least as large as the other on every axis.
     NoValidOverlap {
         /// An axis on which the first array is shorter.
@@ -143,6 +155,10 @@ impl fmt::Display for Error {
             Self::ZeroLength { what } => write!(f, "{what} has length 0, and must have at least 1"),
             Self::LengthMismatch { expected, found } => write!(f, "expected {expected} values, found {found}"),
             Self::AxesMismatch { first, second } => write!(f, "one array has {first} axes and the other {second}"),
+            Self::NoSuchAxis { axis, axes } => {
+                write!(f, "there is no axis {axis}: axes count from 0, and the input has {axes}")
+            }
+            Self::RepeatedAxis { axis } => write!(f, "axis {axis} is named twice"),
             Self::NoValidOverlap { shorter_axis, longer_axis } => write!(
                 f,
                 "valid mode needs one array to cover the other, but the first is shorter on axis \

@@ -56,7 +56,9 @@ mod network;
 mod ring;
 
 pub use error::{Error, Result};
+pub use jobs::batch::Batch;
 pub use jobs::plan::{Plan, bit_reverse};
+pub use jobs::scratch::Scratch;
 #[doc(hidden)]
 pub use machine::simd;
 pub use machine::simd::level::SimdLevel;

@@ -1,5 +1,14 @@
 //! Whole transforms.
 
+use alloc::boxed::Box;
+use core::any::Any;
+
+use crate::machine::signals::Signals;
+use crate::{Result, SimdLevel};
+
+/// Up to this length, contiguous signals are faster transposed into lanes than one at a time.
+const SHORT: usize = 256;
+
 /// The order of point values.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
@@ -9,12 +18,73 @@ pub enum Order {
     BitReversed,
 }
 
-/// Transforms of one length. Slices must have that length.
+/// Which way a transform goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Direction {
+    /// Coefficients to values in this order.
+    Forward(Order),
+    /// Values in this order to coefficients, the division by the length included.
+    Inverse(Order),
+}
+
+/// The signals along one axis of an array.
+#[derive(Clone, Copy)]
+pub struct Lines {
+    /// The length of each.
+    pub len: usize,
+    /// The distance between neighbours in a signal.
+    pub stride: usize,
+    /// How many there are.
+    pub count: usize,
+}
+
+impl Lines {
+    /// Whether vectors of this width should have a lane for each signal.
+    pub(crate) fn suit_lanes(&self, width: usize) -> bool {
+        self.count > 1 && (self.stride >= width.max(2) || (self.len <= SHORT && 2 * self.count >= width))
+    }
+
+    /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
+    /// A signal on its own must fill a square of vectors.
+    pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {
+        let fits = |width: usize| self.suit_lanes(width) || width * width <= self.len;
+        let suits = |level: &SimdLevel| *level as u8 <= limit as u8 && fits(level.lanes(scalar_bytes));
+        SimdLevel::available().find(suits).unwrap_or(SimdLevel::Portable)
+    }
+}
+
+/// The multiples in which a transformer takes signals.
+#[derive(Clone, Copy)]
+pub struct Group {
+    /// Of columns.
+    pub columns: usize,
+    /// Of [contiguous](Signals::is_contiguous) signals. If this is the greater, they must be packed.
+    pub contiguous: usize,
+}
+
+/// The memory in which one thread transforms.
+pub struct Workspace<'a, E> {
+    /// At least [`Transformer::scratch_len`] elements, from the start of a cache line.
+    pub buffer: &'a mut [E],
+    /// Anything else that a transformer keeps between calls.
+    pub state: &'a mut State,
+}
+
+/// Of whatever type a transformer likes.
+pub type State = Option<Box<dyn Any + Send + Sync>>;
+
+/// Transforms of one length.
 pub trait Transformer<E>: Send + Sync {
-    /// Coefficients to values.
-    fn forward(&mut self, data: &mut [E], order: Order);
-    /// Values to coefficients.
-    fn inverse(&mut self, data: &mut [E], order: Order);
-    /// `a[k] ← a[k]·b[k]`
+    /// How it takes signals, if each has a lane. Otherwise it takes any contiguous ones.
+    fn group(&self) -> Option<Group> {
+        None
+    }
+    /// The elements that it needs in its workspace.
+    fn scratch_len(&self) -> usize;
+    /// The expected time for each signal.
+    fn nanos(&self) -> f32;
+    /// Transforms each signal in place.
+    fn transform(&self, signals: Signals<E>, direction: Direction, workspace: Workspace<E>) -> Result<()>;
+    /// `a[k] ← a[k]·b[k]`, for slices of any one length.
     fn multiply_pointwise(&self, a: &mut [E], b: &[E]);
 }

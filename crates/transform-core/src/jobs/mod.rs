@@ -1,5 +1,9 @@
 //! The jobs that the network is put to: products and whole transforms.
 
+mod across;
+pub(crate) mod axis;
+pub(crate) mod batch;
 pub(crate) mod plan;
 pub(crate) mod product;
+pub(crate) mod scratch;
 pub(crate) mod transform;

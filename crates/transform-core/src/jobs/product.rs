@@ -12,14 +12,11 @@ use crate::network::leaf::add_products;
 use crate::network::passes::STRIP_BYTES;
 use crate::network::twiddles::Tables;
 use crate::network::walk::{Block, Inputs, Load, Task, Walk};
-use crate::ring::lanes::Lanes;
+use crate::ring::lanes::{Lanes, MAX_WIDTH};
 use crate::ring::packing::{Packing, Whole};
 use crate::ring::powers::inverse_power_of_two;
 use crate::ring::scalar::Scalar;
 use crate::{Error, Result, RootOfUnity, SimdLevel};
-
-/// The greatest `WIDTH`.
-const MAX_WIDTH: usize = 16;
 
 /// A longer block would push out of the cache what fetching it brought in.
 const FETCHED_BLOCK_BYTES: usize = 2 << 20;

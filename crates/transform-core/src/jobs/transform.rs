@@ -5,13 +5,14 @@
 
 use alloc::boxed::Box;
 
+use super::across::Across;
 use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
-use crate::interface::transformer::{Order, Transformer};
-use crate::machine::buffer::Buffer;
+use crate::interface::transformer::{Direction, Lines, Order, Transformer, Workspace};
+use crate::machine::signals::Signals;
 use crate::machine::unrolled::unrolled;
-use crate::network::leaf::pointwise;
-use crate::network::passes::lane_layers;
+use crate::network::leaf::multiply_pointwise;
+use crate::network::passes::{ByLane, run_layers};
 use crate::network::transpose::{merge_from_lanes, reversed, split_into_lanes, transpose_squares};
 use crate::network::twiddles::Tables;
 use crate::ring::lanes::Lanes;
@@ -21,17 +22,14 @@ use crate::ring::powers::inverse_power_of_two;
 const SORTING_LAYERS: u32 = 2;
 const SORTING_RADIX: usize = 1 << SORTING_LAYERS;
 
-/// The transform of length `2^log_len`, which must be at least `WIDTH²`.
-pub fn transformer<L: Lanes>(ring: L, log_len: u32) -> Result<Box<dyn Transformer<L::Element>>> {
+/// The transform of these signals. Unless they suit a lane each, their length must be at least `WIDTH²`.
+pub fn transformer<L: Lanes>(ring: L, lines: Lines) -> Result<Box<dyn Transformer<L::Element>>> {
+    if lines.suit_lanes(L::WIDTH) {
+        return Ok(Box::new(Across::new(ring, lines)?));
+    }
+    let log_len = lines.len.ilog2();
     let lane_layers = log_len - L::WIDTH.ilog2();
     Ok(Box::new(Dft {
-        vectors: Buffer::filled(
-            1 << lane_layers,
-            ring.vectorize(
-                #[inline(always)]
-                move |ring| ring.zero(),
-            ),
-        )?,
         tables: Tables::new(&ring, 0, 0, lane_layers)?,
         scale: ring.twiddle(inverse_power_of_two(ring.exact(), log_len)),
         lane_layers,
@@ -42,14 +40,13 @@ pub fn transformer<L: Lanes>(ring: L, log_len: u32) -> Result<Box<dyn Transforme
 struct Dft<L: Lanes> {
     ring: L,
     tables: Tables<L>,
-    vectors: Buffer<L::Vector>,
     scale: L::Twiddle,
     lane_layers: u32,
 }
 
-impl<L: Lanes> Transformer<L::Element> for Dft<L> {
-    fn forward(&mut self, data: &mut [L::Element], order: Order) {
-        let (ring, table, vectors) = (&self.ring, &self.tables.forward, &mut self.vectors[..]);
+impl<L: Lanes> Dft<L> {
+    fn forward(&self, data: &mut [L::Element], order: Order, vectors: &mut [L::Vector]) {
+        let (ring, table) = (&self.ring, &self.tables.forward);
         let input = &*data;
         split_into_lanes(
             ring,
@@ -60,21 +57,33 @@ impl<L: Lanes> Transformer<L::Element> for Dft<L> {
             1,
         );
         if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
-            lane_layers::<L, FORWARD>(ring, vectors, &table.lanes, 1, self.lane_layers - SORTING_LAYERS);
+            run_layers::<L, _, FORWARD>(
+                ring,
+                vectors,
+                ByLane(&table.lanes),
+                self.lane_layers - SORTING_LAYERS,
+                &mut |_, _| (),
+            );
             return sorting_pass::<L, FORWARD>(ring, vectors, &table.lanes, data, self.scale);
         }
-        lane_layers::<L, FORWARD>(ring, vectors, &table.lanes, 1, self.lane_layers);
+        run_layers::<L, _, FORWARD>(ring, vectors, ByLane(&table.lanes), self.lane_layers, &mut |_, _| ());
         plain_pass::<L, FORWARD>(ring, vectors, data, order, self.scale);
     }
 
-    fn inverse(&mut self, data: &mut [L::Element], order: Order) {
-        let (ring, table, vectors) = (&self.ring, self.tables.inverse(), &mut self.vectors[..]);
+    fn inverse(&self, data: &mut [L::Element], order: Order, vectors: &mut [L::Vector]) {
+        let (ring, table) = (&self.ring, self.tables.inverse());
         if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
             sorting_pass::<L, INVERSE>(ring, vectors, &table.lanes, data, self.scale);
-            lane_layers::<L, INVERSE>(ring, vectors, &table.lanes, 1, self.lane_layers - SORTING_LAYERS);
+            run_layers::<L, _, INVERSE>(
+                ring,
+                vectors,
+                ByLane(&table.lanes),
+                self.lane_layers - SORTING_LAYERS,
+                &mut |_, _| (),
+            );
         } else {
             plain_pass::<L, INVERSE>(ring, vectors, data, order, self.scale);
-            lane_layers::<L, INVERSE>(ring, vectors, &table.lanes, 1, self.lane_layers);
+            run_layers::<L, _, INVERSE>(ring, vectors, ByLane(&table.lanes), self.lane_layers, &mut |_, _| ());
         }
         merge_from_lanes(
             ring,
@@ -85,17 +94,36 @@ impl<L: Lanes> Transformer<L::Element> for Dft<L> {
             1,
         );
     }
+}
+
+impl<L: Lanes> Transformer<L::Element> for Dft<L> {
+    fn scratch_len(&self) -> usize {
+        L::WIDTH << self.lane_layers
+    }
+
+    fn nanos(&self) -> f32 {
+        L::BUTTERFLY_NANOS * (self.scratch_len().ilog2() + 2) as f32 * (1_u64 << self.lane_layers) as f32 / 2.0
+    }
+
+    fn transform(
+        &self,
+        mut signals: Signals<L::Element>,
+        direction: Direction,
+        workspace: Workspace<L::Element>,
+    ) -> Result<()> {
+        let vectors = L::as_vectors(&mut workspace.buffer[..self.scratch_len()]);
+        for block in 0..signals.blocks() {
+            let [signal] = signals.runs(block, 1);
+            match direction {
+                Direction::Forward(order) => self.forward(signal, order, vectors),
+                Direction::Inverse(order) => self.inverse(signal, order, vectors),
+            }
+        }
+        Ok(())
+    }
 
     fn multiply_pointwise(&self, a: &mut [L::Element], b: &[L::Element]) {
-        let correction = self.ring.twiddle(self.ring.product_correction());
-        self.ring.vectorize(
-            #[inline(always)]
-            move |ring| {
-                for (a, b) in a.chunks_exact_mut(L::WIDTH).zip(b.chunks_exact(L::WIDTH)) {
-                    ring.store(ring.scale(pointwise(ring, ring.load(a), ring.load(b)), correction), a);
-                }
-            },
-        );
+        multiply_pointwise(&self.ring, a, b);
     }
 }
 
@@ -118,7 +146,7 @@ fn sorting_pass<L: Lanes, const DIRECTION: bool>(
             if DIRECTION == INVERSE {
                 unrolled!(for row in 0..SORTING_RADIX, at most 4 => { rows[row] = ring.scale(ring.load(&values[place(row)..][..L::WIDTH]), scale) });
             }
-            butterflies::<L, SORTING_RADIX, DIRECTION>(ring, &mut rows, #[inline(always)] |layer, part| table[((count + block) << layer) + part]);
+            butterflies::<L, SORTING_RADIX, DIRECTION>(ring, &mut rows, #[inline(always)] |layer, part| Some(table[((count + block) << layer) + part]));
             if DIRECTION == FORWARD {
                 unrolled!(for row in 0..SORTING_RADIX, at most 4 => { ring.store(rows[row], &mut values[place(row)..][..L::WIDTH]) });
             } else {

@@ -11,6 +11,7 @@ use core::ptr::NonNull;
 
 use crate::{Error, Result};
 
+const CACHE_LINE: usize = 64;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// An empty vector with room for `len` elements.
@@ -44,19 +45,19 @@ pub fn advise_huge_pages<T>(memory: &mut [T]) {
     let _ = memory;
 }
 
-/// A boxed slice that starts on a huge page if it fills one. `Vec` cannot ask for that.
-pub struct Buffer<T: Copy> {
+/// A boxed slice that starts on a cache line, or on a huge page if it fills one. `Vec` cannot ask for that.
+pub struct Buffer<T> {
     /// `len` initialised elements, allocated with `Self::layout(len)` unless that has size zero.
     start: NonNull<T>,
     len: usize,
 }
 
 // SAFETY: a buffer owns its elements, as a `Box<[T]>` does.
-unsafe impl<T: Copy + Send> Send for Buffer<T> {}
+unsafe impl<T: Send> Send for Buffer<T> {}
 // SAFETY: a shared buffer gives out shared references only.
-unsafe impl<T: Copy + Sync> Sync for Buffer<T> {}
+unsafe impl<T: Sync> Sync for Buffer<T> {}
 
-impl<T: Copy> Buffer<T> {
+impl<T> Buffer<T> {
     /// A buffer of no elements.
     #[expect(clippy::new_without_default)]
     pub const fn new() -> Self {
@@ -64,7 +65,10 @@ impl<T: Copy> Buffer<T> {
     }
 
     /// `len` copies of `value`.
-    pub fn filled(len: usize, value: T) -> Result<Self> {
+    pub fn filled(len: usize, value: T) -> Result<Self>
+    where
+        T: Copy,
+    {
         let layout = Self::layout(len).ok_or(Error::TooLong { len: len as u128 })?;
         if layout.size() == 0 {
             return Ok(Self { start: NonNull::dangling(), len });
@@ -80,7 +84,10 @@ impl<T: Copy> Buffer<T> {
 
     /// Makes the buffer at least `len` long. If it must grow, it loses its contents.
     #[inline]
-    pub fn grow(&mut self, len: usize, value: T) -> Result<()> {
+    pub fn grow(&mut self, len: usize, value: T) -> Result<()>
+    where
+        T: Copy,
+    {
         if len > self.len {
             // Freeing first keeps the peak down.
             *self = Self::new();
@@ -96,11 +103,11 @@ impl<T: Copy> Buffer<T> {
 
     fn layout(len: usize) -> Option<Layout> {
         let layout = Layout::array::<T>(len).ok()?;
-        layout.align_to(if layout.size() >= HUGE_PAGE { HUGE_PAGE } else { 1 }).ok()
+        layout.align_to(if layout.size() >= HUGE_PAGE { HUGE_PAGE } else { CACHE_LINE }).ok()
     }
 }
 
-impl<T: Copy> Deref for Buffer<T> {
+impl<T> Deref for Buffer<T> {
     type Target = [T];
 
     #[inline]
@@ -110,7 +117,7 @@ impl<T: Copy> Deref for Buffer<T> {
     }
 }
 
-impl<T: Copy> DerefMut for Buffer<T> {
+impl<T> DerefMut for Buffer<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: as in `deref`, and `self` is borrowed exclusively.
@@ -118,7 +125,7 @@ impl<T: Copy> DerefMut for Buffer<T> {
     }
 }
 
-impl<T: Copy> Drop for Buffer<T> {
+impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         if let Some(layout) = Self::layout(self.len).filter(|layout| layout.size() > 0) {
             // SAFETY: `filled` allocated `start` with this layout.

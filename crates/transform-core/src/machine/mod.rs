@@ -2,6 +2,7 @@
 
 pub(crate) mod buffer;
 pub(crate) mod prefetch;
+pub(crate) mod signals;
 #[doc(hidden)]
 pub mod simd;
 pub(crate) mod threads;

@@ -5,7 +5,7 @@
 //! than the last layers, needs fewer roots, and gives every length `D·2ᵏ`.
 
 use crate::machine::unrolled::{unrolled, with_constant};
-use crate::ring::lanes::Lanes;
+use crate::ring::lanes::{Lanes, MAX_WIDTH};
 
 /// Replaces each leaf of `a` by its product with the same leaf of `b`.
 ///
@@ -74,8 +74,30 @@ pub(crate) fn add_products<L: Lanes>(ring: &L, sum: &mut [L::Vector], a: &[L::Ve
     )
 }
 
+/// `a[k] ← a[k]·b[k]`
+pub(crate) fn multiply_pointwise<L: Lanes>(ring: &L, a: &mut [L::Element], b: &[L::Element]) {
+    let correction = ring.twiddle(ring.product_correction());
+    let whole = a.len() / L::WIDTH * L::WIDTH;
+    let ((a, a_rest), (b, b_rest)) = (a.split_at_mut(whole), b.split_at(whole));
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            for (a, b) in a.chunks_exact_mut(L::WIDTH).zip(b.chunks_exact(L::WIDTH)) {
+                ring.store(ring.scale(pointwise(ring, ring.load(a), ring.load(b)), correction), a);
+            }
+        },
+    );
+    if const { L::WIDTH > 1 } && !a_rest.is_empty() {
+        let [mut a, mut b] = [[ring.zero_element(); MAX_WIDTH]; 2];
+        a[..a_rest.len()].copy_from_slice(a_rest);
+        b[..b_rest.len()].copy_from_slice(b_rest);
+        multiply_pointwise(ring, &mut a, &b);
+        a_rest.copy_from_slice(&a[..a_rest.len()]);
+    }
+}
+
 /// The product of two leaves of length one.
 #[inline(always)]
-pub(crate) fn pointwise<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector) -> L::Vector {
+fn pointwise<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector) -> L::Vector {
     ring.total(ring.product(ring.reduce(a), ring.factor(b)))
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod leaf;
 pub(crate) mod passes;
+pub(crate) mod strip;
 pub(crate) mod transpose;
 pub(crate) mod twiddles;
 pub(crate) mod walk;

@@ -1,7 +1,6 @@
 //! Runs the butterflies over memory, several layers for each load and store.
 //!
-//! Near the top of the tree all lanes share a twiddle ([`shared_pass`]). Below
-//! the [transposition](super::transpose) each lane has its own ([`lane_layers`]).
+//! Either all lanes share a twiddle, or, below a [transposition](super::transpose), each has its own.
 
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::machine::prefetch::prefetch_after;
@@ -15,7 +14,7 @@ pub(crate) const MAX_ROWS: usize = 8;
 /// while they are in cache. Every pass prefetches as far ahead.
 pub(crate) const STRIP_BYTES: usize = 4 << 10;
 
-/// Lane layers go depth first until a block is this small.
+/// Layers go depth first until a block is this small.
 const L1_BYTES: usize = 16 << 10;
 
 /// How many of `remaining` layers the next pass takes. Passes are kept even,
@@ -57,7 +56,7 @@ fn shared_columns<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
                     ring,
                     &mut values,
                     #[inline(always)]
-                    |layer, block| ring.splat(twiddles[(1 << layer) + block]),
+                    |layer, block| Some(ring.splat(twiddles[(1 << layer) + block])),
                 );
                 unrolled!(for row in 0..RADIX, at most 8 => { equal_rows[row][column] = values[row] });
             }
@@ -77,73 +76,131 @@ pub(crate) fn subtree<W: Copy, const RADIX: usize>(table: &[W], node: usize) -> 
     twiddles
 }
 
-/// Runs `layers` layers below `node` on transposed vectors, each lane with its own twiddles.
-pub(crate) fn lane_layers<L: Lanes, const DIRECTION: bool>(
-    ring: &L,
-    vectors: &mut [L::Vector],
-    table: &[L::Twiddles],
-    node: usize,
-    layers: u32,
-) {
-    blocks_of_lane_layers::<L, DIRECTION>(ring, vectors, vectors.len(), table, node, layers);
+/// A table of twiddles by node. Node `n` has the children `2n` and `2n + 1`.
+pub(crate) trait Twiddles<L: Lanes>: Copy {
+    /// Whether the root is node 0, whose twiddle is 1 and which is its own first child. Otherwise it is node 1.
+    const STARTS_AT_ONE: bool;
+    /// The twiddle of one of the blocks that are `layer` layers below `node`.
+    fn get(self, ring: &L, node: usize, layer: usize, block: usize) -> L::Twiddles;
 }
 
-/// As [`lane_layers`], on neighbouring blocks of `block_len` vectors, the first at `node`.
-fn blocks_of_lane_layers<L: Lanes, const DIRECTION: bool>(
+/// A twiddle for each lane.
+#[derive(Clone, Copy)]
+pub(crate) struct ByLane<'a, W>(pub &'a [W]);
+
+impl<L: Lanes> Twiddles<L> for ByLane<'_, L::Twiddles> {
+    const STARTS_AT_ONE: bool = false;
+
+    #[inline(always)]
+    fn get(self, _: &L, node: usize, layer: usize, block: usize) -> L::Twiddles {
+        self.0[node << layer..][..1 << layer][block]
+    }
+}
+
+/// One twiddle for all lanes, from the root `xⁿ − 1` down. Every layer's are the start of one list.
+#[derive(Clone, Copy)]
+pub(crate) struct Shared<'a, W>(pub &'a [W]);
+
+impl<L: Lanes> Twiddles<L> for Shared<'_, L::Twiddle> {
+    const STARTS_AT_ONE: bool = true;
+
+    #[inline(always)]
+    fn get(self, ring: &L, node: usize, layer: usize, block: usize) -> L::Twiddles {
+        ring.splat(self.0[node << layer..][..1 << layer][block])
+    }
+}
+
+/// Receives neighbouring residues at the bottom of the tree, and the number of the first.
+type Bottom<'a, V> = &'a mut dyn FnMut(usize, &mut [V]);
+
+/// Runs `layers` layers on `vectors`, depth first. `bottom` is called between the layers
+/// going down and those coming up, on parts that fit in the first-level cache.
+#[inline]
+pub(crate) fn run_layers<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
+    ring: &L,
+    vectors: &mut [L::Vector],
+    twiddles: T,
+    layers: u32,
+    bottom: Bottom<L::Vector>,
+) {
+    let root = usize::from(!T::STARTS_AT_ONE);
+    run_on_blocks::<L, T, DIRECTION>(ring, vectors, vectors.len(), twiddles, root, layers, bottom);
+}
+
+/// As [`run_layers`], on neighbouring blocks of `block_len` vectors, the first at `node`.
+fn run_on_blocks<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
     ring: &L,
     vectors: &mut [L::Vector],
     block_len: usize,
-    table: &[L::Twiddles],
+    twiddles: T,
     node: usize,
     layers: u32,
+    bottom: Bottom<L::Vector>,
 ) {
     if layers == 0 {
-        return;
+        return bottom(node, vectors);
     }
     if vectors.len() > block_len && size_of_val(vectors) > L1_BYTES {
-        for (index, block) in vectors.chunks_exact_mut(block_len).enumerate() {
-            lane_layers::<L, DIRECTION>(ring, block, table, node + index, layers);
+        for (block, node) in vectors.chunks_exact_mut(block_len).zip(node..) {
+            run_on_blocks::<L, T, DIRECTION>(ring, block, block_len, twiddles, node, layers, bottom);
         }
         return;
     }
     let now = layers_in_pass::<L>(layers);
     let pass = |vectors: &mut [L::Vector]| {
         with_constant!(RADIX = 1 << now, in [2, 4, 8] if RADIX <= 1 << L::LAYERS_PER_PASS => {
-            lane_pass::<L, RADIX, DIRECTION>(ring, vectors, block_len, table, node)
+            if const { T::STARTS_AT_ONE } && node == 0 {
+                let (first, others) = vectors.split_at_mut(block_len);
+                pass::<L, T, RADIX, DIRECTION, true>(ring, first, block_len / RADIX, twiddles, 0);
+                pass::<L, T, RADIX, DIRECTION, false>(ring, others, block_len / RADIX, twiddles, 1)
+            } else {
+                pass::<L, T, RADIX, DIRECTION, false>(ring, vectors, block_len / RADIX, twiddles, node)
+            }
         })
     };
     if DIRECTION == FORWARD {
         pass(vectors);
     }
-    blocks_of_lane_layers::<L, DIRECTION>(ring, vectors, block_len >> now, table, node << now, layers - now);
+    run_on_blocks::<L, T, DIRECTION>(ring, vectors, block_len >> now, twiddles, node << now, layers - now, bottom);
     if DIRECTION == INVERSE {
         pass(vectors);
     }
 }
 
-fn lane_pass<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
+/// One pass over blocks of `RADIX` rows. With `AT_ONE`, the first twiddle of each layer is 1.
+fn pass<L: Lanes, T: Twiddles<L>, const RADIX: usize, const DIRECTION: bool, const AT_ONE: bool>(
     ring: &L,
-    vectors: &mut [L::Vector],
-    block_len: usize,
-    table: &[L::Twiddles],
+    mut vectors: &mut [L::Vector],
+    columns: usize,
+    table: T,
     first_node: usize,
 ) {
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            let columns = block_len / RADIX;
-            for (block, node) in vectors.chunks_mut(block_len).zip(first_node..) {
+            let mut node = first_node;
+            while !vectors.is_empty() {
+                let mut rows: [&mut [L::Vector]; RADIX] = core::array::from_fn(|_| Default::default());
+                let mut twiddles = [table.get(ring, node, 0, 0); RADIX];
+                unrolled!(for row in 0..RADIX, at most 8 => {
+                    (rows[row], vectors) = vectors.split_at_mut(columns);
+                    if let Some(layer) = row.checked_ilog2() {
+                        twiddles[row] = table.get(ring, node, layer as usize, row - (1 << layer));
+                    }
+                });
+                #[expect(clippy::needless_range_loop, reason = "the index is that of every row")]
                 for column in 0..columns {
                     let mut values = [ring.zero(); RADIX];
-                    unrolled!(for row in 0..RADIX, at most 8 => { values[row] = block[row * columns + column] });
+                    unrolled!(for row in 0..RADIX, at most 8 => { values[row] = rows[row][column] });
                     butterflies::<L, RADIX, DIRECTION>(
                         ring,
                         &mut values,
                         #[inline(always)]
-                        |layer, block| table[node << layer..][..1 << layer][block],
+                        |layer, block| if AT_ONE && block == 0 { None } else { Some(twiddles[(1 << layer) + block]) },
                     );
-                    unrolled!(for row in 0..RADIX, at most 8 => { block[row * columns + column] = values[row] });
+                    unrolled!(for row in 0..RADIX, at most 8 => { rows[row][column] = values[row] });
                 }
+                node += 1;
             }
         },
     )

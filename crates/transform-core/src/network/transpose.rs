@@ -38,7 +38,7 @@ fn split_squares<L: Lanes, const WIDTH: usize>(
                     ring,
                     &mut values,
                     #[inline(always)]
-                    |layer, block| ring.splat(twiddles[(1 << layer) + block]),
+                    |layer, block| Some(ring.splat(twiddles[(1 << layer) + block])),
                 );
                 reverse_rows(&mut values);
                 transpose(ring, &mut values);
@@ -76,7 +76,7 @@ fn merge_squares<L: Lanes, const WIDTH: usize>(
                     ring,
                     &mut values,
                     #[inline(always)]
-                    |layer, block| ring.splat(twiddles[(1 << layer) + block]),
+                    |layer, block| Some(ring.splat(twiddles[(1 << layer) + block])),
                 );
                 unrolled!(for row in 0..WIDTH => { framed(#[inline(always)] || store(ring, row * squares.len() + column, values[row])) });
             }
@@ -109,7 +109,7 @@ fn reverse_rows<V: Copy, const WIDTH: usize>(values: &mut [V; WIDTH]) {
 
 /// Transposes a square of vectors by exchanging ever larger blocks of lanes.
 #[inline(always)]
-fn transpose<L: Lanes, const WIDTH: usize>(ring: &L, values: &mut [L::Vector; WIDTH]) {
+pub(super) fn transpose<L: Lanes, const WIDTH: usize>(ring: &L, values: &mut [L::Vector; WIDTH]) {
     unrolled!(for step in 0..WIDTH.ilog2(), at most 4 => {
         let lanes = 1 << step;
         unrolled!(for pair in 0..WIDTH / 2, at most 8 => {

@@ -7,7 +7,7 @@
 use core::ops::Range;
 
 use super::leaf::multiply_leaves;
-use super::passes::{MAX_ROWS, STRIP_BYTES, lane_layers, layers_in_pass, shared_pass};
+use super::passes::{ByLane, MAX_ROWS, STRIP_BYTES, layers_in_pass, run_layers, shared_pass};
 use super::transpose::{merge_from_lanes, split_into_lanes};
 use super::twiddles::Tables;
 use crate::butterfly::{FORWARD, INVERSE};
@@ -184,7 +184,7 @@ impl<L: Lanes> Walk<'_, L> {
                 &forward.shared,
                 node,
             );
-            lane_layers::<L, FORWARD>(ring, values, forward_lanes, 1, layers);
+            run_layers::<L, _, FORWARD>(ring, values, ByLane(forward_lanes), layers, &mut |_, _| ());
         };
 
         self.fetch_share(index, 0);
@@ -212,7 +212,7 @@ impl<L: Lanes> Walk<'_, L> {
             multiply_leaves(ring, values, others, &forward_lanes[forward_lanes.len() / 2..]);
         }
         self.fetch_share(index, 2);
-        lane_layers::<L, INVERSE>(ring, values, &inverse.lanes[heap], 1, layers);
+        run_layers::<L, _, INVERSE>(ring, values, ByLane(&inverse.lanes[heap]), layers, &mut |_, _| ());
         self.fetch_share(index, 3);
         merge_from_lanes(
             ring,

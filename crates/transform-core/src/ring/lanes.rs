@@ -3,6 +3,9 @@
 use crate::interface::shape::MAX_LEAF;
 use crate::{RootOfUnity, SimdLevel};
 
+/// The greatest [`WIDTH`](Lanes::WIDTH).
+pub(crate) const MAX_WIDTH: usize = 16;
+
 /// A scalar of the ring in which the twiddles of `L` are worked out.
 pub type Root<L> = <<L as Lanes>::Exact as RootOfUnity>::Element;
 
@@ -98,6 +101,8 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     /// Cuts both vectors into blocks of `lanes` lanes, and swaps the odd blocks
     /// of `a` with the even blocks of `b`.
     fn exchange(&self, a: Self::Vector, b: Self::Vector, lanes: usize) -> [Self::Vector; 2];
+    /// Lends memory that starts on a cache line as vectors, of any value.
+    fn as_vectors(memory: &mut [Self::Element]) -> &mut [Self::Vector];
     /// Reads `WIDTH` elements, which need not be reduced.
     fn load(&self, elements: &[Self::Element]) -> Self::Vector;
     /// Writes `WIDTH` elements, fully reduced.

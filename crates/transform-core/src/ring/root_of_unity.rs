@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 
 use crate::interface::multiplier::Multiplier;
-use crate::interface::transformer::Transformer;
+use crate::interface::transformer::{Lines, Transformer};
 use crate::{Result, SimdLevel};
 
 /// A commutative ring with a principal root of unity whose order is a power of two.
@@ -50,9 +50,9 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         (log_order..self.two_adicity()).fold(self.root(), |root, _| self.mul(root, root))
     }
 
-    /// The transform of length `2^log_len`, if a backend has compiled it on vectors.
+    /// The transform of these signals, if a backend has compiled it on vectors.
     #[doc(hidden)]
-    fn transformer(&self, _log_len: u32, _level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self::Element>>>> {
+    fn transformer(&self, _lines: Lines, _level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self::Element>>>> {
         None
     }
 

@@ -52,6 +52,9 @@ impl<R: RootOfUnity> Lanes for Scalar<R> {
     fn exchange(&self, a: R::Element, b: R::Element, _lanes: usize) -> [R::Element; 2] {
         [a, b]
     }
+    fn as_vectors(memory: &mut [R::Element]) -> &mut [R::Element] {
+        memory
+    }
     fn load(&self, elements: &[R::Element]) -> R::Element {
         elements[0]
     }

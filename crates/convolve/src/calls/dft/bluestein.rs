@@ -4,29 +4,44 @@
 //! `X[k] = ω^−T(k) · Σ (x[j]·ω^−T(j)) · ω^T(j+k)`, which is a correlation. Unlike
 //! the usual squares, triangular numbers need no square root of `ω`.
 
-use super::Transform;
-use crate::memory::{allocate, filled};
-use crate::{Convolver, Kernel, Mode, Result, RootOfUnity};
+use std::sync::{Arc, Weak};
+
+use transform_core::backend::{Axis, Direction, Lines, Signals, State, Transformer, Workspace};
+
+use crate::memory::allocate;
+use crate::{Batch, Convolver, Kernel, Mode, Result, RootOfUnity};
+
+/// The time for each point and each doubling of the length.
+const NANOS_PER_POINT_AND_LAYER: f32 = 2.0;
+
+/// Makes a convolver for the ring.
+pub(super) type Convolvers<E> = Box<dyn Fn() -> Result<Convolver<E>> + Send + Sync>;
 
 pub(super) struct Bluestein<R: RootOfUnity> {
     ring: R,
     /// `ω^T(k)` for `k < 2n − 1`
-    kernel: Kernel<R::Element>,
+    taps: Arc<Vec<R::Element>>,
     /// `ω^−T(k)` for `k < n`
     chirp: Vec<R::Element>,
-    scratch: Vec<R::Element>,
     reciprocal: R::Element,
+    convolvers: Convolvers<R::Element>,
+    batch: Batch,
 }
+
+/// Each thread's scratch holds the kernels of the plans that it has served, until those are dropped.
+type Kernels<E> = Vec<(Weak<Vec<E>>, Kernel<E>)>;
 
 impl<R: RootOfUnity> Bluestein<R> {
     /// `powers` makes a function for `ωᵏ` with `k ≤ len`, and `reciprocal` is `1/len`.
-    pub fn new<P: Fn(usize) -> R::Element>(
+    pub fn plan<P: Fn(usize) -> R::Element>(
         ring: R,
-        convolver: Convolver<R::Element>,
-        len: usize,
+        lines: Lines,
+        batch: &Batch,
+        convolvers: Convolvers<R::Element>,
         powers: impl FnOnce() -> Result<P>,
         reciprocal: R::Element,
-    ) -> Result<Self> {
+    ) -> Result<Axis<R::Element>> {
+        let (len, zero) = (lines.len, ring.zero());
         // A length that is too great fails here, before any time is spent on it.
         let mut chirp = allocate(len)?;
         let mut taps = allocate(2 * len - 1)?;
@@ -38,26 +53,56 @@ impl<R: RootOfUnity> Bluestein<R> {
             }
             triangle = (triangle + k) % len;
         }
-        let kernel = convolver.with_mode(Mode::Valid).into_kernel(&taps)?;
-        Ok(Self { scratch: filled(len, ring.zero())?, ring, kernel, chirp, reciprocal })
+        let bluestein = Self { ring, taps: Arc::new(taps), chirp, reciprocal, convolvers, batch: batch.clone() };
+        Ok(Axis::new(lines, Box::new(bluestein), zero))
+    }
+
+    fn kernel<'a>(&self, state: &'a mut State) -> Result<&'a mut Kernel<R::Element>> {
+        let state = state.get_or_insert_with(|| Box::new(Kernels::<R::Element>::new()));
+        let kernels: &mut Kernels<R::Element> = state.downcast_mut().expect("no other transformer keeps state");
+        if let Some(known) = kernels.iter().position(|(taps, _)| taps.as_ptr() == Arc::as_ptr(&self.taps)) {
+            return Ok(&mut kernels[known].1);
+        }
+        kernels.retain(|(taps, _)| taps.strong_count() > 0);
+        let convolver = (self.convolvers)()?.with_simd(self.batch.level()).with_threads(self.batch.threads());
+        kernels.push((Arc::downgrade(&self.taps), convolver.with_mode(Mode::Valid).into_kernel(&self.taps)?));
+        Ok(&mut kernels.last_mut().expect("just pushed").1)
     }
 }
 
-impl<R: RootOfUnity> Transform<R::Element> for Bluestein<R> {
-    fn forward(&mut self, data: &mut [R::Element]) -> Result<()> {
-        for (reversed, (&x, &chirp)) in self.scratch.iter_mut().rev().zip(data.iter().zip(&self.chirp)) {
-            *reversed = self.ring.mul(x, chirp);
+impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
+    fn scratch_len(&self) -> usize {
+        self.chirp.len()
+    }
+
+    fn nanos(&self) -> f32 {
+        NANOS_PER_POINT_AND_LAYER * self.taps.len().ilog2() as f32 * self.chirp.len() as f32
+    }
+
+    fn transform(
+        &self,
+        mut signals: Signals<R::Element>,
+        direction: Direction,
+        workspace: Workspace<R::Element>,
+    ) -> Result<()> {
+        let (kernel, scratch) = (self.kernel(workspace.state)?, &mut workspace.buffer[..self.chirp.len()]);
+        for block in 0..signals.blocks() {
+            let [data] = signals.runs(block, 1);
+            for (reversed, (&x, &chirp)) in scratch.iter_mut().rev().zip(data.iter().zip(&self.chirp)) {
+                *reversed = self.ring.mul(x, chirp);
+            }
+            kernel.convolve_into(scratch, data)?;
+            self.multiply_pointwise(data, &self.chirp);
+            if let Direction::Inverse(_) = direction {
+                // ω⁻ᵏ = ωⁿ⁻ᵏ, so the inverse is the forward transform, read backwards.
+                data[1..].reverse();
+                data.iter_mut().for_each(|x| *x = self.ring.mul(*x, self.reciprocal));
+            }
         }
-        self.kernel.convolve_into(&self.scratch, data)?;
-        data.iter_mut().zip(&self.chirp).for_each(|(x, &chirp)| *x = self.ring.mul(*x, chirp));
         Ok(())
     }
 
-    /// `ω⁻ᵏ = ωⁿ⁻ᵏ`, so the inverse is the forward transform, read backwards.
-    fn inverse(&mut self, data: &mut [R::Element]) -> Result<()> {
-        self.forward(data)?;
-        data[1..].reverse();
-        data.iter_mut().for_each(|x| *x = self.ring.mul(*x, self.reciprocal));
-        Ok(())
+    fn multiply_pointwise(&self, a: &mut [R::Element], b: &[R::Element]) {
+        a.iter_mut().zip(b).for_each(|(x, &y)| *x = self.ring.mul(*x, y));
     }
 }

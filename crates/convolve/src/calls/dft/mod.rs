@@ -1,17 +1,21 @@
 //! Discrete Fourier transforms of any length.
 
+mod axis;
 mod bluestein;
 mod real;
+mod real_axis;
 
 use std::fmt;
 
 pub use real::RealDft;
-use transform_core::backend::{BitProducts, check_len};
+use transform_core::backend::{Axes, Direction, Order};
 
-use self::bluestein::Bluestein;
-use crate::{Complex, Convolver, Element, Error, Float, Plan, Prime, Residue, Result, RootOfUnity, UnitRoots};
+use crate::{Batch, Complex, Element, Float, Prime, Residue, Result, Scratch, UnitRoots};
 
-/// A discrete Fourier transform of any length, in time `n log n`.
+const FORWARD: Direction = Direction::Forward(Order::Natural);
+const INVERSE: Direction = Direction::Inverse(Order::Natural);
+
+/// A discrete Fourier transform of any length, in time `n log n`: of one signal, or of a [`Batch`].
 ///
 /// Sign, order and scaling are those of `numpy.fft`. A power of two is the
 /// fastest; other lengths become a convolution of about twice the length.
@@ -33,22 +37,27 @@ pub struct Dft<T> {
     algorithm: Box<dyn Transform<T>>,
 }
 
-/// The transforms of one length, which slices must have.
+/// A plan with its own scratch. The trait hides their bounds, which `Dft` does not have.
 trait Transform<T>: Send + Sync {
-    fn forward(&mut self, data: &mut [T]) -> Result<()>;
-    fn inverse(&mut self, data: &mut [T]) -> Result<()>;
+    fn run(&mut self, data: &mut [T], direction: Direction) -> Result<()>;
+    fn run_with(&self, data: &mut [T], direction: Direction, scratch: &mut Scratch<T>) -> Result<()>;
 }
 
-impl<R: RootOfUnity> Transform<R::Element> for Plan<R> {
-    fn forward(&mut self, data: &mut [R::Element]) -> Result<()> {
-        Plan::forward(self, data)
+impl<T: Copy + Send + Sync> Transform<T> for (Axes<T>, Scratch<T>) {
+    fn run(&mut self, data: &mut [T], direction: Direction) -> Result<()> {
+        self.0.run(data, direction, &mut self.1)
     }
-    fn inverse(&mut self, data: &mut [R::Element]) -> Result<()> {
-        Plan::inverse(self, data)
+    fn run_with(&self, data: &mut [T], direction: Direction, scratch: &mut Scratch<T>) -> Result<()> {
+        self.0.run(data, direction, scratch)
     }
 }
 
-const ZERO_LENGTH: Error = Error::ZeroLength { what: "the transform" };
+impl<T: Copy + Send + Sync + 'static> Dft<T> {
+    fn along(axes: Axes<T>) -> Result<Self> {
+        let scratch = axes.scratch()?;
+        Ok(Self { len: axes.elements(), algorithm: Box::new((axes, scratch)) })
+    }
+}
 
 impl<F: Float> Dft<Complex<F>>
 where
@@ -58,23 +67,30 @@ where
     ///
     /// # Errors
     ///
-    /// [`Error::ZeroLength`], [`Error::TooLong`] or [`Error::OutOfMemory`].
+    /// [`Error::ZeroLength`](crate::Error::ZeroLength), [`Error::TooLong`](crate::Error::TooLong) or [`Error::OutOfMemory`](crate::Error::OutOfMemory).
     pub fn new(len: usize) -> Result<Self> {
         Self::with_roots(UnitRoots::new(), len)
     }
 
     /// As [`new`](Self::new), with roots that turn the way `roots` says.
     pub fn with_roots(roots: UnitRoots<F>, len: usize) -> Result<Self> {
-        let algorithm: Box<dyn Transform<_>> = match len {
-            0 => return Err(ZERO_LENGTH),
-            _ if len.is_power_of_two() && len.ilog2() <= roots.two_adicity() => Box::new(Plan::new(roots, len)?),
-            _ => {
-                let reciprocal = fft_complex::nearest::<F>(1.0 / len as f64).into();
-                let powers = || roots.powers(len).map(|powers| move |k| powers.get(k));
-                Box::new(Bluestein::new(roots, Convolver::new(), len, powers, reciprocal)?)
-            }
-        };
-        Ok(Self { len, algorithm })
+        let batch = Batch::single(len);
+        Self::along(Axes::new(&batch, |lines| axis::complex(roots, lines, &batch))?)
+    }
+
+    /// The complex transforms along some axes of an array, as `numpy.fft.fftn` has
+    /// them. The errors are those of [`new`](Self::new).
+    ///
+    /// ```
+    /// use convolve::{Batch, Complex, Dft};
+    ///
+    /// let mut image = [1.0, 2.0, 3.0, 4.0].map(Complex::from);
+    /// Dft::batched(&Batch::new(&[2, 2], &[0, 1])?)?.forward(&mut image)?;
+    /// assert_eq!(image, [10.0, -2.0, -4.0, 0.0].map(Complex::from));
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn batched(batch: &Batch) -> Result<Self> {
+        Self::along(Axes::new(batch, |lines| axis::complex(UnitRoots::new(), lines, batch))?)
     }
 }
 
@@ -83,27 +99,20 @@ impl<T: Residue> Dft<T> {
     ///
     /// # Errors
     ///
-    /// Those of [`new`](Dft::new), and [`Error::NoRoot`] unless `len` divides `p − 1`.
+    /// Those of [`new`](Dft::new), and [`Error::NoRoot`](crate::Error::NoRoot) unless `len` divides `p − 1`.
     pub fn modulo(prime: Prime<T>, len: usize) -> Result<Self> {
-        if len == 0 {
-            return Err(ZERO_LENGTH);
-        }
-        let root = prime.root_of_order(len as u64)?;
-        if len.is_power_of_two() {
-            return Ok(Self { len, algorithm: Box::new(Plan::new(prime, len)?) });
-        }
-        let squares = std::iter::successors(Some(root), |&power| Some(prime.mul(power, power)));
-        let squares: Vec<_> = squares.take(len.ilog2() as usize + 1).collect();
-        let powers = || BitProducts::new(&prime, &squares).map(|powers| move |k| powers.get(k));
-        let reciprocal = prime.inverse(T::truncate(len as u64)).expect("a divisor of p − 1 is not a multiple of p");
-        let convolver = Convolver::modulo(T::truncate(prime.modulus()))?;
-        Ok(Self { len, algorithm: Box::new(Bluestein::new(prime, convolver, len, powers, reciprocal)?) })
+        Self::batched_modulo(prime, &Batch::single(len))
+    }
+
+    /// As [`modulo`](Self::modulo), along some axes of an array.
+    pub fn batched_modulo(prime: Prime<T>, batch: &Batch) -> Result<Self> {
+        Self::along(Axes::new(batch, |lines| axis::modular(prime, lines, batch))?)
     }
 }
 
 impl<T> Dft<T> {
-    /// The length of the transform.
-    #[expect(clippy::len_without_is_empty, reason = "the length is never zero")]
+    /// The length of the transform, or the number of elements in a batch.
+    #[expect(clippy::len_without_is_empty, reason = "it is the length that slices must have")]
     pub fn len(&self) -> usize {
         self.len
     }
@@ -112,16 +121,24 @@ impl<T> Dft<T> {
     ///
     /// # Errors
     ///
-    /// [`Error::LengthMismatch`], or [`Error::OutOfMemory`] on the first call.
+    /// [`Error::LengthMismatch`](crate::Error::LengthMismatch), or [`Error::OutOfMemory`](crate::Error::OutOfMemory) on the first call.
     pub fn forward(&mut self, data: &mut [T]) -> Result<()> {
-        check_len(self.len, data.len())?;
-        self.algorithm.forward(data)
+        self.algorithm.run(data, FORWARD)
     }
 
     /// Undoes [`forward`](Self::forward), the division by the length included. It has the same errors.
     pub fn inverse(&mut self, data: &mut [T]) -> Result<()> {
-        check_len(self.len, data.len())?;
-        self.algorithm.inverse(data)
+        self.algorithm.run(data, INVERSE)
+    }
+
+    /// As [`forward`](Self::forward), in the caller's [`Scratch`], so that threads can share the plan.
+    pub fn forward_with(&self, data: &mut [T], scratch: &mut Scratch<T>) -> Result<()> {
+        self.algorithm.run_with(data, FORWARD, scratch)
+    }
+
+    /// As [`inverse`](Self::inverse), in the caller's [`Scratch`].
+    pub fn inverse_with(&self, data: &mut [T], scratch: &mut Scratch<T>) -> Result<()> {
+        self.algorithm.run_with(data, INVERSE, scratch)
     }
 }
 

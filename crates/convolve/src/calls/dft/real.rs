@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use transform_core::backend::check_len;
+use transform_core::backend::{Axes, check_len};
 
-use super::Dft;
-use crate::memory::{collected, filled};
-use crate::{Complex, Element, Float, Result, UnitRoots};
+use super::real_axis::RealAxis;
+use super::{FORWARD, INVERSE, axis};
+use crate::{Batch, Complex, Element, Float, Result, Scratch, UnitRoots};
 
 /// The transform of `n` real numbers to their `n/2 + 1` distinct frequencies,
 /// and back, as `numpy.fft.rfft` and `irfft` have it.
@@ -25,101 +25,121 @@ use crate::{Complex, Element, Float, Result, UnitRoots};
 /// # Ok::<(), convolve::Error>(())
 /// ```
 pub struct RealDft<F> {
-    len: usize,
-    complex: Dft<Complex<F>>,
-    /// For an even length, `−i·ωᵏ` for `k` up to a quarter of it.
-    twiddles: Vec<Complex<F>>,
-    /// For an odd length, the whole spectrum.
-    scratch: Vec<Complex<F>>,
+    real: RealAxis<F>,
+    /// The complex transforms along the other axes of the spectrum.
+    others: Axes<Complex<F>>,
+    scratch: Scratch<Complex<F>>,
 }
 
 impl<F: Float> RealDft<F>
 where
     Complex<F>: Element,
 {
-    /// Plans transforms of `len` real numbers. The errors are those of [`Dft::new`].
+    /// Plans transforms of `len` real numbers. The errors are those of [`Dft::new`](crate::Dft::new).
     pub fn new(len: usize) -> Result<Self> {
-        if len % 2 == 1 {
-            return Ok(Self {
-                len,
-                complex: Dft::new(len)?,
-                twiddles: Vec::new(),
-                scratch: filled(len, Complex::default())?,
-            });
-        }
-        let (complex, powers) = (Dft::new(len / 2)?, UnitRoots::<F>::new().powers(len)?);
-        let twiddles = collected((0..len / 4 + 1).map(|k| powers.get(k)).map(|w| Complex::new(w.im, -w.re)))?;
-        Ok(Self { len, complex, twiddles, scratch: Vec::new() })
+        Self::batched(&Batch::single(len))
+    }
+
+    /// Plans transforms along some axes of an array, as `numpy.fft.rfftn` has them.
+    ///
+    /// The spectrum has the array's shape, but for `n/2 + 1` along the axis that is named last.
+    ///
+    /// ```
+    /// use convolve::{Batch, Complex, RealDft};
+    ///
+    /// let mut frames = RealDft::<f32>::batched(&Batch::new(&[2, 4], &[1])?)?;
+    /// let mut spectra = [Complex::ZERO; 2 * 3];
+    /// frames.forward(&[1.0, 1.0, 1.0, 1.0, 1.0, -1.0, 1.0, -1.0], &mut spectra)?;
+    /// assert_eq!(spectra.map(|z| z.re), [4.0, 0.0, 0.0, 0.0, 0.0, 4.0]);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn batched(batch: &Batch) -> Result<Self> {
+        let (lines, spectrum) = batch.split_last(|len| len / 2 + 1);
+        let real = RealAxis::new(lines, batch)?;
+        let others = Axes::new(&spectrum, |lines| axis::complex(UnitRoots::new(), lines, batch))?;
+        let mut scratch = others.scratch()?;
+        real.reserve(&mut scratch)?;
+        Ok(Self { real, others, scratch })
     }
 
     /// The number of real values.
-    #[expect(clippy::len_without_is_empty, reason = "the length is never zero")]
+    #[expect(clippy::len_without_is_empty, reason = "it is the length that slices must have")]
     pub fn len(&self) -> usize {
-        self.len
+        self.real.elements()
     }
 
-    /// The number of frequencies: `len / 2 + 1`.
+    /// The number of frequencies: `len / 2 + 1` for one signal.
     pub fn spectrum_len(&self) -> usize {
-        self.len / 2 + 1
+        self.others.elements()
     }
 
-    /// Writes the frequencies of `signal`. The errors are those of [`Dft::forward`].
+    /// Writes the frequencies of `signal`. The errors are those of [`Dft::forward`](crate::Dft::forward).
     pub fn forward(&mut self, signal: &[F], spectrum: &mut [Complex<F>]) -> Result<()> {
-        check_len(self.len, signal.len())?;
-        check_len(self.spectrum_len(), spectrum.len())?;
-        if self.len % 2 == 1 {
-            self.scratch.iter_mut().zip(signal).for_each(|(z, &x)| *z = x.into());
-            self.complex.forward(&mut self.scratch)?;
-            spectrum.copy_from_slice(&self.scratch[..spectrum.len()]);
-            spectrum[0].im = F::zero();
-            return Ok(());
-        }
-        // Even samples go in as real parts, and odd ones as imaginary parts.
-        let (packed, nyquist) = spectrum.split_at_mut(self.len / 2);
-        packed.copy_from_slice(bytemuck::cast_slice(signal));
-        self.complex.forward(packed)?;
-        let Complex { re: even, im: odd } = packed[0];
-        (packed[0], nyquist[0]) = ((even + odd).into(), (even - odd).into());
-        mix_mirrored(packed, self.twiddles.iter().copied());
-        Ok(())
+        forward(&self.real, &self.others, signal, spectrum, &mut self.scratch)
     }
 
     /// Undoes [`forward`](Self::forward), the division by the length included.
     ///
     /// Frequencies 0 and `len / 2` of a real signal are real, so their imaginary parts are ignored.
     pub fn inverse(&mut self, spectrum: &[Complex<F>], signal: &mut [F]) -> Result<()> {
-        check_len(self.spectrum_len(), spectrum.len())?;
-        check_len(self.len, signal.len())?;
-        if self.len % 2 == 1 {
-            let mirrored = spectrum[1..].iter().rev().map(Complex::conj);
-            self.scratch.iter_mut().zip(spectrum.iter().copied().chain(mirrored)).for_each(|(z, x)| *z = x);
-            self.scratch[0].im = F::zero();
-            self.complex.inverse(&mut self.scratch)?;
-            signal.iter_mut().zip(&self.scratch).for_each(|(x, z)| *x = z.re);
-            return Ok(());
-        }
-        let packed: &mut [Complex<F>] = bytemuck::cast_slice_mut(signal);
-        packed.copy_from_slice(&spectrum[..self.len / 2]);
-        let (first, last) = (spectrum[0].re, spectrum[self.len / 2].re);
-        packed[0] = Complex::new(first + last, first - last).scale(fft_complex::nearest(0.5));
-        mix_mirrored(packed, self.twiddles.iter().map(Complex::conj));
-        self.complex.inverse(packed)
+        inverse(&self.real, &self.others, spectrum, signal, &mut self.scratch)
+    }
+
+    /// As [`forward`](Self::forward), in the caller's [`Scratch`], so that threads can share the plan.
+    pub fn forward_with(
+        &self,
+        signal: &[F],
+        spectrum: &mut [Complex<F>],
+        scratch: &mut Scratch<Complex<F>>,
+    ) -> Result<()> {
+        forward(&self.real, &self.others, signal, spectrum, scratch)
+    }
+
+    /// As [`inverse`](Self::inverse), in the caller's [`Scratch`].
+    pub fn inverse_with(
+        &self,
+        spectrum: &[Complex<F>],
+        signal: &mut [F],
+        scratch: &mut Scratch<Complex<F>>,
+    ) -> Result<()> {
+        inverse(&self.real, &self.others, spectrum, signal, scratch)
     }
 }
 
-/// Trades each pair of mirrored values for the spectra of the even and the odd samples, combined.
-fn mix_mirrored<F: Float>(values: &mut [Complex<F>], twiddles: impl Iterator<Item = Complex<F>>) {
-    let half = fft_complex::nearest(0.5);
-    for (k, twiddle) in twiddles.enumerate().skip(1) {
-        let (low, high) = (values[k], values[values.len() - k].conj());
-        let (even, odd) = ((low + high).scale(half), (low - high).scale(half) * twiddle);
-        values[k] = even + odd;
-        values[values.len() - k] = (even - odd).conj();
+fn forward<F: Float>(
+    real: &RealAxis<F>,
+    others: &Axes<Complex<F>>,
+    signal: &[F],
+    spectrum: &mut [Complex<F>],
+    scratch: &mut Scratch<Complex<F>>,
+) -> Result<()> {
+    check_len(real.elements(), signal.len())?;
+    check_len(others.elements(), spectrum.len())?;
+    real.forward(signal, spectrum, scratch)?;
+    others.run(spectrum, FORWARD, scratch)
+}
+
+fn inverse<F: Float>(
+    real: &RealAxis<F>,
+    others: &Axes<Complex<F>>,
+    spectrum: &[Complex<F>],
+    signal: &mut [F],
+    scratch: &mut Scratch<Complex<F>>,
+) -> Result<()> {
+    check_len(others.elements(), spectrum.len())?;
+    check_len(real.elements(), signal.len())?;
+    if others.each().is_empty() {
+        return real.inverse(spectrum, signal, scratch);
     }
+    scratch.with_array(spectrum.len(), Complex::default(), |copy, scratch| {
+        copy.copy_from_slice(spectrum);
+        others.run(copy, INVERSE, scratch)?;
+        real.inverse(copy, signal, scratch)
+    })
 }
 
 impl<F> fmt::Debug for RealDft<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RealDft").field("len", &self.len).finish_non_exhaustive()
+        f.debug_struct("RealDft").field("len", &self.real.elements()).finish_non_exhaustive()
     }
 }

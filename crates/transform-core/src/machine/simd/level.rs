@@ -75,15 +75,9 @@ impl SimdLevel {
         Self::available().find(|&level| level as u8 <= self as u8).unwrap_or(Self::Portable)
     }
 
-    /// The best level below this one whose transforms of `scalar_bytes`-byte
-    /// numbers can be as short as `2^log_len`: a square of vectors.
-    #[doc(hidden)]
-    pub fn for_transform(self, scalar_bytes: usize, log_len: u32) -> Self {
-        let fits = |level: &Self| {
-            let register_bytes = [scalar_bytes, 16, 32, 64][*level as usize];
-            *level as u8 <= self as u8 && 2 * (register_bytes / scalar_bytes).ilog2() <= log_len
-        };
-        Self::available().find(fits).unwrap_or(Self::Portable)
+    /// How many numbers of `scalar_bytes` bytes a register holds.
+    pub(crate) fn lanes(self, scalar_bytes: usize) -> usize {
+        [scalar_bytes, 16, 32, 64][self as usize] / scalar_bytes
     }
 
     /// Whether the CPU has `wanted`, and this level is no lower.

@@ -37,6 +37,8 @@ use bytemuck::Pod;
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::Portable;
+#[cfg(target_arch = "x86_64")]
+pub use x86_words::Halves;
 
 use crate::SimdLevel;
 

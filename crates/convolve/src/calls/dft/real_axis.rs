@@ -1,0 +1,156 @@
+//! The transform of real signals along one axis, by a complex one.
+
+use transform_core::backend::{Axis, Lines};
+
+use super::{FORWARD, INVERSE, axis};
+use crate::memory::collected;
+use crate::{Batch, Complex, Element, Float, Result, Scratch, UnitRoots};
+
+pub struct RealAxis<F> {
+    lines: Lines,
+    threads: usize,
+    /// Of half the length if that is even: even samples are its real parts, and odd ones its imaginary parts.
+    complex: Axis<Complex<F>>,
+    /// For an even length, `−i·ωᵏ` for `k` up to a quarter of it.
+    twiddles: Vec<Complex<F>>,
+}
+
+impl<F> RealAxis<F> {
+    pub fn elements(&self) -> usize {
+        self.lines.len * self.lines.count
+    }
+}
+
+impl<F: Float> RealAxis<F> {
+    pub fn new(lines: Lines, batch: &Batch) -> Result<Self>
+    where
+        Complex<F>: Element,
+    {
+        let (roots, len, threads) = (UnitRoots::new(), lines.len, batch.threads());
+        if len % 2 == 1 {
+            return Ok(Self { lines, threads, complex: axis::complex(roots, lines, batch)?, twiddles: Vec::new() });
+        }
+        let (complex, powers) = (axis::complex(roots, Lines { len: len / 2, ..lines }, batch)?, roots.powers(len)?);
+        let twiddles = collected((0..len / 4 + 1).map(|k| powers.get(k)).map(|w| Complex::new(w.im, -w.re)))?;
+        Ok(Self { lines, threads, complex, twiddles })
+    }
+
+    pub fn reserve(&self, scratch: &mut Scratch<Complex<F>>) -> Result<()> {
+        scratch.with_array(self.lines.len % 2 * self.elements(), Complex::default(), |_, scratch| {
+            self.complex.reserve(scratch)
+        })
+    }
+
+    /// The elements in a block of the signals, and in one of their spectra.
+    fn pitches(&self) -> (usize, usize) {
+        (self.lines.len * self.lines.stride, (self.lines.len / 2 + 1) * self.lines.stride)
+    }
+
+    pub fn forward(&self, signal: &[F], spectrum: &mut [Complex<F>], scratch: &mut Scratch<Complex<F>>) -> Result<()> {
+        let (stride, (pitch, spectrum_pitch)) = (self.lines.stride, self.pitches());
+        if signal.is_empty() {
+            return Ok(());
+        }
+        if self.lines.len % 2 == 1 {
+            return scratch.with_array(signal.len(), Complex::default(), |whole, scratch| {
+                whole.iter_mut().zip(signal).for_each(|(z, &x)| *z = x.into());
+                self.complex.run(whole, pitch, FORWARD, self.threads, scratch)?;
+                for (half, whole) in spectrum.chunks_mut(spectrum_pitch).zip(whole.chunks(pitch)) {
+                    half.copy_from_slice(&whole[..spectrum_pitch]);
+                    half[..stride].iter_mut().for_each(|constant| constant.im = F::zero());
+                }
+                Ok(())
+            });
+        }
+        for (packed, samples) in spectrum.chunks_mut(spectrum_pitch).zip(signal.chunks(pitch)) {
+            pack(samples, stride, &mut packed[..pitch / 2]);
+        }
+        self.complex.run(spectrum, spectrum_pitch, FORWARD, self.threads, scratch)?;
+        for block in spectrum.chunks_mut(spectrum_pitch) {
+            let (packed, nyquist) = block.split_at_mut(pitch / 2);
+            for (constant, nyquist) in packed.iter_mut().zip(nyquist) {
+                let Complex { re: even, im: odd } = *constant;
+                (*constant, *nyquist) = ((even + odd).into(), (even - odd).into());
+            }
+            mix_mirrored(packed, stride, self.twiddles.iter().copied());
+        }
+        Ok(())
+    }
+
+    pub fn inverse(&self, spectrum: &[Complex<F>], signal: &mut [F], scratch: &mut Scratch<Complex<F>>) -> Result<()> {
+        let (stride, (pitch, spectrum_pitch)) = (self.lines.stride, self.pitches());
+        if signal.is_empty() {
+            return Ok(());
+        }
+        if self.lines.len % 2 == 1 {
+            return scratch.with_array(signal.len(), Complex::default(), |whole, scratch| {
+                for (whole, half) in whole.chunks_mut(pitch).zip(spectrum.chunks(spectrum_pitch)) {
+                    let mirrored = half[stride..].rchunks(stride).flatten().map(Complex::conj);
+                    whole[..spectrum_pitch].copy_from_slice(half);
+                    whole[spectrum_pitch..].iter_mut().zip(mirrored).for_each(|(z, x)| *z = x);
+                    whole[..stride].iter_mut().for_each(|constant| constant.im = F::zero());
+                }
+                self.complex.run(whole, pitch, INVERSE, self.threads, scratch)?;
+                signal.iter_mut().zip(whole).for_each(|(x, z)| *x = z.re);
+                Ok(())
+            });
+        }
+        let packed: &mut [Complex<F>] = bytemuck::cast_slice_mut(signal);
+        for (packed, block) in packed.chunks_mut(pitch / 2).zip(spectrum.chunks(spectrum_pitch)) {
+            packed.copy_from_slice(&block[..pitch / 2]);
+            for (first, last) in packed.iter_mut().zip(&block[pitch / 2..]) {
+                *first = Complex::new(first.re + last.re, first.re - last.re).scale(fft_complex::nearest(0.5));
+            }
+            mix_mirrored(packed, stride, self.twiddles.iter().map(Complex::conj));
+        }
+        self.complex.run(packed, pitch / 2, INVERSE, self.threads, scratch)?;
+        if stride == 1 {
+            return Ok(());
+        }
+        scratch.with_array(stride, Complex::default(), |row, _| {
+            unpack(signal, row);
+            Ok(())
+        })
+    }
+}
+
+/// Makes each two rows of `stride` samples into one row of complex numbers.
+fn pack<F: Float>(samples: &[F], stride: usize, packed: &mut [Complex<F>]) {
+    if stride == 1 {
+        return packed.copy_from_slice(bytemuck::cast_slice(samples));
+    }
+    for (row, pair) in packed.chunks_mut(stride).zip(samples.chunks(2 * stride)) {
+        for (z, (&even, &odd)) in row.iter_mut().zip(pair.iter().zip(&pair[stride..])) {
+            *z = Complex::new(even, odd);
+        }
+    }
+}
+
+/// Undoes [`pack`] in place, by way of `row`.
+fn unpack<F: Float>(samples: &mut [F], row: &mut [Complex<F>]) {
+    for pair in samples.chunks_mut(2 * row.len()) {
+        row.copy_from_slice(bytemuck::cast_slice(pair));
+        let (evens, odds) = pair.split_at_mut(row.len());
+        for (z, (even, odd)) in row.iter().zip(evens.iter_mut().zip(odds)) {
+            (*even, *odd) = (z.re, z.im);
+        }
+    }
+}
+
+/// Trades each pair of mirrored rows for the spectra of the even and the odd samples, combined.
+fn mix_mirrored<F: Float>(values: &mut [Complex<F>], stride: usize, twiddles: impl Iterator<Item = Complex<F>>) {
+    let half = fft_complex::nearest(0.5);
+    let mix = |values: &mut [Complex<F>], low: usize, high: usize, twiddle: Complex<F>| {
+        let (x, y) = (values[low], values[high].conj());
+        let (even, odd) = ((x + y).scale(half), (x - y).scale(half) * twiddle);
+        values[low] = even + odd;
+        values[high] = (even - odd).conj();
+    };
+    for (k, twiddle) in twiddles.enumerate().skip(1) {
+        match stride {
+            1 => mix(values, k, values.len() - k, twiddle),
+            _ => (0..stride)
+                .for_each(|column| mix(values, k * stride + column, values.len() - k * stride + column, twiddle)),
+        }
+    }
+}

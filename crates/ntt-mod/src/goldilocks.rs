@@ -1,0 +1,157 @@
+//! Arithmetic modulo `p = φ² − φ + 1` with `φ = 2³²`, on x86's products of 32-bit halves.
+//!
+//! Every value is below `p`. Since `1/φ = −ε` with `ε = φ − 1`, Montgomery's
+//! division of `low + φ·rest` by `φ` is `rest − ε·low`, and `ε·low < p`.
+//!
+//! A twiddle `w` is kept as `u = w·φ` and `v = w·φ²`. For `a = a₀ + φ·a₁`, then,
+//! `a₀·u + a₁·v` is `a·w·φ` in 97 bits, and one such division reduces it.
+
+use transform_core::backend::Lanes;
+use transform_core::simd::{Halves, Words};
+use transform_core::{RootOfUnity, SimdLevel};
+
+use crate::Prime;
+use crate::primes::GOLDILOCKS as P;
+use crate::shoup::{strict_add, strict_sub};
+
+const PHI: u64 = 1 << 32;
+/// Also `φ² mod p`.
+const EPSILON: u64 = PHI - 1;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Goldilocks<S> {
+    simd: S,
+    prime: Prime<u64>,
+}
+
+impl<S: Words<Scalar = u64> + Halves> Goldilocks<S> {
+    pub fn new(simd: S, prime: &Prime<u64>) -> Option<Self> {
+        (prime.modulus() == P).then_some(Self { simd, prime: *prime })
+    }
+
+    /// `ε` times the low half of each lane.
+    #[inline(always)]
+    fn times_epsilon(&self, a: S::Vector) -> S::Vector {
+        self.simd.mul_even(a, self.simd.splat(EPSILON))
+    }
+}
+
+impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
+    type Element = u64;
+    type Vector = S::Vector;
+    type Exact = Prime<u64>;
+    type Twiddle = [u64; 2];
+    type Twiddles = [S::Vector; 2];
+    type Sum = S::Vector;
+
+    const LEVEL: SimdLevel = S::LEVEL;
+    const WIDTH: usize = S::LANES;
+    const LAYERS_PER_PASS: u32 = 2;
+    const LONGEST_LEAF: usize = 4;
+    const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 3.6 } else { 2.4 };
+    const LEAF_TERM_COST: f32 = 0.9;
+
+    #[inline(always)]
+    fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        let ring = *self;
+        self.simd.vectorize(
+            #[inline(always)]
+            move || work(&ring),
+        )
+    }
+
+    fn zero_element(&self) -> u64 {
+        0
+    }
+
+    #[inline(always)]
+    fn zero(&self) -> S::Vector {
+        self.simd.splat(0)
+    }
+
+    #[inline(always)]
+    fn add(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        strict_add(self.simd, a, b, self.simd.splat(P))
+    }
+
+    #[inline(always)]
+    fn sub(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        strict_sub(self.simd, a, b, self.simd.splat(P))
+    }
+
+    /// Five multiplications, where Shoup's method takes ten.
+    #[inline(always)]
+    fn mul_twiddle(&self, a: S::Vector, [u, v]: Self::Twiddles) -> S::Vector {
+        let (s, a1) = (self.simd, self.simd.odd_down(a));
+        let first = s.mul_even(a, u);
+        let low = s.add(s.mul_even(a1, v), s.low32(first));
+        // This is `⌊(a₀·u + a₁·v₀)/φ⌋ ≤ ε·(p − 1 + ε)/φ < p`.
+        let rest = s.add(s.mul_even(a, s.odd_down(u)), s.add(s.high32(first), s.high32(low)));
+        self.sub(rest, self.sub(self.times_epsilon(low), s.mul_even(a1, s.odd_down(v))))
+    }
+
+    /// `(x₀ + φ·x₁ + φ²·high)/φ² = high − ε·x₁ − φ·x₀`
+    #[inline(always)]
+    fn product(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        let s = self.simd;
+        let [low, high] = s.wide_halves(s.wide_mul(a, b));
+        self.sub(self.sub(high, self.times_epsilon(s.odd_down(low))), s.add(self.times_epsilon(low), s.low32(low)))
+    }
+
+    #[inline(always)]
+    fn add_product(&self, sum: S::Vector, a: S::Vector, b: S::Vector) -> S::Vector {
+        self.add(sum, self.product(a, b))
+    }
+
+    #[inline(always)]
+    fn total(&self, sum: S::Vector) -> S::Vector {
+        sum
+    }
+
+    fn product_correction(&self) -> u64 {
+        EPSILON
+    }
+
+    #[inline(always)]
+    fn exchange(&self, a: S::Vector, b: S::Vector, lanes: usize) -> [S::Vector; 2] {
+        self.simd.exchange(a, b, lanes)
+    }
+
+    fn as_vectors(memory: &mut [u64]) -> &mut [S::Vector] {
+        bytemuck::cast_slice_mut(memory)
+    }
+
+    #[inline(always)]
+    fn load(&self, elements: &[u64]) -> S::Vector {
+        self.sub(self.simd.load(elements), self.simd.splat(P))
+    }
+
+    #[inline(always)]
+    fn store(&self, a: S::Vector, elements: &mut [u64]) {
+        self.simd.store(a, elements);
+    }
+
+    fn exact(&self) -> &Prime<u64> {
+        &self.prime
+    }
+
+    fn twiddle(&self, w: u64) -> [u64; 2] {
+        [PHI, EPSILON].map(|shift| self.prime.mul(w, shift))
+    }
+
+    #[inline(always)]
+    fn lane_twiddles(&self, common: u64, by_lane: &[u64]) -> Self::Twiddles {
+        let [u, v] = self.twiddle(common);
+        [self.scale(self.simd.load(by_lane), self.twiddle(u)), self.scale(self.simd.load(by_lane), self.twiddle(v))]
+    }
+
+    #[inline(always)]
+    fn splat(&self, [u, v]: [u64; 2]) -> Self::Twiddles {
+        [self.simd.splat(u), self.simd.splat(v)]
+    }
+
+    #[inline(always)]
+    fn negate(&self, [u, v]: Self::Twiddles) -> Self::Twiddles {
+        [self.sub(self.zero(), u), self.sub(self.zero(), v)]
+    }
+}
