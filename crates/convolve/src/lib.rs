@@ -17,18 +17,19 @@
 //! | To | Use |
 //! |---|---|
 //! | convolve once | [`convolve`], [`convolve_mod`], [`convolve_wide`] |
-//! | reuse memory; choose a [`Mode`] or a [`Method`]; correlate | [`Convolver`] |
+//! | reuse memory; choose a [`Mode`], a [`Boundary`] or a [`Method`]; correlate | [`Convolver`] |
 //! | apply one kernel to many signals | [`Kernel`] |
 //! | filter a signal as it arrives | [`Stream`] |
 //! | use your own prime or ring | [`ModInt`], [`Prime`], [`RootOfUnity`] |
 //! | multiply big integers | [`multiply_limbs`], [`multiply_decimal`] |
 //! | transform at any length | [`Dft`], [`RealDft`], [`Plan`] |
+//! | transform many signals, or along several axes | [`Batch`], [`Scratch`] |
 //! | evaluate and interpolate | [`poly`] |
 //!
 //! # Features
 //!
 //! - `rayon`: large products use the threads of the current pool.
-//! - `ndarray`: `Convolver::convolve_nd`, for two and more dimensions.
+//! - `ndarray`: `Convolver::convolve_nd` and its kin, for arrays.
 //! - `num-bigint`: `BigInt` is an [`Element`].
 
 mod algorithms;
@@ -49,6 +50,6 @@ pub use calls::stream::Stream;
 pub use elements::{Element, Residue};
 pub use fft_complex::{Complex, Float, UnitRoots};
 pub use job::explanation::{Algorithm, Backend, Explanation};
-pub use job::options::{Method, Mode};
+pub use job::options::{Boundary, Method, Mode};
 pub use ntt_mod::{Field, Mod998244353, ModInt, Prime, Word, is_prime, primes};
 pub use transform_core::{Batch, Error, Plan, Result, RootOfUnity, Scratch, SimdLevel, bit_reverse, check_laws};

@@ -82,5 +82,5 @@ fn empty_and_mismatched_arrays() {
         Err(Error::AxesMismatch { first: 1, second: 2 })
     );
     let cyclic = Convolver::new().with_mode(Mode::Cyclic(2)).convolve_nd(&array(&[2, 2]), &array(&[2, 2]));
-    assert!(matches!(cyclic, Err(Error::Unsupported { .. })));
+    assert_eq!(cyclic, Ok(array(&[2, 2]) * 4.0));
 }

@@ -2,6 +2,8 @@
 
 use transform_core::backend::{Geometry, Multiply};
 
+use super::stencil::Stencil;
+use crate::job::Input;
 use crate::{Backend, SimdLevel};
 
 /// One way to do transforms: a ring, or several primes.
@@ -37,6 +39,13 @@ pub trait Algebra: Send + Sync + 'static {
     /// The outputs of `a·b` from `start` on, as sums of products.
     fn direct(&self, a: &[Self::In], b: &[Self::In], start: usize, out: &mut [Self::Out]);
 
+    /// The outputs in a row of the blocks of [`stencil`](Self::stencil), unless `taps` must not meet padding.
+    fn stencil_width(&self, _taps: Input<Self::In>) -> Option<usize> {
+        Some(1)
+    }
+    /// Rows of outputs of a small kernel, as sums of products.
+    fn stencil(&self, stencil: &Stencil<Self::In>, out: &mut [Self::Out]);
+
     /// The ways in which it can do transforms.
     fn domains(&mut self) -> [Option<Domain>; 3];
     /// Makes one of them the one in use, and returns its primes.
@@ -46,6 +55,11 @@ pub trait Algebra: Send + Sync + 'static {
     fn multiplier(&mut self) -> &mut dyn Multiply<Self::In>;
     /// The current product of that multiplier, from coefficient `start` on.
     fn read(&self, start: usize, out: &mut [Self::Out]);
+
+    /// Another one, for another thread.
+    fn helper(&self) -> Self;
+    /// Readies a helper for the job that `leader` has planned.
+    fn follow(&mut self, _leader: &Self) {}
     /// The heap memory held.
     fn bytes(&self) -> usize;
 }

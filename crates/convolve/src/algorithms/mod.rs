@@ -2,6 +2,7 @@
 //!
 //! An [`Algebra`](algebra::Algebra) supplies direct sums and transform products.
 //! [`route`] picks the fastest way to the outputs, and [`pipeline`] follows it.
+//! Arrays go by [`tiles`].
 
 pub mod algebra;
 pub mod direct;
@@ -9,3 +10,5 @@ pub mod outputs;
 pub mod partitioned;
 pub mod pipeline;
 pub mod route;
+pub mod stencil;
+pub mod tiles;

@@ -1,4 +1,4 @@
-//! Plans a product of sequences, and carries the plan out.
+//! Plans a job and carries the plan out: itself for sequences, and by [`Tiles`] for arrays.
 
 use std::ops::Range;
 
@@ -8,6 +8,8 @@ use super::algebra::{Algebra, Domain};
 use super::direct::is_short;
 use super::outputs::{Outputs, Sink, fold};
 use super::route::{Problem, Route, Step, Trimmed};
+use super::tiles::tiling::{Tiling, Way};
+use super::tiles::{Destination, Tiles};
 use crate::job::{Job, Target};
 use crate::memory::make_room;
 use crate::{Algorithm, Error, Explanation, Method, Result};
@@ -22,6 +24,24 @@ struct Part<'a, T> {
     range: Range<usize>,
 }
 
+/// How a job will be done.
+#[derive(Clone, Copy)]
+pub enum Plan<'a> {
+    Sequence(&'a Route),
+    Array(&'a Tiling),
+}
+
+impl Plan<'_> {
+    /// The shape of the main transforms and the index of their domain, unless all is direct.
+    pub fn transform(&self) -> Option<(Shape, usize)> {
+        match self {
+            Self::Sequence(route) => route.step.shape().zip(route.domain),
+            Self::Array(Tiling { way: Way::Product { shape, domain }, .. }) => Some((*shape, *domain)),
+            Self::Array(_) => None,
+        }
+    }
+}
+
 /// Follows routes, and remembers what is worth remembering between them.
 pub struct Pipeline<A: Algebra> {
     pub algebra: A,
@@ -32,32 +52,38 @@ pub struct Pipeline<A: Algebra> {
     /// How the kernel in slot 0 was transformed, while it is there.
     kept: Option<(Shape, Option<Domain>)>,
     folded: Vec<A::Out>,
+    tiles: Option<Box<Tiles<A>>>,
 }
 
 impl<A: Algebra> Pipeline<A> {
     pub fn new(algebra: A) -> Self {
-        Self { algebra, last: None, domain: None, kept: None, folded: Vec::new() }
+        Self { algebra, last: None, domain: None, kept: None, folded: Vec::new(), tiles: None }
     }
 
     pub fn bytes(&self) -> usize {
-        self.algebra.bytes() + self.folded.capacity() * size_of::<A::Out>()
+        self.algebra.bytes()
+            + self.folded.capacity() * size_of::<A::Out>()
+            + self.tiles.as_ref().map_or(0, |tiles| tiles.bytes())
     }
 
-    /// The problem that `job` poses, and its solution.
-    pub fn plan(&mut self, job: &Job<A::In>) -> Result<&(Problem, Route)> {
-        let lens = [job.a.len(), job.b.len()];
+    pub fn plan(&mut self, job: &Job<A::In>) -> Result<Plan<'_>> {
+        match job.sequences() {
+            Some((inputs, target)) => Ok(Plan::Sequence(&self.solve(job, inputs, target)?.1)),
+            None => {
+                self.tiles.get_or_insert_with(|| Box::new(Tiles::new())).plan(&mut self.algebra, job).map(Plan::Array)
+            }
+        }
+    }
+
+    /// The problem that a job on sequences poses, and its solution.
+    fn solve(&mut self, job: &Job<A::In>, inputs: [&[A::In]; 2], target: &Target) -> Result<&(Problem, Route)> {
+        let lens = inputs.map(<[_]>::len);
         let direct = self.algebra.direct_cost();
         // No transform is this fast, so the domains need not even be set up.
         let short = job.method != Method::Transform && is_short(lens[0], lens[1]);
         let domains = if short || job.method == Method::Direct { [None; 3] } else { self.algebra.domains() };
-        let problem = Problem {
-            lens,
-            target: job.target.clone(),
-            method: job.method,
-            same_kernel: job.same_kernel,
-            direct,
-            domains,
-        };
+        let problem =
+            Problem { lens, target: target.clone(), method: job.method, same_kernel: job.same_kernel, direct, domains };
         if self.last.as_ref().is_none_or(|(last, _)| *last != problem) {
             let route =
                 problem.solve().ok_or(Error::NoRoot { order: (lens[0] + lens[1]).next_power_of_two() as u64 })?;
@@ -67,47 +93,64 @@ impl<A: Algebra> Pipeline<A> {
     }
 
     pub fn explain(&mut self, job: &Job<A::In>) -> Result<Explanation> {
-        let (problem, route) = self.plan(job)?.clone();
-        let domain = route.domain.and_then(|index| problem.domains[index]);
+        let plan = self.plan(job)?;
+        let transform = plan.transform();
+        let algorithm = match plan {
+            _ if transform.is_none() => Algorithm::Direct,
+            Plan::Sequence(Route { step: Step::Blocks(_), .. }) => Algorithm::Blocks,
+            Plan::Array(tiling) if tiling.cuts.iter().any(|cut| cut.sums && cut.tiles() * cut.pieces() > 1) => {
+                Algorithm::Blocks
+            }
+            _ => Algorithm::Transform,
+        };
+        let domain = transform.and_then(|(_, index)| self.algebra.domains()[index]);
         Ok(Explanation {
             backend: A::BACKEND,
-            algorithm: match route.step {
-                Step::Direct => Algorithm::Direct,
-                Step::Single(_) => Algorithm::Transform,
-                Step::Blocks(_) => Algorithm::Blocks,
-            },
-            transform_len: route.step.shape().map(|shape| shape.len),
-            primes: route.domain.map_or(Vec::new(), |index| self.algebra.select(index).to_vec()),
+            algorithm,
+            transform_len: transform.map(|(shape, _)| shape.len),
+            primes: transform.map_or(Vec::new(), |(_, index)| self.algebra.select(index).to_vec()),
             simd: domain.map_or(self.algebra.level(), |domain| domain.geometry.level),
         })
     }
 
     pub fn run_into(&mut self, job: &Job<A::In>, out: &mut [A::Out]) -> Result<()> {
+        if job.sequences().is_none() {
+            return self.by_tiles(job, Destination::Slice(out));
+        }
         self.run(job, &mut |outputs| {
             outputs.write_into(out);
             Ok(())
         })
     }
 
+    fn by_tiles(&mut self, job: &Job<A::In>, destination: Destination<A::Out>) -> Result<()> {
+        self.kept = None;
+        self.tiles.get_or_insert_with(|| Box::new(Tiles::new())).run(&mut self.algebra, job, destination)
+    }
+
     pub fn run(&mut self, job: &Job<A::In>, sink: Sink<A::Out>) -> Result<()> {
-        let (problem, route) = self.plan(job)?;
+        let Some((inputs, target)) = job.sequences() else { return self.by_tiles(job, Destination::InOrder(sink)) };
+        self.tiles.iter_mut().for_each(|tiles| tiles.forget_kernel());
+        let (problem, route) = self.solve(job, inputs, target)?;
         let (window, domain, route) =
             (problem.window(), route.domain.and_then(|index| problem.domains[index]), route.clone());
         if let Some(index) = route.domain {
             self.algebra.select(index);
         }
         self.domain = domain;
-        match (&job.target, route.step) {
+        match (target, route.step) {
             (_, Step::Single(shape)) if route.wraps => {
-                let whole = Part { inputs: [job.a, job.b], start: 0, range: route.middle };
+                let whole = Part { inputs, start: 0, range: route.middle };
                 self.single(job, shape, whole, &mut |_, outputs| sink(outputs))
             }
-            (Target::Window(_), _) => self.linear(job, &route, window, &mut |_, outputs| sink(outputs)),
+            (Target::Window(_), _) => self.linear(job, inputs, &route, window, &mut |_, outputs| sink(outputs)),
             (&Target::Wrapped(period, wrap), _) => {
                 let mut folded = std::mem::take(&mut self.folded);
                 make_room(&mut folded, period)?;
                 folded.resize(period, self.algebra.zero_out());
-                self.linear(job, &route, window, &mut |algebra, outputs| fold(algebra, &outputs, wrap, &mut folded))?;
+                self.linear(job, inputs, &route, window, &mut |algebra, outputs| {
+                    fold(algebra, &outputs, wrap, &mut folded)
+                })?;
                 self.folded = folded;
                 let write = |offset, out: &mut [A::Out]| out.copy_from_slice(&self.folded[offset..][..out.len()]);
                 sink(Outputs { range: 0..period, threads: 1, write: &write })
@@ -115,7 +158,14 @@ impl<A: Algebra> Pipeline<A> {
         }
     }
 
-    fn linear(&mut self, job: &Job<A::In>, route: &Route, window: Range<usize>, receive: Receiver<A>) -> Result<()> {
+    fn linear(
+        &mut self,
+        job: &Job<A::In>,
+        [a, b]: [&[A::In]; 2],
+        route: &Route,
+        window: Range<usize>,
+        receive: Receiver<A>,
+    ) -> Result<()> {
         let steps = [
             (route.corners[0], window.start..route.middle.start),
             (Some(route.step), route.middle.clone()),
@@ -123,9 +173,9 @@ impl<A: Algebra> Pipeline<A> {
         ];
         for (step, outputs) in steps {
             let Some(step) = step else { continue };
-            let trimmed = Trimmed::new([job.a.len(), job.b.len()], &outputs, job.same_kernel);
+            let trimmed = Trimmed::new([a.len(), b.len()], &outputs, job.same_kernel);
             let mut part = Part {
-                inputs: [&job.a[trimmed.a], &job.b[trimmed.b]],
+                inputs: [&a[trimmed.a], &b[trimmed.b]],
                 start: trimmed.window.start,
                 range: outputs.start - window.start..outputs.end - window.start,
             };

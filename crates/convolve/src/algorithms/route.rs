@@ -9,7 +9,7 @@ use crate::Method;
 use crate::job::Target;
 
 /// The share of a product's time that is left when one operand is transformed already.
-const KEPT_SHARE: f32 = 0.72;
+pub const KEPT_SHARE: f32 = 0.72;
 
 /// Everything that the choice depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,10 +81,7 @@ impl Trimmed {
 impl Problem {
     /// The range of the linear product from which the target is made.
     pub fn window(&self) -> Range<usize> {
-        match &self.target {
-            Target::Window(window) => window.clone(),
-            Target::Wrapped(..) => 0..self.lens[0] + self.lens[1] - 1,
-        }
+        self.target.window(self.lens)
     }
 
     /// The fastest route, or `None` if the method needs a transform that no domain has.

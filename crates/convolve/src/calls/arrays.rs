@@ -1,21 +1,115 @@
-//! Convolution in two and more dimensions.
-//!
-//! With enough zeros after each row, the rows of an array can be laid end to
-//! end and convolved as one sequence. A row needs only so many that whatever
-//! runs over into the next lands on outputs that the mode drops.
+//! Convolution in any number of dimensions.
 
-use std::ops::Range;
+use ndarray::{Array, ArrayBase, ArrayRef, Axis, Data, DataMut, Dimension};
 
-use ndarray::{Array, ArrayBase, ArrayViewD, Axis, Data, Dimension};
+use super::layout::Layout;
+use super::options::Options;
+use crate::elements::strategy::Strategy;
+use crate::job::grid::{Grid, Step};
+use crate::job::{Input, Job};
+use crate::memory::{filled, make_room};
+use crate::{Convolver, Error, Explanation, Kernel, Result};
 
-use crate::job::{Gaps, Job, Target};
-use crate::memory::{allocate, collected, filled};
-use crate::{Convolver, Error, Explanation, Mode, Result};
+/// What a convolver keeps from one call on arrays to the next.
+pub struct ArrayScratch<T> {
+    layout: Layout,
+    steps: Vec<Step>,
+    /// The outputs, on their way to an array that is not in row-major order.
+    outputs: Vec<T>,
+}
 
+impl<T> Default for ArrayScratch<T> {
+    fn default() -> Self {
+        Self { layout: Layout::default(), steps: Vec::new(), outputs: Vec::new() }
+    }
+}
+
+/// A call on a signal, whose second input is in row-major order and needs no reversing any more.
+struct Call<'a, T> {
+    strategy: &'a mut dyn Strategy<T>,
+    options: &'a Options,
+    scratch: &'a mut ArrayScratch<T>,
+    taps: &'a [T],
+    taps_shape: &'a [usize],
+    same_kernel: bool,
+}
+
+impl<T: Clone> Call<'_, T> {
+    /// Returns the number of outputs.
+    fn arrange<D: Dimension>(&mut self, signal: &ArrayRef<T, D>) -> Result<usize> {
+        self.scratch.layout.arrange(self.options, signal.shape(), self.taps_shape)
+    }
+
+    /// Calls `work` with the job that has been arranged.
+    fn with_job<D: Dimension, R>(
+        &mut self,
+        signal: &ArrayRef<T, D>,
+        work: impl FnOnce(&mut dyn Strategy<T>, &Job<T>) -> Result<R>,
+    ) -> Result<R> {
+        let ArrayScratch { layout, steps, .. } = self.scratch;
+        let a = match signal.as_slice() {
+            Some(values) => Input::Slice(values),
+            None => Input::Grid(Grid::of_array(signal, &layout.axes, layout.spans.len(), steps)),
+        };
+        let job = self.options.job(a, self.taps, layout.wanted(signal.is_standard_layout()));
+        work(self.strategy, &Job { same_kernel: self.same_kernel, ..job })
+    }
+
+    /// Asks something about the job, or about an empty one if there are no outputs.
+    fn ask<D: Dimension, R>(
+        mut self,
+        signal: &ArrayRef<T, D>,
+        question: impl FnOnce(&mut dyn Strategy<T>, &Job<T>) -> Result<R>,
+    ) -> Result<R> {
+        match self.arrange(signal)? {
+            0 => question(self.strategy, &Job::full(&[], &[])),
+            _ => self.with_job(signal, question),
+        }
+    }
+
+    fn run<D: Dimension>(&mut self, signal: &ArrayRef<T, D>, out: &mut [T]) -> Result<()> {
+        if out.is_empty() { Ok(()) } else { self.with_job(signal, |strategy, job| strategy.convolve(job, out)) }
+    }
+
+    fn convolve<D: Dimension>(mut self, signal: &ArrayRef<T, D>) -> Result<Array<T, D>> {
+        let mut out = filled(self.arrange(signal)?, self.strategy.zero())?;
+        self.run(signal, &mut out)?;
+        let mut shape = signal.raw_dim();
+        shape.slice_mut().copy_from_slice(&self.scratch.layout.shape);
+        Ok(Array::from_shape_vec(shape, out).expect("the outputs were counted from this shape"))
+    }
+
+    fn convolve_into<D: Dimension>(mut self, signal: &ArrayRef<T, D>, out: &mut ArrayRef<T, D>) -> Result<()> {
+        let len = self.arrange(signal)?;
+        if out.shape() != self.scratch.layout.shape {
+            return Err(Error::ShapeMismatch {
+                expected: self.scratch.layout.shape.clone().into(),
+                found: out.shape().to_vec().into(),
+            });
+        }
+        if let Some(out) = out.as_slice_mut() {
+            return self.run(signal, out);
+        }
+        let mut outputs = std::mem::take(&mut self.scratch.outputs);
+        make_room(&mut outputs, len)?;
+        outputs.resize(len, self.strategy.zero());
+        self.run(signal, &mut outputs)?;
+        out.iter_mut().zip(&mut outputs).for_each(|(place, output)| std::mem::swap(place, output));
+        self.scratch.outputs = outputs;
+        Ok(())
+    }
+}
+
+/// Needs the `ndarray` feature.
+///
+/// Arrays may have any strides. The mode applies to each axis that is [convolved](Self::with_axes).
+///
+/// # Errors
+///
+/// Also [`Error::AxesMismatch`], [`Error::NoSuchAxis`], [`Error::RepeatedAxis`], [`Error::NoBroadcast`]
+/// and [`Error::NoValidOverlap`]. An overflow's index counts the outputs in row-major order.
 impl<T: Clone> Convolver<T> {
-    /// Convolves arrays of any strides along all their axes, as `scipy.signal.convolve` does.
-    ///
-    /// Needs the `ndarray` feature.
+    /// Convolves arrays, as `scipy.signal.convolve` does.
     ///
     /// ```
     /// use convolve::{Convolver, Mode};
@@ -26,40 +120,47 @@ impl<T: Clone> Convolver<T> {
     /// assert_eq!(sums, array![[12, 16]]);
     /// # Ok::<(), convolve::Error>(())
     /// ```
-    ///
-    /// # Errors
-    ///
-    /// Also [`Error::AxesMismatch`], [`Error::NoValidOverlap`], and [`Error::Unsupported`]
-    /// for the cyclic modes. An overflow's index counts the outputs in row-major order.
     pub fn convolve_nd<D: Dimension>(
         &mut self,
         a: &ArrayBase<impl Data<Elem = T>, D>,
         b: &ArrayBase<impl Data<Elem = T>, D>,
     ) -> Result<Array<T, D>> {
-        let layout = Layout::new(self.options.mode, a.shape(), b.shape())?;
-        let mut shape = a.raw_dim();
-        shape.slice_mut().copy_from_slice(&layout.output);
-        let mut out = Vec::new();
-        if !layout.output.contains(&0) {
-            let [a, b] = self.flattened(&layout, a.view().into_dyn(), b.view().into_dyn())?;
-            out = filled(layout.window.len(), self.strategy.zero())?;
-            let layout = &layout;
-            let inside = |shape| move |position| layout.index_in(shape, position).is_some();
-            let gaps = Gaps {
-                inputs: [&inside(&layout.inputs[0]), &inside(&layout.inputs[1])],
-                output: &inside(&layout.output),
-            };
-            let job =
-                Job { target: Target::Window(layout.window.clone()), gaps: Some(gaps), ..self.options.job(&a, &b)? };
-            self.strategy.convolve(&job, &mut out).map_err(|error| match error {
-                Error::Overflow { index, element } => {
-                    Error::Overflow { index: layout.index_in(&layout.output, index).unwrap_or(index), element }
-                }
-                other => other,
-            })?;
-            layout.close_gaps(&mut out);
-        }
-        Array::from_shape_vec(shape, out).map_err(|_| too_long(&layout.output))
+        self.call_with(b)?.convolve(a)
+    }
+
+    /// Convolves arrays into `out`, or fails with [`Error::ShapeMismatch`] unless that has the
+    /// [output's shape](Self::output_shape). If it is not in row-major order, the outputs pass through a copy.
+    ///
+    /// ```
+    /// use convolve::{Boundary, Convolver, Mode};
+    /// use ndarray::{Array2, array};
+    ///
+    /// let (image, mut out) = (array![[1, 2], [3, 4]], Array2::zeros((2, 2)));
+    /// let mut filter = Convolver::new().with_mode(Mode::Same).with_boundary(Boundary::Nearest);
+    /// filter.convolve_nd_into(&image, &Array2::ones((3, 3)), &mut out)?;
+    /// assert_eq!(out, array![[18, 21], [24, 27]]);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn convolve_nd_into<D: Dimension>(
+        &mut self,
+        a: &ArrayBase<impl Data<Elem = T>, D>,
+        b: &ArrayBase<impl Data<Elem = T>, D>,
+        out: &mut ArrayBase<impl DataMut<Elem = T>, D>,
+    ) -> Result<()> {
+        self.call_with(b)?.convolve_into(a, out)
+    }
+
+    /// The shape of the result for arrays of these shapes.
+    ///
+    /// ```
+    /// let convolver = convolve::Convolver::<f32>::new().with_axes(&[1]);
+    /// assert_eq!(convolver.output_shape(&[8, 100], &[1, 5])?, [8, 104]);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn output_shape(&self, a_shape: &[usize], b_shape: &[usize]) -> Result<Vec<usize>> {
+        let mut layout = Layout::default();
+        layout.arrange(&self.options, a_shape, b_shape)?;
+        Ok(layout.shape)
     }
 
     /// Says how [`convolve_nd`](Self::convolve_nd) would convolve these arrays, without doing it.
@@ -68,132 +169,93 @@ impl<T: Clone> Convolver<T> {
         a: &ArrayBase<impl Data<Elem = T>, D>,
         b: &ArrayBase<impl Data<Elem = T>, D>,
     ) -> Result<Explanation> {
-        let layout = Layout::new(self.options.mode, a.shape(), b.shape())?;
-        if layout.output.contains(&0) {
-            return self.explain(&[], &[]);
-        }
-        let [a, b] = self.flattened(&layout, a.view().into_dyn(), b.view().into_dyn())?;
-        self.strategy.explain(&Job { target: Target::Window(layout.window), ..self.options.job(&a, &b)? })
+        self.call_with(b)?.ask(a, |strategy, job| strategy.explain(job))
     }
 
-    fn flattened(&self, layout: &Layout, a: ArrayViewD<T>, mut b: ArrayViewD<T>) -> Result<[Vec<T>; 2]> {
+    /// As [`error_bound`](Self::error_bound), for [`convolve_nd`](Self::convolve_nd).
+    ///
+    /// ```
+    /// let image = ndarray::Array2::<f32>::ones((100, 100));
+    /// assert!(convolve::Convolver::new().error_bound_nd(&image, &ndarray::array![[0.5, 0.5]])? < 1e-4);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn error_bound_nd<D: Dimension>(
+        &mut self,
+        a: &ArrayBase<impl Data<Elem = T>, D>,
+        b: &ArrayBase<impl Data<Elem = T>, D>,
+    ) -> Result<f64> {
+        self.call_with(b)?.ask(a, |strategy, job| strategy.error_bound(job))
+    }
+
+    /// Fixes an array as the second input, keeping this convolver's options.
+    ///
+    /// ```
+    /// use ndarray::array;
+    ///
+    /// let mut rows = convolve::Convolver::new().with_axes(&[1]).into_kernel_nd(&array![[1, -1]])?;
+    /// assert_eq!(rows.convolve_nd(&array![[1, 4], [2, 2]])?, array![[1, 3, -4], [2, 0, -2]]);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn into_kernel_nd<D: Dimension>(mut self, kernel: &ArrayBase<impl Data<Elem = T>, D>) -> Result<Kernel<T>> {
+        self.copy_taps(kernel)?;
+        Ok(Kernel { taps: std::mem::take(&mut self.reversed), shape: kernel.shape().to_vec(), convolver: self })
+    }
+
+    /// Copies `kernel` in row-major order, reversed if it is to correlate.
+    fn copy_taps<D: Dimension>(&mut self, kernel: &ArrayRef<T, D>) -> Result<()> {
+        let mut kernel = kernel.view();
+        for axis in (0..kernel.ndim()).filter(|&axis| self.options.correlate && self.options.convolves(axis)) {
+            kernel.invert_axis(Axis(axis));
+        }
+        make_room(&mut self.reversed, kernel.len())?;
+        kernel.iter().for_each(|tap| self.reversed.push(tap.clone()));
         if self.options.correlate {
-            (0..b.ndim()).for_each(|axis| b.invert_axis(Axis(axis)));
+            self.strategy.conjugate(&mut self.reversed);
         }
-        let (a, mut b) = (layout.flatten(&a, self.strategy.zero())?, layout.flatten(&b, self.strategy.zero())?);
-        if self.options.correlate {
-            self.strategy.conjugate(&mut b);
+        Ok(())
+    }
+
+    fn call_with<'a, D: Dimension>(&'a mut self, kernel: &'a ArrayRef<T, D>) -> Result<Call<'a, T>> {
+        let in_place = kernel.as_slice().filter(|_| !self.options.correlate);
+        if in_place.is_none() {
+            self.copy_taps(kernel)?;
         }
-        Ok([a, b])
+        let Self { strategy, options, arrays: scratch, reversed } = self;
+        let taps = in_place.unwrap_or(reversed);
+        Ok(Call { strategy: &mut **strategy, options, scratch, taps, taps_shape: kernel.shape(), same_kernel: false })
     }
 }
 
-fn too_long(shape: &[usize]) -> Error {
-    Error::TooLong { len: shape.iter().fold(1, |len: u128, &axis| len.saturating_mul(axis as u128)) }
-}
+/// Needs the `ndarray` feature. [`Convolver::into_kernel_nd`] has an example.
+impl<T: Clone> Kernel<T> {
+    /// As [`Convolver::convolve_nd`], with the signal first.
+    pub fn convolve_nd<D: Dimension>(&mut self, signal: &ArrayBase<impl Data<Elem = T>, D>) -> Result<Array<T, D>> {
+        self.call().convolve(signal)
+    }
 
-/// Where the elements of the inputs and of the output lie in their sequences.
-struct Layout {
-    inputs: [Vec<usize>; 2],
-    output: Vec<usize>,
-    /// The room for each axis, gap included.
-    extents: Vec<usize>,
-    /// The part of the product that holds the output.
-    window: Range<usize>,
-}
+    /// As [`Convolver::convolve_nd_into`], with the signal first.
+    pub fn convolve_nd_into<D: Dimension>(
+        &mut self,
+        signal: &ArrayBase<impl Data<Elem = T>, D>,
+        out: &mut ArrayBase<impl DataMut<Elem = T>, D>,
+    ) -> Result<()> {
+        self.call().convolve_into(signal, out)
+    }
 
-impl Layout {
-    fn new(mode: Mode, a: &[usize], b: &[usize]) -> Result<Self> {
-        if a.len() != b.len() {
-            return Err(Error::AxesMismatch { first: a.len(), second: b.len() });
+    /// The shape of the result for a signal of this shape.
+    pub fn output_shape(&self, signal_shape: &[usize]) -> Result<Vec<usize>> {
+        self.convolver.output_shape(signal_shape, &self.shape)
+    }
+
+    fn call(&mut self) -> Call<'_, T> {
+        let Convolver { strategy, options, arrays: scratch, .. } = &mut self.convolver;
+        Call {
+            strategy: &mut **strategy,
+            options,
+            scratch,
+            taps: &self.taps,
+            taps_shape: &self.shape,
+            same_kernel: true,
         }
-        let empty = a.contains(&0) || b.contains(&0);
-        let axis_where = |order| (0..a.len()).find(|&axis| a[axis].cmp(&b[axis]) == order);
-        if mode == Mode::Valid
-            && !empty
-            && let Some((shorter_axis, longer_axis)) =
-                axis_where(std::cmp::Ordering::Less).zip(axis_where(std::cmp::Ordering::Greater))
-        {
-            return Err(Error::NoValidOverlap { shorter_axis, longer_axis });
-        }
-        let mut layout =
-            Self { inputs: [a.to_vec(), b.to_vec()], output: Vec::new(), extents: Vec::new(), window: 0..0 };
-        let mut first = Vec::new();
-        for (&n, &m) in a.iter().zip(b) {
-            let Target::Window(kept) = mode.target(n, m)? else {
-                return Err(Error::Unsupported { what: "a cyclic product of arrays" });
-            };
-            layout.extents.push(kept.end.max((n + m).saturating_sub(kept.start + 1)).max(n).max(m));
-            layout.output.push(kept.len());
-            first.push(kept.start);
-        }
-        if !empty {
-            let room = layout.extents.iter().try_fold(2, |room: usize, &extent| room.checked_mul(extent));
-            room.ok_or_else(|| too_long(&layout.extents))?;
-            let start = layout.position(first.into_iter());
-            layout.window = start..start + layout.span(&layout.output);
-        }
-        Ok(layout)
     }
-
-    fn position(&self, index: impl Iterator<Item = usize>) -> usize {
-        index.zip(&self.extents).fold(0, |position, (index, extent)| position * extent + index)
-    }
-
-    /// The length of the sequence for an array of this shape.
-    fn span(&self, shape: &[usize]) -> usize {
-        self.position(shape.iter().map(|len| len - 1)) + 1
-    }
-
-    /// The row-major index of what lies at `position` in an array of this shape, unless that is a gap.
-    fn index_in(&self, shape: &[usize], position: usize) -> Option<usize> {
-        renumber(position, &self.extents, shape)
-    }
-
-    /// The length of a row of an array of this shape, and where each row starts.
-    fn rows<'a>(&'a self, shape: &'a [usize]) -> (usize, impl Iterator<Item = usize> + 'a) {
-        let row_len = shape.last().copied().unwrap_or(1);
-        let starts = (0..shape.iter().product()).step_by(row_len);
-        (row_len, starts.filter_map(move |index| renumber(index, shape, &self.extents)))
-    }
-
-    fn flatten<T: Clone>(&self, array: &ArrayViewD<T>, zero: T) -> Result<Vec<T>> {
-        if array.ndim() == 0 {
-            return collected(array.iter().cloned());
-        }
-        let mut sequence = allocate(self.span(array.shape()))?;
-        for (row, start) in array.rows().into_iter().zip(self.rows(array.shape()).1) {
-            sequence.resize(start, zero.clone());
-            match row.as_slice() {
-                Some(row) => sequence.extend_from_slice(row),
-                None => sequence.extend(row.iter().cloned()),
-            }
-        }
-        Ok(sequence)
-    }
-
-    fn close_gaps<T: Clone>(&self, sequence: &mut Vec<T>) {
-        let ((row_len, starts), mut len) = (self.rows(&self.output), 0);
-        for start in starts {
-            // Move the row in pieces that do not overlap their destination.
-            let gap = start - len;
-            for done in (0..row_len).step_by(gap.max(1)).take_while(|_| gap > 0) {
-                let (front, back) = sequence.split_at_mut(start + done);
-                let count = gap.min(row_len - done);
-                front[len + done..][..count].clone_from_slice(&back[..count]);
-            }
-            len += row_len;
-        }
-        sequence.truncate(len);
-    }
-}
-
-/// The row-major index in shape `to` of the element at `index` in shape `from`, if `to` has it.
-fn renumber(mut index: usize, from: &[usize], to: &[usize]) -> Option<usize> {
-    let (mut renumbered, mut stride) = (0, 1);
-    for (&from, &to) in from.iter().zip(to).rev() {
-        renumbered += Some(index % from).filter(|&coordinate| coordinate < to)? * stride;
-        (index, stride) = (index / from, stride * to);
-    }
-    Some(renumbered)
 }

@@ -1,15 +1,14 @@
-//! The reusable entry point, and its options.
+//! The reusable entry point.
 
 use std::fmt;
 
-use transform_core::backend::check_len;
-
+use super::options::Options;
 use crate::algorithms::direct::is_short;
 use crate::elements::ring::OverRing;
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
 use crate::memory::{collected, filled, make_room};
-use crate::{Element, Error, Explanation, Method, Mode, Residue, Result, RootOfUnity, SimdLevel};
+use crate::{Boundary, Element, Error, Explanation, Method, Mode, Residue, Result, RootOfUnity, SimdLevel};
 
 /// Convolves, and keeps its tables and scratch for the next call.
 ///
@@ -34,53 +33,17 @@ use crate::{Element, Error, Explanation, Method, Mode, Residue, Result, RootOfUn
 /// # Errors
 ///
 /// Every call that takes inputs can fail with [`Error::OutOfMemory`],
-/// [`Error::TooLong`], or [`Error::ZeroLength`] for a cyclic length of 0. A call
+/// [`Error::TooLong`], [`Error::WindowPastEnd`], or [`Error::ZeroLength`] for a cyclic
+/// length of 0. A call
 /// that computes plain integers fails with [`Error::Overflow`] if an output
 /// does not fit. After an error the output's contents are unspecified.
 pub struct Convolver<T> {
-    pub(crate) strategy: Box<dyn Strategy<T>>,
-    pub(crate) options: Options,
-    /// The kernel of a correlation, reversed.
-    reversed: Vec<T>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Options {
-    pub mode: Mode,
-    pub method: Method,
-    pub correlate: bool,
-    pub threads: usize,
-}
-
-impl Options {
-    /// The job for inputs that need no reversing any more.
-    pub fn job<'a, T>(&self, a: &'a [T], b: &'a [T]) -> Result<Job<'a, T>> {
-        if self.correlate && matches!(self.mode, Mode::Negacyclic(_)) {
-            return Err(Error::Unsupported { what: "negacyclic correlation" });
-        }
-        let target = self.mode.target(a.len(), b.len())?;
-        Ok(Job { a, b, target, method: self.method, threads: self.threads, same_kernel: false, gaps: None })
-    }
-
-    /// Runs a job that came from [`job`](Self::job).
-    pub fn run<T>(&self, strategy: &mut dyn Strategy<T>, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        check_len(job.target.len(), out.len())?;
-        if out.is_empty() {
-            return Ok(());
-        }
-        let lag_zero = match self.mode {
-            Mode::Cyclic(period) if self.correlate => (job.b.len() - 1) % period,
-            _ => 0,
-        };
-        match strategy.convolve(job, out) {
-            Err(Error::Overflow { index, element }) => {
-                return Err(Error::Overflow { index: (index + out.len() - lag_zero) % out.len(), element });
-            }
-            result => result?,
-        }
-        out.rotate_left(lag_zero);
-        Ok(())
-    }
+    pub(super) strategy: Box<dyn Strategy<T>>,
+    pub(super) options: Options,
+    /// A copy of the kernel, if it must be reversed or put in order.
+    pub(super) reversed: Vec<T>,
+    #[cfg(feature = "ndarray")]
+    pub(super) arrays: super::arrays::ArrayScratch<T>,
 }
 
 impl<T: Element> Convolver<T> {
@@ -130,13 +93,51 @@ impl<T: Copy + Send + Sync + 'static> Convolver<T> {
 
 impl<T: Clone> Convolver<T> {
     fn with_strategy(strategy: Box<dyn Strategy<T>>) -> Self {
-        Self { strategy, options: Options::default(), reversed: Vec::new() }
+        Self {
+            strategy,
+            options: Options::default(),
+            reversed: Vec::new(),
+            #[cfg(feature = "ndarray")]
+            arrays: Default::default(),
+        }
     }
 
     /// Chooses the outputs. The default is [`Mode::Full`].
     #[must_use]
     pub fn with_mode(mut self, mode: Mode) -> Self {
         self.options.mode = mode;
+        self
+    }
+
+    /// Chooses how the first input goes on past its ends. The default is [`Boundary::Zero`].
+    ///
+    /// With any other, the cyclic modes and streams fail with [`Error::Unsupported`].
+    #[must_use]
+    pub fn with_boundary(mut self, boundary: Boundary) -> Self {
+        self.options.boundary = boundary;
+        self
+    }
+
+    /// Convolves along these axes, as `scipy.signal.fftconvolve` does. The default is all of them.
+    ///
+    /// On the others, the lengths must be equal or 1, and are broadcast. [`Mode::Same`] gives the
+    /// shape of the first input, so where that has length 1 it keeps only the middle of the second.
+    /// A sequence has the one axis 0. A bad list makes calls fail with [`Error::NoSuchAxis`],
+    /// [`Error::RepeatedAxis`] or [`Error::ZeroLength`].
+    ///
+    /// ```
+    /// # #[cfg(feature = "ndarray")] {
+    /// use ndarray::array;
+    ///
+    /// let mut by_rows = convolve::Convolver::new().with_axes(&[1]);
+    /// let filtered = by_rows.convolve_nd(&array![[1, 2], [3, 4]], &array![[1, 1], [1, -1]])?;
+    /// assert_eq!(filtered, array![[1, 3, 2], [3, 1, -4]]);
+    /// # }
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_axes(mut self, axes: &[usize]) -> Self {
+        self.options.axes = Some(axes.to_vec());
         self
     }
 
@@ -199,7 +200,7 @@ impl<T: Clone> Convolver<T> {
     /// Also [`Error::LengthMismatch`] unless `out` has the [output's length](Self::output_len).
     #[inline]
     pub fn convolve_into(&mut self, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
-        let plain = matches!(self.options, Options { mode: Mode::Full, method: Method::Auto, correlate: false, .. });
+        let plain = self.options.are_plain();
         if plain
             && is_short(a.len(), b.len())
             && out.len() + 1 == a.len() + b.len()
@@ -207,13 +208,12 @@ impl<T: Clone> Convolver<T> {
         {
             return Ok(());
         }
-        let options = self.options;
-        self.with_job(a, b, |strategy, job| options.run(strategy, job, out))
+        self.planned(a, b, out)
     }
 
     /// Says how these inputs would be convolved, without doing it.
     pub fn explain(&mut self, a: &[T], b: &[T]) -> Result<Explanation> {
-        self.with_job(a, b, |strategy, job| strategy.explain(job))
+        self.ask(a, b, |strategy, job| strategy.explain(job))
     }
 
     /// A proved limit on the absolute error of every finite output for these
@@ -230,34 +230,42 @@ impl<T: Clone> Convolver<T> {
     /// # Ok::<(), convolve::Error>(())
     /// ```
     pub fn error_bound(&mut self, a: &[T], b: &[T]) -> Result<f64> {
-        self.with_job(a, b, |strategy, job| strategy.error_bound(job))
+        self.ask(a, b, |strategy, job| strategy.error_bound(job))
     }
 
     #[inline(never)]
-    fn with_job<R>(
+    fn planned(&mut self, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
+        let b = if self.options.correlate { reverse(&*self.strategy, b, &mut self.reversed)? } else { b };
+        self.options.run(&mut *self.strategy, [a, b], false, out)
+    }
+
+    fn ask<R>(
         &mut self,
         a: &[T],
         b: &[T],
-        work: impl FnOnce(&mut dyn Strategy<T>, &Job<T>) -> Result<R>,
+        question: impl FnOnce(&mut dyn Strategy<T>, &Job<T>) -> Result<R>,
     ) -> Result<R> {
-        if self.options.correlate {
-            make_room(&mut self.reversed, b.len())?;
-            self.reversed.extend(b.iter().rev().cloned());
-            self.strategy.conjugate(&mut self.reversed);
-        }
-        let b = if self.options.correlate { &self.reversed } else { b };
-        work(&mut *self.strategy, &self.options.job(a, b)?)
+        let b = if self.options.correlate { reverse(&*self.strategy, b, &mut self.reversed)? } else { b };
+        self.options.with_job(a, b, false, |job, _| question(&mut *self.strategy, job))
     }
 
-    /// A copy of `kernel`, as [`Options::job`] wants it.
-    pub(crate) fn taps(&self, kernel: &[T]) -> Result<Vec<T>> {
-        let mut taps = collected(kernel.iter().cloned())?;
-        if self.options.correlate {
-            taps.reverse();
-            self.strategy.conjugate(&mut taps);
+    /// A copy of `kernel` that needs no reversing any more.
+    pub(super) fn taps(&self, kernel: &[T]) -> Result<Vec<T>> {
+        if !self.options.correlate {
+            return collected(kernel.iter().cloned());
         }
+        let mut taps = Vec::new();
+        reverse(&*self.strategy, kernel, &mut taps)?;
         Ok(taps)
     }
+}
+
+/// Makes `reversed` the kernel whose convolution is the correlation with `kernel`.
+fn reverse<'a, T: Clone>(strategy: &dyn Strategy<T>, kernel: &[T], reversed: &'a mut Vec<T>) -> Result<&'a [T]> {
+    make_room(reversed, kernel.len())?;
+    reversed.extend(kernel.iter().rev().cloned());
+    strategy.conjugate(reversed);
+    Ok(reversed)
 }
 
 impl<T> fmt::Debug for Convolver<T> {

@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use crate::job::Job;
 use crate::memory::filled;
-use crate::{Convolver, Result};
+use crate::{Convolver, Error, Result};
 
 /// A kernel that is transformed once, and then applied to many signals.
 ///
@@ -21,20 +20,22 @@ use crate::{Convolver, Result};
 /// # Ok::<(), convolve::Error>(())
 /// ```
 pub struct Kernel<T> {
-    convolver: Convolver<T>,
-    taps: Vec<T>,
+    pub(super) convolver: Convolver<T>,
+    pub(super) taps: Vec<T>,
+    pub(super) shape: Vec<usize>,
 }
 
 impl<T: Clone> Convolver<T> {
     /// Fixes the second input, keeping this convolver's options.
     pub fn into_kernel(self, kernel: &[T]) -> Result<Kernel<T>> {
-        Ok(Kernel { taps: self.taps(kernel)?, convolver: self })
+        Ok(Kernel { taps: self.taps(kernel)?, shape: vec![kernel.len()], convolver: self })
     }
 }
 
 impl<T: Clone> Kernel<T> {
     /// The length of the result for a signal of this length.
     pub fn output_len(&self, signal_len: usize) -> Result<usize> {
+        self.check_sequence()?;
         self.convolver.output_len(signal_len, self.taps.len())
     }
 
@@ -47,8 +48,13 @@ impl<T: Clone> Kernel<T> {
 
     /// Convolves into `out`, which must have the [output's length](Self::output_len).
     pub fn convolve_into(&mut self, signal: &[T], out: &mut [T]) -> Result<()> {
+        self.check_sequence()?;
         let Convolver { strategy, options, .. } = &mut self.convolver;
-        options.run(&mut **strategy, &Job { same_kernel: true, ..options.job(signal, &self.taps)? }, out)
+        options.run(&mut **strategy, [signal, &self.taps], true, out)
+    }
+
+    fn check_sequence(&self) -> Result<()> {
+        if self.shape.len() == 1 { Ok(()) } else { Err(Error::AxesMismatch { first: 1, second: self.shape.len() }) }
     }
 }
 

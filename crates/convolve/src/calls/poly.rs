@@ -14,9 +14,8 @@ use std::ops::{Mul, Range};
 use num_traits::Zero;
 use transform_core::backend::check_len;
 
-use crate::job::{Job, Target};
 use crate::memory::{allocate, collected, filled};
-use crate::{Convolver, Error, Prime, Result, RootOfUnity};
+use crate::{Convolver, Error, Mode, Prime, Result, RootOfUnity};
 
 /// The value of a polynomial at `x`, by Horner's rule, in the arithmetic of `T`'s own operators.
 pub fn horner<T: Clone + Zero + Mul<Output = T>>(coefficients: &[T], x: T) -> T {
@@ -80,12 +79,18 @@ impl Tree {
 
 struct Polynomials {
     prime: Prime<u64>,
-    convolver: Convolver<u64>,
+    /// It is taken out to change its mode.
+    convolver: Option<Convolver<u64>>,
 }
 
 impl Polynomials {
     fn new(prime: u64) -> Result<Self> {
-        Ok(Self { prime: Prime::new(prime)?, convolver: Convolver::modulo(prime)? })
+        Ok(Self { prime: Prime::new(prime)?, convolver: Some(Convolver::modulo(prime)?) })
+    }
+
+    fn in_mode(&mut self, mode: Mode) -> &mut Convolver<u64> {
+        let convolver = self.convolver.take().expect("it is always put back");
+        self.convolver.insert(convolver.with_mode(mode))
     }
 
     /// Some of the coefficients of `a·b`.
@@ -93,8 +98,8 @@ impl Polynomials {
         let mut out = filled(window.len(), 0)?;
         let inside = window.start..window.end.min(a.len() + b.len() - 1);
         if !inside.is_empty() {
-            let out = &mut out[..inside.len()];
-            self.convolver.strategy.convolve(&Job { target: Target::Window(inside), ..Job::full(a, b) }, out)?;
+            let mode = Mode::Window { start: inside.start, len: inside.len() };
+            self.in_mode(mode).convolve_into(a, b, &mut out[..inside.len()])?;
         }
         Ok(out)
     }
@@ -105,7 +110,10 @@ impl Polynomials {
         }
         let (low, high) = points.split_at(points.len() / 2);
         let halves = Box::new([self.tree(low)?, self.tree(high)?]);
-        Ok(Tree { product: self.convolver.convolve(&halves[0].product, &halves[1].product)?, halves: Some(halves) })
+        Ok(Tree {
+            product: self.in_mode(Mode::Full).convolve(&halves[0].product, &halves[1].product)?,
+            halves: Some(halves),
+        })
     }
 
     /// The first `len` terms of `1/series`, by Newton's method. The constant term is 1.
@@ -150,8 +158,8 @@ impl Polynomials {
         let Some([low, high]) = tree.halves.as_deref() else { return Ok(weights.to_vec()) };
         let (low_weights, high_weights) = weights.split_at(low.points());
         let (low_sum, high_sum) = (self.combine(low, low_weights)?, self.combine(high, high_weights)?);
-        let mut sum = self.convolver.convolve(&low_sum, &high.product)?;
-        for (term, other) in sum.iter_mut().zip(self.convolver.convolve(&high_sum, &low.product)?) {
+        let mut sum = self.in_mode(Mode::Full).convolve(&low_sum, &high.product)?;
+        for (term, other) in sum.iter_mut().zip(self.in_mode(Mode::Full).convolve(&high_sum, &low.product)?) {
             *term = self.prime.add(*term, other);
         }
         Ok(sum)

@@ -5,7 +5,7 @@ use std::fmt;
 use transform_core::backend::check_len;
 
 use crate::elements::strategy::Filter;
-use crate::{Convolver, Error, Mode, Result};
+use crate::{Boundary, Convolver, Error, Mode, Result};
 
 /// Convolves a signal that arrives in chunks of any size, with no delay.
 ///
@@ -39,8 +39,8 @@ impl<T: Clone> Convolver<T> {
     /// # Errors
     ///
     /// [`Error::ZeroLength`] for an empty kernel, [`Error::OutOfMemory`], or
-    /// [`Error::Unsupported`] for a mode other than [`Mode::Full`], for the exact
-    /// floating-point method, and for `BigInt`.
+    /// [`Error::Unsupported`] for a mode other than [`Mode::Full`], for a boundary, for the
+    /// exact floating-point method, and for `BigInt`.
     pub fn into_stream(self, kernel: &[T], chunk_len: usize) -> Result<Stream<T>> {
         if kernel.is_empty() {
             return Err(Error::ZeroLength { what: "the kernel of a stream" });
@@ -48,6 +48,10 @@ impl<T: Clone> Convolver<T> {
         if self.options.mode != Mode::Full {
             return Err(Error::Unsupported { what: "a stream in a mode other than full" });
         }
+        if self.options.boundary != Boundary::Zero {
+            return Err(Error::Unsupported { what: "a stream with a boundary other than zero" });
+        }
+        self.options.check_sequence()?;
         let filter = self.strategy.stream(&self.taps(kernel)?, self.options.method, chunk_len.max(1))?;
         Ok(Stream { filter, kernel_len: kernel.len(), started: false })
     }

@@ -33,8 +33,9 @@ impl BigSequence for Coefficients<'_> {
 }
 
 fn pack<'a>(integers: &'a mut Kronecker, job: &Job<BigInt>) -> Result<&'a mut Kronecker> {
+    let a = job.a.in_order()?;
     let [a, b] =
-        [job.a, job.b].map(|values| Coefficients { values, bits: values.iter().map(BigInt::bits).max().unwrap_or(0) });
+        [&a, job.b].map(|values| Coefficients { values, bits: values.iter().map(BigInt::bits).max().unwrap_or(0) });
     integers.pack(job, [&a, &b], 1)
 }
 

@@ -2,13 +2,14 @@
 //!
 //! A coefficient is a polynomial in 2⁶⁴, and perhaps in `i`. Laid end to end
 //! with enough zeros between them, these multiply in one long convolution.
+//! In an array, the digits of a coefficient are one more axis.
 
 use std::ops::Range;
 
 use super::integer::lifted::Lifted;
 use super::integer::wide::{Wide, Widen};
 use crate::algorithms::pipeline::Pipeline;
-use crate::job::{Job, Target};
+use crate::job::{Job, Span, Target, Wanted};
 use crate::memory::make_room;
 use crate::{Error, Explanation, Result, SimdLevel};
 
@@ -41,6 +42,8 @@ struct Packed {
     /// Limbs in a product of two parts.
     limbs: usize,
     parts: usize,
+    /// The axes of the digits, if the job is on arrays.
+    spans: Vec<Span>,
 }
 
 impl Packed {
@@ -49,18 +52,22 @@ impl Packed {
         self.limbs * (2 * self.parts - 1)
     }
 
-    fn scaled(&self, len: usize) -> Result<usize> {
-        len.checked_mul(self.stride()).ok_or(Error::TooLong { len: len as u128 * self.stride() as u128 })
-    }
-
     fn job<'a, T>(&'a self, job: &Job<'a, T>) -> Result<Job<'a, i128>> {
-        let target = match job.target {
-            Target::Window(Range { start, end }) => Target::Window(self.scaled(start)?..self.scaled(end)?),
-            Target::Wrapped(period, wrap) => Target::Wrapped(self.scaled(period)?, wrap),
+        let scaled = |len| scaled(len, self.stride());
+        let wanted = match job.wanted {
+            Wanted::Sequence(Target::Window(Range { start, end })) => {
+                Wanted::Sequence(Target::Window(scaled(start)?..scaled(end)?))
+            }
+            Wanted::Sequence(Target::Wrapped(period, wrap)) => Wanted::Sequence(Target::Wrapped(scaled(period)?, wrap)),
+            Wanted::Array(_) => scaled(job.outputs()).map(|_| Wanted::Array(&self.spans))?,
         };
         let [a, b] = &self.digits;
-        Ok(Job { target, ..job.on(a, if std::ptr::eq(job.a, job.b) { a } else { b }) })
+        Ok(Job { wanted, ..job.on(a, if job.a.is(job.b) { a } else { b }) })
     }
+}
+
+fn scaled(len: usize, stride: usize) -> Result<usize> {
+    len.checked_mul(stride).ok_or(Error::TooLong { len: len as u128 * stride as u128 })
 }
 
 impl Kronecker {
@@ -84,16 +91,21 @@ impl Kronecker {
     /// Lays out the inputs of `job`, for the calls below.
     pub fn pack<T, S: BigSequence>(&mut self, job: &Job<T>, inputs: [&S; 2], parts: usize) -> Result<&mut Self> {
         let whole = inputs.iter().all(|input| input.bits() <= WHOLE_BITS);
-        let limbs =
-            inputs.iter().map(|input| if whole { 1 } else { input.bits().div_ceil(64).max(1) as usize }).sum::<usize>()
-                - 1;
+        let own_limbs = inputs.map(|input| if whole { 1 } else { input.bits().div_ceil(64).max(1) as usize });
+        let limbs = own_limbs[0] + own_limbs[1] - 1;
         (self.packed.limbs, self.packed.parts) = (limbs, parts);
-        let lens = [job.a.len(), if std::ptr::eq(job.a, job.b) { 0 } else { job.b.len() }];
+        let mut strides = [self.packed.stride(); 2];
+        if let Wanted::Array(spans) = job.wanted {
+            strides = own_limbs.map(|own| (parts - 1) * limbs + own);
+            spans.clone_into(&mut self.packed.spans);
+            self.packed.spans.extend((strides != [1, 1]).then(|| Span::full(strides)));
+        }
+        let lens = [job.a.len(), if job.a.is(job.b) { 0 } else { job.b.len() }];
         for (side, input) in inputs.into_iter().enumerate() {
-            let (stride, len) = (self.packed.stride(), self.packed.scaled(lens[side])?);
+            let (stride, len) = (strides[side], scaled(lens[side], strides[side])?);
             let digits = &mut self.packed.digits[side];
             make_room(digits, len)?;
-            if stride == 1 {
+            if stride == 1 && whole {
                 digits.extend((0..len).map(|index| input.whole(index)));
                 continue;
             }
@@ -102,7 +114,7 @@ impl Kronecker {
                 for part in 0..parts {
                     match whole {
                         true => coefficient[part] = input.whole(index * parts + part),
-                        false => input.limbs(index * parts + part, &mut coefficient[part * limbs..][..limbs]),
+                        false => input.limbs(index * parts + part, &mut coefficient[part * limbs..][..own_limbs[side]]),
                     }
                 }
             }

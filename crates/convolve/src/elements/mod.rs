@@ -19,6 +19,7 @@ use self::integer::same_type::SameType;
 use self::integer::wrapping::{self, Truncate};
 use self::newtype::{Newtype, Viewed};
 use self::strategy::Strategy;
+use crate::job::grid::Transparent;
 use crate::{Complex, ModInt, SimdLevel, Word};
 
 /// A type that [`convolve`](crate::convolve) takes.
@@ -115,6 +116,7 @@ macro_rules! words {
         impl Newtype for Wrapping<$word> {
             type Inner = $word;
             const ZERO: Self = Self(0);
+            const TRANSPARENT: Transparent<Self, $word> = Transparent::WRAPPING;
             fn view(values: &[Self]) -> &[$word] {
                 bytemuck::cast_slice(values)
             }
@@ -140,6 +142,7 @@ words!(u32 u64);
 impl<const P: u64> Newtype for ModInt<P> {
     type Inner = u64;
     const ZERO: Self = Self::new(0);
+    const TRANSPARENT: Transparent<Self, u64> = Transparent::MOD_INT;
     fn view(values: &[Self]) -> &[u64] {
         Self::as_words(values)
     }

@@ -1,13 +1,15 @@
 //! Elements that are convolved as the words inside them.
 
 use super::strategy::{Filter, Strategy};
-use crate::job::Job;
+use crate::job::grid::Transparent;
+use crate::job::{Input, Job};
 use crate::{Explanation, Method, Result, SimdLevel};
 
 /// A type that is convolved as the word inside it.
 pub trait Newtype: Sized + 'static {
     type Inner;
     const ZERO: Self;
+    const TRANSPARENT: Transparent<Self, Self::Inner>;
     fn view(values: &[Self]) -> &[Self::Inner];
     fn view_mut(values: &mut [Self]) -> &mut [Self::Inner];
 }
@@ -16,7 +18,11 @@ pub trait Newtype: Sized + 'static {
 pub struct Viewed<Inner: ?Sized>(pub Box<Inner>);
 
 fn viewed<'a, T: Newtype>(job: &Job<'a, T>) -> Job<'a, T::Inner> {
-    Job { same_kernel: job.same_kernel, ..job.on(T::view(job.a), T::view(job.b)) }
+    let a = match job.a {
+        Input::Slice(values) => Input::Slice(T::view(values)),
+        Input::Grid(grid) => Input::Grid(grid.viewed(T::TRANSPARENT)),
+    };
+    Job { a, same_kernel: job.same_kernel, ..job.on(&[], T::view(job.b)) }
 }
 
 impl<T: Newtype> Strategy<T> for Viewed<dyn Strategy<T::Inner>> {

@@ -7,7 +7,8 @@ use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
 use crate::algorithms::direct::terms;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
-use crate::job::{Job, Target};
+use crate::algorithms::stencil::{Stencil, one_by_one};
+use crate::job::{Job, Target, Wanted};
 use crate::{Backend, Explanation, Method, Result, RootOfUnity, SimdLevel};
 
 pub struct RingAlgebra<R: RootOfUnity> {
@@ -48,6 +49,13 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
             *output = terms(a, b, k).fold(ring.zero(), |sum, (x, y)| ring.add(sum, ring.mul(x, y)));
         }
     }
+    fn stencil(&self, stencil: &Stencil<R::Element>, out: &mut [R::Element]) {
+        let ring = &self.ring;
+        one_by_one(stencil, out, ring.zero(), |sum, x, y| ring.add(sum, ring.mul(x, y)), |sum| sum);
+    }
+    fn helper(&self) -> Self {
+        Self::new(self.ring.clone(), self.level)
+    }
     fn domains(&mut self) -> [Option<Domain>; 3] {
         [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None]
     }
@@ -62,6 +70,13 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
     }
 }
 
+/// A job on sequences whose second input is cut into pieces of `len`.
+struct Pieces<'a, T> {
+    a: &'a [T],
+    target: Target,
+    len: usize,
+}
+
 pub struct OverRing<R: RootOfUnity>(Pipeline<RingAlgebra<R>>);
 
 impl<R: RootOfUnity> OverRing<R> {
@@ -74,44 +89,49 @@ impl<R: RootOfUnity> OverRing<R> {
         let geometry = self.0.algebra.multiplier.geometry();
         let taps = if job.same_kernel { job.b.len() } else { job.a.len().min(job.b.len()) };
         let fits = |taps: usize| geometry.at_least(2 * taps.next_power_of_two()).is_some();
-        if job.method == Method::Direct || job.a.is_empty() || fits(taps) {
+        if job.method == Method::Direct || job.a.len() == 0 || fits(taps) {
             return None;
         }
         (0..=taps.checked_ilog2()?).rev().map(|bits| 1 << bits).find(|&taps| fits(taps))
     }
 
     /// Sums the products of `a` with each piece of `b`.
-    fn by_pieces(&mut self, job: &Job<R::Element>, piece_len: usize, out: &mut [R::Element]) -> Result<()> {
-        let ring = self.0.algebra.ring.clone();
-        let (wanted, period, wrap) = match job.target.clone() {
-            Target::Window(window) => (window, usize::MAX, Wrap::Cyclic),
-            Target::Wrapped(period, wrap) => (0..job.a.len() + job.b.len() - 1, period, wrap),
-        };
+    fn by_pieces(&mut self, job: &Job<R::Element>, pieces: Pieces<R::Element>, out: &mut [R::Element]) -> Result<()> {
+        let (ring, Pieces { a, target, len: piece_len }) = (self.0.algebra.ring.clone(), pieces);
+        let wanted = target.window([a.len(), job.b.len()]);
+        let (period, wrap) =
+            if let Target::Wrapped(period, wrap) = target { (period, wrap) } else { (usize::MAX, Wrap::Cyclic) };
         out.fill(ring.zero());
         for (piece, shift) in job.b.chunks(piece_len).zip((0..).step_by(piece_len)) {
             let window =
-                wanted.start.saturating_sub(shift)..wanted.end.saturating_sub(shift).min(job.a.len() + piece.len() - 1);
+                wanted.start.saturating_sub(shift)..wanted.end.saturating_sub(shift).min(a.len() + piece.len() - 1);
             if window.is_empty() {
                 continue;
             }
             let origin = window.start + shift - wanted.start;
-            self.0.run(&Job { target: Target::Window(window), ..job.on(job.a, piece) }, &mut |outputs| {
-                outputs.for_each_strip(ring.zero(), |first, strip| {
-                    for (&term, position) in strip.iter().zip(origin + first..) {
-                        let sum = &mut out[position % period];
-                        let subtract = wrap == Wrap::Negacyclic && position / period % 2 == 1;
-                        *sum = if subtract { ring.sub(*sum, term) } else { ring.add(*sum, term) };
-                    }
-                    Ok(())
-                })
-            })?;
+            self.0.run(
+                &Job { wanted: Wanted::Sequence(Target::Window(window)), ..job.on(a, piece) },
+                &mut |outputs| {
+                    outputs.for_each_strip(ring.zero(), |first, strip| {
+                        for (&term, position) in strip.iter().zip(origin + first..) {
+                            let sum = &mut out[position % period];
+                            let subtract = wrap == Wrap::Negacyclic && position / period % 2 == 1;
+                            *sum = if subtract { ring.sub(*sum, term) } else { ring.add(*sum, term) };
+                        }
+                        Ok(())
+                    })
+                },
+            )?;
         }
         Ok(())
     }
 
-    /// Whether to cut `b`, and into what. A wrapped product that the ring has the roots for stays whole.
-    fn pieces(&mut self, job: &Job<R::Element>) -> Option<usize> {
-        self.piece_len(job).filter(|_| !self.0.plan(job).is_ok_and(|(_, route)| route.domain.is_some()))
+    /// Whether to cut `b`, and into what. A wrapped product that the ring has the roots
+    /// for stays whole, and tiles cut the kernel of an array themselves.
+    fn pieces<'a>(&mut self, job: &Job<'a, R::Element>) -> Option<Pieces<'a, R::Element>> {
+        let ([a, _], target) = job.sequences()?;
+        let len = self.piece_len(job).filter(|_| !self.0.plan(job).is_ok_and(|plan| plan.transform().is_some()))?;
+        Some(Pieces { a, target: target.clone(), len })
     }
 }
 
@@ -126,14 +146,14 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
 
     fn convolve(&mut self, job: &Job<R::Element>, out: &mut [R::Element]) -> Result<()> {
         match self.pieces(job) {
-            Some(piece_len) => self.by_pieces(job, piece_len, out),
+            Some(pieces) => self.by_pieces(job, pieces, out),
             None => self.0.run_into(job, out),
         }
     }
 
     fn explain(&mut self, job: &Job<R::Element>) -> Result<Explanation> {
         match self.pieces(job) {
-            Some(piece_len) => self.0.explain(&Job { method: job.method, ..Job::full(job.a, &job.b[..piece_len]) }),
+            Some(Pieces { a, len, .. }) => self.0.explain(&Job { method: job.method, ..Job::full(a, &job.b[..len]) }),
             None => self.0.explain(job),
         }
     }

@@ -53,7 +53,7 @@ pub enum Algorithm {
     Direct,
     /// One transform of each input, and one back.
     Transform,
-    /// The shorter input is transformed once, and the longer in overlapping blocks.
+    /// The shorter input is transformed once, and the longer in overlapping blocks or tiles.
     Blocks,
 }
 

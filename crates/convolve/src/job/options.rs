@@ -20,6 +20,7 @@ use crate::{Error, Result};
 /// assert_eq!(product(Mode::Valid)?, [3, 5]);
 /// assert_eq!(product(Mode::Cyclic(3))?, [4, 3, 5]);
 /// assert_eq!(product(Mode::Negacyclic(3))?, [-2, 3, 5]);
+/// assert_eq!(product(Mode::Window { start: 2, len: 2 })?, [5, 3]);
 /// # Ok::<(), convolve::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -36,6 +37,13 @@ pub enum Mode {
     Cyclic(usize),
     /// The product modulo `xᴺ + 1`. The inputs may have any length.
     Negacyclic(usize),
+    /// Some of the outputs of [`Full`](Self::Full). One past its end is an [`Error::WindowPastEnd`].
+    Window {
+        /// The first, counted from 0.
+        start: usize,
+        /// How many.
+        len: usize,
+    },
 }
 
 impl Mode {
@@ -50,9 +58,67 @@ impl Mode {
             Self::Full => window(0..n + m - 1),
             Self::Same => window((m - 1) / 2..(m - 1) / 2 + n),
             Self::Valid => window(n.min(m) - 1..n.max(m)),
+            Self::Window { start, len } => match start.checked_add(len) {
+                Some(end) if end < n + m => window(start..end),
+                _ => Err(Error::WindowPastEnd { axis: None, end: start as u128 + len as u128, len: n + m - 1 }),
+            },
             Self::Cyclic(period) => Ok(Target::Wrapped(period, Wrap::Cyclic)),
             Self::Negacyclic(period) => Ok(Target::Wrapped(period, Wrap::Negacyclic)),
         }
+    }
+}
+
+/// How the first input goes on past its ends, however far, with the names of `scipy.ndimage`.
+///
+/// The [`Mode`] keeps the same positions as with zeros.
+///
+/// ```
+/// use convolve::{Boundary, Convolver};
+///
+/// let delayed = |boundary| Convolver::new().with_boundary(boundary).convolve(&[1, 2, 3], &[0, 0, 1]);
+/// assert_eq!(delayed(Boundary::Zero)?, [0, 0, 1, 2, 3]);
+/// assert_eq!(delayed(Boundary::Reflect)?, [2, 1, 1, 2, 3]);
+/// assert_eq!(delayed(Boundary::Mirror)?, [3, 2, 1, 2, 3]);
+/// assert_eq!(delayed(Boundary::Nearest)?, [1, 1, 1, 2, 3]);
+/// assert_eq!(delayed(Boundary::Wrap)?, [2, 3, 1, 2, 3]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// `0 0 | a b c | 0 0`. These zeros are no terms, so an infinite tap does not meet them.
+    #[default]
+    Zero,
+    /// `b a | a b c | c b`
+    Reflect,
+    /// `c b | a b c | b a`
+    Mirror,
+    /// `a a | a b c | c c`
+    Nearest,
+    /// `b c | a b c | a b`
+    Wrap,
+}
+
+impl Boundary {
+    /// Which of `len` elements stands at `position`, unless a zero does.
+    #[inline]
+    pub(crate) fn index(self, position: isize, len: usize) -> Option<usize> {
+        if (position as usize) < len {
+            return Some(position as usize);
+        }
+        // A position within one period, without a division if it is near.
+        let phase = |period: usize| match position.unsigned_abs() {
+            distance if distance >= period => (position as i128).rem_euclid(period as i128) as usize,
+            distance if position < 0 => period - distance,
+            distance => distance,
+        };
+        Some(match self {
+            Self::Zero => return None,
+            Self::Reflect => phase(2 * len).min(2 * len - 1 - phase(2 * len)),
+            Self::Mirror if len > 1 => phase(2 * len - 2).min(2 * len - 2 - phase(2 * len - 2)),
+            Self::Mirror | Self::Nearest => position.clamp(0, len as isize - 1) as usize,
+            Self::Wrap => phase(len),
+        })
     }
 }
 

@@ -22,6 +22,15 @@ impl Target {
         }
     }
 
+    /// The range of the linear product from which it is made, for inputs of these lengths.
+    #[inline]
+    pub fn window(&self, [n, m]: [usize; 2]) -> Range<usize> {
+        match self {
+            Self::Window(window) => window.clone(),
+            Self::Wrapped(..) => 0..n + m - 1,
+        }
+    }
+
     /// The most products that one output sums, for inputs of these lengths.
     pub fn terms(&self, n: usize, m: usize) -> f64 {
         let laps = match self {

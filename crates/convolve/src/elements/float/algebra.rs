@@ -1,14 +1,17 @@
 //! Floating-point sums and transforms, for the pipeline.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use transform_core::backend::{Multiplier, Multiply};
 use transform_core::dispatch;
 use transform_core::simd::Simd;
 
-use super::direct;
-use super::sample::Sample;
+use super::sample::{Sample, all_finite};
+use super::{direct, stencil};
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
+use crate::algorithms::stencil::Stencil;
+use crate::job::Input;
 use crate::{Backend, Complex, SimdLevel};
 
 /// A sample's vector arithmetic. It is not generic, so that it is compiled here and not by the caller.
@@ -16,6 +19,8 @@ pub trait Vectorized: Sample {
     fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
     /// See [`Algebra::direct`].
     fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]);
+    /// See [`Algebra::stencil`].
+    fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]);
 }
 
 macro_rules! vectorized {
@@ -26,6 +31,11 @@ macro_rules! vectorized {
             }
             fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) {
                 dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out));
+            }
+            // Inline, so that it is compiled only if arrays are.
+            #[inline]
+            fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]) {
+                dispatch!(level, simd => stencil::run(simd.of::<Self::Real>(), stencil, out));
             }
         }
     )*};
@@ -40,13 +50,13 @@ vectorized! {
 pub struct FloatAlgebra<T> {
     level: SimdLevel,
     multiplier: Box<dyn Multiplier<T>>,
-    /// Set when a product that was read may not have been finite.
-    pub suspect: AtomicBool,
+    /// Set when a product that was read may not have been finite. Helpers share it.
+    pub suspect: Arc<AtomicBool>,
 }
 
 impl<T: Vectorized> FloatAlgebra<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self { level, multiplier: T::multiplier(level), suspect: AtomicBool::new(false) }
+        Self { level, multiplier: T::multiplier(level), suspect: Arc::default() }
     }
 }
 
@@ -74,6 +84,16 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         T::direct(self.level, a, b, start, out);
+    }
+    /// Zero times an infinite tap is NaN.
+    fn stencil_width(&self, taps: Input<T>) -> Option<usize> {
+        taps.all_runs(all_finite).then(|| stencil::width::<T>(self.level))
+    }
+    fn stencil(&self, stencil: &Stencil<T>, out: &mut [T]) {
+        T::stencil(self.level, stencil, out);
+    }
+    fn helper(&self) -> Self {
+        Self { suspect: self.suspect.clone(), ..Self::new(self.level) }
     }
     fn domains(&mut self) -> [Option<Domain>; 3] {
         [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None]

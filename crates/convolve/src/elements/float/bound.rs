@@ -1,50 +1,69 @@
 //! The worst-case error of a floating-point convolution. `docs/accuracy.md` derives it.
 
 use num_traits::Float;
+use transform_core::backend::Shape;
 
 use super::sample::{Sample, exponent_of, greatest, reals, times_two_to, to_f64, two_to};
-use crate::algorithms::route::{Route, Step};
+use crate::algorithms::pipeline::Plan;
+use crate::algorithms::tiles::gather::continued;
 use crate::job::{Job, Target};
+use crate::{Boundary, Result};
 
 /// Covers the rounding in this module, and underflow inside a transform.
 const MARGIN: f64 = 1.001;
 
-/// The bound for `job` by `route`, or by the exact method if there is no route.
-pub fn absolute<T: Sample>(job: &Job<T>, route: Option<&Route>) -> f64 {
+/// The bound for `job` by `plan`, or by the exact method if there is no plan.
+pub fn absolute<T: Sample>(job: &Job<T>, plan: Option<Plan>) -> Result<f64> {
     let u = two_to(-T::PRECISION);
     let (n, m) = (job.a.len(), job.b.len());
     // How many outputs of the linear product are added into one.
-    let laps = match job.target {
-        Target::Wrapped(period, _) if route.is_none_or(|route| !route.wraps) => {
-            (n + m).saturating_sub(1).div_ceil(period) as f64
-        }
-        _ => 1.0,
+    let laps_along = |target: &Target, [n, m]: [usize; 2]| match target {
+        Target::Wrapped(period, _) => (n + m).saturating_sub(1).div_ceil(*period) as f64,
+        Target::Window(_) => 1.0,
     };
-    let relative = route.map_or(u, |route| {
-        let steps = [Some(route.step), route.corners[0], route.corners[1]];
-        // An output near an end of the product has few terms.
-        let terms =
-            [n, route.middle.start, (n + m).saturating_sub(route.middle.end + 1)].map(|terms| terms.min(n).min(m));
-        let errors = steps.into_iter().zip(terms).filter_map(|(step, terms)| Some(log_growth::<T>(step?, terms, u)));
-        (errors.fold(0.0, f64::max) + (laps - 1.0) * u).exp_m1()
-    });
-    let ((a_norm, a_exponent), (b_norm, b_exponent)) = (norm(job.a), norm(job.b));
+    let laps = match (plan, job.sequences()) {
+        (Some(Plan::Sequence(route)), _) if route.wraps => 1.0,
+        (_, Some((_, target))) => laps_along(target, [n, m]),
+        _ => job.spans().iter().map(|span| laps_along(&span.target, span.lens)).product(),
+    };
+    let relative = match plan {
+        None => u,
+        Some(Plan::Sequence(route)) => {
+            let steps = [Some(route.step), route.corners[0], route.corners[1]];
+            // An output near an end of the product has few terms.
+            let terms =
+                [n, route.middle.start, (n + m).saturating_sub(route.middle.end + 1)].map(|terms| terms.min(n).min(m));
+            let errors =
+                steps.into_iter().zip(terms).filter_map(|(step, terms)| Some(log_growth::<T>(step?.shape(), terms, u)));
+            (errors.fold(0.0, f64::max) + (laps - 1.0) * u).exp_m1()
+        }
+        Some(plan @ Plan::Array(tiling)) => {
+            let terms = tiling.cuts.iter().map(|cut| cut.taps.len()).product();
+            let growth = log_growth::<T>(plan.transform().map(|(shape, _)| shape), terms, u);
+            (growth + (laps + tiling.pieces() as f64 - 2.0) * u).exp_m1() * tiling.overlap().sqrt()
+        }
+    };
+    let (a_norm, a_exponent) = match job.spans().iter().all(|span| span.boundary == Boundary::Zero) {
+        true => norm(&job.a.in_order()?),
+        false => norm(&continued(&job.a.in_order()?, job.spans(), T::zero())?),
+    };
+    let (b_norm, b_exponent) = norm(job.b);
     if a_norm * b_norm == 0.0 {
-        return 0.0;
+        return Ok(0.0);
     }
     // Each product, or the one rounding of an output, may also underflow.
-    let roundings = if route.is_some() { 2.0 * job.terms() * T::PARTS as f64 } else { 2.0 };
-    times_two_to(MARGIN * laps * relative * a_norm * b_norm, a_exponent + b_exponent)
-        + times_two_to(roundings, T::MIN_EXPONENT)
+    let roundings = if plan.is_some() { 2.0 * job.terms() * T::PARTS as f64 } else { 2.0 };
+    Ok(times_two_to(MARGIN * laps * relative * a_norm * b_norm, a_exponent + b_exponent)
+        + times_two_to(roundings, T::MIN_EXPONENT))
 }
 
-/// The logarithm of one plus the error of a step, relative to `‖a‖·‖b‖`.
-fn log_growth<T: Sample>(step: Step, terms: usize, u: f64) -> f64 {
+/// The logarithm of one plus the error of a transform, or of direct sums, relative to `‖a‖·‖b‖`.
+fn log_growth<T: Sample>(transform: Option<Shape>, terms: usize, u: f64) -> f64 {
     // Each part of a complex sum of k products is a real sum of 2k.
     let complex_sum = |terms: usize| 2.0 * std::f64::consts::SQRT_2 * terms as f64 * u;
-    let twist = (5.0.sqrt() + 1.0) * u;
-    match step.shape() {
-        Some(shape) => 3.0 * f64::from(shape.layers) * (twist + u) + twist + complex_sum(shape.leaf),
+    let twiddle = (5.0.sqrt() + 1.0) * u;
+    match transform {
+        Some(shape) => 3.0 * f64::from(shape.layers) * (twiddle + u) + twiddle + complex_sum(shape.leaf),
         None if T::PARTS == 2 => complex_sum(terms),
         None => terms as f64 * u,
     }

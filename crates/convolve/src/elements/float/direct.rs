@@ -111,14 +111,7 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
 
     #[inline(always)]
     fn finish(&self, sums: Self::Sums, out: &mut [T]) {
-        let (sums, len) = (bytemuck::cast_slice::<_, T::Real>(&sums), Self::LEN * T::PARTS);
-        for (index, part) in reals_mut(out)[..len].iter_mut().enumerate() {
-            *part = match (T::PARTS, index % 2) {
-                (1, _) => sums[index],
-                (_, 0) => sums[index] - sums[len + index + 1],
-                _ => sums[index] + sums[len + index - 1],
-            };
-        }
+        combine_parts(bytemuck::cast_slice(&sums), &mut out[..Self::LEN]);
     }
 
     /// Zero times an infinite tap is NaN.
@@ -129,5 +122,18 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
                 *output = terms(a, b, k).fold(T::zero(), |sum, (x, y)| sum + x * y);
             }
         }
+    }
+}
+
+/// Makes outputs of the signal's parts times the taps' real parts, followed by those times their imaginary parts.
+#[inline(always)]
+pub fn combine_parts<T: Sample>(sums: &[T::Real], out: &mut [T]) {
+    let len = out.len() * T::PARTS;
+    for (index, part) in reals_mut(out).iter_mut().enumerate() {
+        *part = match (T::PARTS, index % 2) {
+            (1, _) => sums[index],
+            (_, 0) => sums[index] - sums[len + index + 1],
+            _ => sums[index] + sums[len + index - 1],
+        };
     }
 }

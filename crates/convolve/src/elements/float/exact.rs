@@ -29,7 +29,8 @@ pub fn explain<T: Sample>(integers: &mut Kronecker, job: &Job<T>) -> Result<Expl
 
 /// Lays out the inputs as integers. Returns the exponent of the unit of their product.
 fn pack<T: Sample>(integers: &mut Kronecker, job: &Job<T>) -> Result<i32> {
-    let (a, b) = (FixedPoint::new(job.a), FixedPoint::new(job.b));
+    let a = job.a.in_order()?;
+    let (a, b) = (FixedPoint::new(&a), FixedPoint::new(job.b));
     integers.pack(job, [&a, &b], T::PARTS)?;
     Ok(a.unit + b.unit)
 }

@@ -10,6 +10,9 @@ mod direct;
 mod exact;
 mod sample;
 mod special;
+mod stencil;
+
+use std::sync::atomic::Ordering::Relaxed;
 
 use num_traits::Float;
 
@@ -21,7 +24,7 @@ use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::kronecker::Kronecker;
 use crate::elements::strategy::{Filter, Strategy};
-use crate::job::Job;
+use crate::job::{Input, Job};
 use crate::memory::collected;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
@@ -65,16 +68,16 @@ impl<T: Vectorized> Floating<T> {
     /// Runs the job as it is, and says whether the outputs are right.
     fn try_ordinary(&mut self, job: &Job<T>, out: &mut [T]) -> Result<bool> {
         // A silent input is common, and needs no care.
-        let is_precise = |values: &[T]| has_ordinary_value(values) || values.iter().all(T::is_zero);
-        if !(is_precise(job.a) && is_precise(job.b)) && self.pipeline.plan(job)?.1.domain.is_some() {
+        let is_precise = |input: Input<T>| {
+            !input.all_runs(|run| !has_ordinary_value(run)) || input.all_runs(|run| run.iter().all(T::is_zero))
+        };
+        if !(is_precise(job.a) && is_precise(Input::Slice(job.b))) && self.pipeline.plan(job)?.transform().is_some() {
             return Ok(false);
         }
         // Each input of a transform reaches every output, so a NaN or an overflow anywhere shows there.
-        *self.pipeline.algebra.suspect.get_mut() = false;
+        self.pipeline.algebra.suspect.store(false, Relaxed);
         self.pipeline.run_into(job, out)?;
-        // Direct sums are right as they are, unless an infinity has met the zeros in a gap.
-        let gaps_matter = job.gaps.is_some() && self.pipeline.plan(job)?.1.domain.is_none();
-        Ok(!*self.pipeline.algebra.suspect.get_mut() && (!gaps_matter || all_finite(out)))
+        Ok(!self.pipeline.algebra.suspect.load(Relaxed))
     }
 
     /// Convolves the finite values alone, each input scaled to near 1 and the result scaled back.
@@ -84,7 +87,7 @@ impl<T: Vectorized> Floating<T> {
             scale(&mut copy, -exponent);
             Ok((copy, exponent))
         };
-        let ((a, a_exponent), (b, b_exponent)) = (normalized(job.a)?, normalized(job.b)?);
+        let ((a, a_exponent), (b, b_exponent)) = (normalized(&job.a.in_order()?)?, normalized(job.b)?);
         self.pipeline.run_into(&job.on(&a, &b), out)?;
         scale(out, a_exponent + b_exponent);
         // An output may have overflowed in truth, or only by the rounding noise of larger ones.
@@ -134,8 +137,8 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
     }
 
     fn error_bound(&mut self, job: &Job<T>) -> Result<f64> {
-        let route = if job.method == Method::Exact { None } else { Some(&self.pipeline.plan(job)?.1) };
-        Ok(bound::absolute(job, route))
+        let plan = if job.method == Method::Exact { None } else { Some(self.pipeline.plan(job)?) };
+        bound::absolute(job, plan)
     }
 
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {

@@ -12,21 +12,27 @@ use super::sample::{Sample, all_finite, reals, reals_mut, to_f64};
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::integer::lifted::Lifted;
 use crate::elements::integer::wrapping::Truncate;
-use crate::job::{Job, Target};
+use crate::job::{Job, Span, Target, Wanted};
 use crate::memory::{collected, filled};
 use crate::{Method, Result, SimdLevel};
 
 /// Overwrites the outputs that a NaN or an infinity reaches.
 pub fn mark<T: Sample>(job: &Job<T>, level: SimdLevel, out: &mut [T]) -> Result<()> {
-    if all_finite(job.a) && all_finite(job.b) {
+    if job.a.all_runs(all_finite) && all_finite(job.b) {
         return Ok(());
     }
+    let a = job.a.in_order()?;
     let mut tally =
-        Tally { job, pipeline: Pipeline::new(Lifted::new(Truncate, level)), product: filled(out.len(), 0)? };
+        Tally { job, a: &a, pipeline: Pipeline::new(Lifted::new(Truncate, level)), product: filled(out.len(), 0)? };
     // A term counts once whichever way round it wraps.
-    let counted = match job.target {
+    let cyclic = |target: &Target| match *target {
         Target::Wrapped(period, _) => Target::Wrapped(period, Wrap::Cyclic),
         ref window => window.clone(),
+    };
+    let spans: Vec<_> = job.spans().iter().map(|span| Span { target: cyclic(&span.target), ..span.clone() }).collect();
+    let counted = match &job.wanted {
+        Wanted::Sequence(target) => Wanted::Sequence(cyclic(target)),
+        Wanted::Array(_) => Wanted::Array(&spans),
     };
     for part in 0..T::PARTS {
         let (mut counts, mut signs) = (filled(out.len(), 0)?, filled(out.len(), 0)?);
@@ -38,7 +44,7 @@ pub fn mark<T: Sample>(job: &Job<T>, level: SimdLevel, out: &mut [T]) -> Result<
                 let class = |side: usize, x: f64| i64::from(side != special || !x.is_finite());
                 tally.add(parts, &counted, 1, &class, &mut counts)?;
                 let sign = |side: usize, x: f64| class(side, x) * (i64::from(x > 0.0) - i64::from(x < 0.0));
-                tally.add(parts, &job.target, weight, &sign, &mut signs)?;
+                tally.add(parts, &job.wanted, weight, &sign, &mut signs)?;
             }
         }
         let outputs = reals_mut(out).iter_mut().skip(part).step_by(T::PARTS);
@@ -55,6 +61,8 @@ pub fn mark<T: Sample>(job: &Job<T>, level: SimdLevel, out: &mut [T]) -> Result<
 
 struct Tally<'a, T> {
     job: &'a Job<'a, T>,
+    /// Its first input, in order.
+    a: &'a [T],
     pipeline: Pipeline<Lifted<i64, Truncate>>,
     product: Vec<i64>,
 }
@@ -64,21 +72,18 @@ impl<T: Sample> Tally<'_, T> {
     fn add(
         &mut self,
         parts: [usize; 2],
-        target: &Target,
+        wanted: &Wanted,
         weight: i64,
         figure: &dyn Fn(usize, f64) -> i64,
         sums: &mut [i64],
     ) -> Result<()> {
         let job = self.job;
         let figures = |side: usize, values: &[T]| {
-            collected((0..values.len()).map(|index| match job.gaps {
-                Some(gaps) if !gaps.inputs[side](index) => 0,
-                _ => figure(side, to_f64(reals(values)[index * T::PARTS + parts[side]])),
-            }))
+            collected(reals(values).chunks(T::PARTS).map(|value| figure(side, to_f64(value[parts[side]]))))
         };
-        let (a, b) = (figures(0, job.a)?, figures(1, job.b)?);
+        let (a, b) = (figures(0, self.a)?, figures(1, job.b)?);
         if a.iter().any(|&x| x != 0) && b.iter().any(|&x| x != 0) {
-            let job = Job { target: target.clone(), method: Method::Auto, ..job.on(&a, &b) };
+            let job = Job { wanted: wanted.clone(), method: Method::Auto, ..job.on(&a, &b) };
             self.pipeline.measured(&job).run_into(&job, &mut self.product)?;
             sums.iter_mut().zip(&self.product).for_each(|(sum, term)| *sum += weight * term);
         }

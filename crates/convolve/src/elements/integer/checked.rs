@@ -44,20 +44,13 @@ impl<T: Integer> Checked<T> {
     }
 }
 
-/// Writes the outputs that fit, and notes the first wanted one that does not.
-fn narrow<T: Integer>(
-    outputs: &Outputs<Wide>,
-    wanted: impl Fn(usize) -> bool,
-    out: &mut [T],
-    overflow: &mut Result<()>,
-) -> Result<()> {
+/// Writes the outputs that fit, and notes the first that does not.
+fn narrow<T: Integer>(outputs: &Outputs<Wide>, out: &mut [T], overflow: &mut Result<()>) -> Result<()> {
     outputs.for_each_strip(Wide::default(), |first, strip| {
         for (wide, index) in strip.iter().zip(first..) {
             match wide.narrowed() {
                 Some(value) => out[index] = value,
-                None if overflow.is_ok() && wanted(index) => {
-                    *overflow = Err(Error::Overflow { index, element: T::NAME })
-                }
+                None if overflow.is_ok() => *overflow = Err(Error::Overflow { index, element: T::NAME }),
                 None => {}
             }
         }
@@ -83,8 +76,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
             return self.surely_fitting.run_into(job, out);
         }
         let mut overflow = Ok(());
-        let wanted = |index| job.gaps.is_none_or(|gaps| (gaps.output)(index));
-        self.whole.run(job, &mut |outputs| narrow(&outputs, wanted, out, &mut overflow))?;
+        self.whole.run(job, &mut |outputs| narrow(&outputs, out, &mut overflow))?;
         overflow
     }
 
@@ -107,7 +99,7 @@ struct CheckedFilter<T: Integer>(Partitioned<Lifted<T, Widen>>);
 impl<T: Integer> Filter<T> for CheckedFilter<T> {
     fn advance(&mut self, input: Option<&[T]>, out: &mut [T]) -> Result<()> {
         let mut overflow = Ok(());
-        self.0.feed(input, out.len(), &mut |outputs| narrow(&outputs, |_| true, out, &mut overflow))?;
+        self.0.feed(input, out.len(), &mut |outputs| narrow(&outputs, out, &mut overflow))?;
         overflow
     }
 

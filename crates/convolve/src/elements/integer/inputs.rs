@@ -58,8 +58,16 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn of<T: Integer>(job: &Job<T>, level: SimdLevel) -> Self {
-        let extents = [job.a, job.b].map(|values| Extent::of(values, level));
-        Self::new(level, extents, job.terms(), job.target.is_negacyclic())
+        let mut extents = [Extent::default(), Extent::of(job.b, level)];
+        job.a.all_runs(|run| {
+            let (all, run) = (extents[0], Extent::of(run, level));
+            extents[0] = Extent {
+                magnitude: all.magnitude.max(run.magnitude),
+                has_negative: all.has_negative | run.has_negative,
+            };
+            true
+        });
+        Self::new(level, extents, job.terms(), job.is_negacyclic())
     }
 
     /// For any signal at all against `taps`.

@@ -8,11 +8,12 @@ use super::encoding::Encoding;
 use super::inputs::{Extent, Inputs};
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
 use crate::algorithms::pipeline::Pipeline;
-use crate::job::Job;
+use crate::algorithms::stencil::Stencil;
+use crate::job::{Input, Job};
 use crate::{Backend, Method, Prime, Result, SimdLevel, Word};
 
 /// What is made of each coefficient of the true product of `T`s.
-pub trait Finish<T>: Send + Sync + 'static {
+pub trait Finish<T>: Copy + Send + Sync + 'static {
     type Out: Copy + Default + Send + Sync;
 
     /// If only residues modulo some number matter, that number.
@@ -23,6 +24,11 @@ pub trait Finish<T>: Send + Sync + 'static {
     fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost;
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Self::Out]);
+    /// See [`Algebra::stencil_width`].
+    fn stencil_width(&self, _inputs: &Inputs) -> usize {
+        1
+    }
+    fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [Self::Out]);
     /// Reads the current product of `crt`, from coefficient `start` on.
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Self::Out]);
 }
@@ -118,13 +124,14 @@ impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
     pub fn measured(&mut self, job: &Job<T>) -> &mut Self {
         let level = self.algebra.inputs.level;
         // A prime's own transform takes any words at the same cost, so a look would be wasted.
-        let is_own = job.a.len().min(job.b.len()) > 100 && job.method != Method::Direct && {
-            self.algebra.set_up();
-            let own = self.algebra.primes[OWN].as_ref();
-            own.is_some_and(|own| with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len())))
-        };
+        let is_own =
+            job.sequences().is_some() && job.a.len().min(job.b.len()) > 100 && job.method != Method::Direct && {
+                self.algebra.set_up();
+                let own = self.algebra.primes[OWN].as_ref();
+                own.is_some_and(|own| with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len())))
+            };
         self.algebra.inputs = match is_own {
-            true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.target.is_negacyclic()),
+            true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.is_negacyclic()),
             false => Inputs::of(job, level),
         };
         self
@@ -153,6 +160,22 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [F::Out]) {
         self.finish.direct(&self.inputs, a, b, start, out);
+    }
+    fn stencil_width(&self, _: Input<T>) -> Option<usize> {
+        Some(self.finish.stencil_width(&self.inputs))
+    }
+    fn stencil(&self, stencil: &Stencil<T>, out: &mut [F::Out]) {
+        self.finish.stencil(&self.inputs, stencil, out);
+    }
+
+    fn helper(&self) -> Self {
+        Self::new(self.finish, self.inputs.level)
+    }
+    fn follow(&mut self, leader: &Self) {
+        (self.inputs, self.counts) = (leader.inputs, leader.counts);
+        if leader.primes[WIDE].is_some() {
+            self.set_up();
+        }
     }
 
     fn domains(&mut self) -> [Option<Domain>; 3] {

@@ -10,6 +10,7 @@ mod encoding;
 mod inputs;
 pub mod lifted;
 pub mod modular;
+mod narrow_sums;
 pub mod same_type;
 pub mod wide;
 pub mod wrapping;

@@ -1,16 +1,18 @@
 //! Convolution modulo any number.
 
-use ntt_mod::crt::{Constant, Crt, Digits, Reducer, strict_add, strict_mul};
+use ntt_mod::crt::{Constant, Crt, Digits, Reducer};
 use transform_core::backend::STAGED;
 use transform_core::dispatch;
-use transform_core::simd::{Simd, Words};
+use transform_core::simd::Simd;
 
 use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
+use super::narrow_sums::NarrowSums;
 use super::same_type::SameType;
 use crate::algorithms::algebra::DirectCost;
-use crate::algorithms::direct::{BlockSums, by_blocks, terms, with_few_taps};
+use crate::algorithms::direct::{by_blocks, terms, with_few_taps};
+use crate::algorithms::stencil::{self, Stencil};
 use crate::job::Job;
 use crate::{SimdLevel, Word};
 
@@ -44,80 +46,6 @@ impl Sum {
         let modulus = u128::from(modulus);
         let high = if high < modulus { high } else { high % modulus };
         T::truncate(((high << 64 | u128::from(low)) % modulus) as u64)
-    }
-}
-
-/// Direct sums in 32-bit lanes, reduced whenever 64 bits might fill up.
-struct NarrowSums<S: Words, T> {
-    simd: S,
-    modulus: S::Vector,
-    one: Constant<S::Vector>,
-    two_to_32: Constant<S::Vector>,
-    /// How many products a wide sum can take.
-    capacity: u64,
-    element: std::marker::PhantomData<T>,
-}
-
-impl<S: Words<Scalar = u32>, T: Word> NarrowSums<S, T> {
-    fn run(simd: S, reduce: &Reduce, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
-        let largest_product = (inputs.extents[0].magnitude as u64 * inputs.extents[1].magnitude as u64).max(1);
-        let capacity = 1 << largest_product.leading_zeros();
-        simd.vectorize(
-            #[inline(always)]
-            move || {
-                let (modulus, element) = (simd.splat(reduce.modulus as u32), std::marker::PhantomData);
-                let (one, two_to_32) = (reduce.places[0].splat(simd), reduce.places[1].splat(simd));
-                by_blocks::<_, 16>(&Self { simd, modulus, one, two_to_32, capacity, element }, a, b, start, out);
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn reduced(&self, (wide, reduced, _): (S::Wide, S::Vector, u64)) -> S::Vector {
-        let (s, modulus) = (self.simd, self.modulus);
-        let [low, high] = s.wide_halves(wide);
-        let sum =
-            strict_add(s, strict_mul(s, low, self.one, modulus), strict_mul(s, high, self.two_to_32, modulus), modulus);
-        strict_add(s, sum, reduced, modulus)
-    }
-}
-
-impl<S: Words<Scalar = u32>, T: Word> BlockSums for NarrowSums<S, T> {
-    type Element = T;
-    /// The sum since the last reduction, the sum before it, and the room that is left.
-    type Sums = (S::Wide, S::Vector, u64);
-    const LEN: usize = S::LANES;
-
-    #[inline(always)]
-    fn start(&self) -> Self::Sums {
-        let zero = self.simd.splat(0);
-        (self.simd.wide_mul(zero, zero), zero, self.capacity)
-    }
-
-    #[inline(always)]
-    fn add(&self, sums: &mut Self::Sums, signal: &[T], mut taps: &[T]) {
-        while !taps.is_empty() {
-            if sums.2 == 0 {
-                *sums = (self.start().0, self.reduced(*sums), self.capacity);
-            }
-            let (now, later) = taps.split_at(sums.2.min(taps.len() as u64) as usize);
-            for (window, &tap) in signal[later.len()..taps.len() + S::LANES - 1].windows(S::LANES).zip(now.iter().rev())
-            {
-                let window = self.simd.build(
-                    #[inline(always)]
-                    |lane| window[lane].into() as u32,
-                );
-                sums.0 = self.simd.wide_mul_add(sums.0, window, self.simd.splat(tap.into() as u32));
-            }
-            (sums.2, taps) = (sums.2 - now.len() as u64, later);
-        }
-    }
-
-    #[inline(always)]
-    fn finish(&self, sums: Self::Sums, out: &mut [T]) {
-        for (output, &residue) in out.iter_mut().zip(bytemuck::cast_slice::<_, u32>(&[self.reduced(sums)])) {
-            *output = T::truncate(residue.into());
-        }
     }
 }
 
@@ -174,11 +102,27 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         if self.fits_narrow_lanes(inputs) {
-            dispatch!(inputs.level, simd => NarrowSums::run(simd.of::<u32>(), self, inputs, a, b, start, out));
+            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.modulus as u32, self.places, inputs, #[inline(always)] |sums| {
+                by_blocks::<_, 16>(sums, a, b, start, out)
+            }));
         } else {
             for (output, k) in out.iter_mut().zip(start..) {
                 *output = self.finish(terms(a, b, k).fold(Sum::default(), |sum, (x, y)| sum.add_product(x, y)));
             }
+        }
+    }
+
+    fn stencil_width(&self, inputs: &Inputs) -> usize {
+        if self.fits_narrow_lanes(inputs) { inputs.level.lanes(size_of::<u32>()) } else { 1 }
+    }
+
+    fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
+        if self.fits_narrow_lanes(inputs) {
+            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.modulus as u32, self.places, inputs, #[inline(always)] |sums| {
+                stencil::by_blocks::<_, 1>(sums, stencil, out)
+            }));
+        } else {
+            stencil::one_by_one(stencil, out, Sum::default(), Sum::add_product, |sum| self.finish(sum));
         }
     }
 

@@ -9,7 +9,7 @@ use crate::job::Job;
 use crate::{Explanation, Method, Result, SimdLevel};
 
 /// A [`Finish`] that makes a `T` of every coefficient.
-pub trait SameType<T: Integer>: Finish<T, Out = T> + Copy {
+pub trait SameType<T: Integer>: Finish<T, Out = T> {
     /// See [`Strategy::unplanned`].
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool;
 

@@ -9,6 +9,7 @@ use super::lifted::Finish;
 use crate::Word;
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::terms;
+use crate::algorithms::stencil::{Stencil, one_by_one};
 
 /// A two's complement integer of `LIMBS` words, least significant first. Arithmetic wraps.
 ///
@@ -72,6 +73,12 @@ impl<const LIMBS: usize> Wide<LIMBS> {
         halves(a).mul_add(2, b as u64, 0).plus(upper, false)
     }
 
+    /// `self + a·b`
+    #[inline(always)]
+    fn add_product<T: Integer>(self, a: T, b: T) -> Self {
+        self.plus(Self::product_of_magnitudes(a, b), a.is_below_zero() != b.is_below_zero())
+    }
+
     /// The same number as a `T`, if it fits.
     #[inline]
     pub fn narrowed<T: Integer>(&self) -> Option<T> {
@@ -102,6 +109,7 @@ impl<const LIMBS: usize> Wide<LIMBS> {
 }
 
 /// Keeps `LIMBS` limbs.
+#[derive(Clone, Copy)]
 pub struct Widen<const LIMBS: usize = 5>;
 
 impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
@@ -117,10 +125,12 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
 
     fn direct(&self, _: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {
         for (output, k) in out.iter_mut().zip(start..) {
-            *output = terms(a, b, k).fold(Wide::default(), |sum, (x, y)| {
-                sum.plus(Wide::product_of_magnitudes(x, y), x.is_below_zero() != y.is_below_zero())
-            });
+            *output = terms(a, b, k).fold(Wide::default(), |sum, (x, y)| sum.add_product(x, y));
         }
+    }
+
+    fn stencil(&self, _: &Inputs, stencil: &Stencil<T>, out: &mut [Wide<LIMBS>]) {
+        one_by_one(stencil, out, Wide::default(), Wide::add_product, |sum| sum);
     }
 
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Wide<LIMBS>]) {

@@ -9,6 +9,7 @@ use super::lifted::Finish;
 use super::same_type::SameType;
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::{BlockSums, by_blocks, terms, vectorized, with_few_taps};
+use crate::algorithms::stencil::{self, Stencil, Sums};
 use crate::{SimdLevel, Word};
 
 /// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned).
@@ -53,6 +54,46 @@ impl<T: Integer> BlockSums for WrappingSums<T> {
     }
 }
 
+/// The outputs in a row of a stencil's block.
+const STENCIL_WIDTH: usize = 16;
+
+impl<T: Integer> Sums for WrappingSums<T> {
+    type In = T;
+    type Out = T;
+    type Vector = [T; STENCIL_WIDTH];
+    type Tap = T;
+    type Sum = [T; STENCIL_WIDTH];
+    const WIDTH: usize = STENCIL_WIDTH;
+
+    #[inline(always)]
+    fn zero(&self) -> Self::Sum {
+        [T::default(); STENCIL_WIDTH]
+    }
+
+    #[inline(always)]
+    fn load(&self, signal: &[T]) -> Self::Vector {
+        signal.as_chunks().0[0]
+    }
+
+    #[inline(always)]
+    fn tap(&self, tap: T) -> T {
+        tap
+    }
+
+    #[inline(always)]
+    fn add_product(&self, mut sums: Self::Sum, signal: Self::Vector, tap: T) -> Self::Sum {
+        for lane in 0..STENCIL_WIDTH {
+            sums[lane] = sums[lane].wrapping_add_product(signal[lane], tap);
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn store(&self, sums: Self::Sum, out: &mut [T]) {
+        out.copy_from_slice(&sums);
+    }
+}
+
 /// Keeps the low bits.
 #[derive(Clone, Copy)]
 pub struct Truncate;
@@ -83,6 +124,22 @@ impl<T: Integer> Finish<T> for Truncate {
                 inputs.level,
                 #[inline(always)]
                 move |_| by_blocks::<_, BLOCK>(&WrappingSums(std::marker::PhantomData), a, b, start, out),
+            );
+        }
+    }
+
+    fn stencil_width(&self, _: &Inputs) -> usize {
+        if size_of::<T>() > 8 { 1 } else { STENCIL_WIDTH }
+    }
+
+    fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
+        if const { size_of::<T>() > 8 } {
+            stencil::one_by_one(stencil, out, T::default(), T::wrapping_add_product, |sum| sum);
+        } else {
+            vectorized(
+                inputs.level,
+                #[inline(always)]
+                move |_| stencil::by_blocks::<_, 1>(&WrappingSums(std::marker::PhantomData), stencil, out),
             );
         }
     }

@@ -1,0 +1,95 @@
+//! Checks the shapes of two arrays against the options, and says what is wanted along each axis.
+
+use std::cmp::Ordering;
+
+use transform_core::backend::{check_axes, count_elements};
+
+use super::options::Options;
+use crate::job::{Span, Target, Wanted};
+use crate::{Boundary, Error, Mode, Result};
+
+/// The axes of the latest job. They are kept so that a warm call does not allocate.
+#[derive(Default)]
+pub struct Layout {
+    /// The shape of the output.
+    pub shape: Vec<usize>,
+    /// The axes that matter, which are those with more than one element, and their numbers.
+    pub spans: Vec<Span>,
+    pub axes: Vec<usize>,
+}
+
+impl Layout {
+    /// Returns the number of outputs.
+    pub fn arrange(&mut self, options: &Options, a: &[usize], b: &[usize]) -> Result<usize> {
+        if a.len() != b.len() {
+            return Err(Error::AxesMismatch { first: a.len(), second: b.len() });
+        }
+        options.check()?;
+        options.axes.as_deref().map_or(Ok(()), |axes| check_axes(axes, a.len()))?;
+        let is_empty = a.contains(&0) || b.contains(&0);
+        if options.mode == Mode::Valid && !is_empty {
+            check_cover(options, a, b)?;
+        }
+        self.shape.clear();
+        self.spans.clear();
+        self.axes.clear();
+        for (axis, (&n, &m)) in a.iter().zip(b).enumerate() {
+            let span = match options.convolves(axis) {
+                true => options.span([n, m]).map_err(|error| match error {
+                    Error::WindowPastEnd { end, len, .. } if a.len() > 1 => {
+                        Error::WindowPastEnd { axis: Some(axis), end, len }
+                    }
+                    other => other,
+                })?,
+                false => broadcast(axis, [n, m], options.mode)?,
+            };
+            self.shape.push(span.target.len());
+            if n > 1 || m > 1 || span.target.len() > 1 {
+                self.spans.push(span);
+                self.axes.push(axis);
+            }
+        }
+        if !self.spans.iter().any(|span| span.convolved) {
+            self.spans.push(Span::full([1, 1]));
+        }
+        count_elements(self.shape.iter().copied())
+    }
+
+    /// What a job must compute. A sequence is convolved as one, whichever axis it lies along.
+    pub fn wanted(&self, is_slice: bool) -> Wanted<'_> {
+        match &self.spans[..] {
+            [span] if is_slice && span.boundary == Boundary::Zero && span.origin == 0 => {
+                Wanted::Sequence(span.target.clone())
+            }
+            spans => Wanted::Array(spans),
+        }
+    }
+}
+
+/// Fails unless one array is at least as large as the other on every axis that is convolved.
+fn check_cover(options: &Options, a: &[usize], b: &[usize]) -> Result<()> {
+    // As in `fftconvolve`, a named axis of one element is broadcast.
+    let counts = |axis: usize| options.convolves(axis) && (options.axes.is_none() || a[axis].min(b[axis]) > 1);
+    let axis_where = |order| (0..a.len()).find(|&axis| counts(axis) && a[axis].cmp(&b[axis]) == order);
+    match axis_where(Ordering::Less).zip(axis_where(Ordering::Greater)) {
+        Some((shorter_axis, longer_axis)) => Err(Error::NoValidOverlap { shorter_axis, longer_axis }),
+        None => Ok(()),
+    }
+}
+
+fn broadcast(axis: usize, [first, second]: [usize; 2], mode: Mode) -> Result<Span> {
+    let window = match (first, second) {
+        // `Same` has the shape of the first input on every axis.
+        (1, 2..) if mode == Mode::Same => (second - 1) / 2..(second - 1) / 2 + 1,
+        (1, len) | (len, 1) => 0..len,
+        _ if first == second => 0..first,
+        _ => return Err(Error::NoBroadcast { axis, first, second }),
+    };
+    Ok(Span {
+        lens: [first, second],
+        convolved: false,
+        target: Target::Window(window),
+        boundary: Boundary::Zero,
+        origin: 0,
+    })
+}

@@ -1,0 +1,125 @@
+//! The options of a [`Convolver`](crate::Convolver), and the jobs that they make of sequences.
+
+use transform_core::backend::{check_axes, check_len};
+
+use crate::elements::strategy::Strategy;
+use crate::job::{Input, Job, Span, Target, Wanted};
+use crate::{Boundary, Error, Method, Mode, Result};
+
+/// Up to this many outputs of a window are cheapest as direct sums.
+const FEW_OUTPUTS: usize = 64;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub mode: Mode,
+    pub method: Method,
+    pub correlate: bool,
+    pub threads: usize,
+    pub boundary: Boundary,
+    /// `None` for all of them.
+    pub axes: Option<Vec<usize>>,
+}
+
+impl Options {
+    /// Whether a call is for the whole product and nothing else.
+    #[inline]
+    pub fn are_plain(&self) -> bool {
+        matches!(
+            self,
+            Self { mode: Mode::Full, method: Method::Auto, correlate: false, boundary: Boundary::Zero, axes: None, .. }
+        )
+    }
+
+    #[cfg(feature = "ndarray")]
+    pub fn convolves(&self, axis: usize) -> bool {
+        self.axes.as_ref().is_none_or(|axes| axes.contains(&axis))
+    }
+
+    /// Fails for options that do not go together.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        match self.mode {
+            Mode::Negacyclic(_) if self.correlate => Err(Error::Unsupported { what: "negacyclic correlation" }),
+            Mode::Cyclic(_) | Mode::Negacyclic(_) if self.boundary != Boundary::Zero => {
+                Err(Error::Unsupported { what: "a boundary other than zero in a cyclic or negacyclic product" })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Fails unless the axes, if any are named, are that of a sequence.
+    #[inline]
+    pub fn check_sequence(&self) -> Result<()> {
+        self.axes.as_deref().map_or(Ok(()), |axes| check_axes(axes, 1))
+    }
+
+    /// What is wanted along an axis that is convolved.
+    #[inline]
+    pub fn span(&self, [n, m]: [usize; 2]) -> Result<Span> {
+        let target = self.mode.target(n, m)?;
+        let origin = match target {
+            // Lag 0 comes first.
+            Target::Wrapped(period, _) if self.correlate => (m - 1) % period,
+            _ => 0,
+        };
+        // A kernel of one tap never passes an end.
+        Ok(Span {
+            lens: [n, m],
+            convolved: true,
+            target,
+            boundary: if m > 1 { self.boundary } else { Boundary::Zero },
+            origin,
+        })
+    }
+
+    /// Calls `work` with the job on sequences that need no reversing any more, and the origin of its outputs.
+    #[inline]
+    pub fn with_job<T, R>(
+        &self,
+        a: &[T],
+        b: &[T],
+        same_kernel: bool,
+        work: impl FnOnce(&Job<T>, usize) -> Result<R>,
+    ) -> Result<R> {
+        self.check()?;
+        self.check_sequence()?;
+        let span = [self.span([a.len(), b.len()])?];
+        let outputs = span[0].target.len();
+        // Tiles read through the boundary rule, and can cut the kernel to suit a narrow window.
+        let is_narrow =
+            matches!(self.mode, Mode::Window { .. }) && outputs > FEW_OUTPUTS && outputs < a.len().min(b.len()) / 4;
+        let wanted = match outputs > 0 && (span[0].boundary != Boundary::Zero || is_narrow) {
+            true => Wanted::Array(&span),
+            false => Wanted::Sequence(span[0].target.clone()),
+        };
+        work(&Job { same_kernel, ..self.job(Input::Slice(a), b, wanted) }, span[0].origin)
+    }
+
+    pub fn job<'a, T>(&self, a: Input<'a, T>, b: &'a [T], wanted: Wanted<'a>) -> Job<'a, T> {
+        Job { a, b, wanted, method: self.method, threads: self.threads, same_kernel: false }
+    }
+
+    /// Convolves sequences that need no reversing any more.
+    pub fn run<T>(
+        &self,
+        strategy: &mut dyn Strategy<T>,
+        [a, b]: [&[T]; 2],
+        same_kernel: bool,
+        out: &mut [T],
+    ) -> Result<()> {
+        self.with_job(a, b, same_kernel, |job, origin| {
+            check_len(job.outputs(), out.len())?;
+            if out.is_empty() {
+                return Ok(());
+            }
+            strategy.convolve(job, out).map_err(|error| match error {
+                Error::Overflow { index, element } => {
+                    Error::Overflow { index: (index + out.len() - origin) % out.len(), element }
+                }
+                other => other,
+            })?;
+            out.rotate_left(origin);
+            Ok(())
+        })
+    }
+}

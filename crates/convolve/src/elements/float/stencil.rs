@@ -1,0 +1,78 @@
+//! Floating-point sums for a stencil.
+
+use std::marker::PhantomData;
+
+use num_traits::Zero;
+use transform_core::simd::Floats;
+
+use super::direct::combine_parts;
+use super::sample::{Sample, reals};
+use crate::SimdLevel;
+use crate::algorithms::stencil::{Stencil, Sums, by_blocks, one_by_one};
+
+/// Twelve sums, three taps and a load fill sixteen registers. A complex sum takes two.
+const REAL_VECTORS: usize = 3;
+const COMPLEX_VECTORS: usize = 1;
+
+/// The outputs in a row of a block.
+pub fn width<T: Sample>(level: SimdLevel) -> usize {
+    let lanes = level.lanes(size_of::<T::Real>());
+    if T::PARTS == 1 { REAL_VECTORS * lanes } else { COMPLEX_VECTORS * lanes.div_ceil(2) }
+}
+
+pub fn run<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, stencil: &Stencil<T>, out: &mut [T]) {
+    if const { T::PARTS > S::LANES } {
+        return one_by_one(stencil, out, T::zero(), |sum, x, y| sum + x * y, |sum| sum);
+    }
+    let sums = FloatSums { simd, sample: PhantomData };
+    simd.vectorize(
+        #[inline(always)]
+        move || match const { T::PARTS == 1 } {
+            true => by_blocks::<_, REAL_VECTORS>(&sums, stencil, out),
+            false => by_blocks::<_, COMPLEX_VECTORS>(&sums, stencil, out),
+        },
+    );
+}
+
+struct FloatSums<S, T> {
+    simd: S,
+    sample: PhantomData<T>,
+}
+
+impl<T: Sample, S: Floats<Scalar = T::Real>> Sums for FloatSums<S, T> {
+    type In = T;
+    type Out = T;
+    type Vector = S::Vector;
+    /// The real part, and the imaginary part if there is one.
+    type Tap = [S::Vector; 2];
+    /// The signal times each of those.
+    type Sum = [S::Vector; 2];
+    const WIDTH: usize = S::LANES / T::PARTS;
+    const SHARES_LOADS: bool = T::PARTS == 1;
+
+    #[inline(always)]
+    fn zero(&self) -> Self::Sum {
+        [self.simd.splat(T::Real::zero()); 2]
+    }
+
+    #[inline(always)]
+    fn load(&self, signal: &[T]) -> S::Vector {
+        self.simd.load(reals(signal))
+    }
+
+    #[inline(always)]
+    fn tap(&self, tap: T) -> Self::Tap {
+        let parts = reals(std::slice::from_ref(&tap));
+        [self.simd.splat(parts[0]), self.simd.splat(parts[T::PARTS - 1])]
+    }
+
+    #[inline(always)]
+    fn add_product(&self, [re, im]: Self::Sum, signal: S::Vector, tap: Self::Tap) -> Self::Sum {
+        [self.simd.mul_add(signal, tap[0], re), if T::PARTS == 1 { im } else { self.simd.mul_add(signal, tap[1], im) }]
+    }
+
+    #[inline(always)]
+    fn store(&self, sum: Self::Sum, out: &mut [T]) {
+        combine_parts(bytemuck::cast_slice(&sum), &mut out[..Self::WIDTH]);
+    }
+}

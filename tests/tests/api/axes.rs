@@ -1,0 +1,386 @@
+//! Arrays of every element, along some axes, with boundaries, windows and periods, against plain sums.
+
+use std::fmt::Debug;
+use std::num::Wrapping;
+use std::ops::Neg;
+
+use convolve::{Algorithm, Boundary, Complex, Convolver, Error, Field, Method, ModInt, Mode};
+use convolve_tests::inputs::{normal, normal_complex, residues, rng};
+use convolve_tests::textbook::Number;
+use ndarray::{Array2, ArrayD, Axis, Dimension, IxDyn, Slice, array};
+use num_bigint::BigInt;
+use proptest::prelude::*;
+
+use crate::floats::with_specials;
+use crate::modes::small_integers;
+use crate::support::*;
+
+const BOUNDARIES: [Boundary; 5] =
+    [Boundary::Zero, Boundary::Reflect, Boundary::Mirror, Boundary::Nearest, Boundary::Wrap];
+
+#[derive(Clone, Debug)]
+struct Case {
+    shapes: [Vec<usize>; 2],
+    axes: Vec<usize>,
+    mode: Mode,
+    boundary: Boundary,
+    correlate: bool,
+    seed: u64,
+}
+
+/// Walks back into `0..len` a step at a time.
+fn continued(mut position: isize, len: isize, boundary: Boundary) -> Option<usize> {
+    while !(0..len).contains(&position) {
+        position = match (boundary, position < 0) {
+            (Boundary::Zero, _) => return None,
+            (Boundary::Wrap, _) => position - len * position.signum(),
+            (Boundary::Reflect, true) => -1 - position,
+            (Boundary::Reflect, false) => 2 * len - 1 - position,
+            (Boundary::Mirror, true) if len > 1 => -position,
+            (Boundary::Mirror, false) if len > 1 => 2 * len - 2 - position,
+            _ => position.clamp(0, len - 1),
+        };
+    }
+    Some(position as usize)
+}
+
+/// An index of the output, of each input, and whether their product is subtracted.
+type Term = ([usize; 3], bool);
+
+impl Case {
+    /// The length of the output along an axis, and all the terms.
+    fn terms(&self, axis: usize) -> (usize, Vec<Term>) {
+        let [n, m] = [self.shapes[0][axis], self.shapes[1][axis]];
+        if !self.axes.contains(&axis) {
+            let len = if self.mode == Mode::Same { n } else { n.max(m) };
+            let first = (n.max(m) - len) / 2;
+            return (len, (0..len).map(|k| ([k, k % n, (first + k) % m], false)).collect());
+        }
+        let (first, count, period) = match self.mode {
+            Mode::Same => ((m - 1) / 2, n, n),
+            Mode::Valid => (n.min(m) - 1, n.abs_diff(m) + 1, n.abs_diff(m) + 1),
+            Mode::Window { start, len } => (start, len, len),
+            Mode::Cyclic(period) | Mode::Negacyclic(period) => (0, n + m - 1, period),
+            _ => (0, n + m - 1, n + m - 1),
+        };
+        let lag = if self.correlate && matches!(self.mode, Mode::Cyclic(_)) { (m - 1) * (period - 1) } else { 0 };
+        let term = |(k, j): (usize, usize)| {
+            let i = continued((first + k) as isize - j as isize, n as isize, self.boundary)?;
+            let subtract = matches!(self.mode, Mode::Negacyclic(_)) && k / period % 2 == 1;
+            Some(([(k + lag) % period, i, if self.correlate { m - 1 - j } else { j }], subtract))
+        };
+        (period, (0..count).flat_map(|k| (0..m).map(move |j| (k, j))).filter_map(term).collect())
+    }
+
+    fn plain_sums<T: Number>(&self, a: &ArrayD<T>, b: &ArrayD<T>) -> ArrayD<T> {
+        fn add<T: Number>(axes: &[([usize; 3], Vec<Term>)], (at, subtract): Term, out: &mut [T], a: &[T], b: &[T]) {
+            let Some(((lens, terms), others)) = axes.split_first() else {
+                let (sum, term) = (out[at[0]].clone(), a[at[1]].clone() * b[at[2]].clone());
+                return out[at[0]] = if subtract { sum - term } else { sum + term };
+            };
+            for (indices, negated) in terms {
+                add(others, ([0, 1, 2].map(|i| at[i] * lens[i] + indices[i]), subtract ^ negated), out, a, b);
+            }
+        }
+        let along = |axis| (self.terms(axis), a.shape()[axis], b.shape()[axis]);
+        let axes: Vec<_> = (0..a.ndim()).map(along).map(|((len, terms), n, m)| ([len, n, m], terms)).collect();
+        let mut out = ArrayD::from_elem(mapped(&axes, |(lens, _)| lens[0]), T::zero());
+        let [a, b] = [a, b].map(|array| Vec::from_iter(array.iter().cloned()));
+        add(&axes, ([0; 3], false), out.as_slice_mut().unwrap(), &a, &b);
+        out
+    }
+
+    fn configured<T: Clone>(&self, convolver: Convolver<T>) -> Convolver<T> {
+        convolver
+            .with_axes(&self.axes)
+            .with_mode(self.mode)
+            .with_boundary(self.boundary)
+            .with_correlation(self.correlate)
+    }
+
+    /// The two inputs, from a function of a length and a seed.
+    fn inputs<T: Clone>(&self, values: impl Fn(usize, u64) -> Vec<T>) -> [ArrayD<T>; 2] {
+        [0, 1].map(|side| {
+            let (shape, seed) = (IxDyn(&self.shapes[side]), self.seed.rotate_left(32 * side as u32));
+            with_strides(&ArrayD::from_shape_vec(shape.clone(), values(shape.size(), seed)).unwrap(), seed)
+        })
+    }
+
+    fn is_exact<T: Number + PartialEq + Debug>(
+        &self,
+        make: impl Fn() -> Convolver<T>,
+        values: impl Fn(usize, u64) -> Vec<T>,
+    ) {
+        let [a, b] = self.inputs(values);
+        let expected = self.plain_sums(&a, &b);
+        for convolver in every_way(make) {
+            assert_eq!(self.configured(convolver).convolve_nd(&a, &b).unwrap(), expected);
+        }
+    }
+}
+
+/// The same array in row-major order, in column-major order, reversed in memory, or with gaps.
+fn with_strides<T: Clone>(array: &ArrayD<T>, seed: u64) -> ArrayD<T> {
+    let (step, margin) = [(1, 0), (1, 0), (-1, 0), (2, 0), (1, 1)][(seed % 5) as usize];
+    let padded_len = |len: usize| len * isize::unsigned_abs(step) + margin;
+    let (mut shape, filler) = (mapped(array.shape(), padded_len), array.first().unwrap().clone());
+    let mut storage = match seed / 5 % 3 {
+        0 => {
+            shape.reverse();
+            ArrayD::from_elem(shape, filler).reversed_axes()
+        }
+        _ => ArrayD::from_elem(shape, filler),
+    };
+    storage.slice_each_axis_inplace(|_| Slice::new(margin as isize, None, step));
+    storage.assign(array);
+    storage
+}
+
+/// Lengths for up to four axes, with few enough terms for plain sums.
+fn case(most_terms: usize) -> impl Strategy<Value = Case> {
+    let signal = prop_oneof![1..5_usize, 1..40_usize, 20..150_usize];
+    let kernel = prop_oneof![3 => 1..5_usize, 2 => 1..12_usize, 1 => 1..90_usize];
+    let axes = prop::collection::vec((signal, kernel, 0..9_u8), 1..5);
+    (axes, 0..8_u8, 0..8_usize, any::<bool>(), any::<u64>()).prop_map(
+        move |(mut lens, mode, boundary, correlate, seed)| {
+            while lens.iter().map(|&(n, m, _)| (n + m) * if mode == 2 { n.max(m) } else { m }).product::<usize>()
+                > most_terms
+            {
+                let (n, m, _) = lens.iter_mut().max_by_key(|(n, m, _)| (n + m) * m).unwrap();
+                (*n, *m) = (n.div_ceil(2), m.div_ceil(2));
+            }
+            let always = seed as usize % lens.len();
+            let axes: Vec<_> = (0..lens.len()).filter(|&axis| axis == always || lens[axis].2 > 2).collect();
+            let (a, b) = (0..)
+                .zip(&lens)
+                .map(|(axis, &(n, m, kind))| match kind {
+                    _ if axes.contains(&axis) => {
+                        if mode == 2 {
+                            (n.max(m), n.min(m))
+                        } else {
+                            (n, m)
+                        }
+                    }
+                    0 => (n.min(m), n.min(m)),
+                    1 => (n, 1),
+                    _ => (1, m),
+                })
+                .unzip();
+            let full = axes.iter().map(|&axis| lens[axis].0 + lens[axis].1 - 1).min().unwrap();
+            let (start, period) = ((seed >> 8) as usize % full, 1 + (seed >> 16) as usize % 9);
+            let window = Mode::Window { start, len: 1 + (seed >> 24) as usize % (full - start) };
+            let modes = [Mode::Full, Mode::Same, Mode::Valid, window, Mode::Cyclic(period), Mode::Negacyclic(period)];
+            Case {
+                shapes: if mode == 2 && seed >> 40 & 1 == 1 { [b, a] } else { [a, b] },
+                axes,
+                mode: modes[usize::from(mode) % 6],
+                boundary: BOUNDARIES[if matches!(mode, 4 | 5) { 0 } else { boundary % 5 }],
+                correlate: correlate && mode != 5,
+                seed,
+            }
+        },
+    )
+}
+
+fn modular<const Q: u64>(len: usize, seed: u64) -> Vec<ModInt<Q>> {
+    mapped(&residues(&mut rng(seed), len, Q.into()), |x| {
+        if seed.is_multiple_of(3) { ModInt::new(1).neg() } else { ModInt::new(x) }
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn exact_elements_match_plain_sums(case in case(300_000)) {
+        case.is_exact(Convolver::new, |len, seed| small_integers(len, 18, seed));
+        match case.seed % 7 {
+            0 => case.is_exact(Convolver::new, modular::<P>),
+            1 => case.is_exact(Convolver::new, modular::<4_294_967_291>),
+            2 => case.is_exact(Convolver::new, modular::<{ u64::MAX - 58 }>),
+            3 => case.is_exact(Convolver::new, |len, seed| mapped(&residues(&mut rng(seed), len, 1 << 32), |x| Wrapping(x as u32))),
+            // One large value makes the sums wide.
+            4 => case.is_exact(Convolver::new, |len, seed| mapped(&small_integers(len, 3, seed), |x| i128::from(x) << if x == 5 { 55 } else { 0 })),
+            5 => case.is_exact(Convolver::new, |len, seed| mapped(&small_integers(len, 1, seed), |x| x as i32)),
+            _ => case.is_exact(|| Convolver::with_ring(Field::<97>::new()), modular::<97>),
+        }
+    }
+
+    #[test]
+    fn floats_stay_within_the_bound(case in case(300_000)) {
+        // Small integers are summed exactly in `f64`.
+        let [a, b] = case.inputs(|len, seed| mapped(&small_integers(len, 14, seed), |x| x as f32));
+        let expected = case.plain_sums(&a.mapv(f64::from), &b.mapv(f64::from));
+        for convolver in every_way(Convolver::new) {
+            let mut convolver = case.configured(convolver);
+            let (found, bound) = (convolver.convolve_nd(&a, &b).unwrap(), convolver.error_bound_nd(&a, &b).unwrap());
+            assert_eq!(found.shape(), expected.shape());
+            assert!(found.iter().zip(&expected).all(|(&x, y)| (f64::from(x) - y).abs() <= bound.min(1e6)));
+        }
+        let exact = case.configured(Convolver::new()).with_method(Method::Exact).convolve_nd(&a, &b).unwrap();
+        assert_eq!(exact, expected.mapv(|x| x as f32));
+
+        let [a, b] = case.inputs(|len, seed| normal_complex(&mut rng(seed), len));
+        let expected = case.plain_sums(&a, &b.mapv(|z| if case.correlate { z.conj() } else { z }));
+        for convolver in every_way(Convolver::new).into_iter().chain([Convolver::new().with_method(Method::Exact)]) {
+            let found = case.configured(convolver).convolve_nd(&a, &b).unwrap();
+            assert!(found.iter().zip(&expected).all(|(x, y)| (x - y).norm() < 1e-10));
+        }
+    }
+
+    #[test]
+    fn specials_reach_what_they_reach_in_plain_sums(case in case(30_000)) {
+        let [a, b] = case.inputs(|len, seed| with_specials(len, (seed % 3) as usize, seed));
+        let expected = case.plain_sums(&a, &b);
+        for convolver in every_way(Convolver::new).into_iter().chain([Convolver::new().with_method(Method::Exact)]) {
+            let found = case.configured(convolver).convolve_nd(&a, &b).unwrap();
+            assert!(found.iter().zip(&expected).all(|(x, y)| x == y || (x.is_nan() && y.is_nan()) || (x - y).abs() < 1e-10));
+        }
+    }
+
+    #[test]
+    fn big_integers_match_plain_sums(case in case(1000)) {
+        case.is_exact(Convolver::new, |len, seed| mapped(&small_integers(len, 30, seed), |x| BigInt::from(x).pow(1 + (seed % 7) as u32)));
+    }
+
+    #[test]
+    fn kernels_and_outputs_of_any_strides(case in case(100_000)) {
+        let [signal, taps] = case.inputs(|len, seed| small_integers(len, 8, seed));
+        let signals = [signal.clone(), -&signal, signal.mapv(|x| x << 25), signal];
+        let expected = mapped(&signals, |signal| case.plain_sums(&signal, &taps));
+        for convolver in every_way(Convolver::new) {
+            let mut kernel = case.configured(convolver).into_kernel_nd(&taps).unwrap();
+            let mut out = with_strides(&ArrayD::ones(kernel.output_shape(signals[0].shape()).unwrap()), !case.seed);
+            for (signal, expected) in signals.iter().zip(&expected) {
+                kernel.convolve_nd_into(signal, &mut out).unwrap();
+                assert_eq!(out, expected);
+            }
+        }
+    }
+
+    #[test]
+    fn sequences_take_boundaries_and_windows(n in length(3000), m in length(1500), boundary in 0..5_usize, correlate: bool, seed: u64) {
+        let start = (seed >> 8) as usize % (n + m - 1);
+        let window = Mode::Window { start, len: (n + m - 1 - start).min(1 + (seed >> 32) as usize % 200) };
+        let mode = [Mode::Full, Mode::Same, Mode::Valid, window, window][(seed % 5) as usize];
+        let case = Case { shapes: [vec![n], vec![m]], axes: vec![0], mode, boundary: BOUNDARIES[boundary], correlate, seed };
+        let (a, b) = (small_integers(n, 20, seed), small_integers(m, 20, !seed));
+        let as_array = |values: &[i64]| ndarray::aview1(values).to_owned().into_dyn();
+        let expected = case.plain_sums(&as_array(&a), &as_array(&b)).into_raw_vec_and_offset().0;
+        for convolver in every_way(Convolver::new) {
+            let mut convolver = case.configured(convolver);
+            assert_eq!(convolver.convolve(&a, &b).unwrap(), expected);
+            assert_eq!(convolver.into_kernel(&b).unwrap().convolve(&a).unwrap(), expected);
+        }
+    }
+}
+
+/// Shapes that are cut into many tiles, into pieces of the kernel, and among threads.
+#[test]
+fn large_arrays_in_many_tiles() {
+    type Lens = &'static [usize];
+    let window = Mode::Window { start: 20_000, len: 700 };
+    let cases: [(Lens, Lens, Lens, Mode, Boundary); 8] = [
+        (&[700, 900], &[3, 5], &[0, 1], Mode::Same, Boundary::Mirror),
+        (&[30, 9000], &[4, 3], &[0, 1], Mode::Full, Boundary::Zero),
+        (&[400, 330], &[13, 17], &[0, 1], Mode::Full, Boundary::Zero),
+        (&[300, 310, 3], &[5, 4, 1], &[0, 1], Mode::Same, Boundary::Reflect),
+        (&[20_000, 20], &[40, 20], &[0], Mode::Valid, Boundary::Zero),
+        (&[40, 50, 60], &[3, 4, 5], &[0, 1, 2], Mode::Same, Boundary::Wrap),
+        (&[300, 400], &[9, 9], &[0, 1], Mode::Cyclic(256), Boundary::Zero),
+        (&[24_000], &[21_000], &[0], window, Boundary::Zero),
+    ];
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
+    for (seed, (a, b, axes, mode, boundary)) in (1..).zip(cases) {
+        let case = Case { shapes: [a.into(), b.into()], axes: axes.into(), mode, boundary, correlate: false, seed };
+        let [a, b] = case.inputs(|len, seed| small_integers(len, 10, seed));
+        let (expected, x, y) = (case.plain_sums(&a, &b), a.mapv(|x| x as f64), b.mapv(|x| x as f64));
+        for (exact, float) in every_way(Convolver::new).into_iter().zip(every_way(Convolver::new)) {
+            assert_eq!(pool.install(|| case.configured(exact).convolve_nd(&a, &b)).unwrap(), expected);
+            let mut float = case.configured(float);
+            let (found, bound) =
+                (pool.install(|| float.convolve_nd(&x, &y)).unwrap(), float.error_bound_nd(&x, &y).unwrap());
+            assert!(found.iter().zip(&expected).all(|(x, &y)| (x - y as f64).abs() <= bound.min(1e-4)));
+            assert_eq!(float.with_threads(1).convolve_nd(&x, &y).unwrap(), found);
+        }
+    }
+}
+
+#[test]
+fn a_small_kernel_keeps_its_errors_local() {
+    let mean = Array2::from_elem((3, 3), 1.0_f32 / 9.0);
+    let blur = |image: &Array2<f32>| Convolver::new().with_mode(Mode::Same).convolve_nd(image, &mean).unwrap();
+    let mut image = Array2::ones((1024, 1024));
+    let plain = blur(&image);
+    image[[500, 600]] = f32::MIN;
+    assert_eq!(blur(&image).iter().zip(&plain).filter(|(x, y)| x != y).count(), 9);
+
+    let patches =
+        Array2::from_shape_fn((300, 300), |(row, column)| ((row / 50 + column / 50) % 2 * (row + column)) as f32);
+    assert!(blur(&patches).iter().all(|&x| x >= 0.0));
+}
+
+#[test]
+fn a_nan_changes_only_what_it_reaches() {
+    let mut image = Array2::from_elem((3, 8), 1e-8_f32);
+    (image[[0, 0]], image[[0, 7]]) = (f32::MIN, f32::NAN);
+    let found = Convolver::new().with_method(Method::Direct).convolve_nd(&image, &array![[0.5, 0.5]]).unwrap();
+    assert_eq!(found.row(2).to_vec(), [5e-9, 1e-8, 1e-8, 1e-8, 1e-8, 1e-8, 1e-8, 1e-8, 5e-9]);
+}
+
+#[test]
+fn a_column_is_convolved_as_a_sequence() {
+    let (signal, taps) = (normal(&mut rng(1), 100_000), normal(&mut rng(2), 101));
+    let [a, b] = [&signal, &taps].map(|values| ndarray::aview1(values).insert_axis(Axis(1)));
+    let mut convolver = Convolver::new();
+    assert_eq!(convolver.explain_nd(&a, &b), convolver.explain(&signal, &taps));
+    assert_eq!(convolver.convolve_nd(&a, &b).unwrap().column(0).to_vec(), convolver.convolve(&signal, &taps).unwrap());
+}
+
+#[test]
+fn signals_of_a_batch_do_not_share_their_rounding() {
+    let signals = Array2::from_shape_fn((200, 2), |(_, channel)| Complex::from([1e30, 1e-3][channel]));
+    for convolver in every_level(Convolver::new) {
+        let found =
+            convolver.with_axes(&[0]).with_mode(Mode::Valid).convolve_nd(&signals, &Array2::ones((10, 1))).unwrap();
+        assert!(found.column(1).iter().all(|x| (x - 1e-2_f64).norm() < 1e-16));
+    }
+}
+
+#[test]
+fn a_few_lags_take_short_transforms_or_none() {
+    let values = vec![1.0_f64; 1 << 20];
+    let lags =
+        |len| Convolver::new().with_mode(Mode::Window { start: 1 << 20, len }).explain(&values, &values).unwrap();
+    assert_eq!(lags(10).algorithm, Algorithm::Direct);
+    assert!(lags(1000).transform_len.is_some_and(|len| len < 1 << 17));
+}
+
+#[test]
+fn bad_axes_shapes_and_windows_are_named() {
+    let ones = |shape: &[usize]| ArrayD::from_elem(shape, 1);
+    let refusal = |convolver: Convolver<i32>| { convolver }.convolve_nd(&ones(&[4, 6]), &ones(&[3, 2])).unwrap_err();
+    let along = |axes: &[usize]| refusal(Convolver::new().with_axes(axes));
+    assert_eq!(along(&[0, 2]), Error::NoSuchAxis { axis: 2, axes: 2 });
+    assert_eq!(along(&[1, 1]), Error::RepeatedAxis { axis: 1 });
+    assert_eq!(along(&[1]), Error::NoBroadcast { axis: 0, first: 4, second: 3 });
+    assert!(matches!(along(&[]), Error::ZeroLength { .. }));
+    let window = |start, len| Convolver::new().with_mode(Mode::Window { start, len });
+    assert_eq!(refusal(window(1, 6)), Error::WindowPastEnd { axis: Some(0), end: 7, len: 6 });
+    assert_eq!(window(3, 0).convolve(&[1, 1], &[1, 1]), Ok(vec![]));
+    assert_eq!(
+        window(usize::MAX, 2).convolve(&[1], &[1]),
+        Err(Error::WindowPastEnd { axis: None, end: usize::MAX as u128 + 2, len: 1 })
+    );
+    assert_eq!(Convolver::new().with_axes(&[1]).convolve(&[1], &[1]), Err(Error::NoSuchAxis { axis: 1, axes: 1 }));
+
+    let wrong_shape = Convolver::new().convolve_nd_into(&ones(&[2, 2]), &ones(&[2, 1]), &mut ones(&[2, 3]));
+    assert_eq!(wrong_shape.unwrap_err().to_string(), "expected the shape [3, 2], found [2, 3]");
+    let mut kernel = Convolver::new().into_kernel_nd(&ones(&[2, 2])).unwrap();
+    assert_eq!(kernel.convolve(&[1]), Err(Error::AxesMismatch { first: 1, second: 2 }));
+    let wrapping = || Convolver::new().with_boundary(Boundary::Wrap);
+    assert!(matches!(refusal(wrapping().with_mode(Mode::Cyclic(4))), Error::Unsupported { .. }));
+    assert!(matches!(wrapping().into_stream(&[1], 1), Err(Error::Unsupported { .. })));
+    assert!(matches!(refusal(Convolver::new().with_mode(Mode::Cyclic(usize::MAX))), Error::TooLong { .. }));
+    assert_eq!(wrapping().with_axes(&[1]).convolve_nd(&ones(&[0, 3]), &ones(&[1, 2])).unwrap().shape(), [0, 4]);
+}
