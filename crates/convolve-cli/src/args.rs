@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
@@ -15,6 +16,8 @@ Examples:
   convolve a.txt b.txt --mod 1e9+7           modulo any number up to 2^64
   convolve data.csv taps.txt --column volts --mode same -o smooth.txt
   convolve image.npy blur.npy --mode valid -o out.npy
+  convolve photo.npy blur.npy --axes 0,1 --mode same --boundary reflect -o out.npy
+  convolve x.txt y.txt --correlate --window 990:1010
   echo 1 2 3 | convolve - b.txt --correlate
   convolve judge --mod 998244353 < input.txt
   echo 123456789 -987654321 | convolve multiply
@@ -79,6 +82,16 @@ pub struct Product {
     /// Which outputs to keep, as in scipy.signal
     #[arg(long, value_enum, default_value_t)]
     pub mode: Mode,
+    /// Keep these outputs of the full result, counted from 0, END left out
+    #[arg(long, value_name = "START:END", value_parser = window, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["cyclic", "negacyclic"])]
+    pub window: Option<Range<usize>>,
+    /// Convolve along these axes, counted from 0, and broadcast along the others [default: all]
+    #[arg(long, value_name = "AXIS,…", value_delimiter = ',', allow_hyphen_values = true)]
+    pub axes: Option<Vec<isize>>,
+    /// How A goes on past its ends, as in scipy.ndimage
+    #[arg(long, value_enum, default_value_t)]
+    pub boundary: Boundary,
     /// Correlate: reverse B, and conjugate it if it is complex
     #[arg(long)]
     pub correlate: bool,
@@ -163,6 +176,21 @@ pub enum Mode {
     Valid,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum Boundary {
+    /// 0 0 | a b c | 0 0
+    #[default]
+    Zero,
+    /// b a | a b c | c b
+    Reflect,
+    /// c b | a b c | b a
+    Mirror,
+    /// a a | a b c | c c
+    Nearest,
+    /// b c | a b c | a b
+    Wrap,
+}
+
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum Method {
     /// The faster of the next two
@@ -178,6 +206,14 @@ pub enum Method {
 
 fn length() -> clap::builder::RangedU64ValueParser {
     value_parser!(u64).range(1..=limits::TERMS)
+}
+
+fn window(text: &str) -> Result<Range<usize>, &'static str> {
+    let ends = text.split_once(':').and_then(|(start, end)| Some(start.trim().parse().ok()?..end.trim().parse().ok()?));
+    match ends.ok_or("expected two whole numbers from 0 up, such as 10:20")? {
+        window if window.start <= window.end => Ok(window),
+        _ => Err("the window ends before it starts"),
+    }
 }
 
 fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::num::Wrapping;
 
-use convolve::{Convolver, Method, Mode};
+use convolve::{Boundary, Convolver, Method, Mode};
 use ndarray::ArrayViewD;
 
 use crate::failure::{Failure, Result};
@@ -14,6 +14,9 @@ use crate::values::{Array, Kind, Values};
 pub struct Options {
     pub mode: Mode,
     pub method: Method,
+    pub boundary: Boundary,
+    /// A negative one counts from the end.
+    pub axes: Option<Vec<isize>>,
     pub correlate: bool,
     pub explain: bool,
 }
@@ -52,6 +55,14 @@ fn bits(values: &[i128]) -> u32 {
     u128::BITS - values.iter().fold(0_u128, |sum, value| sum.saturating_add(value.unsigned_abs())).leading_zeros()
 }
 
+/// Counts negative axes from the start, for an array that has `count`.
+fn from_the_start(axes: &[isize], count: usize) -> Result<Vec<usize>> {
+    let missing = |axis| Failure::Data(format!("there is no axis {axis}: the input has {count}"));
+    axes.iter()
+        .map(|&axis| if axis < 0 { count } else { 0 }.checked_add_signed(axis).ok_or_else(|| missing(axis)))
+        .collect()
+}
+
 struct Job<'a> {
     shapes: [&'a [usize]; 2],
     options: &'a Options,
@@ -62,8 +73,12 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn run<T: Clone>(&mut self, convolver: Convolver<T>, a: &[T], b: &[T]) -> Result<Vec<T>> {
-        let Options { mode, method, correlate, explain } = *self.options;
-        let mut convolver = convolver.with_mode(mode).with_method(method).with_correlation(correlate);
+        let Options { mode, method, boundary, ref axes, correlate, explain } = *self.options;
+        let mut convolver =
+            convolver.with_mode(mode).with_method(method).with_boundary(boundary).with_correlation(correlate);
+        if let Some(axes) = axes {
+            convolver = convolver.with_axes(&from_the_start(axes, self.shapes[0].len())?);
+        }
         let is_sequence = self.shapes.iter().all(|shape| shape.len() == 1);
         let view = |shape: &[usize], values| ArrayViewD::from_shape(shape, values).expect("a shape counts its values");
         let (a_view, b_view) = (view(self.shapes[0], a), view(self.shapes[1], b));

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use convolve::{Method, Mode};
+use convolve::{Boundary, Method, Mode};
 
 use super::compute::{self, Options};
 use super::unused_column;
@@ -34,7 +34,10 @@ pub fn run(product: &Product, progress: &Progress) -> Result<Array> {
     }
 
     let mut arrays = [a.array, b.array];
-    if arrays.iter().any(|array| array.shape.len() == 2) {
+    let names_columns = options.axes.iter().flatten().any(|axis| [1, -2].contains(axis));
+    if arrays.iter().any(|array| array.shape.len() == 2)
+        || (names_columns && arrays.iter().all(|array| array.as_written.is_some()))
+    {
         for array in &mut arrays {
             array.shape = array.as_written.map_or(array.shape.clone(), Vec::from);
         }
@@ -58,11 +61,35 @@ fn options(product: &Product) -> Result<Options> {
             ));
         }
     };
+    let mode = match &product.window {
+        None => mode,
+        Some(window) if mode == Mode::Full => Mode::Window { start: window.start, len: window.len() },
+        Some(_) => {
+            return Err(Failure::Usage("--window counts the outputs of --mode full, and takes no other mode".into()));
+        }
+    };
+    if product.boundary != args::Boundary::Zero && matches!(mode, Mode::Cyclic(_) | Mode::Negacyclic(_)) {
+        return Err(Failure::Usage("--boundary cannot be used with --cyclic or --negacyclic".into()));
+    }
+    let boundary = match product.boundary {
+        args::Boundary::Zero => Boundary::Zero,
+        args::Boundary::Reflect => Boundary::Reflect,
+        args::Boundary::Mirror => Boundary::Mirror,
+        args::Boundary::Nearest => Boundary::Nearest,
+        args::Boundary::Wrap => Boundary::Wrap,
+    };
     let method = match product.method {
         args::Method::Auto => Method::Auto,
         args::Method::Direct => Method::Direct,
         args::Method::Transform => Method::Transform,
         args::Method::Exact => Method::Exact,
     };
-    Ok(Options { mode, method, correlate: product.correlate, explain: product.explain })
+    Ok(Options {
+        mode,
+        method,
+        boundary,
+        axes: product.axes.clone(),
+        correlate: product.correlate,
+        explain: product.explain,
+    })
 }

@@ -141,3 +141,22 @@ fn the_environment_can_lower_the_simd_level() {
     assert!(run("portable").error.contains("simd: portable"));
     run("avx3").fails(2, &["CONVOLVE_SIMD", "avx3"]);
 }
+
+#[test]
+fn axes_boundaries_and_windows() {
+    run_on("1 2\n3 4", "1 1\n1 -1", "--axes 1").gives("1 3 2|3 1 -4");
+    run_on("1 2\n3 4", "1 1", "--axes -1 --mode same --boundary wrap").gives("3 3|7 7");
+    run_on("1 2 3", "1 1", "--axes 1").gives("1 3 5 3");
+    run_on("1 2\n3 4", "0 1\n0 0", "--cyclic 2").gives("2 1|4 3");
+    run_on("1 2 3", "0 0 1", "--boundary reflect --window 0:2 --mod 7").gives("2|1");
+    run_on("1 2 3", "0 0 1", "--boundary mirror --window 1:1").gives("");
+
+    run_on("1 2\n3 4", "1 1", "--axes 0,2").fails(1, &["no axis 2"]);
+    run_on("1 2", "1 1", "--axes -3").fails(1, &["no axis -3"]);
+    run_on("1 2\n3 4", "1 1\n1 1\n1 1", "--axes 1").fails(1, &["axis 0", "2 and 3"]);
+    run_on("1 2", "1 1", "--window 2:4").fails(1, &["window ends at 4", "3 outputs"]);
+    for usage in ["--window 2:1", "--window -1:2", "--window 0:1 --mode same", "--window 0:1 --cyclic 2"] {
+        run_on("1 2", "1 1", usage).fails(2, &["--window"]);
+    }
+    run_on("1 2", "1 1", "--boundary wrap --cyclic 2").fails(2, &["--boundary"]);
+}
