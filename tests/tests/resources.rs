@@ -5,6 +5,7 @@ use std::sync::Barrier;
 use convolve::*;
 use convolve_tests::heap::{Counting, measure, refusing_above};
 use convolve_tests::inputs::trapezoid;
+use ndarray::{Array2, s};
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
@@ -33,6 +34,35 @@ fn warm_convolvers_do_not_allocate() {
     allocates_nothing_once_warm(Convolver::new, -1_i64);
     allocates_nothing_once_warm(|| Convolver::modulo(P).unwrap(), 1);
     allocates_nothing_once_warm(|| Convolver::modulo(u64::MAX).unwrap(), u64::MAX - 1);
+}
+
+#[test]
+fn a_small_filter_needs_little_memory_beyond_its_output() {
+    let (image, mean) = (Array2::<f32>::ones((2000, 3000)), Array2::from_elem((3, 3), 0.125));
+    let mut out = Array2::zeros((2000, 3000));
+    for (boundary, view) in [(Boundary::Zero, image.view()), (Boundary::Mirror, image.slice(s![1.., ..;-1]))] {
+        let mut filter = Convolver::new().with_mode(Mode::Same).with_boundary(boundary).with_threads(1);
+        let mut out = out.slice_mut(s![..view.nrows(), ..]);
+        let mut apply = || filter.convolve_nd_into(&view, &mean, &mut out).unwrap();
+        assert!(measure(&mut apply).peak < 500_000);
+        assert_eq!(measure(&mut apply).allocations, 0);
+        assert_eq!(out[[1000, 1000]], 1.125);
+    }
+}
+
+#[test]
+fn batches_and_tiles_do_not_allocate_once_warm() {
+    let mut plan = Plan::batched(UnitRoots::new(), &Batch::new(&[64, 13, 8], &[0, 2]).unwrap()).unwrap();
+    let mut data = vec![Complex::<f32>::ONE; plan.len()];
+    assert_eq!(measure(|| plan.forward(&mut data).unwrap()).allocations, 0);
+
+    let (image, mut out) = (Array2::<f64>::ones((300, 300)), Array2::zeros((300, 300)));
+    let mut filter = Convolver::new().with_mode(Mode::Same).with_correlation(true).with_threads(1);
+    let mut round =
+        || [5, 40].map(|side| filter.convolve_nd_into(&image, &image.slice(s![..side, ..side]), &mut out).unwrap());
+    // Plans are worked out in two places that take turns.
+    assert!(measure(|| [round(), round()]).allocations > 0);
+    assert_eq!(measure(|| [round(), round()]).allocations, 0);
 }
 
 fn streams_without_allocating<T: Clone>(convolver: Convolver<T>, one: T, odd_one: T) {

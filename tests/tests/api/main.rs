@@ -1,6 +1,8 @@
 //! The library through its public API, against the textbook references.
 
 mod arrays;
+mod axes;
+mod batches;
 mod big_numbers;
 mod exact_floats;
 mod floats;
