@@ -5,6 +5,9 @@
 //!
 //! A twiddle `w` is kept as `u = w·φ` and `v = w·φ²`. For `a = a₀ + φ·a₁`, then,
 //! `a₀·u + a₁·v` is `a·w·φ` in 97 bits, and one such division reduces it.
+//!
+//! AVX2 compares only signed numbers, so there a vector holds each value with
+//! its top bit flipped. That takes a butterfly from 38 instructions to 33.
 
 use transform_core::backend::Lanes;
 use transform_core::simd::{Halves, Words};
@@ -12,7 +15,6 @@ use transform_core::{RootOfUnity, SimdLevel};
 
 use crate::Prime;
 use crate::primes::GOLDILOCKS as P;
-use crate::shoup::{strict_add, strict_sub};
 
 const PHI: u64 = 1 << 32;
 /// Also `φ² mod p`.
@@ -27,6 +29,19 @@ pub(crate) struct Goldilocks<S> {
 impl<S: Words<Scalar = u64> + Halves> Goldilocks<S> {
     pub fn new(simd: S, prime: &Prime<u64>) -> Option<Self> {
         (prime.modulus() == P).then_some(Self { simd, prime: *prime })
+    }
+
+    /// Converts between plain values and those that vectors hold.
+    #[inline(always)]
+    fn flipped(&self, a: S::Vector) -> S::Vector {
+        if matches!(S::LEVEL, SimdLevel::Avx2) { self.simd.add(a, self.simd.splat(1 << 63)) } else { a }
+    }
+
+    /// `a − b`, for a plain `b ≤ p`.
+    #[inline(always)]
+    fn minus(&self, a: S::Vector, b: S::Vector) -> S::Vector {
+        let difference = self.simd.sub(a, b);
+        self.simd.add_where_less(self.flipped(a), self.flipped(difference), difference, self.simd.splat(P))
     }
 
     /// `ε` times the low half of each lane.
@@ -46,7 +61,7 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
 
     const LEVEL: SimdLevel = S::LEVEL;
     const WIDTH: usize = S::LANES;
-    const LAYERS_PER_PASS: u32 = 2;
+    const LAYERS_PER_PASS: u32 = 1;
     const LONGEST_LEAF: usize = 4;
     const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 3.6 } else { 2.4 };
     const LEAF_TERM_COST: f32 = 0.9;
@@ -66,36 +81,41 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
 
     #[inline(always)]
     fn zero(&self) -> S::Vector {
-        self.simd.splat(0)
+        self.flipped(self.simd.splat(0))
     }
 
     #[inline(always)]
     fn add(&self, a: S::Vector, b: S::Vector) -> S::Vector {
-        strict_add(self.simd, a, b, self.simd.splat(P))
+        self.minus(a, self.simd.sub(self.simd.splat(P), self.flipped(b)))
     }
 
     #[inline(always)]
     fn sub(&self, a: S::Vector, b: S::Vector) -> S::Vector {
-        strict_sub(self.simd, a, b, self.simd.splat(P))
+        self.minus(a, self.flipped(b))
     }
 
     /// Five multiplications, where Shoup's method takes ten.
     #[inline(always)]
     fn mul_twiddle(&self, a: S::Vector, [u, v]: Self::Twiddles) -> S::Vector {
-        let (s, a1) = (self.simd, self.simd.odd_down(a));
+        let (s, a) = (self.simd, self.flipped(a));
+        let a1 = s.odd_down(a);
         let first = s.mul_even(a, u);
         let low = s.add(s.mul_even(a1, v), s.low32(first));
         // This is `⌊(a₀·u + a₁·v₀)/φ⌋ ≤ ε·(p − 1 + ε)/φ < p`.
         let rest = s.add(s.mul_even(a, s.odd_down(u)), s.add(s.high32(first), s.high32(low)));
-        self.sub(rest, self.sub(self.times_epsilon(low), s.mul_even(a1, s.odd_down(v))))
+        let high = s.sub(s.splat(P), s.mul_even(a1, s.odd_down(v)));
+        self.minus(self.minus(self.flipped(rest), high), self.times_epsilon(low))
     }
 
     /// `(x₀ + φ·x₁ + φ²·high)/φ² = high − ε·x₁ − φ·x₀`
     #[inline(always)]
     fn product(&self, a: S::Vector, b: S::Vector) -> S::Vector {
         let s = self.simd;
-        let [low, high] = s.wide_halves(s.wide_mul(a, b));
-        self.sub(self.sub(high, self.times_epsilon(s.odd_down(low))), s.add(self.times_epsilon(low), s.low32(low)))
+        let [low, high] = s.wide_halves(s.wide_mul(self.flipped(a), self.flipped(b)));
+        self.minus(
+            self.minus(self.flipped(high), self.times_epsilon(s.odd_down(low))),
+            s.add(self.times_epsilon(low), s.low32(low)),
+        )
     }
 
     #[inline(always)]
@@ -123,12 +143,12 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
 
     #[inline(always)]
     fn load(&self, elements: &[u64]) -> S::Vector {
-        self.sub(self.simd.load(elements), self.simd.splat(P))
+        self.minus(self.flipped(self.simd.load(elements)), self.simd.splat(P))
     }
 
     #[inline(always)]
     fn store(&self, a: S::Vector, elements: &mut [u64]) {
-        self.simd.store(a, elements);
+        self.simd.store(self.flipped(a), elements);
     }
 
     fn exact(&self) -> &Prime<u64> {
@@ -141,8 +161,8 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
 
     #[inline(always)]
     fn lane_twiddles(&self, common: u64, by_lane: &[u64]) -> Self::Twiddles {
-        let [u, v] = self.twiddle(common);
-        [self.scale(self.simd.load(by_lane), self.twiddle(u)), self.scale(self.simd.load(by_lane), self.twiddle(v))]
+        let ([u, v], by_lane) = (self.twiddle(common), self.load(by_lane));
+        [self.flipped(self.scale(by_lane, self.twiddle(u))), self.flipped(self.scale(by_lane, self.twiddle(v)))]
     }
 
     #[inline(always)]
@@ -152,6 +172,6 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
 
     #[inline(always)]
     fn negate(&self, [u, v]: Self::Twiddles) -> Self::Twiddles {
-        [self.sub(self.zero(), u), self.sub(self.zero(), v)]
+        [self.simd.sub(self.simd.splat(P), u), self.simd.sub(self.simd.splat(P), v)]
     }
 }

@@ -1,5 +1,6 @@
 //! The one error type of the workspace.
 
+use alloc::boxed::Box;
 use core::fmt;
 
 /// The result of a call that can fail.
@@ -52,6 +53,31 @@ pub enum Error {
     RepeatedAxis {
         /// The axis, counted from 0.
         axis: usize,
+    },
+    /// On an axis that is not convolved, two arrays differ and neither has length 1.
+    NoBroadcast {
+        /// The axis, counted from 0.
+        axis: usize,
+        /// The length of the first array.
+        first: usize,
+        /// The length of the second array.
+        second: usize,
+    },
+    /// An array does not have the shape that the call needs.
+    ShapeMismatch {
+        /// The shape that is needed.
+        expected: Box<[usize]>,
+        /// The shape that was given.
+        found: Box<[usize]>,
+    },
+    /// A window reaches past the end of the full result.
+    WindowPastEnd {
+        /// The axis, if the inputs have several.
+        axis: Option<usize>,
+        /// The window's start plus its length.
+        end: u128,
+        /// The length of the full result.
+        len: usize,
     },
     /// In `valid` mode, neither array is at least as large as the other on every axis.
     NoValidOverlap {
@@ -159,6 +185,15 @@ impl fmt::Display for Error {
                 write!(f, "there is no axis {axis}: axes count from 0, and the input has {axes}")
             }
             Self::RepeatedAxis { axis } => write!(f, "axis {axis} is named twice"),
+            Self::NoBroadcast { axis, first, second } => write!(
+                f,
+                "axis {axis} is not convolved, so its lengths must be equal or 1, but they are {first} and {second}"
+            ),
+            Self::ShapeMismatch { expected, found } => write!(f, "expected the shape {expected:?}, found {found:?}"),
+            Self::WindowPastEnd { axis, end, len } => {
+                write!(f, "the window ends at {end}, past the {len} outputs of the full result")?;
+                axis.map_or(Ok(()), |axis| write!(f, " on axis {axis}"))
+            }
             Self::NoValidOverlap { shorter_axis, longer_axis } => write!(
                 f,
                 "valid mode needs one array to cover the other, but the first is shorter on axis \

@@ -8,19 +8,22 @@ use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::transformer::{Direction, Group, Lines, Order, Transformer, Workspace};
 use crate::machine::signals::Signals;
+use crate::network::edge::{EDGE_LAYERS, EDGE_RADIX, leaf_pass, root_pass};
 use crate::network::leaf::multiply_pointwise;
-use crate::network::passes::{Shared, run_layers};
+use crate::network::passes::{Shared, run_layers, run_on_blocks};
 use crate::network::strip::{Strip, least_width};
 use crate::network::twiddles::Tables;
 use crate::ring::lanes::Lanes;
 use crate::ring::powers::inverse_power_of_two;
 
-/// Short signals go in strips of this size, which stay in the first-level cache.
+/// Contiguous signals go in strips of this size, which stay in the first-level cache.
 const SMALL_STRIP_BYTES: usize = 16 << 10;
-/// Long columns go in rows of several cache lines, or of fewer to keep the strip this small.
-const LARGE_STRIP_BYTES: usize = 4 << 20;
-const ROW_BYTES: usize = 256;
-const LEAST_ROW_BYTES: usize = 64;
+/// Columns go in strips of this size, or in rows that are long enough to be prefetched.
+const STRIP_BYTES: usize = 256 << 10;
+const ROW_BYTES: usize = 1 << 10;
+/// Rows get shorter to keep a strip this small, down to a few cache lines.
+const LARGEST_STRIP_BYTES: usize = 32 << 20;
+const LEAST_ROW_BYTES: usize = 256;
 
 pub(super) struct Across<L: Lanes> {
     ring: L,
@@ -34,9 +37,11 @@ pub(super) struct Across<L: Lanes> {
 impl<L: Lanes> Across<L> {
     pub fn new(ring: L, lines: Lines) -> Result<Self> {
         let log_len = lines.len.ilog2();
-        let wide_row =
-            if lines.stride == 1 { 0 } else { (LARGE_STRIP_BYTES >> log_len).clamp(LEAST_ROW_BYTES, ROW_BYTES) };
-        let vectors = wide_row.max(SMALL_STRIP_BYTES >> log_len) / size_of::<L::Vector>().max(1);
+        let row_bytes = match lines.stride {
+            1 => SMALL_STRIP_BYTES >> log_len,
+            _ => (LARGEST_STRIP_BYTES >> log_len).clamp(LEAST_ROW_BYTES, ROW_BYTES).max(STRIP_BYTES >> log_len),
+        };
+        let vectors = row_bytes / size_of::<L::Vector>().max(1);
         let side_by_side = if lines.stride == 1 { lines.count } else { lines.stride };
         Ok(Self {
             tables: Tables::shared(&ring, log_len)?,
@@ -47,38 +52,38 @@ impl<L: Lanes> Across<L> {
         })
     }
 
-    /// Transforms as many signals as fit side by side in `vectors`.
-    fn transform_strip(&self, signals: &mut Signals<L::Element>, direction: Direction, vectors: &mut [L::Vector]) {
-        let (ring, log_len) = (&self.ring, self.log_len);
-        let coefficients = Strip { log_len, width: vectors.len() >> log_len, bit_reversed: false };
-        let values = |order| Strip { bit_reversed: order == Order::Natural, ..coefficients };
-        // Columns of values are moved a few rows at a time, while those are in cache.
-        let by_rows = !signals.is_contiguous();
+    /// Transforms as many signals as fit side by side in `strip`.
+    fn transform_strip(&self, signals: &mut Signals<L::Element>, direction: Direction, strip: &mut [L::Vector]) {
         match direction {
-            Direction::Forward(order) => {
-                coefficients.load(ring, signals, None, 0, vectors);
-                let twiddles = Shared(&self.tables.forward.shared);
-                run_layers::<L, _, FORWARD>(ring, vectors, twiddles, log_len, &mut |first_row, rows| {
-                    if by_rows {
-                        values(order).store(ring, rows, first_row, signals);
-                    }
-                });
-                if !by_rows {
-                    values(order).store(ring, vectors, 0, signals);
-                }
-            }
-            Direction::Inverse(order) => {
-                if !by_rows {
-                    values(order).load(ring, signals, Some(self.scale), 0, vectors);
-                }
-                let twiddles = Shared(&self.tables.inverse().shared);
-                run_layers::<L, _, INVERSE>(ring, vectors, twiddles, log_len, &mut |first_row, rows| {
-                    if by_rows {
-                        values(order).load(ring, signals, Some(self.scale), first_row, rows);
-                    }
-                });
-                coefficients.store(ring, vectors, 0, signals);
-            }
+            Direction::Forward(order) => self.run::<FORWARD>(signals, order, &self.tables.forward.shared, strip),
+            Direction::Inverse(order) => self.run::<INVERSE>(signals, order, &self.tables.inverse().shared, strip),
+        }
+    }
+
+    fn run<const DIRECTION: bool>(
+        &self,
+        signals: &mut Signals<L::Element>,
+        order: Order,
+        table: &[L::Twiddle],
+        strip: &mut [L::Vector],
+    ) {
+        let (ring, log_len, sorted) = (&self.ring, self.log_len, order == Order::Natural);
+        if signals.is_contiguous() || log_len < 2 * EDGE_LAYERS {
+            let rows = |is_values| Strip { log_len, width: strip.len() >> log_len, bit_reversed: is_values && sorted };
+            let (from, to) = (rows(DIRECTION == INVERSE), rows(DIRECTION == FORWARD));
+            from.load(ring, signals, (DIRECTION == INVERSE).then_some(self.scale), strip);
+            run_layers::<L, _, DIRECTION>(ring, strip, Shared(table), log_len);
+            return to.store(ring, strip, signals);
+        }
+        if DIRECTION == FORWARD {
+            root_pass::<L, DIRECTION>(ring, signals, strip, table);
+        }
+        let (quarter, layers) = (strip.len() / EDGE_RADIX, log_len - 2 * EDGE_LAYERS);
+        run_on_blocks::<L, _, DIRECTION>(ring, strip, quarter, Shared(table), 0, layers, &mut |first, blocks| {
+            leaf_pass::<L, DIRECTION>(ring, signals, (first, blocks), table, sorted, self.scale);
+        });
+        if DIRECTION == INVERSE {
+            root_pass::<L, DIRECTION>(ring, signals, strip, table);
         }
     }
 }

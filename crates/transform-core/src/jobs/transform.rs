@@ -57,16 +57,10 @@ impl<L: Lanes> Dft<L> {
             1,
         );
         if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
-            run_layers::<L, _, FORWARD>(
-                ring,
-                vectors,
-                ByLane(&table.lanes),
-                self.lane_layers - SORTING_LAYERS,
-                &mut |_, _| (),
-            );
+            run_layers::<L, _, FORWARD>(ring, vectors, ByLane(&table.lanes), self.lane_layers - SORTING_LAYERS);
             return sorting_pass::<L, FORWARD>(ring, vectors, &table.lanes, data, self.scale);
         }
-        run_layers::<L, _, FORWARD>(ring, vectors, ByLane(&table.lanes), self.lane_layers, &mut |_, _| ());
+        run_layers::<L, _, FORWARD>(ring, vectors, ByLane(&table.lanes), self.lane_layers);
         plain_pass::<L, FORWARD>(ring, vectors, data, order, self.scale);
     }
 
@@ -74,16 +68,10 @@ impl<L: Lanes> Dft<L> {
         let (ring, table) = (&self.ring, self.tables.inverse());
         if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
             sorting_pass::<L, INVERSE>(ring, vectors, &table.lanes, data, self.scale);
-            run_layers::<L, _, INVERSE>(
-                ring,
-                vectors,
-                ByLane(&table.lanes),
-                self.lane_layers - SORTING_LAYERS,
-                &mut |_, _| (),
-            );
+            run_layers::<L, _, INVERSE>(ring, vectors, ByLane(&table.lanes), self.lane_layers - SORTING_LAYERS);
         } else {
             plain_pass::<L, INVERSE>(ring, vectors, data, order, self.scale);
-            run_layers::<L, _, INVERSE>(ring, vectors, ByLane(&table.lanes), self.lane_layers, &mut |_, _| ());
+            run_layers::<L, _, INVERSE>(ring, vectors, ByLane(&table.lanes), self.lane_layers);
         }
         merge_from_lanes(
             ring,

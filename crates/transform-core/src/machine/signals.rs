@@ -60,6 +60,18 @@ impl<'a, T> Signals<'a, T> {
         unsafe { core::slice::from_raw_parts_mut(start, self.columns) }
     }
 
+    /// The rows of the first block at `first` and at each `step` after it.
+    #[inline(always)]
+    pub fn rows<const ROWS: usize>(&mut self, first: usize, step: usize) -> [&mut [T]; ROWS] {
+        let last = step.checked_mul(ROWS - 1).and_then(|distance| distance.checked_add(first));
+        assert!(self.blocks > 0 && step > 0 && last.is_some_and(|last| last < self.len));
+        core::array::from_fn(|row| {
+            let start = self.first.as_ptr().wrapping_add((first + row * step) * self.stride);
+            // SAFETY: these are different rows of the borrowed elements, and `self` stays borrowed.
+            unsafe { core::slice::from_raw_parts_mut(start, self.columns) }
+        })
+    }
+
     /// `RUNS` runs of `count` signals each, from `block` on. The signals must be
     /// contiguous, and packed if a run has several.
     #[inline(always)]

@@ -1,5 +1,6 @@
 //! The network that runs the butterfly over memory.
 
+pub(crate) mod edge;
 pub(crate) mod leaf;
 pub(crate) mod passes;
 pub(crate) mod strip;

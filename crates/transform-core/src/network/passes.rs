@@ -113,22 +113,21 @@ impl<L: Lanes> Twiddles<L> for Shared<'_, L::Twiddle> {
 /// Receives neighbouring residues at the bottom of the tree, and the number of the first.
 type Bottom<'a, V> = &'a mut dyn FnMut(usize, &mut [V]);
 
-/// Runs `layers` layers on `vectors`, depth first. `bottom` is called between the layers
-/// going down and those coming up, on parts that fit in the first-level cache.
+/// Runs `layers` layers on `vectors`, from the root.
 #[inline]
 pub(crate) fn run_layers<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
     ring: &L,
     vectors: &mut [L::Vector],
     twiddles: T,
     layers: u32,
-    bottom: Bottom<L::Vector>,
 ) {
     let root = usize::from(!T::STARTS_AT_ONE);
-    run_on_blocks::<L, T, DIRECTION>(ring, vectors, vectors.len(), twiddles, root, layers, bottom);
+    run_on_blocks::<L, T, DIRECTION>(ring, vectors, vectors.len(), twiddles, root, layers, &mut |_, _| ());
 }
 
-/// As [`run_layers`], on neighbouring blocks of `block_len` vectors, the first at `node`.
-fn run_on_blocks<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
+/// Runs `layers` layers on neighbouring blocks of `block_len` vectors, the first at `node`, depth first.
+/// `bottom` is called where the layers end, on parts that fit in the first-level cache.
+pub(crate) fn run_on_blocks<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
     ring: &L,
     vectors: &mut [L::Vector],
     block_len: usize,
@@ -180,10 +179,9 @@ fn pass<L: Lanes, T: Twiddles<L>, const RADIX: usize, const DIRECTION: bool, con
         move |ring| {
             let mut node = first_node;
             while !vectors.is_empty() {
-                let mut rows: [&mut [L::Vector]; RADIX] = core::array::from_fn(|_| Default::default());
+                let rows = split_rows::<_, RADIX>(&mut vectors, columns);
                 let mut twiddles = [table.get(ring, node, 0, 0); RADIX];
                 unrolled!(for row in 0..RADIX, at most 8 => {
-                    (rows[row], vectors) = vectors.split_at_mut(columns);
                     if let Some(layer) = row.checked_ilog2() {
                         twiddles[row] = table.get(ring, node, layer as usize, row - (1 << layer));
                     }
@@ -204,4 +202,12 @@ fn pass<L: Lanes, T: Twiddles<L>, const RADIX: usize, const DIRECTION: bool, con
             }
         },
     )
+}
+
+/// Takes `ROWS` rows of `len` from the front of `rest`. The compiler sees that they are equal, and checks no bounds in them.
+#[inline(always)]
+pub(super) fn split_rows<'a, V, const ROWS: usize>(rest: &mut &'a mut [V], len: usize) -> [&'a mut [V]; ROWS] {
+    let mut rows: [&mut [V]; ROWS] = core::array::from_fn(|_| Default::default());
+    unrolled!(for row in 0..ROWS, at most 8 => { (rows[row], *rest) = core::mem::take(rest).split_at_mut(len) });
+    rows
 }

@@ -21,13 +21,12 @@ pub(crate) struct Strip {
 }
 
 impl Strip {
-    /// Fills the rows from `first_row` on, which must be all of them if the signals are contiguous.
+    /// Fills the rows, and multiplies them by `scale` if there is one.
     pub fn load<L: Lanes>(
         self,
         ring: &L,
         signals: &mut Signals<L::Element>,
         scale: Option<L::Twiddle>,
-        first_row: usize,
         rows: &mut [L::Vector],
     ) {
         if signals.is_contiguous() {
@@ -36,7 +35,7 @@ impl Strip {
         ring.vectorize(
             #[inline(always)]
             move |ring| {
-                for (row, place) in rows.chunks_exact_mut(self.width).zip(first_row..) {
+                for (row, place) in rows.chunks_exact_mut(self.width).zip(0..) {
                     for (vector, elements) in
                         row.iter_mut().zip(signals.row(0, self.partner(place)).chunks_exact(L::WIDTH))
                     {
@@ -48,14 +47,14 @@ impl Strip {
     }
 
     /// The inverse of [`load`](Self::load).
-    pub fn store<L: Lanes>(self, ring: &L, rows: &[L::Vector], first_row: usize, signals: &mut Signals<L::Element>) {
+    pub fn store<L: Lanes>(self, ring: &L, rows: &[L::Vector], signals: &mut Signals<L::Element>) {
         if signals.is_contiguous() {
             return with_width!(WIDTH of L => self.store_squares::<L, WIDTH>(ring, rows, signals));
         }
         ring.vectorize(
             #[inline(always)]
             move |ring| {
-                for (row, place) in rows.chunks_exact(self.width).zip(first_row..) {
+                for (row, place) in rows.chunks_exact(self.width).zip(0..) {
                     for (&vector, elements) in
                         row.iter().zip(signals.row(0, self.partner(place)).chunks_exact_mut(L::WIDTH))
                     {
@@ -129,7 +128,7 @@ impl Strip {
 }
 
 #[inline(always)]
-fn scaled<L: Lanes>(ring: &L, vector: L::Vector, scale: Option<L::Twiddle>) -> L::Vector {
+pub(super) fn scaled<L: Lanes>(ring: &L, vector: L::Vector, scale: Option<L::Twiddle>) -> L::Vector {
     match scale {
         Some(scale) => ring.scale(vector, scale),
         None => vector,

@@ -184,7 +184,7 @@ impl<L: Lanes> Walk<'_, L> {
                 &forward.shared,
                 node,
             );
-            run_layers::<L, _, FORWARD>(ring, values, ByLane(forward_lanes), layers, &mut |_, _| ());
+            run_layers::<L, _, FORWARD>(ring, values, ByLane(forward_lanes), layers);
         };
 
         self.fetch_share(index, 0);
@@ -212,7 +212,7 @@ impl<L: Lanes> Walk<'_, L> {
             multiply_leaves(ring, values, others, &forward_lanes[forward_lanes.len() / 2..]);
         }
         self.fetch_share(index, 2);
-        run_layers::<L, _, INVERSE>(ring, values, ByLane(&inverse.lanes[heap]), layers, &mut |_, _| ());
+        run_layers::<L, _, INVERSE>(ring, values, ByLane(&inverse.lanes[heap]), layers);
         self.fetch_share(index, 3);
         merge_from_lanes(
             ring,

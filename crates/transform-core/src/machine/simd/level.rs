@@ -76,7 +76,9 @@ impl SimdLevel {
     }
 
     /// How many numbers of `scalar_bytes` bytes a register holds.
-    pub(crate) fn lanes(self, scalar_bytes: usize) -> usize {
+    #[doc(hidden)]
+    #[inline]
+    pub fn lanes(self, scalar_bytes: usize) -> usize {
         [scalar_bytes, 16, 32, 64][self as usize] / scalar_bytes
     }
 
