@@ -3,6 +3,7 @@
 //! Arguments name the sections to run; with none, all run. See `docs/performance.md`.
 
 mod accuracy;
+mod arrays;
 mod costs;
 mod fresh;
 mod peers;
@@ -12,12 +13,15 @@ mod table;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 18] = [
+const SECTIONS: [(&str, fn()); 21] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("limbs", table::limbs),
     ("real", table::real),
     ("scipy", table::scipy),
+    ("images", arrays::images),
+    ("shapes", arrays::shapes),
+    ("batches", arrays::batches),
     ("dft", table::dft),
     ("negacyclic", table::negacyclic),
     ("small", table::small),

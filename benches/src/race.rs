@@ -73,6 +73,7 @@ macro_rules! values {
 values! {
     u32: |a, b| a == b;
     u64: |a, b| a == b;
+    f32: |a, b| (a - b).abs() < 2e-3;
     f64: |a, b| (a - b).abs() < 1e-5;
     Complex<f64>: |a, b| (a - b).norm() < 1e-8;
 }
@@ -142,6 +143,15 @@ impl Times {
         let mut peers: Vec<_> = (1..self.names.len()).map(|peer| (self.ratio(peer), self.names[peer])).collect();
         peers.sort_by(|a, b| a.0.total_cmp(&b.0));
         peers
+    }
+
+    /// The ratio of the fastest peer, or NaN if none was built.
+    pub fn least_ratio(&self) -> f64 {
+        self.peers().first().map_or(f64::NAN, |peer| peer.0)
+    }
+
+    pub fn fastest_peer(&self) -> &str {
+        self.peers().first().map_or("none built", |peer| peer.1)
     }
 
     /// The ratio of the fastest peer, with its name if it wins.

@@ -3,7 +3,9 @@
 #[cfg(feature = "c-peers")]
 pub mod c;
 pub mod float;
+pub mod ipp;
 pub mod modular;
+pub mod plonky3;
 pub mod scipy;
 
 use std::ops::{Deref, DerefMut};
@@ -25,6 +27,14 @@ impl<T: Copy + Default> Aligned<T> {
     pub fn pad(&mut self, values: &[T]) {
         self[..values.len()].copy_from_slice(values);
         self[values.len()..].fill(T::default());
+    }
+}
+
+impl<T: Copy + Default> From<&[T]> for Aligned<T> {
+    fn from(values: &[T]) -> Self {
+        let mut aligned = Self::new(values.len());
+        aligned.pad(values);
+        aligned
     }
 }
 
