@@ -280,7 +280,7 @@ proptest! {
 fn large_arrays_in_many_tiles() {
     type Lens = &'static [usize];
     let window = Mode::Window { start: 20_000, len: 700 };
-    let cases: [(Lens, Lens, Lens, Mode, Boundary); 8] = [
+    let cases: [(Lens, Lens, Lens, Mode, Boundary); 10] = [
         (&[700, 900], &[3, 5], &[0, 1], Mode::Same, Boundary::Mirror),
         (&[30, 9000], &[4, 3], &[0, 1], Mode::Full, Boundary::Zero),
         (&[400, 330], &[13, 17], &[0, 1], Mode::Full, Boundary::Zero),
@@ -288,13 +288,16 @@ fn large_arrays_in_many_tiles() {
         (&[20_000, 20], &[40, 20], &[0], Mode::Valid, Boundary::Zero),
         (&[40, 50, 60], &[3, 4, 5], &[0, 1, 2], Mode::Same, Boundary::Wrap),
         (&[300, 400], &[9, 9], &[0, 1], Mode::Cyclic(256), Boundary::Zero),
+        (&[60, 700], &[5, 5], &[0, 1], Mode::Valid, Boundary::Zero),
+        (&[200, 210], &[190, 195], &[0, 1], Mode::Valid, Boundary::Zero),
         (&[24_000], &[21_000], &[0], window, Boundary::Zero),
     ];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
     for (seed, (a, b, axes, mode, boundary)) in (1..).zip(cases) {
         let case = Case { shapes: [a.into(), b.into()], axes: axes.into(), mode, boundary, correlate: false, seed };
         let [a, b] = case.inputs(|len, seed| small_integers(len, 10, seed));
-        let (expected, x, y) = (case.plain_sums(&a, &b), a.mapv(|x| x as f64), b.mapv(|x| x as f64));
+        let expected = case.plain_sums(&a, &b);
+        let [x, y] = [&a, &b].map(|array| array.as_standard_layout().mapv(|x| x as f64));
         for (exact, float) in every_way(Convolver::new).into_iter().zip(every_way(Convolver::new)) {
             assert_eq!(pool.install(|| case.configured(exact).convolve_nd(&a, &b)).unwrap(), expected);
             let mut float = case.configured(float);
@@ -344,6 +347,21 @@ fn signals_of_a_batch_do_not_share_their_rounding() {
         let found =
             convolver.with_axes(&[0]).with_mode(Mode::Valid).convolve_nd(&signals, &Array2::ones((10, 1))).unwrap();
         assert!(found.column(1).iter().all(|x| (x - 1e-2_f64).norm() < 1e-16));
+    }
+}
+
+#[test]
+fn a_few_outputs_of_long_sequences() {
+    let (a, b) = (small_integers(40_000, 3, 1), small_integers(37_001, 3, 2));
+    let full = convolve::convolve(&a, &b).unwrap();
+    let [x, y] = [&a, &b].map(|values| mapped(values, |x| x as f32));
+    for (start, len) in [(5000, 1), (36_990, 20), (39_995, 10), (60_000, 3), (38_000, 500)] {
+        for convolver in every_way(Convolver::new) {
+            let mut kernel = convolver.with_mode(Mode::Window { start, len }).into_kernel(&y).unwrap();
+            for _ in 0..2 {
+                assert_eq!(mapped(&kernel.convolve(&x).unwrap(), |x| x.round() as i64), full[start..start + len]);
+            }
+        }
     }
 }
 

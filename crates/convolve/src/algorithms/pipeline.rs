@@ -36,7 +36,7 @@ impl Plan<'_> {
     pub fn transform(&self) -> Option<(Shape, usize)> {
         match self {
             Self::Sequence(route) => route.step.shape().zip(route.domain),
-            Self::Array(Tiling { way: Way::Product { shape, domain }, .. }) => Some((*shape, *domain)),
+            Self::Array(Tiling { way: Way::Product { shape, domain, .. }, .. }) => Some((*shape, *domain)),
             Self::Array(_) => None,
         }
     }

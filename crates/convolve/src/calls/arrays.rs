@@ -51,7 +51,9 @@ impl<T: Clone> Call<'_, T> {
             Some(values) => Input::Slice(values),
             None => Input::Grid(Grid::of_array(signal, &layout.axes, layout.spans.len(), steps)),
         };
-        let job = self.options.job(a, self.taps, layout.wanted(signal.is_standard_layout()));
+        // Only tiles fold a cyclic correlation into its order.
+        let is_plain = signal.is_standard_layout() && layout.spans[0].origin == 0;
+        let job = self.options.job(a, self.taps, self.options.wanted(&layout.spans, is_plain));
         work(self.strategy, &Job { same_kernel: self.same_kernel, ..job })
     }
 
@@ -208,7 +210,12 @@ impl<T: Clone> Convolver<T> {
             kernel.invert_axis(Axis(axis));
         }
         make_room(&mut self.reversed, kernel.len())?;
-        kernel.iter().for_each(|tap| self.reversed.push(tap.clone()));
+        let mut backwards = kernel.view();
+        (0..kernel.ndim()).for_each(|axis| backwards.invert_axis(Axis(axis)));
+        match backwards.as_slice() {
+            Some(taps) => self.reversed.extend(taps.iter().rev().cloned()),
+            None => kernel.iter().for_each(|tap| self.reversed.push(tap.clone())),
+        }
         if self.options.correlate {
             self.strategy.conjugate(&mut self.reversed);
         }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use transform_core::backend::{check_axes, count_elements};
 
 use super::options::Options;
-use crate::job::{Span, Target, Wanted};
+use crate::job::{Span, Target};
 use crate::{Boundary, Error, Mode, Result};
 
 /// The axes of the latest job. They are kept so that a warm call does not allocate.
@@ -53,16 +53,6 @@ impl Layout {
             self.spans.push(Span::full([1, 1]));
         }
         count_elements(self.shape.iter().copied())
-    }
-
-    /// What a job must compute. A sequence is convolved as one, whichever axis it lies along.
-    pub fn wanted(&self, is_slice: bool) -> Wanted<'_> {
-        match &self.spans[..] {
-            [span] if is_slice && span.boundary == Boundary::Zero && span.origin == 0 => {
-                Wanted::Sequence(span.target.clone())
-            }
-            spans => Wanted::Array(spans),
-        }
     }
 }
 

@@ -84,15 +84,21 @@ impl Options {
         self.check()?;
         self.check_sequence()?;
         let span = [self.span([a.len(), b.len()])?];
-        let outputs = span[0].target.len();
-        // Tiles read through the boundary rule, and can cut the kernel to suit a narrow window.
-        let is_narrow =
-            matches!(self.mode, Mode::Window { .. }) && outputs > FEW_OUTPUTS && outputs < a.len().min(b.len()) / 4;
-        let wanted = match outputs > 0 && (span[0].boundary != Boundary::Zero || is_narrow) {
-            true => Wanted::Array(&span),
-            false => Wanted::Sequence(span[0].target.clone()),
-        };
+        let wanted = self.wanted(&span, true);
         work(&Job { same_kernel, ..self.job(Input::Slice(a), b, wanted) }, span[0].origin)
+    }
+
+    /// What a job must compute. A sequence is convolved as one, whichever axis it lies along.
+    #[inline]
+    pub fn wanted<'a>(&self, spans: &'a [Span], is_slice: bool) -> Wanted<'a> {
+        let [Span { lens: [n, m], target, boundary, .. }] = spans else { return Wanted::Array(spans) };
+        // Tiles read through strides and the boundary rule, and can cut the kernel to suit a narrow window.
+        let is_narrow =
+            matches!(self.mode, Mode::Window { .. }) && (FEW_OUTPUTS + 1..n.min(m) / 4).contains(&target.len());
+        match target.len() > 0 && (!is_slice || *boundary != Boundary::Zero || is_narrow) {
+            true => Wanted::Array(spans),
+            false => Wanted::Sequence(target.clone()),
+        }
     }
 
     pub fn job<'a, T>(&self, a: Input<'a, T>, b: &'a [T], wanted: Wanted<'a>) -> Job<'a, T> {

@@ -90,6 +90,12 @@ impl<'a, T> Grid<'a, T> {
         self.steps[axis].stride
     }
 
+    /// Whether neighbours lie closer along another axis than along the last.
+    pub fn is_transposed(&self) -> bool {
+        let mut distances = self.steps.iter().filter(|step| step.len > 1).map(|step| step.stride.unsigned_abs());
+        distances.next_back().is_some_and(|last| distances.any(|other| other < last))
+    }
+
     #[inline(always)]
     fn free(&self, axis: usize) -> Step {
         assert!(self.fixed >> axis & 1 == 0);

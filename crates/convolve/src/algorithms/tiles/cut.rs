@@ -133,7 +133,7 @@ impl Cut {
     /// The positions of the signal that the current tile holds. They may be past its ends.
     pub fn positions(&self) -> Range<isize> {
         let first = self.first_position();
-        let reached = first + 1 - self.current_taps.len() as isize..first + self.outputs.len() as isize;
+        let reached = first + 1 - self.piece as isize..first + self.outputs.len() as isize;
         if self.tight { reached.start.max(0)..reached.end.min(self.len as isize) } else { reached }
     }
 

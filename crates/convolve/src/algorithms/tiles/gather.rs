@@ -101,14 +101,17 @@ impl Gather<'_> {
     fn dense_lines<T: Copy>(&self, source: Grid<T>, axis: usize, tile: &mut [T]) -> Option<Range<isize>> {
         let (rows, line) = (&self.sides[axis], &self.sides[self.line]);
         let (row_indices, indices) = (rows.inside(source.len(axis)), line.inside(source.len(self.line)));
-        if row_indices.is_empty() || indices.is_empty() || (self.cell.is_none() && line.pitch != 1) {
+        if row_indices.is_empty() || indices.is_empty() {
             return None;
         }
         let runs = source.slices(axis, row_indices.clone(), self.line, indices.clone(), self.cell)?;
         let offset = line.place(indices.start as isize);
         for (run, row) in runs.zip(row_indices.clone()) {
             let tile = &mut tile[rows.place(row as isize)..];
-            tile[offset..][..run.len()].copy_from_slice(run);
+            match (self.cell, line.pitch) {
+                (Some(_), _) | (_, 1) => tile[offset..][..run.len()].copy_from_slice(run),
+                (_, pitch) => run.iter().enumerate().for_each(|(place, value)| tile[offset + place * pitch] = *value),
+            }
             if line.boundary != Boundary::Zero {
                 self.margins(source.at(axis, row), tile);
             }

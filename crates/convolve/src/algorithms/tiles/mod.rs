@@ -4,8 +4,13 @@
 //! array through the strides and the boundary rule, and then summed or transformed
 //! while they are in cache. So nothing but the output grows with the array.
 
+mod choice;
+mod costs;
 pub mod cut;
 pub mod gather;
+mod products;
+mod search;
+mod sums;
 pub mod tiling;
 mod worker;
 
@@ -13,7 +18,8 @@ use std::ops::Range;
 
 use transform_core::backend::{Buffer, count_elements, join, usable_threads};
 
-use self::tiling::{Costs, Tiling, Way};
+use self::costs::Costs;
+use self::tiling::{Tiling, Way};
 use self::worker::{Task, Worker};
 use super::algebra::Algebra;
 use super::outputs::{Outputs, Sink};
@@ -92,6 +98,7 @@ impl<A: Algebra> Tiles<A> {
             method,
             same_kernel,
             swapped,
+            transposed: matches!(job.a, Input::Grid(grid) if !swapped && grid.is_transposed()),
             rounds: A::BACKEND == Backend::Fft,
             element_bytes: size_of::<A::In>().max(1),
             direct: algebra.direct_cost(),
@@ -169,7 +176,11 @@ impl<A: Algebra> Tiles<A> {
             Input::Grid(grid) => grid,
         };
         let b = Grid::of_slice(job.b, lens(1), b_steps);
-        let [signal, kernel] = if costs.is_some_and(|costs| costs.swapped) { [b, a] } else { [a, b] };
+        let (signal, row_major, kernel) = match job.a {
+            _ if costs.is_some_and(|costs| costs.swapped) => (b, Some(job.b), a),
+            Input::Slice(values) => (a, Some(values), b),
+            Input::Grid(_) => (a, None, b),
+        };
 
         // Threads take bands if there are enough, and otherwise share each product.
         let threads = usable_threads(job.threads, tiling.nanos);
@@ -177,7 +188,8 @@ impl<A: Algebra> Tiles<A> {
             if let Way::Product { shape, .. } = tiling.way { usable_threads(job.threads, shape.nanos) } else { 1 };
         let by_bands = in_product == 1 || bands.len() >= 2 * threads;
         let keeps_kernels = job.same_kernel || tiling.products() > (tiling.kernels * tiling.pieces()) as f32;
-        let task = Task { tiling, signal, kernel, keeps_kernels, threads: if by_bands { 1 } else { in_product } };
+        let task =
+            Task { tiling, signal, row_major, kernel, keeps_kernels, threads: if by_bands { 1 } else { in_product } };
 
         let count = if by_bands { threads.min(bands.len()) - 1 } else { 0 };
         helpers.resize_with(count.max(helpers.len()), || (algebra.helper(), Worker::new()));

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use num_traits::Zero;
 use transform_core::simd::Floats;
 
+use super::dot;
 use super::sample::{Sample, all_finite, reals, reals_mut};
 use crate::algorithms::direct::{BlockSums, by_blocks, terms};
 
@@ -16,6 +17,9 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     start: usize,
     out: &mut [T],
 ) {
+    if const { T::PARTS == 1 } && dot::suits::<S>(b.len(), out.len()) {
+        return dot::run(simd, reals(a), reals(b), start, reals_mut(out));
+    }
     simd.vectorize(
         #[inline(always)]
         move || by_blocks::<_, ROOM>(&FloatSums { simd, sample: PhantomData }, a, b, start, out),

@@ -7,6 +7,7 @@
 mod algebra;
 mod bound;
 mod direct;
+mod dot;
 mod exact;
 mod sample;
 mod special;
