@@ -75,6 +75,7 @@ values! {
     u64: |a, b| a == b;
     f32: |a, b| (a - b).abs() < 2e-3;
     f64: |a, b| (a - b).abs() < 1e-5;
+    Complex<f32>: |a, b| (a - b).norm() < 2e-3;
     Complex<f64>: |a, b| (a - b).norm() < 1e-8;
 }
 

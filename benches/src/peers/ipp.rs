@@ -4,7 +4,7 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::sync::LazyLock;
 
-use convolve::SimdLevel;
+use convolve::{Complex, SimdLevel};
 use libloading::Library;
 
 use super::Aligned;
@@ -12,6 +12,8 @@ use crate::race::Contender;
 
 const ALGORITHMS: [&str; 3] = ["IPP auto", "IPP direct", "IPP FFT"];
 const IPP_32F: c_int = 13;
+const IPP_64F: c_int = 19;
+const NO_SCALING: c_int = 8;
 const ROI_VALID: c_int = 0x10000;
 const AVX512F: u64 = 0x10_0000;
 
@@ -110,6 +112,63 @@ pub fn images<'a>(
                 )
             };
             assert_eq!(status, 0);
+            show(&out);
+        }))
+    };
+    (0..).zip(ALGORITHMS).filter_map(contender).collect()
+}
+
+/// A DFT of IPP's from `I`s to `outputs` complex numbers, by the functions whose names end in `kind` and `forward`.
+fn dft<'a, I: Copy + Default + 'a, F: Copy + Default + 'a>(
+    [kind, forward]: [&str; 2],
+    signal: &'a [I],
+    outputs: usize,
+) -> Option<Contender<'a, Complex<F>>> {
+    type GetSize = unsafe extern "C" fn(c_int, c_int, c_int, &mut c_int, &mut c_int, &mut c_int) -> c_int;
+    type Init = unsafe extern "C" fn(c_int, c_int, c_int, *mut u8, *mut u8) -> c_int;
+    type Forward<I, O> = unsafe extern "C" fn(*const I, *mut O, *const u8, *mut u8) -> c_int;
+    let (library, len, mut sizes) = (LIBRARIES.get(2)?, signal.len() as c_int, [0; 3]);
+    // SAFETY: the signatures are those of IPP's headers, and each buffer has the length that IPP asked for.
+    let (forward, spec, mut buffer) = unsafe {
+        let [spec, init, buffer] = &mut sizes;
+        library.get::<GetSize>(&*format!("ippsDFTGetSize_{kind}")).ok()?(len, NO_SCALING, 0, spec, init, buffer);
+        let [mut spec, mut init, buffer] = sizes.map(|bytes| Aligned::<u8>::new(bytes as usize));
+        library.get::<Init>(&*format!("ippsDFTInit_{kind}")).ok()?(len, NO_SCALING, 0, spec.as_mut_ptr(), init.as_mut_ptr());
+        (*library.get::<Forward<I, Complex<F>>>(&*format!("ippsDFTFwd_{forward}")).ok()?, spec, buffer)
+    };
+    let (signal, mut out) = (Aligned::from(signal), Aligned::new(outputs));
+    Some(Contender::new("IPP", move |show| {
+        // SAFETY: the plan is for this length.
+        assert_eq!(unsafe { forward(signal.as_ptr(), out.as_mut_ptr(), spec.as_ptr(), buffer.as_mut_ptr()) }, 0);
+        show(&out);
+    }))
+}
+
+pub fn complex_dft(signal: &[Complex<f64>]) -> Option<Contender<'_, Complex<f64>>> {
+    dft(["C_64fc", "CToC_64fc"], signal, signal.len())
+}
+
+pub fn real_dft(signal: &[f32]) -> Option<Contender<'_, Complex<f32>>> {
+    dft(["R_32f", "RToCCS_32f"], signal, signal.len() / 2 + 1)
+}
+
+/// `ippsConvolve` by each of its algorithms, for `f32` or `f64`.
+pub fn signals<'a, F: convolve::Float>(a: &[F], b: &[F]) -> Vec<Contender<'a, F>> {
+    type Convolve<F> = unsafe extern "C" fn(*const F, c_int, *const F, c_int, *mut F, c_int, *mut u8) -> c_int;
+    let (kind, function) = if size_of::<F>() == 4 { (IPP_32F, "ippsConvolve_32f") } else { (IPP_64F, "ippsConvolve_64f") };
+    let (n, m) = (a.len() as c_int, b.len() as c_int);
+    let contender = |(algorithm, name): (c_int, _)| {
+        let mut bytes = 0;
+        // SAFETY: the signatures are those of IPP's headers.
+        let convolve: Convolve<F> = unsafe {
+            call!(ippsConvolveGetBufferSize(n => c_int, m => c_int, kind => c_int, algorithm => c_int, &mut bytes => &mut c_int) -> c_int)?;
+            *LIBRARIES.get(2)?.get(function).ok()?
+        };
+        let (a, b) = (Aligned::from(a), Aligned::from(b));
+        let (mut out, mut buffer) = (Aligned::new(a.len() + b.len() - 1), Aligned::<u8>::new(bytes as usize));
+        Some(Contender::new(name, move |show| {
+            // SAFETY: the slices have these lengths, and the buffer the one that IPP asked for.
+            assert_eq!(unsafe { convolve(a.as_ptr(), n, b.as_ptr(), m, out.as_mut_ptr(), algorithm, buffer.as_mut_ptr()) }, 0);
             show(&out);
         }))
     };

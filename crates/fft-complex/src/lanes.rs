@@ -77,6 +77,19 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     #[inline(always)]
+    fn add_cosine(&self, sum: Self::Vector, a: Self::Vector, c: Complex<F>) -> Self::Vector {
+        let (s, c) = (self.simd, self.simd.splat(c.re));
+        Complex::new(s.mul_add(a.re, c, sum.re), s.mul_add(a.im, c, sum.im))
+    }
+
+    #[inline(always)]
+    fn add_sine(&self, sum: Option<Self::Vector>, a: Self::Vector, sine: Complex<F>) -> Self::Vector {
+        // A sum that starts from zero needs no negated constant.
+        let (s, sine, sum) = (self.simd, self.simd.splat(sine.im), sum.unwrap_or(self.zero()));
+        Complex::new(s.neg_mul_add(a.im, sine, sum.re), s.mul_add(a.re, sine, sum.im))
+    }
+
+    #[inline(always)]
     fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         self.mul_twiddle(a, b)
     }

@@ -85,7 +85,7 @@ impl Precise {
     }
 
     /// `exp(2πi · numerator / denominator)`, by Taylor's series from the nearest axis.
-    pub(crate) const fn turn(numerator: u64, denominator: u64) -> Self {
+    const fn turn(numerator: u64, denominator: u64) -> Self {
         let (quarters, denominator) = (4 * (numerator % denominator) as i128, denominator as i128);
         let mut axis = (2 * quarters + denominator) / (2 * denominator);
         let angle = Self::RIGHT_ANGLE.times(Self::ratio(quarters - axis * denominator, denominator));
@@ -122,7 +122,7 @@ pub struct PreciseRoots {
 
 impl PreciseRoots {
     /// A counterclockwise root, made to turn this ring's way.
-    pub(crate) fn oriented(self, root: Precise) -> Precise {
+    fn oriented(self, root: Precise) -> Precise {
         let sign = if self.clockwise { -1.0 } else { 1.0 };
         Precise { head: [root.head[0], sign * root.head[1]], tail: [root.tail[0], sign * root.tail[1]] }
     }
@@ -158,6 +158,12 @@ impl RootOfUnity for PreciseRoots {
     }
     fn root_of_log_order(&self, log_order: u32) -> Precise {
         self.oriented(ROOTS[log_order.min(TWO_ADICITY) as usize])
+    }
+    fn power_of_root_of_order(&self, order: u64, exponent: u64) -> Option<Precise> {
+        Some(self.oriented(Precise::turn(exponent, order)))
+    }
+    fn reciprocal_of_order(&self, order: u64) -> Option<Precise> {
+        Some(Precise::ratio(1, order.into()))
     }
 }
 

@@ -3,11 +3,11 @@
 use std::marker::PhantomData;
 
 use num_complex::Complex;
-use transform_core::backend::{BitProducts, Lines, Multiplier, Transformer};
+use transform_core::backend::{BitProducts, Lines, Multiplier, Transformer, root_powers};
 use transform_core::{Result, RootOfUnity, SimdLevel};
 
 use crate::Float;
-use crate::precise::{Precise, PreciseRoots, TWO_ADICITY};
+use crate::precise::{PreciseRoots, TWO_ADICITY};
 
 /// The complex numbers over `F`, with roots of unity that turn one way round the circle.
 ///
@@ -41,9 +41,7 @@ impl<F: Float> UnitRoots<F> {
     /// The powers of the root of any positive order.
     #[doc(hidden)]
     pub fn powers(&self, order: usize) -> Result<RootPowers<F>> {
-        let root = |bit: u32| self.roots.oriented(Precise::turn(1 << bit, order as u64));
-        let squares: Vec<_> = (0..usize::BITS - order.leading_zeros()).map(root).collect();
-        Ok(RootPowers(BitProducts::new(&self.roots, &squares)?, PhantomData))
+        Ok(RootPowers(root_powers(&self.roots, order)?, PhantomData))
     }
 }
 

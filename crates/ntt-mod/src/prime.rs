@@ -131,6 +131,12 @@ impl<W: Word> RootOfUnity for Prime<W> {
     fn root(&self) -> W {
         W::truncate(pow_mod(self.generator, self.order >> self.two_adicity(), self.modulus))
     }
+    fn power_of_root_of_order(&self, order: u64, exponent: u64) -> Option<W> {
+        self.root_of_order(order).ok().map(|root| W::truncate(pow_mod(root.into(), exponent, self.modulus)))
+    }
+    fn reciprocal_of_order(&self, order: u64) -> Option<W> {
+        self.inverse(W::truncate(order % self.modulus))
+    }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<W>>>> {
         Some(W::transformer(self, lines, level))

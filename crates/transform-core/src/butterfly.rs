@@ -8,9 +8,10 @@
 //! ```
 //!
 //! Split each residue again, down to degree zero, and what is left are the
-//! polynomial's values at the roots of unity.
+//! polynomial's values at the roots of unity. Where the ring has a root
+//! `ζ` of odd order `r`, `xʳᵐ − wʳ` splits in the same way into the `r` factors `xᵐ − ζʲ·w`.
 
-use crate::machine::unrolled::unrolled;
+use crate::machine::unrolled::{framed, unrolled};
 use crate::ring::lanes::Lanes;
 
 /// `(a, b) → (a + w·b, a − w·b)`. A `w` of `None` is 1.
@@ -62,5 +63,36 @@ pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
                 inverse_butterfly(ring, [values[low], values[high]], w, reduce)
             };
         });
+    });
+}
+
+/// `aⱼ ← Σ ζʲᵏ·wᵏ·aₖ` for an odd `RADIX`, given `twiddles[k] = wᵏ` and `constants[k] = (ζᵏ ± ζ⁻ᵏ)/2`.
+///
+/// Terms `k` and `−k` are taken together, and so are outputs `j` and `−j`, which halves the products twice.
+#[inline(always)]
+pub(crate) fn odd_butterfly<L: Lanes, const RADIX: usize>(
+    ring: &L,
+    values: &mut [L::Vector; RADIX],
+    twiddles: &[L::Twiddles; RADIX],
+    constants: &[[L::Twiddle; 2]],
+) {
+    let first = ring.reduce(values[0]);
+    let mut pairs = [[first; 2]; RADIX];
+    values[0] = first;
+    unrolled!(for index in 0..RADIX / 2, at most 4 => {
+        let k = index + 1;
+        let term = ring.mul_twiddle(values[k], twiddles[k]);
+        pairs[k] = butterfly(ring, [term, values[RADIX - k]], Some(twiddles[RADIX - k]), false);
+        values[0] = ring.reduce(ring.add(values[0], ring.reduce(pairs[k][0])));
+    });
+    unrolled!(for index in 0..RADIX / 2, at most 4 => {
+        let j = index + 1;
+        let (mut even, mut odd) = (first, None);
+        unrolled!(for index in 0..RADIX / 2, at most 4 => {
+            let ([sum, difference], [cosine, sine]) = (pairs[index + 1], constants[j * (index + 1) % RADIX]);
+            (even, odd) = framed(#[inline(always)] || (ring.add_cosine(even, sum, cosine), Some(ring.add_sine(odd, difference, sine))));
+        });
+        let odd = odd.unwrap_or(first);
+        [values[j], values[RADIX - j]] = [ring.add(even, odd), ring.sub(even, odd)];
     });
 }

@@ -45,21 +45,24 @@ impl Lines {
     }
 
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
-    /// A signal on its own must fill a square of vectors.
+    /// A signal on its own must be a matrix whose sides are a vector long.
     pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {
-        let fits = |width: usize| self.suit_lanes(width) || width * width <= self.len;
+        let fits = |width: usize| {
+            self.suit_lanes(width) || (width..=self.len.isqrt()).any(|side| self.len.is_multiple_of(side))
+        };
         let suits = |level: &SimdLevel| *level as u8 <= limit as u8 && fits(level.lanes(scalar_bytes));
         SimdLevel::available().find(suits).unwrap_or(SimdLevel::Portable)
     }
 }
 
-/// The multiples in which a transformer takes signals.
+/// How a transformer takes signals that have a lane each.
 #[derive(Clone, Copy)]
 pub struct Group {
-    /// Of columns.
+    /// The fewest columns.
     pub columns: usize,
-    /// Of [contiguous](Signals::is_contiguous) signals. If this is the greater, they must be packed.
-    pub contiguous: usize,
+    /// The multiple in which it takes [contiguous](Signals::is_contiguous) signals, if it does.
+    /// They must be packed if this is the greater.
+    pub contiguous: Option<usize>,
 }
 
 /// The memory in which one thread transforms.

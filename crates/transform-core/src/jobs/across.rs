@@ -1,20 +1,15 @@
-//! Many transforms at once, a lane for each signal.
-//!
-//! A vector is then one coefficient of `WIDTH` polynomials, so all lanes share
-//! every twiddle, and the length can be as short as 2. A strip of signals is
-//! copied into scratch, a row for each coefficient, and sorted on its way back.
+//! Many transforms at once, a lane for each signal, a strip of them at a time.
 
 use crate::Result;
-use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::transformer::{Direction, Group, Lines, Order, Transformer, Workspace};
 use crate::machine::signals::Signals;
-use crate::network::edge::{EDGE_LAYERS, EDGE_RADIX, leaf_pass, root_pass};
+use crate::machine::unrolled::with_width;
+use crate::network::columns::Columns;
+use crate::network::edge::{Entry, Exit, enter, leave, strip_columns};
 use crate::network::leaf::multiply_pointwise;
-use crate::network::passes::{Shared, run_layers, run_on_blocks};
-use crate::network::strip::{Strip, least_width};
-use crate::network::twiddles::Tables;
+use crate::network::squares::{load_squares, store_squares, vectors_in_square};
 use crate::ring::lanes::Lanes;
-use crate::ring::powers::inverse_power_of_two;
+use crate::ring::powers::reciprocal;
 
 /// Contiguous signals go in strips of this size, which stay in the first-level cache.
 const SMALL_STRIP_BYTES: usize = 16 << 10;
@@ -27,78 +22,44 @@ const LEAST_ROW_BYTES: usize = 256;
 
 pub(super) struct Across<L: Lanes> {
     ring: L,
-    tables: Tables<L>,
+    network: Columns<L>,
     scale: L::Twiddle,
-    log_len: u32,
     /// The most vectors in a row of a strip.
     strip_width: usize,
 }
 
 impl<L: Lanes> Across<L> {
-    pub fn new(ring: L, lines: Lines) -> Result<Self> {
-        let log_len = lines.len.ilog2();
-        let row_bytes = match lines.stride {
-            1 => SMALL_STRIP_BYTES >> log_len,
-            _ => (LARGEST_STRIP_BYTES >> log_len).clamp(LEAST_ROW_BYTES, ROW_BYTES).max(STRIP_BYTES >> log_len),
+    pub fn new(ring: L, Lines { len, stride, count }: Lines) -> Result<Self> {
+        let strip_width = match stride {
+            1 => {
+                let vectors = SMALL_STRIP_BYTES / len / size_of::<L::Vector>().max(1);
+                vectors.min(count / L::WIDTH).max(1).next_multiple_of(vectors_in_square::<L>(len).unwrap_or(1))
+            }
+            _ => {
+                let row_bytes = (LARGEST_STRIP_BYTES / len).clamp(LEAST_ROW_BYTES, ROW_BYTES).max(STRIP_BYTES / len);
+                (row_bytes / size_of::<L::Vector>().max(1)).max(2).min(stride.div_ceil(L::WIDTH))
+            }
         };
-        let vectors = row_bytes / size_of::<L::Vector>().max(1);
-        let side_by_side = if lines.stride == 1 { lines.count } else { lines.stride };
-        Ok(Self {
-            tables: Tables::shared(&ring, log_len)?,
-            scale: ring.twiddle(inverse_power_of_two(ring.exact(), log_len)),
-            strip_width: vectors.min(side_by_side / L::WIDTH).max(1).next_multiple_of(least_width::<L>(log_len)),
-            log_len,
-            ring,
-        })
-    }
-
-    /// Transforms as many signals as fit side by side in `strip`.
-    fn transform_strip(&self, signals: &mut Signals<L::Element>, direction: Direction, strip: &mut [L::Vector]) {
-        match direction {
-            Direction::Forward(order) => self.run::<FORWARD>(signals, order, &self.tables.forward.shared, strip),
-            Direction::Inverse(order) => self.run::<INVERSE>(signals, order, &self.tables.inverse().shared, strip),
-        }
-    }
-
-    fn run<const DIRECTION: bool>(
-        &self,
-        signals: &mut Signals<L::Element>,
-        order: Order,
-        table: &[L::Twiddle],
-        strip: &mut [L::Vector],
-    ) {
-        let (ring, log_len, sorted) = (&self.ring, self.log_len, order == Order::Natural);
-        if signals.is_contiguous() || log_len < 2 * EDGE_LAYERS {
-            let rows = |is_values| Strip { log_len, width: strip.len() >> log_len, bit_reversed: is_values && sorted };
-            let (from, to) = (rows(DIRECTION == INVERSE), rows(DIRECTION == FORWARD));
-            from.load(ring, signals, (DIRECTION == INVERSE).then_some(self.scale), strip);
-            run_layers::<L, _, DIRECTION>(ring, strip, Shared(table), log_len);
-            return to.store(ring, strip, signals);
-        }
-        if DIRECTION == FORWARD {
-            root_pass::<L, DIRECTION>(ring, signals, strip, table);
-        }
-        let (quarter, layers) = (strip.len() / EDGE_RADIX, log_len - 2 * EDGE_LAYERS);
-        run_on_blocks::<L, _, DIRECTION>(ring, strip, quarter, Shared(table), 0, layers, &mut |first, blocks| {
-            leaf_pass::<L, DIRECTION>(ring, signals, (first, blocks), table, sorted, self.scale);
-        });
-        if DIRECTION == INVERSE {
-            root_pass::<L, DIRECTION>(ring, signals, strip, table);
-        }
+        let scale = ring.twiddle(reciprocal(ring.exact(), len)?);
+        Ok(Self { network: Columns::new(&ring, len)?, scale, strip_width, ring })
     }
 }
 
 impl<L: Lanes> Transformer<L::Element> for Across<L> {
     fn group(&self) -> Option<Group> {
-        Some(Group { columns: L::WIDTH, contiguous: L::WIDTH * least_width::<L>(self.log_len) })
+        Some(Group {
+            columns: L::WIDTH,
+            contiguous: vectors_in_square::<L>(self.network.len).map(|vectors| vectors * L::WIDTH),
+        })
     }
 
     fn scratch_len(&self) -> usize {
-        (self.strip_width * L::WIDTH) << self.log_len
+        self.strip_width * L::WIDTH * self.network.len
     }
 
     fn nanos(&self) -> f32 {
-        L::BUTTERFLY_NANOS * (self.log_len + 2) as f32 * (1_u64 << self.log_len) as f32 / (2 * L::WIDTH) as f32
+        let len = self.network.len;
+        L::BUTTERFLY_NANOS * (len.ilog2() + 2) as f32 * len as f32 / (2 * L::WIDTH) as f32
     }
 
     fn transform(
@@ -107,19 +68,29 @@ impl<L: Lanes> Transformer<L::Element> for Across<L> {
         direction: Direction,
         workspace: Workspace<L::Element>,
     ) -> Result<()> {
+        let (ring, network, len) = (&self.ring, &self.network, self.network.len);
         let scratch = L::as_vectors(&mut workspace.buffer[..self.scratch_len()]);
+        let (bit_reversed, scale, exit) = match direction {
+            Direction::Forward(Order::Natural) => (false, None, Exit::Sorted),
+            Direction::Forward(Order::BitReversed) => (false, None, Exit::AsTheyLie),
+            Direction::Inverse(order) => (order == Order::BitReversed, Some(self.scale), Exit::Backwards),
+        };
+        let entry = Entry { bit_reversed, scale };
         while signals.blocks() > 0 {
-            if signals.is_contiguous() {
+            if const { L::WIDTH > 1 } && signals.is_contiguous() {
                 let width = self.strip_width.min(signals.blocks() / L::WIDTH);
-                let mut strip = signals.split_off_blocks(width * L::WIDTH);
-                self.transform_strip(&mut strip, direction, &mut scratch[..width << self.log_len]);
+                let (mut some, strip) = (signals.split_off_blocks(width * L::WIDTH), &mut scratch[..width * len]);
+                with_width!(WIDTH of L => load_squares::<L, WIDTH>(ring, len, &mut some, entry, strip));
+                network.run(ring, strip, width, [0, 0], &mut |_, _| ());
+                with_width!(WIDTH of L => store_squares::<L, WIDTH>(ring, network, strip, exit, &mut some));
                 continue;
             }
             let mut block = signals.split_off_blocks(1);
             while block.columns() > 0 {
-                let width = self.strip_width.min(block.columns() / L::WIDTH);
-                let mut strip = block.split_off_columns(width * L::WIDTH);
-                self.transform_strip(&mut strip, direction, &mut scratch[..width << self.log_len]);
+                let mut some = block.split_off_columns(strip_columns::<L>(block.columns(), self.strip_width));
+                let strip = &mut scratch[..some.columns().div_ceil(L::WIDTH) * len];
+                let done = enter(ring, network, &mut some, entry, strip);
+                leave(ring, network, strip, done, exit, &mut some);
             }
         }
         Ok(())

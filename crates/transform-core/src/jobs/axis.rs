@@ -40,8 +40,8 @@ impl<E: Copy + Send + Sync> Axis<E> {
         let Lines { stride, count, .. } = self.lines;
         let has_leftovers = match self.group {
             None => stride > 1,
-            Some(group) if stride == 1 => !count.is_multiple_of(group.contiguous),
-            Some(group) => !stride.is_multiple_of(group.columns),
+            Some(group) if stride == 1 => group.contiguous.is_none_or(|multiple| !count.is_multiple_of(multiple)),
+            Some(group) => stride < group.columns,
         };
         let staged = if has_leftovers { self.staged_signals() * self.lines.len } else { 0 };
         scratch.workers(1)?[0].reserve(self.transformer.scratch_len(), staged, self.zero)
@@ -69,10 +69,10 @@ impl<E: Copy + Send + Sync> Axis<E> {
         if let [worker] = workers {
             return self.work(signals, direction, worker);
         }
-        let Group { columns, contiguous } = self.group.unwrap_or(Group { columns: 1, contiguous: 1 });
-        let blocks = signals.blocks();
+        let Group { columns, contiguous } = self.group.unwrap_or(Group { columns: 1, contiguous: None });
+        let (blocks, multiple) = (signals.blocks(), contiguous.unwrap_or(columns));
         let front = if signals.is_contiguous() {
-            signals.split_off_blocks(blocks / 2 / contiguous * contiguous)
+            signals.split_off_blocks(blocks / 2 / multiple * multiple)
         } else if blocks.is_multiple_of(2) || blocks * columns > signals.columns() {
             signals.split_off_blocks(blocks / 2)
         } else {
@@ -90,11 +90,13 @@ impl<E: Copy + Send + Sync> Axis<E> {
             None if signals.is_contiguous() => {
                 return self.transformer.transform(signals, direction, worker.workspace());
             }
-            Some(group) if signals.is_packed() || (signals.is_contiguous() && group.contiguous == group.columns) => {
-                signals.split_off_blocks(signals.blocks() / group.contiguous * group.contiguous)
+            Some(Group { columns, contiguous: Some(multiple) })
+                if signals.is_packed() || (signals.is_contiguous() && multiple == columns) =>
+            {
+                signals.split_off_blocks(signals.blocks() / multiple * multiple)
             }
             Some(group) if !signals.is_contiguous() && signals.columns() >= group.columns => {
-                signals.split_off_columns(signals.columns() / group.columns * group.columns)
+                signals.split_off_blocks(signals.blocks())
             }
             _ => signals.split_off_blocks(0),
         };

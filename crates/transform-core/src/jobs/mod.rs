@@ -3,6 +3,7 @@
 mod across;
 pub(crate) mod axis;
 pub(crate) mod batch;
+mod four_step;
 pub(crate) mod plan;
 pub(crate) mod product;
 pub(crate) mod scratch;

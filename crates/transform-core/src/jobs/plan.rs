@@ -28,10 +28,8 @@ pub struct Plan<R: RootOfUnity> {
 }
 
 /// The transform along one axis: a backend's if the ring has one, else on its plain arithmetic.
+/// The ring must have the roots.
 pub fn plan_axis<R: RootOfUnity>(ring: &R, lines: Lines, level: SimdLevel) -> Result<Axis<R::Element>> {
-    if log_len(lines.len)? > ring.two_adicity() {
-        return Err(Error::NoRoot { order: lines.len as u64 });
-    }
     let transformer = ring.transformer(lines, level).unwrap_or_else(|| transformer(Scalar(ring.clone()), lines))?;
     Ok(Axis::new(lines, transformer, ring.zero()))
 }
@@ -58,7 +56,12 @@ impl<R: RootOfUnity> Plan<R> {
     ///
     /// Those of [`new`](Self::new), for the length of each of those axes.
     pub fn batched(ring: R, batch: &Batch) -> Result<Self> {
-        let axes = Axes::new(batch, |lines| plan_axis(&ring, lines, batch.level()))?;
+        let axes = Axes::new(batch, |lines| {
+            if log_len(lines.len)? > ring.two_adicity() {
+                return Err(Error::NoRoot { order: lines.len as u64 });
+            }
+            plan_axis(&ring, lines, batch.level())
+        })?;
         Ok(Self { scratch: axes.scratch()?, axes })
     }
 

@@ -1,4 +1,4 @@
-//! The whole transform, down to single values.
+//! One transform whose length is a power of two, down to single values.
 //!
 //! The data is transposed at the root, so a vector ends up holding `WIDTH`
 //! consecutive frequencies, and sorting moves whole vectors.
@@ -6,6 +6,7 @@
 use alloc::boxed::Box;
 
 use super::across::Across;
+use super::four_step::FourStep;
 use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::interface::transformer::{Direction, Lines, Order, Transformer, Workspace};
@@ -22,10 +23,18 @@ use crate::ring::powers::inverse_power_of_two;
 const SORTING_LAYERS: u32 = 2;
 const SORTING_RADIX: usize = 1 << SORTING_LAYERS;
 
-/// The transform of these signals. Unless they suit a lane each, their length must be at least `WIDTH²`.
+/// The transform of these signals. Unless they suit a lane each, their length must have
+/// two factors of at least `WIDTH`. It must be [smooth](crate::backend::is_smooth), or a power of two.
 pub fn transformer<L: Lanes>(ring: L, lines: Lines) -> Result<Box<dyn Transformer<L::Element>>> {
     if lines.suit_lanes(L::WIDTH) {
         return Ok(Box::new(Across::new(ring, lines)?));
+    }
+    if !lines.len.is_power_of_two() {
+        return Ok(if const { L::WIDTH == 1 } {
+            Box::new(Across::new(ring, lines)?)
+        } else {
+            Box::new(FourStep::new(ring, lines.len)?)
+        });
     }
     let log_len = lines.len.ilog2();
     let lane_layers = log_len - L::WIDTH.ilog2();

@@ -60,13 +60,13 @@ impl<'a, T> Signals<'a, T> {
         unsafe { core::slice::from_raw_parts_mut(start, self.columns) }
     }
 
-    /// The rows of the first block at `first` and at each `step` after it.
+    /// Different rows of the first block.
     #[inline(always)]
-    pub fn rows<const ROWS: usize>(&mut self, first: usize, step: usize) -> [&mut [T]; ROWS] {
-        let last = step.checked_mul(ROWS - 1).and_then(|distance| distance.checked_add(first));
-        assert!(self.blocks > 0 && step > 0 && last.is_some_and(|last| last < self.len));
+    pub fn rows<const ROWS: usize>(&mut self, indices: [usize; ROWS]) -> [&mut [T]; ROWS] {
+        assert!(self.blocks > 0);
         core::array::from_fn(|row| {
-            let start = self.first.as_ptr().wrapping_add((first + row * step) * self.stride);
+            assert!(indices[row] < self.len && (0..row).all(|earlier| indices[earlier] != indices[row]));
+            let start = self.first.as_ptr().wrapping_add(indices[row] * self.stride);
             // SAFETY: these are different rows of the borrowed elements, and `self` stays borrowed.
             unsafe { core::slice::from_raw_parts_mut(start, self.columns) }
         })

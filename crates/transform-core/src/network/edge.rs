@@ -1,101 +1,195 @@
-//! The first and the last pass over columns, which also move them into scratch and out.
+//! Moves columns into a strip and out of it, with the first and the last layers on the way if it can.
 //!
-//! Waiting for the caller's memory then overlaps with arithmetic.
+//! Waiting for the caller's memory then overlaps with arithmetic. If the columns
+//! do not fill their last vector, it overlaps the one before.
 
+use super::columns::Columns;
 use super::passes::split_rows;
-use super::strip::scaled;
 use super::transpose::reversed;
-use crate::butterfly::{FORWARD, INVERSE, butterflies};
+use crate::butterfly::{FORWARD, butterflies};
 use crate::machine::signals::Signals;
 use crate::machine::unrolled::unrolled;
 use crate::ring::lanes::Lanes;
 
-/// The layers in each of these passes.
-pub(crate) const EDGE_LAYERS: u32 = 2;
-pub(crate) const EDGE_RADIX: usize = 1 << EDGE_LAYERS;
+/// The layers that are done on the way in, or out.
+const LAYERS: u32 = 2;
+const RADIX: usize = 1 << LAYERS;
 
-/// The layers at the root, between `signals` as coefficients and all the rows of a strip.
-pub(crate) fn root_pass<L: Lanes, const DIRECTION: bool>(
-    ring: &L,
-    signals: &mut Signals<L::Element>,
-    strip: &mut [L::Vector],
-    table: &[L::Twiddle],
-) {
-    let (width, quarter_turn) = (signals.columns() / L::WIDTH, table[1]);
-    let step = strip.len() / EDGE_RADIX / width;
-    ring.vectorize(
-        #[inline(always)]
-        move |ring| {
-            let mut quarters = split_rows::<_, EDGE_RADIX>(&mut { strip }, step * width);
-            for row in 0..step {
-                let mut vectors: [&mut [L::Vector]; EDGE_RADIX] = Default::default();
-                unrolled!(for quarter in 0..EDGE_RADIX, at most 4 => { [vectors[quarter]] = split_rows(&mut quarters[quarter], width) });
-                let twiddles = [None, None, Some(ring.splat(quarter_turn))];
-                move_rows::<L, DIRECTION>(ring, signals.rows(row, step), vectors, DIRECTION == FORWARD, None, twiddles);
-            }
-        },
-    );
+/// How elements become rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry<W> {
+    pub bit_reversed: bool,
+    pub scale: Option<W>,
 }
 
-/// The layers at the bottom, between some blocks of a strip, from block `first` on, and `signals` as values.
-pub(crate) fn leaf_pass<L: Lanes, const DIRECTION: bool>(
-    ring: &L,
-    signals: &mut Signals<L::Element>,
-    (first, mut blocks): (usize, &mut [L::Vector]),
-    table: &[L::Twiddle],
-    sorted: bool,
-    scale: L::Twiddle,
-) {
-    let (width, count) = (signals.columns() / L::WIDTH, table.len() / 2);
-    ring.vectorize(
-        #[inline(always)]
-        move |ring| {
-            let mut block = first;
-            while !blocks.is_empty() {
-                let vectors = split_rows(&mut blocks, width);
-                let mut elements = if sorted {
-                    signals.rows(reversed(block, count.ilog2()), count)
-                } else {
-                    signals.rows(EDGE_RADIX * block, 1)
-                };
-                if sorted {
-                    elements.swap(1, 2);
-                }
-                let twiddles = [
-                    Some(ring.splat(table[block])),
-                    Some(ring.splat(table[2 * block])),
-                    Some(ring.splat(table[2 * block + 1])),
-                ];
-                move_rows::<L, DIRECTION>(ring, elements, vectors, DIRECTION == INVERSE, Some(scale), twiddles);
-                block += 1;
-            }
-        },
-    );
+impl<W: Copy> Entry<W> {
+    /// The element that a row takes, and the row that takes an element.
+    #[inline(always)]
+    pub fn partner(&self, index: usize, len: usize) -> usize {
+        if self.bit_reversed { reversed(index, len.trailing_zeros()) } else { index }
+    }
+
+    #[inline(always)]
+    pub fn load<L: Lanes<Twiddle = W>>(&self, ring: &L, elements: &[L::Element]) -> L::Vector {
+        let vector = ring.load(elements);
+        if let Some(scale) = self.scale { ring.scale(vector, scale) } else { vector }
+    }
 }
 
-/// Runs the butterflies on each column of some rows, on its way into `vectors` or out of them.
+/// The order in which rows become elements.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Exit {
+    AsTheyLie,
+    Sorted,
+    /// Value `k` goes to place `−k`, which makes the transform its inverse.
+    Backwards,
+}
+
+impl Exit {
+    /// The frequency at a place, and the place of a frequency.
+    #[inline(always)]
+    pub fn mirrored(self, index: usize, len: usize) -> usize {
+        if self == Self::Backwards && index > 0 { len - index } else { index }
+    }
+
+    #[inline(always)]
+    fn place<L: Lanes>(self, network: &Columns<L>, row: usize) -> usize {
+        if self == Self::AsTheyLie { row } else { self.mirrored(network.frequencies[row] as usize, network.len) }
+    }
+}
+
+/// How many of `remaining` columns the next strip takes, so that none is left with less than a vector.
+pub(crate) fn strip_columns<L: Lanes>(remaining: usize, most_vectors: usize) -> usize {
+    match remaining.checked_sub(most_vectors * L::WIDTH) {
+        None => remaining,
+        Some(left) if (1..L::WIDTH).contains(&left) => (most_vectors - 1) * L::WIDTH,
+        Some(_) => most_vectors * L::WIDTH,
+    }
+}
+
+/// The columns that vector `index` of a row holds.
 #[inline(always)]
-fn move_rows<L: Lanes, const DIRECTION: bool>(
+pub(crate) fn lanes<L: Lanes>(index: usize, columns: usize) -> core::ops::Range<usize> {
+    let start = (index * L::WIDTH).min(columns - L::WIDTH);
+    start..start + L::WIDTH
+}
+
+/// Fills a strip from the columns of one block. Returns how many layers it has run.
+pub(crate) fn enter<L: Lanes>(
     ring: &L,
-    elements: [&mut [L::Element]; EDGE_RADIX],
-    vectors: [&mut [L::Vector]; EDGE_RADIX],
-    inwards: bool,
-    scale: Option<L::Twiddle>,
-    twiddles: [Option<L::Twiddles>; EDGE_RADIX - 1],
-) {
-    for column in 0..vectors[0].len().min(elements[0].len() / L::WIDTH) {
-        let (mut values, lanes) = ([ring.zero(); EDGE_RADIX], column * L::WIDTH..(column + 1) * L::WIDTH);
-        unrolled!(for row in 0..EDGE_RADIX, at most 4 => {
-            values[row] = if inwards { scaled(ring, ring.load(&elements[row][lanes.clone()]), scale) } else { vectors[row][column] };
-        });
-        butterflies::<L, EDGE_RADIX, DIRECTION>(
-            ring,
-            &mut values,
+    network: &Columns<L>,
+    signals: &mut Signals<L::Element>,
+    entry: Entry<L::Twiddle>,
+    mut strip: &mut [L::Vector],
+) -> u32 {
+    let (len, columns) = (network.len, signals.columns());
+    let width = columns.div_ceil(L::WIDTH);
+    assert!(columns >= L::WIDTH);
+    if !len.is_multiple_of(RADIX) {
+        ring.vectorize(
             #[inline(always)]
-            |layer, block| twiddles[layer + block],
+            move |ring| {
+                for row in 0..len {
+                    let ([vectors], [elements]) =
+                        (split_rows(&mut strip, width), signals.rows([entry.partner(row, len)]));
+                    for (index, vector) in vectors.iter_mut().enumerate() {
+                        *vector = entry.load(ring, &elements[lanes::<L>(index, columns)]);
+                    }
+                }
+            },
         );
-        unrolled!(for row in 0..EDGE_RADIX, at most 4 => {
-            if inwards { vectors[row][column] = values[row] } else { ring.store(values[row], &mut elements[row][lanes.clone()]) }
+        return 0;
+    }
+    let (step, quarter_turn) = (len / RADIX, network.twiddles[1]);
+    ring.vectorize(#[inline(always)] move |ring| {
+        let mut quarters = split_rows::<_, RADIX>(&mut strip, step * width);
+        for row in 0..step {
+            let (mut vectors, mut places): ([&mut [L::Vector]; RADIX], _) = (Default::default(), [0; RADIX]);
+            unrolled!(for quarter in 0..RADIX, at most 4 => {
+                ([vectors[quarter]], places[quarter]) = (split_rows(&mut quarters[quarter], width), entry.partner(row + quarter * step, len));
+            });
+            let elements = signals.rows(places);
+            for index in 0..width {
+                let mut values = [ring.zero(); RADIX];
+                unrolled!(for row in 0..RADIX, at most 4 => { values[row] = entry.load(ring, &elements[row][lanes::<L>(index, columns)]) });
+                butterflies::<L, RADIX, FORWARD>(ring, &mut values, #[inline(always)] |_, block| if block == 1 { Some(ring.splat(quarter_turn)) } else { None });
+                unrolled!(for row in 0..RADIX, at most 4 => { vectors[row][index] = values[row] });
+            }
+        }
+    });
+    LAYERS
+}
+
+/// Runs the layers after the first `done` on a strip, and writes it to the columns of one block.
+pub(crate) fn leave<L: Lanes>(
+    ring: &L,
+    network: &Columns<L>,
+    strip: &mut [L::Vector],
+    done: u32,
+    exit: Exit,
+    signals: &mut Signals<L::Element>,
+) {
+    let width = signals.columns().div_ceil(L::WIDTH);
+    if network.len.is_power_of_two() && network.len.ilog2() >= done + LAYERS {
+        network.run(ring, strip, width, [done, LAYERS], &mut |first, blocks| {
+            last_pass(ring, network, blocks, first, exit, signals)
+        });
+    } else {
+        network.run(ring, strip, width, [done, 0], &mut |first, rows| {
+            store_rows(ring, network, rows, first, exit, signals)
         });
     }
+}
+
+fn store_rows<L: Lanes>(
+    ring: &L,
+    network: &Columns<L>,
+    mut rows: &mut [L::Vector],
+    mut row: usize,
+    exit: Exit,
+    signals: &mut Signals<L::Element>,
+) {
+    let columns = signals.columns();
+    assert!(columns >= L::WIDTH);
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            while !rows.is_empty() {
+                let ([vectors], [elements]) =
+                    (split_rows(&mut rows, columns.div_ceil(L::WIDTH)), signals.rows([exit.place(network, row)]));
+                for (index, &vector) in vectors.iter().enumerate() {
+                    ring.store(vector, &mut elements[lanes::<L>(index, columns)]);
+                }
+                row += 1;
+            }
+        },
+    );
+}
+
+fn last_pass<L: Lanes>(
+    ring: &L,
+    network: &Columns<L>,
+    mut blocks: &mut [L::Vector],
+    mut block: usize,
+    exit: Exit,
+    signals: &mut Signals<L::Element>,
+) {
+    let (columns, table) = (signals.columns(), &network.twiddles[..]);
+    let width = columns.div_ceil(L::WIDTH);
+    assert!(columns >= L::WIDTH);
+    ring.vectorize(#[inline(always)] move |ring| {
+        while !blocks.is_empty() {
+            let (vectors, mut places) = (split_rows::<_, RADIX>(&mut blocks, width), [0; RADIX]);
+            unrolled!(for row in 0..RADIX, at most 4 => { places[row] = exit.place(network, RADIX * block + row) });
+            let elements = signals.rows(places);
+            let twiddles = [ring.splat(table[block]), ring.splat(table[2 * block]), ring.splat(table[2 * block + 1])];
+            for index in 0..width {
+                let mut values = [ring.zero(); RADIX];
+                unrolled!(for row in 0..RADIX, at most 4 => { values[row] = vectors[row][index] });
+                butterflies::<L, RADIX, FORWARD>(ring, &mut values, #[inline(always)] |layer, part| Some(twiddles[layer + part]));
+                unrolled!(for row in 0..RADIX, at most 4 => { ring.store(values[row], &mut elements[row][lanes::<L>(index, columns)]) });
+            }
+            block += 1;
+        }
+    });
 }

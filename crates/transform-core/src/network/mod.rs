@@ -1,9 +1,11 @@
 //! The network that runs the butterfly over memory.
 
+pub(crate) mod columns;
 pub(crate) mod edge;
 pub(crate) mod leaf;
+mod odd;
 pub(crate) mod passes;
-pub(crate) mod strip;
+pub(crate) mod squares;
 pub(crate) mod transpose;
 pub(crate) mod twiddles;
 pub(crate) mod walk;

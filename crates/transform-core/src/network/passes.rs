@@ -15,7 +15,7 @@ pub(crate) const MAX_ROWS: usize = 8;
 pub(crate) const STRIP_BYTES: usize = 4 << 10;
 
 /// Layers go depth first until a block is this small.
-const L1_BYTES: usize = 16 << 10;
+pub(super) const L1_BYTES: usize = 16 << 10;
 
 /// How many of `remaining` layers the next pass takes. Passes are kept even,
 /// because a single layer is all loads and stores.

@@ -109,7 +109,7 @@ fn reverse_rows<V: Copy, const WIDTH: usize>(values: &mut [V; WIDTH]) {
 
 /// Transposes a square of vectors by exchanging ever larger blocks of lanes.
 #[inline(always)]
-pub(super) fn transpose<L: Lanes, const WIDTH: usize>(ring: &L, values: &mut [L::Vector; WIDTH]) {
+pub(crate) fn transpose<L: Lanes, const WIDTH: usize>(ring: &L, values: &mut [L::Vector; WIDTH]) {
     unrolled!(for step in 0..WIDTH.ilog2(), at most 4 => {
         let lanes = 1 << step;
         unrolled!(for pair in 0..WIDTH / 2, at most 8 => {

@@ -24,8 +24,6 @@ pub(crate) struct Table<L: Lanes> {
     pub lanes: Buffer<L::Twiddles>,
 }
 
-type Tabulate<'a, L> = dyn Fn(&BitProducts<<L as Lanes>::Exact>) -> Result<Table<L>> + 'a;
-
 /// The twiddles of both directions.
 pub(crate) struct Tables<L: Lanes> {
     pub forward: Table<L>,
@@ -37,24 +35,9 @@ impl<L: Lanes> Tables<L> {
     pub fn new(ring: &L, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
         let layers = top_layers + L::WIDTH.ilog2() + lane_layers;
         let bits = (layers + (usize::BITS - start.leading_zeros())).saturating_sub(1);
-        Self::from_roots(ring, bits, &|w| Table::new(ring, w, start, top_layers, lane_layers))
-    }
-
-    /// For `layers` layers from the root down, all shared: `w(k)` at index `k`.
-    pub fn shared(ring: &L, layers: u32) -> Result<Self> {
-        let bits = layers.saturating_sub(1);
-        Self::from_roots(ring, bits, &|w| {
-            let mut shared = Buffer::filled(1 << bits, ring.twiddle(ring.exact().one()))?;
-            shared.iter_mut().enumerate().for_each(|(block, twiddle)| *twiddle = ring.twiddle(w.get(block)));
-            Ok(Table { shared, lanes: Buffer::new() })
-        })
-    }
-
-    /// Has `table` make each direction's table from `w(k)`, for `k` of up to `bits` bits.
-    fn from_roots(ring: &L, bits: u32, table: &Tabulate<L>) -> Result<Self> {
         let exact = ring.exact();
         let mut roots: Vec<_> = (0..bits).map(|bit| exact.root_of_log_order(bit + 2)).collect();
-        let forward = table(&BitProducts::new(exact, &roots)?)?;
+        let forward = Table::new(ring, &BitProducts::new(exact, &roots)?, start, top_layers, lane_layers)?;
         if L::DIV_CONJUGATES {
             return Ok(Self { forward, inverse: None });
         }
@@ -64,7 +47,7 @@ impl<L: Lanes> Tables<L> {
             inverse = exact.mul(inverse, *root);
             *root = inverse;
         }
-        let inverse = table(&BitProducts::new(exact, &roots)?)?;
+        let inverse = Table::new(ring, &BitProducts::new(exact, &roots)?, start, top_layers, lane_layers)?;
         Ok(Self { forward, inverse: Some(inverse) })
     }
 

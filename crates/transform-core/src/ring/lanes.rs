@@ -76,10 +76,22 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     fn reduce(&self, a: Self::Vector) -> Self::Vector {
         a
     }
-    /// `a·factor`, where `factor` is a power of two times `product_correction`, or either.
+    /// `a·factor`, where `factor` is one over a length, `product_correction`, or their product.
     #[inline(always)]
     fn scale(&self, a: Self::Vector, factor: Self::Twiddle) -> Self::Vector {
         self.mul_twiddle(a, self.splat(factor))
+    }
+
+    /// `sum + a·c`, narrow as `sum` is, for a `c` that is real if the ring is the complex numbers.
+    #[inline(always)]
+    fn add_cosine(&self, sum: Self::Vector, a: Self::Vector, c: Self::Twiddle) -> Self::Vector {
+        self.reduce(self.add(sum, self.mul_twiddle(a, self.splat(c))))
+    }
+    /// The same for an imaginary `s`. A `sum` of `None` is 0.
+    #[inline(always)]
+    fn add_sine(&self, sum: Option<Self::Vector>, a: Self::Vector, s: Self::Twiddle) -> Self::Vector {
+        let product = self.mul_twiddle(a, self.splat(s));
+        if let Some(sum) = sum { self.reduce(self.add(sum, product)) } else { product }
     }
 
     /// The same value, fit to be the `b` of a product.

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::machine::buffer::allocate;
-use crate::{Result, RootOfUnity};
+use crate::{Error, Result, RootOfUnity};
 
 /// Gives each bit a factor, and each number the product of the factors of its
 /// set bits, from two tables of square-root size.
@@ -49,4 +49,19 @@ pub fn power<R: RootOfUnity>(ring: &R, base: R::Element, exponent: u64) -> R::El
 /// `2^−exponent`
 pub(crate) fn inverse_power_of_two<R: RootOfUnity>(ring: &R, exponent: u32) -> R::Element {
     power(ring, ring.half(), exponent.into())
+}
+
+/// `1/len`, for the length of a transform.
+pub fn reciprocal<R: RootOfUnity>(ring: &R, len: usize) -> Result<R::Element> {
+    if len.is_power_of_two() {
+        return Ok(inverse_power_of_two(ring, len.ilog2()));
+    }
+    ring.reciprocal_of_order(len as u64).ok_or(Error::NoRoot { order: len as u64 })
+}
+
+/// The powers of the root of order `len`, up to the `len`th.
+pub fn root_powers<R: RootOfUnity>(ring: &R, len: usize) -> Result<BitProducts<R>> {
+    let squares: Option<Vec<_>> =
+        (0..=len.ilog2()).map(|bit| ring.power_of_root_of_order(len as u64, 1 << bit)).collect();
+    BitProducts::new(ring, &squares.ok_or(Error::NoRoot { order: len as u64 })?)
 }

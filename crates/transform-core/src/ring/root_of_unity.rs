@@ -50,6 +50,18 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         (log_order..self.two_adicity()).fold(self.root(), |root, _| self.mul(root, root))
     }
 
+    /// `ω^exponent` for the root `ω` of any `order` that agrees with the others, if a backend has it.
+    #[doc(hidden)]
+    fn power_of_root_of_order(&self, _order: u64, _exponent: u64) -> Option<Self::Element> {
+        None
+    }
+
+    /// `1/order`, for such an order.
+    #[doc(hidden)]
+    fn reciprocal_of_order(&self, _order: u64) -> Option<Self::Element> {
+        None
+    }
+
     /// The transform of these signals, if a backend has compiled it on vectors.
     #[doc(hidden)]
     fn transformer(&self, _lines: Lines, _level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self::Element>>>> {

@@ -1,0 +1,206 @@
+//! One transform whose length is not a power of two, as two batches.
+//!
+//! Write the signal as a matrix of `n₁` rows and `n₂` columns. Transform the columns,
+//! multiply element `(k, j)` by `ωᵏʲ`, transpose, and transform the columns again.
+//! The result is in order. Neither side need be a multiple of the vector width.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::interface::transformer::{Direction, Transformer, Workspace};
+use crate::machine::buffer::Buffer;
+use crate::machine::signals::Signals;
+use crate::machine::unrolled::{framed, unrolled, with_width};
+use crate::network::columns::{Columns, odd_factors};
+use crate::network::edge::{Entry, Exit, enter, lanes, leave, strip_columns};
+use crate::network::leaf::multiply_pointwise;
+use crate::network::transpose::transpose;
+use crate::ring::lanes::{Lanes, Root};
+use crate::ring::powers::{reciprocal, root_powers};
+use crate::{Result, RootOfUnity};
+
+/// A strip has about this many bytes, and rows of several cache lines.
+const STRIP_BYTES: usize = 128 << 10;
+const LEAST_ROW_BYTES: usize = 256;
+
+pub(super) struct FourStep<L: Lanes> {
+    ring: L,
+    /// Of length `n₁`, and of length `n₂`.
+    networks: [Columns<L>; 2],
+    /// The columns of each strip of each step.
+    strips: [Vec<Range<usize>>; 2],
+    /// Each vector of a row of the second step.
+    targets: Vec<Target>,
+    /// In the order in which they are used.
+    twiddles: Buffer<L::Twiddles>,
+    scale: L::Twiddle,
+}
+
+/// Where `WIDTH` rows of the first step go.
+struct Target {
+    first_frequency: usize,
+    /// Its place in the first row of its strip.
+    place: usize,
+    pitch: usize,
+}
+
+/// The `n₁` that costs least, if any leaves both sides a vector long.
+fn first_side(len: usize, width: usize) -> Option<usize> {
+    let passes = |side: usize| side.trailing_zeros().div_ceil(2) as usize + odd_factors(side).count();
+    let cost = |&first: &usize| {
+        let second = len / first;
+        let [loading, storing] = [!first.is_multiple_of(4), !second.is_power_of_two()].map(usize::from);
+        // Each row has a set-up, worth about two vectors.
+        first * (second.div_ceil(width) + 2) * (passes(first) + loading + 1)
+            + second * (first.div_ceil(width) + 2) * (passes(second) + storing)
+    };
+    let lesser_sides = (width..=len.isqrt()).filter(|&side| len.is_multiple_of(side));
+    lesser_sides.flat_map(|side| [side, len / side]).min_by_key(cost)
+}
+
+fn strips<L: Lanes>(rows: usize, columns: usize) -> Vec<Range<usize>> {
+    let vectors = ((STRIP_BYTES / rows).max(LEAST_ROW_BYTES) / size_of::<L::Vector>().max(1)).max(2);
+    let after = |start: usize| (start < columns).then(|| start..start + strip_columns::<L>(columns - start, vectors));
+    core::iter::successors(after(0), |strip| after(strip.end)).collect()
+}
+
+/// The first column of each vector of these strips.
+fn first_columns<L: Lanes>(strips: &[Range<usize>]) -> impl Iterator<Item = usize> {
+    strips.iter().flat_map(|strip| {
+        (0..strip.len().div_ceil(L::WIDTH)).map(|index| strip.start + lanes::<L>(index, strip.len()).start)
+    })
+}
+
+impl<L: Lanes> FourStep<L> {
+    /// The length must be smooth, and have two factors of at least `WIDTH`.
+    pub fn new(ring: L, len: usize) -> Result<Self> {
+        let rows = first_side(len, L::WIDTH).expect("the level was chosen to fit");
+        let columns = len / rows;
+        let one = ring.vectorize(
+            #[inline(always)]
+            |ring| ring.splat(ring.twiddle(ring.exact().one())),
+        );
+        let mut twiddles = Buffer::filled(columns.div_ceil(L::WIDTH) * rows.next_multiple_of(L::WIDTH), one)?;
+        let strips = [strips::<L>(rows, columns), strips::<L>(columns, rows)];
+        let mut targets = Vec::new();
+        for strip in &strips[1] {
+            let (start, pitch) = (targets.len() * columns, strip.len().div_ceil(L::WIDTH));
+            let frequencies = first_columns::<L>(core::slice::from_ref(strip));
+            targets.extend(frequencies.zip(start..).map(|(first_frequency, place)| Target {
+                first_frequency,
+                place,
+                pitch,
+            }));
+        }
+
+        let powers = root_powers(ring.exact(), len)?;
+        let by_lane: Vec<Root<L>> =
+            (0..rows * L::WIDTH).map(|index| powers.get(index / L::WIDTH * (index % L::WIDTH))).collect();
+        let frequencies: Vec<_> =
+            targets.iter().flat_map(|target| target.first_frequency..target.first_frequency + L::WIDTH).collect();
+        for (column, twiddles) in first_columns::<L>(&strips[0]).zip(twiddles.chunks_exact_mut(frequencies.len())) {
+            ring.vectorize(
+                #[inline(always)]
+                |ring| {
+                    for (twiddles, &k) in twiddles.iter_mut().zip(&frequencies) {
+                        *twiddles = ring.lane_twiddles(powers.get(k * column), &by_lane[k * L::WIDTH..][..L::WIDTH]);
+                    }
+                },
+            );
+        }
+        let networks = [Columns::new(&ring, rows)?, Columns::new(&ring, columns)?];
+        Ok(Self { networks, strips, targets, twiddles, scale: ring.twiddle(reciprocal(ring.exact(), len)?), ring })
+    }
+
+    fn len(&self) -> usize {
+        self.networks[0].len * self.networks[1].len
+    }
+
+    /// The vectors between the two steps.
+    fn middle_len(&self) -> usize {
+        self.networks[1].len * self.targets.len()
+    }
+
+    fn run(&self, signal: &mut [L::Element], scale: Option<L::Twiddle>, scratch: &mut [L::Vector]) {
+        let (ring, [first, second]) = (&self.ring, &self.networks);
+        let (mut middle, strip) = scratch.split_at_mut(self.middle_len());
+        let (mut matrix, mut twiddles) = (Signals::new(signal, self.len(), first.len, second.len), &self.twiddles[..]);
+        for columns in &self.strips[0] {
+            let width = columns.len().div_ceil(L::WIDTH);
+            let strip = &mut strip[..first.len * width];
+            let done = enter(
+                ring,
+                first,
+                &mut matrix.split_off_columns(columns.len()),
+                Entry { bit_reversed: false, scale },
+                strip,
+            );
+            first.run(ring, strip, width, [done, 0], &mut |_, _| ());
+            with_width!(WIDTH of L => self.cross::<WIDTH>(strip, columns.clone(), twiddles.as_chunks().0, middle));
+            twiddles = &twiddles[width * self.targets.len() * L::WIDTH..];
+        }
+        let mut matrix = Signals::new(signal, self.len(), second.len, first.len);
+        for columns in &self.strips[1] {
+            let strip;
+            (strip, middle) = middle.split_at_mut(second.len * columns.len().div_ceil(L::WIDTH));
+            leave(ring, second, strip, 0, Exit::Sorted, &mut matrix.split_off_columns(columns.len()));
+        }
+    }
+
+    /// Multiplies a finished strip of the first step by its twiddles, and transposes it into the strips of the second.
+    fn cross<const WIDTH: usize>(
+        &self,
+        strip: &[L::Vector],
+        columns: Range<usize>,
+        twiddles: &[[L::Twiddles; WIDTH]],
+        middle: &mut [L::Vector],
+    ) {
+        let (rows, targets, width) = (&self.networks[0].rows[..], &self.targets[..], columns.len().div_ceil(WIDTH));
+        self.ring.vectorize(#[inline(always)] move |ring| {
+            for (number, target) in targets.iter().enumerate() {
+                let (mut sources, rows) = ([strip; WIDTH], &rows[target.first_frequency..][..WIDTH]);
+                unrolled!(for row in 0..WIDTH => { sources[row] = &strip[rows[row] as usize * width..][..width] });
+                for index in 0..width {
+                    let (mut vectors, twiddles) = ([ring.zero(); WIDTH], &twiddles[index * targets.len() + number]);
+                    unrolled!(for row in 0..WIDTH => { vectors[row] = framed(#[inline(always)] || ring.mul_twiddle(sources[row][index], twiddles[row])) });
+                    transpose(ring, &mut vectors);
+                    let first = target.place + (columns.start + lanes::<L>(index, columns.len()).start) * target.pitch;
+                    unrolled!(for row in 0..WIDTH => { middle[first + row * target.pitch] = vectors[row] });
+                }
+            }
+        });
+    }
+}
+
+impl<L: Lanes> Transformer<L::Element> for FourStep<L> {
+    fn scratch_len(&self) -> usize {
+        let widest = self.strips[0].iter().map(|strip| strip.len().div_ceil(L::WIDTH)).max().unwrap_or(0);
+        (self.middle_len() + self.networks[0].len * widest) * L::WIDTH
+    }
+
+    fn nanos(&self) -> f32 {
+        L::BUTTERFLY_NANOS * (self.len().ilog2() + 4) as f32 * self.middle_len() as f32 / 2.0
+    }
+
+    fn transform(
+        &self,
+        mut signals: Signals<L::Element>,
+        direction: Direction,
+        workspace: Workspace<L::Element>,
+    ) -> Result<()> {
+        let scratch = L::as_vectors(&mut workspace.buffer[..self.scratch_len()]);
+        for block in 0..signals.blocks() {
+            let ([signal], is_inverse) = (signals.runs(block, 1), matches!(direction, Direction::Inverse(_)));
+            if is_inverse {
+                // ω⁻ᵏ = ωⁿ⁻ᵏ
+                signal[1..].reverse();
+            }
+            self.run(signal, is_inverse.then_some(self.scale), scratch);
+        }
+        Ok(())
+    }
+
+    fn multiply_pointwise(&self, a: &mut [L::Element], b: &[L::Element]) {
+        multiply_pointwise(&self.ring, a, b);
+    }
+}
