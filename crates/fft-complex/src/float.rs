@@ -3,10 +3,11 @@
 use bytemuck::Pod;
 use num_complex::Complex;
 use transform_core::backend::{self, Lines, Multiplier, Transformer};
-use transform_core::simd::Simd;
+use transform_core::simd::{Portable, Simd};
 use transform_core::{Result, SimdLevel, dispatch};
 
 use crate::lanes::ComplexLanes;
+use crate::mirror;
 use crate::precise::PreciseRoots;
 use crate::real::Halves;
 
@@ -34,6 +35,14 @@ pub trait Backends: Sized {
     fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>>;
     #[doc(hidden)]
     fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
+    #[doc(hidden)]
+    fn mix_mirrored(
+        values: &mut [Complex<Self>],
+        stride: usize,
+        twiddles: &[Complex<Self>],
+        back: bool,
+        level: SimdLevel,
+    );
 }
 
 /// The `F` nearest to `x`.
@@ -72,6 +81,11 @@ macro_rules! float {
 
             fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
                 dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }))
+            }
+
+            fn mix_mirrored(values: &mut [Complex<Self>], stride: usize, twiddles: &[Complex<Self>], back: bool, level: SimdLevel) {
+                let one = ComplexLanes { simd: Portable.of::<Self>(), roots: CLOCKWISE };
+                dispatch!(level, simd => mirror::mix((ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }, one), values, stride, twiddles, back))
             }
 
             fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {

@@ -17,6 +17,7 @@
 
 mod float;
 mod lanes;
+mod mirror;
 mod precise;
 mod real;
 mod unit_roots;

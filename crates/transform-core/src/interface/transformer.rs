@@ -86,8 +86,18 @@ pub trait Transformer<E>: Send + Sync {
     fn scratch_len(&self) -> usize;
     /// The expected time for each signal.
     fn nanos(&self) -> f32;
-    /// Transforms each signal in place.
-    fn transform(&self, signals: Signals<E>, direction: Direction, workspace: Workspace<E>) -> Result<()>;
+    /// Transforms each signal in place. A transformer implements this or [`transform_one`](Self::transform_one).
+    fn transform(&self, mut signals: Signals<E>, direction: Direction, workspace: Workspace<E>) -> Result<()> {
+        (0..signals.blocks()).try_for_each(|block| {
+            let [signal] = signals.runs(block, 1);
+            self.transform_one(signal, direction, Workspace { buffer: workspace.buffer, state: workspace.state })
+        })
+    }
+    /// Transforms one signal in place, if it takes any contiguous ones.
+    fn transform_one(&self, signal: &mut [E], direction: Direction, workspace: Workspace<E>) -> Result<()> {
+        let len = signal.len();
+        self.transform(Signals::new(signal, len, len, 1), direction, workspace)
+    }
     /// `a[k] ← a[k]·b[k]`, for slices of any one length.
     fn multiply_pointwise(&self, a: &mut [E], b: &[E]);
 }

@@ -17,13 +17,14 @@ pub struct Axis<E> {
     transformer: Box<dyn Transformer<E>>,
     /// `None` if signals are transformed one at a time.
     group: Option<Group>,
+    scratch_len: usize,
     zero: E,
 }
 
 impl<E: Copy + Send + Sync> Axis<E> {
     /// `transformer` must have been made for `lines`.
     pub fn new(lines: Lines, transformer: Box<dyn Transformer<E>>, zero: E) -> Self {
-        Self { lines, group: transformer.group(), transformer, zero }
+        Self { lines, group: transformer.group(), scratch_len: transformer.scratch_len(), transformer, zero }
     }
 
     /// The signals that it is for.
@@ -44,11 +45,29 @@ impl<E: Copy + Send + Sync> Axis<E> {
             Some(group) => stride < group.columns,
         };
         let staged = if has_leftovers { self.staged_signals() * self.lines.len } else { 0 };
-        scratch.workers(1)?[0].reserve(self.transformer.scratch_len(), staged, self.zero)
+        scratch.workers(1)?[0].reserve(self.scratch_len, staged, self.zero)
     }
 
     /// Transforms the block of signals that starts each `pitch` elements of `data`, on at most `threads` threads.
+    #[inline]
     pub fn run(
+        &self,
+        data: &mut [E],
+        pitch: usize,
+        direction: Direction,
+        threads: usize,
+        scratch: &mut Scratch<E>,
+    ) -> Result<()> {
+        if self.lines.count != 1 {
+            return self.run_many(data, pitch, direction, threads, scratch);
+        }
+        let worker = &mut scratch.workers(1)?[0];
+        worker.buffer.grow(self.scratch_len, self.zero)?;
+        self.transformer.transform_one(&mut data[..self.lines.len], direction, worker.workspace())
+    }
+
+    #[inline(never)]
+    fn run_many(
         &self,
         data: &mut [E],
         pitch: usize,
@@ -60,7 +79,7 @@ impl<E: Copy + Send + Sync> Axis<E> {
         if count == 0 {
             return Ok(());
         }
-        let threads = if count == 1 { 1 } else { usable_threads(threads, count as f32 * self.transformer.nanos()) };
+        let threads = usable_threads(threads, count as f32 * self.transformer.nanos());
         self.share(Signals::new(data, pitch, len, stride), direction, scratch.workers(threads)?)
     }
 
@@ -85,7 +104,7 @@ impl<E: Copy + Send + Sync> Axis<E> {
 
     /// Transforms in place the signals that the transformer takes as they lie, and gathers the others.
     fn work(&self, mut signals: Signals<E>, direction: Direction, worker: &mut Worker<E>) -> Result<()> {
-        worker.reserve(self.transformer.scratch_len(), 0, self.zero)?;
+        worker.reserve(self.scratch_len, 0, self.zero)?;
         let in_place = match self.group {
             None if signals.is_contiguous() => {
                 return self.transformer.transform(signals, direction, worker.workspace());

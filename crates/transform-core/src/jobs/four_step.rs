@@ -182,21 +182,18 @@ impl<L: Lanes> Transformer<L::Element> for FourStep<L> {
         L::BUTTERFLY_NANOS * (self.len().ilog2() + 4) as f32 * self.middle_len() as f32 / 2.0
     }
 
-    fn transform(
+    fn transform_one(
         &self,
-        mut signals: Signals<L::Element>,
+        signal: &mut [L::Element],
         direction: Direction,
         workspace: Workspace<L::Element>,
     ) -> Result<()> {
-        let scratch = L::as_vectors(&mut workspace.buffer[..self.scratch_len()]);
-        for block in 0..signals.blocks() {
-            let ([signal], is_inverse) = (signals.runs(block, 1), matches!(direction, Direction::Inverse(_)));
-            if is_inverse {
-                // ω⁻ᵏ = ωⁿ⁻ᵏ
-                signal[1..].reverse();
-            }
-            self.run(signal, is_inverse.then_some(self.scale), scratch);
+        let is_inverse = matches!(direction, Direction::Inverse(_));
+        if is_inverse {
+            // ω⁻ᵏ = ωⁿ⁻ᵏ
+            signal[1..].reverse();
         }
+        self.run(signal, is_inverse.then_some(self.scale), L::as_vectors(&mut workspace.buffer[..self.scratch_len()]));
         Ok(())
     }
 

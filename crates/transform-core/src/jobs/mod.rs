@@ -7,4 +7,5 @@ mod four_step;
 pub(crate) mod plan;
 pub(crate) mod product;
 pub(crate) mod scratch;
+mod short;
 pub(crate) mod transform;

@@ -61,12 +61,17 @@ impl<E> Scratch<E> {
     #[inline]
     pub(super) fn workers(&mut self, count: usize) -> Result<&mut [Worker<E>]> {
         if self.workers.len() < count {
-            let refused = |_| Error::OutOfMemory { bytes: count * size_of::<Worker<E>>() };
-            self.workers.try_reserve_exact(count - self.workers.len()).map_err(refused)?;
-            let idle = || Worker { buffer: Buffer::new(), state: None, staged: Buffer::new() };
-            self.workers.resize_with(count, idle);
+            self.hire(count)?;
         }
         Ok(&mut self.workers[..count])
+    }
+
+    #[cold]
+    fn hire(&mut self, count: usize) -> Result<()> {
+        let refused = |_| Error::OutOfMemory { bytes: count * size_of::<Worker<E>>() };
+        self.workers.try_reserve_exact(count - self.workers.len()).map_err(refused)?;
+        self.workers.resize_with(count, || Worker { buffer: Buffer::new(), state: None, staged: Buffer::new() });
+        Ok(())
     }
 
     /// Lends `work` an array of `len` elements, of any value, beside the rest of the scratch.

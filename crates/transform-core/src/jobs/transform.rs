@@ -7,13 +7,14 @@ use alloc::boxed::Box;
 
 use super::across::Across;
 use super::four_step::FourStep;
+use super::short::{SHORT_LEN, Short};
 use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::interface::transformer::{Direction, Lines, Order, Transformer, Workspace};
-use crate::machine::signals::Signals;
-use crate::machine::unrolled::unrolled;
+use crate::machine::buffer::Buffer;
+use crate::machine::unrolled::{unrolled, with_width};
 use crate::network::leaf::multiply_pointwise;
-use crate::network::passes::{ByLane, run_layers};
+use crate::network::passes::{ByLane, run_layers, split_rows};
 use crate::network::transpose::{merge_from_lanes, reversed, split_into_lanes, transpose_squares};
 use crate::network::twiddles::Tables;
 use crate::ring::lanes::Lanes;
@@ -37,9 +38,16 @@ pub fn transformer<L: Lanes>(ring: L, lines: Lines) -> Result<Box<dyn Transforme
         });
     }
     let log_len = lines.len.ilog2();
+    if const { L::WIDTH == 1 } && lines.len <= SHORT_LEN {
+        return Ok(Box::new(Short::new(ring, log_len)));
+    }
     let lane_layers = log_len - L::WIDTH.ilog2();
+    let (tables, bits) = (Tables::new(&ring, 0, 0, lane_layers)?, lane_layers.saturating_sub(SORTING_LAYERS));
+    let mut blocks = Buffer::filled(1 << bits, 0)?;
+    blocks.iter_mut().enumerate().for_each(|(index, block)| *block = reversed(index, bits));
     Ok(Box::new(Dft {
-        tables: Tables::new(&ring, 0, 0, lane_layers)?,
+        tables,
+        blocks,
         scale: ring.twiddle(inverse_power_of_two(ring.exact(), log_len)),
         lane_layers,
         ring,
@@ -49,47 +57,79 @@ pub fn transformer<L: Lanes>(ring: L, lines: Lines) -> Result<Box<dyn Transforme
 struct Dft<L: Lanes> {
     ring: L,
     tables: Tables<L>,
+    /// The blocks of the sorting pass, in bit-reversed order.
+    blocks: Buffer<usize>,
     scale: L::Twiddle,
     lane_layers: u32,
 }
 
 impl<L: Lanes> Dft<L> {
-    fn forward(&self, data: &mut [L::Element], order: Order, vectors: &mut [L::Vector]) {
+    fn forward<const WIDTH: usize>(&self, data: &mut [[L::Element; WIDTH]], order: Order, vectors: &mut [L::Vector]) {
         let (ring, table) = (&self.ring, &self.tables.forward);
-        let input = &*data;
-        split_into_lanes(
+        split_into_lanes::<L, _, WIDTH>(
             ring,
+            data,
             #[inline(always)]
-            move |ring, index| ring.load(&input[index * L::WIDTH..][..L::WIDTH]),
+            |ring, elements| ring.load(elements),
             vectors,
             &table.shared,
             1,
         );
         if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
             run_layers::<L, _, FORWARD>(ring, vectors, ByLane(&table.lanes), self.lane_layers - SORTING_LAYERS);
-            return sorting_pass::<L, FORWARD>(ring, vectors, &table.lanes, data, self.scale);
+            return self.sorting_pass::<WIDTH, FORWARD>(vectors, &table.lanes, data);
         }
         run_layers::<L, _, FORWARD>(ring, vectors, ByLane(&table.lanes), self.lane_layers);
-        plain_pass::<L, FORWARD>(ring, vectors, data, order, self.scale);
+        plain_pass::<L, FORWARD>(ring, vectors, data.as_flattened_mut(), order, self.scale);
     }
 
-    fn inverse(&self, data: &mut [L::Element], order: Order, vectors: &mut [L::Vector]) {
+    fn inverse<const WIDTH: usize>(&self, data: &mut [[L::Element; WIDTH]], order: Order, vectors: &mut [L::Vector]) {
         let (ring, table) = (&self.ring, self.tables.inverse());
         if order == Order::Natural && self.lane_layers >= SORTING_LAYERS {
-            sorting_pass::<L, INVERSE>(ring, vectors, &table.lanes, data, self.scale);
+            self.sorting_pass::<WIDTH, INVERSE>(vectors, &table.lanes, data);
             run_layers::<L, _, INVERSE>(ring, vectors, ByLane(&table.lanes), self.lane_layers - SORTING_LAYERS);
         } else {
-            plain_pass::<L, INVERSE>(ring, vectors, data, order, self.scale);
+            plain_pass::<L, INVERSE>(ring, vectors, data.as_flattened_mut(), order, self.scale);
             run_layers::<L, _, INVERSE>(ring, vectors, ByLane(&table.lanes), self.lane_layers);
         }
-        merge_from_lanes(
+        merge_from_lanes::<L, _, WIDTH>(
             ring,
             vectors,
+            data,
             #[inline(always)]
-            move |ring, index, vector| ring.store(vector, &mut data[index * L::WIDTH..][..L::WIDTH]),
+            |ring, vector, elements| ring.store(vector, elements),
             &table.shared,
             1,
         );
+    }
+
+    /// The last layers, between `vectors` and values in natural order. It takes the
+    /// blocks in bit-reversed order, so that `values` is swept from front to back.
+    fn sorting_pass<const WIDTH: usize, const DIRECTION: bool>(
+        &self,
+        vectors: &mut [L::Vector],
+        table: &[L::Twiddles],
+        mut values: &mut [[L::Element; WIDTH]],
+    ) {
+        let (order, scale) = (&self.blocks[..], self.scale);
+        self.ring.vectorize(#[inline(always)] move |ring| {
+            let count = order.len();
+            let blocks = &mut vectors.as_chunks_mut::<SORTING_RADIX>().0[..count];
+            let (upper, lower) = (&table[count..][..count], &table.as_chunks::<2>().0[count..][..count]);
+            let quarters = split_rows::<_, SORTING_RADIX>(&mut values, count);
+            for (index, &block) in order.iter().enumerate() {
+                let mut rows = blocks[block];
+                if DIRECTION == INVERSE {
+                    unrolled!(for row in 0..SORTING_RADIX, at most 4 => { rows[row] = ring.scale(ring.load(&quarters[reversed(row, SORTING_LAYERS)][index]), scale) });
+                }
+                butterflies::<L, SORTING_RADIX, DIRECTION>(ring, &mut rows, #[inline(always)] |layer, part| Some(if layer == 0 { upper[block] } else { lower[block][part] }));
+                if DIRECTION == FORWARD {
+                    unrolled!(for row in 0..SORTING_RADIX, at most 4 => { ring.store(rows[row], &mut quarters[reversed(row, SORTING_LAYERS)][index]) });
+                } else {
+                    blocks[block] = rows;
+                }
+            }
+        });
     }
 }
 
@@ -102,55 +142,23 @@ impl<L: Lanes> Transformer<L::Element> for Dft<L> {
         L::BUTTERFLY_NANOS * (self.scratch_len().ilog2() + 2) as f32 * (1_u64 << self.lane_layers) as f32 / 2.0
     }
 
-    fn transform(
+    fn transform_one(
         &self,
-        mut signals: Signals<L::Element>,
+        signal: &mut [L::Element],
         direction: Direction,
         workspace: Workspace<L::Element>,
     ) -> Result<()> {
-        let vectors = L::as_vectors(&mut workspace.buffer[..self.scratch_len()]);
-        for block in 0..signals.blocks() {
-            let [signal] = signals.runs(block, 1);
-            match direction {
-                Direction::Forward(order) => self.forward(signal, order, vectors),
-                Direction::Inverse(order) => self.inverse(signal, order, vectors),
-            }
-        }
+        let vectors = L::as_vectors(&mut workspace.buffer[..signal.len()]);
+        with_width!(WIDTH of L => match direction {
+            Direction::Forward(order) => self.forward::<WIDTH>(signal.as_chunks_mut().0, order, vectors),
+            Direction::Inverse(order) => self.inverse::<WIDTH>(signal.as_chunks_mut().0, order, vectors),
+        });
         Ok(())
     }
 
     fn multiply_pointwise(&self, a: &mut [L::Element], b: &[L::Element]) {
         multiply_pointwise(&self.ring, a, b);
     }
-}
-
-/// The last layers, between `vectors` and values in natural order. It takes the
-/// blocks in bit-reversed order, so that `values` is swept from front to back.
-fn sorting_pass<L: Lanes, const DIRECTION: bool>(
-    ring: &L,
-    vectors: &mut [L::Vector],
-    table: &[L::Twiddles],
-    values: &mut [L::Element],
-    scale: L::Twiddle,
-) {
-    ring.vectorize(#[inline(always)] move |ring| {
-        let blocks = vectors.as_chunks_mut::<SORTING_RADIX>().0;
-        let count = blocks.len();
-        for index in 0..count {
-            let block = reversed(index, count.ilog2());
-            let place = |row: usize| (reversed(row, SORTING_LAYERS) * count + index) * L::WIDTH;
-            let mut rows = blocks[block];
-            if DIRECTION == INVERSE {
-                unrolled!(for row in 0..SORTING_RADIX, at most 4 => { rows[row] = ring.scale(ring.load(&values[place(row)..][..L::WIDTH]), scale) });
-            }
-            butterflies::<L, SORTING_RADIX, DIRECTION>(ring, &mut rows, #[inline(always)] |layer, part| Some(table[((count + block) << layer) + part]));
-            if DIRECTION == FORWARD {
-                unrolled!(for row in 0..SORTING_RADIX, at most 4 => { ring.store(rows[row], &mut values[place(row)..][..L::WIDTH]) });
-            } else {
-                blocks[block] = rows;
-            }
-        }
-    });
 }
 
 /// Moves values out of `vectors` or into it, in bit-reversed order, which for two vectors is natural order too.

@@ -206,8 +206,8 @@ fn pass<L: Lanes, T: Twiddles<L>, const RADIX: usize, const DIRECTION: bool, con
 
 /// Takes `ROWS` rows of `len` from the front of `rest`. The compiler sees that they are equal, and checks no bounds in them.
 #[inline(always)]
-pub(super) fn split_rows<'a, V, const ROWS: usize>(rest: &mut &'a mut [V], len: usize) -> [&'a mut [V]; ROWS] {
+pub(crate) fn split_rows<'a, V, const ROWS: usize>(rest: &mut &'a mut [V], len: usize) -> [&'a mut [V]; ROWS] {
     let mut rows: [&mut [V]; ROWS] = core::array::from_fn(|_| Default::default());
-    unrolled!(for row in 0..ROWS, at most 8 => { (rows[row], *rest) = core::mem::take(rest).split_at_mut(len) });
+    unrolled!(for row in 0..ROWS => { (rows[row], *rest) = core::mem::take(rest).split_at_mut(len) });
     rows
 }

@@ -4,36 +4,30 @@
 //! split into `WIDTH` residues and transposed, in one pass. Afterwards vector
 //! `i` holds coefficient `i` of every residue, and butterflies pair whole vectors again.
 
-use super::passes::subtree;
+use super::passes::{split_rows, subtree};
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::machine::unrolled::{framed, unrolled, with_width};
 use crate::ring::lanes::Lanes;
 
-/// Splits the block at `node` into `WIDTH` residues and gives each a lane of
-/// `transposed`. `load(i)` is vector `i` of the block.
-pub(crate) fn split_into_lanes<L: Lanes>(
+/// Splits the block at `node` into `WIDTH` residues and gives each a lane of `transposed`.
+/// `load` makes a vector of each item of the block.
+pub(crate) fn split_into_lanes<L: Lanes, T, const WIDTH: usize>(
     ring: &L,
-    load: impl Fn(&L, usize) -> L::Vector,
+    block: &[T],
+    load: impl Fn(&L, &T) -> L::Vector,
     transposed: &mut [L::Vector],
     table: &[L::Twiddle],
     node: usize,
 ) {
-    with_width!(WIDTH of L => split_squares::<L, WIDTH>(ring, load, transposed.as_chunks_mut().0, subtree(table, node)))
-}
-
-fn split_squares<L: Lanes, const WIDTH: usize>(
-    ring: &L,
-    load: impl Fn(&L, usize) -> L::Vector,
-    squares: &mut [[L::Vector; WIDTH]],
-    twiddles: [L::Twiddle; WIDTH],
-) {
+    let (squares, twiddles) = (transposed.as_chunks_mut::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            let columns = squares.len();
+            let (mut rows, columns) = ([block; WIDTH], squares.len());
+            unrolled!(for row in 0..WIDTH => { rows[row] = &block[row * columns..][..columns] });
             for (column, square) in squares.iter_mut().enumerate() {
                 let mut values = [ring.zero(); WIDTH];
-                unrolled!(for row in 0..WIDTH => { values[row] = framed(#[inline(always)] || load(ring, row * columns + column)) });
+                unrolled!(for row in 0..WIDTH => { values[row] = framed(#[inline(always)] || load(ring, &rows[row][column])) });
                 butterflies::<L, WIDTH, FORWARD>(
                     ring,
                     &mut values,
@@ -48,26 +42,20 @@ fn split_squares<L: Lanes, const WIDTH: usize>(
     )
 }
 
-/// The inverse of [`split_into_lanes`]. `store(i, v)` receives vector `i` of the block.
-pub(crate) fn merge_from_lanes<L: Lanes>(
+/// The inverse of [`split_into_lanes`]. `store` makes an item of the block of each vector.
+pub(crate) fn merge_from_lanes<L: Lanes, T, const WIDTH: usize>(
     ring: &L,
     transposed: &[L::Vector],
-    store: impl FnMut(&L, usize, L::Vector),
+    mut block: &mut [T],
+    store: impl Fn(&L, L::Vector, &mut T),
     table: &[L::Twiddle],
     node: usize,
 ) {
-    with_width!(WIDTH of L => merge_squares::<L, WIDTH>(ring, transposed.as_chunks().0, store, subtree(table, node)))
-}
-
-fn merge_squares<L: Lanes, const WIDTH: usize>(
-    ring: &L,
-    squares: &[[L::Vector; WIDTH]],
-    mut store: impl FnMut(&L, usize, L::Vector),
-    twiddles: [L::Twiddle; WIDTH],
-) {
+    let (squares, twiddles) = (transposed.as_chunks::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
     ring.vectorize(
         #[inline(always)]
         move |ring| {
+            let rows = split_rows::<_, WIDTH>(&mut block, squares.len());
             for (column, square) in squares.iter().enumerate() {
                 let mut values = *square;
                 transpose(ring, &mut values);
@@ -78,7 +66,7 @@ fn merge_squares<L: Lanes, const WIDTH: usize>(
                     #[inline(always)]
                     |layer, block| Some(ring.splat(twiddles[(1 << layer) + block])),
                 );
-                unrolled!(for row in 0..WIDTH => { framed(#[inline(always)] || store(ring, row * squares.len() + column, values[row])) });
+                unrolled!(for row in 0..WIDTH => { framed(#[inline(always)] || store(ring, values[row], &mut rows[row][column])) });
             }
         },
     )

@@ -14,6 +14,7 @@ use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::shape::Shape;
 use crate::machine::prefetch::prefetch;
 use crate::machine::threads::join;
+use crate::machine::unrolled::with_width;
 use crate::ring::lanes::Lanes;
 
 /// Writes an operand's vectors, from a given one on.
@@ -176,14 +177,7 @@ impl<L: Lanes> Walk<'_, L> {
         let (forward, inverse) = (&self.tables.forward, self.tables.inverse());
         let forward_lanes = &forward.lanes[heap.clone()];
         let evaluate = |coefficients: &[L::Vector], values: &mut [L::Vector]| {
-            split_into_lanes(
-                ring,
-                #[inline(always)]
-                move |_, index| coefficients[index],
-                values,
-                &forward.shared,
-                node,
-            );
+            with_width!(WIDTH of L => split_into_lanes::<L, _, WIDTH>(ring, coefficients, #[inline(always)] |_, &vector| vector, values, &forward.shared, node));
             run_layers::<L, _, FORWARD>(ring, values, ByLane(forward_lanes), layers);
         };
 
@@ -214,14 +208,7 @@ impl<L: Lanes> Walk<'_, L> {
         self.fetch_share(index, 2);
         run_layers::<L, _, INVERSE>(ring, values, ByLane(&inverse.lanes[heap]), layers);
         self.fetch_share(index, 3);
-        merge_from_lanes(
-            ring,
-            values,
-            #[inline(always)]
-            move |_, index, vector| a[index] = vector,
-            &inverse.shared,
-            node,
-        );
+        with_width!(WIDTH of L => merge_from_lanes::<L, _, WIDTH>(ring, values, a, #[inline(always)] |_, vector, place| *place = vector, &inverse.shared, node));
     }
 
     /// A quarter at a time, since more would stall.

@@ -6,7 +6,7 @@
 
 use std::sync::{Arc, Weak};
 
-use transform_core::backend::{Axis, Direction, Lines, Signals, State, Transformer, Workspace};
+use transform_core::backend::{Axis, Direction, Lines, State, Transformer, Workspace};
 
 use crate::memory::allocate;
 use crate::{Batch, Convolver, Kernel, Mode, Result, RootOfUnity};
@@ -79,25 +79,22 @@ impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
         NANOS_PER_POINT_AND_LAYER * self.taps.len().ilog2() as f32 * self.chirp.len() as f32
     }
 
-    fn transform(
+    fn transform_one(
         &self,
-        mut signals: Signals<R::Element>,
+        data: &mut [R::Element],
         direction: Direction,
         workspace: Workspace<R::Element>,
     ) -> Result<()> {
         let (kernel, scratch) = (self.kernel(workspace.state)?, &mut workspace.buffer[..self.chirp.len()]);
-        for block in 0..signals.blocks() {
-            let [data] = signals.runs(block, 1);
-            for (reversed, (&x, &chirp)) in scratch.iter_mut().rev().zip(data.iter().zip(&self.chirp)) {
-                *reversed = self.ring.mul(x, chirp);
-            }
-            kernel.convolve_into(scratch, data)?;
-            self.multiply_pointwise(data, &self.chirp);
-            if let Direction::Inverse(_) = direction {
-                // ω⁻ᵏ = ωⁿ⁻ᵏ, so the inverse is the forward transform, read backwards.
-                data[1..].reverse();
-                data.iter_mut().for_each(|x| *x = self.ring.mul(*x, self.reciprocal));
-            }
+        for (reversed, (&x, &chirp)) in scratch.iter_mut().rev().zip(data.iter().zip(&self.chirp)) {
+            *reversed = self.ring.mul(x, chirp);
+        }
+        kernel.convolve_into(scratch, data)?;
+        self.multiply_pointwise(data, &self.chirp);
+        if let Direction::Inverse(_) = direction {
+            // ω⁻ᵏ = ωⁿ⁻ᵏ, so the inverse is the forward transform, read backwards.
+            data[1..].reverse();
+            data.iter_mut().for_each(|x| *x = self.ring.mul(*x, self.reciprocal));
         }
         Ok(())
     }

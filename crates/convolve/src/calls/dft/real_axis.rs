@@ -4,10 +4,11 @@ use transform_core::backend::{Axis, Lines};
 
 use super::{FORWARD, INVERSE, axis};
 use crate::memory::collected;
-use crate::{Batch, Complex, Element, Float, Result, Scratch, UnitRoots};
+use crate::{Batch, Complex, Element, Float, Result, Scratch, SimdLevel, UnitRoots};
 
 pub struct RealAxis<F> {
     lines: Lines,
+    level: SimdLevel,
     threads: usize,
     /// Of half the length if that is even: even samples are its real parts, and odd ones its imaginary parts.
     complex: Axis<Complex<F>>,
@@ -26,13 +27,19 @@ impl<F: Float> RealAxis<F> {
     where
         Complex<F>: Element,
     {
-        let (roots, len, threads) = (UnitRoots::new(), lines.len, batch.threads());
+        let (roots, len, level, threads) = (UnitRoots::new(), lines.len, batch.level(), batch.threads());
         if len % 2 == 1 {
-            return Ok(Self { lines, threads, complex: axis::complex(roots, lines, batch)?, twiddles: Vec::new() });
+            return Ok(Self {
+                lines,
+                level,
+                threads,
+                complex: axis::complex(roots, lines, batch)?,
+                twiddles: Vec::new(),
+            });
         }
         let (complex, powers) = (axis::complex(roots, Lines { len: len / 2, ..lines }, batch)?, roots.powers(len)?);
         let twiddles = collected((0..len / 4 + 1).map(|k| powers.get(k)).map(|w| Complex::new(w.im, -w.re)))?;
-        Ok(Self { lines, threads, complex, twiddles })
+        Ok(Self { lines, level, threads, complex, twiddles })
     }
 
     pub fn reserve(&self, scratch: &mut Scratch<Complex<F>>) -> Result<()> {
@@ -72,7 +79,7 @@ impl<F: Float> RealAxis<F> {
                 let Complex { re: even, im: odd } = *constant;
                 (*constant, *nyquist) = ((even + odd).into(), (even - odd).into());
             }
-            mix_mirrored(packed, stride, self.twiddles.iter().copied());
+            F::mix_mirrored(packed, stride, &self.twiddles, false, self.level);
         }
         Ok(())
     }
@@ -101,7 +108,7 @@ impl<F: Float> RealAxis<F> {
             for (first, last) in packed.iter_mut().zip(&block[pitch / 2..]) {
                 *first = Complex::new(first.re + last.re, first.re - last.re).scale(fft_complex::nearest(0.5));
             }
-            mix_mirrored(packed, stride, self.twiddles.iter().map(Complex::conj));
+            F::mix_mirrored(packed, stride, &self.twiddles, true, self.level);
         }
         self.complex.run(packed, pitch / 2, INVERSE, self.threads, scratch)?;
         if stride == 1 {
@@ -133,24 +140,6 @@ fn unpack<F: Float>(samples: &mut [F], row: &mut [Complex<F>]) {
         let (evens, odds) = pair.split_at_mut(row.len());
         for (z, (even, odd)) in row.iter().zip(evens.iter_mut().zip(odds)) {
             (*even, *odd) = (z.re, z.im);
-        }
-    }
-}
-
-/// Trades each pair of mirrored rows for the spectra of the even and the odd samples, combined.
-fn mix_mirrored<F: Float>(values: &mut [Complex<F>], stride: usize, twiddles: impl Iterator<Item = Complex<F>>) {
-    let half = fft_complex::nearest(0.5);
-    let mix = |values: &mut [Complex<F>], low: usize, high: usize, twiddle: Complex<F>| {
-        let (x, y) = (values[low], values[high].conj());
-        let (even, odd) = ((x + y).scale(half), (x - y).scale(half) * twiddle);
-        values[low] = even + odd;
-        values[high] = (even - odd).conj();
-    };
-    for (k, twiddle) in twiddles.enumerate().skip(1) {
-        match stride {
-            1 => mix(values, k, values.len() - k, twiddle),
-            _ => (0..stride)
-                .for_each(|column| mix(values, k * stride + column, values.len() - k * stride + column, twiddle)),
         }
     }
 }

@@ -95,7 +95,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
         match self.fits_narrow_lanes(inputs) {
-            true => DirectCost { per_term: 0.075, per_output: 1.2 },
+            true => DirectCost { per_term: 1.2 / inputs.level.lanes(size_of::<u32>()) as f32, per_output: 1.2 },
             false => DirectCost { per_term: 0.75, per_output: 7.0 },
         }
     }

@@ -67,6 +67,15 @@ fn mul_even(a: V, b: V) -> V {
     product
 }
 
+/// `a`, hidden from LLVM, which would merge two cheap shuffles into three slow ones.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut a: __m256d) -> __m256d {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(ymm_reg) a, options(pure, nomem, nostack, preserves_flags)) };
+    a
+}
+
 #[inline]
 #[target_feature(enable = "avx2")]
 fn mul_low64(a: V, b: V) -> V {
@@ -111,7 +120,7 @@ impl Floats for Of<Avx2, f64> {
     instructions! {
         fn mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fmadd_pd(a, b, c);
         fn neg_mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fnmadd_pd(a, b, c);
-        fn zip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = exchange(_mm256_unpacklo_pd(a, b), _mm256_unpackhi_pd(a, b), 16);
+        fn zip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = exchange(opaque(_mm256_unpacklo_pd(a, b)), opaque(_mm256_unpackhi_pd(a, b)), 16);
         fn unzip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = {
             let [a, b] = exchange(a, b, 16);
             exchange(a, b, 8)
@@ -125,6 +134,7 @@ where
 {
     instructions! {
         fn mul_even(self, a: V, b: V) -> V = mul_even(a, b);
+        fn mul_even_varying(self, a: V, b: V) -> V = _mm256_mul_epu32(a, b);
         fn odd_down(self, a: V) -> V = cast(_mm256_movehdup_ps(cast(a)));
         fn odd_lanes(self, a: V, b: V) -> V = _mm256_blend_epi32::<0xaa>(self.odd_down(a), b);
         fn high32(self, a: V) -> V = _mm256_srli_epi64::<32>(a);

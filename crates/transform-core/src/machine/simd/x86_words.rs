@@ -6,6 +6,11 @@ use super::Vectors;
 pub trait Halves: Vectors {
     /// The 64-bit products of the even 32-bit lanes.
     fn mul_even(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// The same for factors that both vary, in a form that can read one of them from memory.
+    #[inline(always)]
+    fn mul_even_varying(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        self.mul_even(a, b)
+    }
     /// Each odd 32-bit lane, copied to the even lane below it.
     fn odd_down(self, a: Self::Vector) -> Self::Vector;
     /// The odd 32-bit lanes of `a`, moved down between those of `b`.
@@ -25,13 +30,12 @@ macro_rules! products32 {
 
         #[inline(always)]
         fn mul_high(self, a: $v, b: $v) -> $v {
-            let [even, odd] = self.wide_mul(a, b);
-            self.odd_lanes(even, odd)
+            self.odd_lanes(self.mul_even(a, b), self.mul_even(self.odd_down(a), self.odd_down(b)))
         }
 
         #[inline(always)]
         fn wide_mul(self, a: $v, b: $v) -> [$v; 2] {
-            [self.mul_even(a, b), self.mul_even(self.odd_down(a), self.odd_down(b))]
+            [self.mul_even_varying(a, b), self.mul_even_varying(self.odd_down(a), self.odd_down(b))]
         }
 
         #[inline(always)]

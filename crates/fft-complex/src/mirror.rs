@@ -1,0 +1,110 @@
+//! The pass between a real transform and the complex one of half its length.
+//!
+//! With the even samples as real parts and the odd ones as imaginary parts, values `k`
+//! and `−k` of the complex transform hold the spectra of both. One butterfly joins those.
+
+use num_complex::Complex;
+use transform_core::backend::Lanes;
+use transform_core::simd::Floats;
+
+use crate::Float;
+use crate::lanes::ComplexLanes;
+
+/// Mixes rows `k` and `−k` of `values`, for each `k` from 1, by `twiddles[k]` or, going back, its conjugate.
+pub(crate) fn mix<F: Float, S: Floats<Scalar = F>, One: Floats<Scalar = F>>(
+    (ring, one): (ComplexLanes<S>, ComplexLanes<One>),
+    values: &mut [Complex<F>],
+    stride: usize,
+    twiddles: &[Complex<F>],
+    back: bool,
+) {
+    let rows = values.len() / stride;
+    let (low, high) = values.split_at_mut(rows.div_ceil(2) * stride);
+    let (middle, high) = high.split_at_mut(if rows.is_multiple_of(2) { stride } else { 0 });
+    // The twiddle of the middle row is −1, which leaves it as its conjugate.
+    middle.iter_mut().for_each(|value| value.im = -value.im);
+    let (low, twiddles) = (&mut low[stride..], &twiddles[1..]);
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            if stride == 1 {
+                let whole = low.len() / S::LANES * S::LANES;
+                let ((low, low_rest), (high_rest, high)) =
+                    (low.split_at_mut(whole), high.split_at_mut(high.len() - whole));
+                along(ring, low, high, twiddles, back);
+                return along(&one, low_rest, high_rest, &twiddles[whole..], back);
+            }
+            for ((low, high), &twiddle) in low.chunks_mut(stride).zip(high.rchunks_mut(stride)).zip(twiddles) {
+                let whole = stride / S::LANES * S::LANES;
+                across(ring, &mut low[..whole], &mut high[..whole], twiddle, back);
+                across(&one, &mut low[whole..], &mut high[whole..], twiddle, back);
+            }
+        },
+    );
+}
+
+/// Neighbouring values of one signal.
+#[inline(always)]
+fn along<F: Float, S: Floats<Scalar = F>>(
+    ring: &ComplexLanes<S>,
+    low: &mut [Complex<F>],
+    high: &mut [Complex<F>],
+    twiddles: &[Complex<F>],
+    back: bool,
+) {
+    let pairs = low.chunks_exact_mut(S::LANES).zip(high.rchunks_exact_mut(S::LANES));
+    for ((low, high), twiddles) in pairs.zip(twiddles.chunks_exact(S::LANES)) {
+        let [x, y] = joined(ring, ring.load(low), reversed(ring, ring.load(high)), ring.load(twiddles), back);
+        ring.store(x, low);
+        ring.store(reversed(ring, y), high);
+    }
+}
+
+/// The same value of neighbouring signals.
+#[inline(always)]
+fn across<F: Float, S: Floats<Scalar = F>>(
+    ring: &ComplexLanes<S>,
+    low: &mut [Complex<F>],
+    high: &mut [Complex<F>],
+    twiddle: Complex<F>,
+    back: bool,
+) {
+    for (low, high) in low.chunks_exact_mut(S::LANES).zip(high.chunks_exact_mut(S::LANES)) {
+        let [x, y] = joined(ring, ring.load(low), ring.load(high), ring.splat(twiddle), back);
+        ring.store(x, low);
+        ring.store(y, high);
+    }
+}
+
+#[inline(always)]
+fn joined<F: Float, S: Floats<Scalar = F>>(
+    ring: &ComplexLanes<S>,
+    x: Complex<S::Vector>,
+    y: Complex<S::Vector>,
+    twiddle: Complex<S::Vector>,
+    back: bool,
+) -> [Complex<S::Vector>; 2] {
+    // Halving first keeps the sums from overflowing.
+    let (s, half) = (ring.simd, F::nearest(0.5).into());
+    let (x, y) = (ring.scale(x, half), ring.scale(y, half));
+    let (even, odd) =
+        (Complex::new(s.add(x.re, y.re), s.sub(x.im, y.im)), Complex::new(s.sub(x.re, y.re), s.add(x.im, y.im)));
+    let odd = if back { ring.div_twiddle(odd, twiddle) } else { ring.mul_twiddle(odd, twiddle) };
+    [ring.add(even, odd), Complex::new(s.sub(even.re, odd.re), s.sub(odd.im, even.im))]
+}
+
+#[inline(always)]
+fn reversed<F: Float, S: Floats<Scalar = F>>(ring: &ComplexLanes<S>, a: Complex<S::Vector>) -> Complex<S::Vector> {
+    let parts = [a.re, a.im];
+    let lanes: &[F] = bytemuck::cast_slice(&parts);
+    Complex::new(
+        ring.simd.build(
+            #[inline(always)]
+            |lane| lanes[S::LANES - 1 - lane],
+        ),
+        ring.simd.build(
+            #[inline(always)]
+            |lane| lanes[2 * S::LANES - 1 - lane],
+        ),
+    )
+}

@@ -1,0 +1,72 @@
+//! One transform of at most 8 scalars, all in registers.
+
+use crate::butterfly::{FORWARD, butterflies};
+use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
+use crate::machine::unrolled::{unrolled, with_constant};
+use crate::network::leaf::multiply_pointwise;
+use crate::network::transpose::reversed;
+use crate::ring::lanes::Lanes;
+use crate::ring::powers::inverse_power_of_two;
+use crate::{Result, RootOfUnity};
+
+/// The greatest length.
+pub(super) const SHORT_LEN: usize = 8;
+
+pub(super) struct Short<L: Lanes> {
+    ring: L,
+    /// `w(k)`
+    twiddles: [L::Twiddle; SHORT_LEN / 2],
+    scale: L::Twiddle,
+}
+
+impl<L: Lanes> Short<L> {
+    /// For vectors of one lane.
+    pub fn new(ring: L, log_len: u32) -> Self {
+        let exact = ring.exact();
+        let [fourth, eighth] = [2, 3].map(|log_order| exact.root_of_log_order(log_order.min(log_len)));
+        let twiddles = [exact.one(), fourth, eighth, exact.mul(fourth, eighth)].map(|w| ring.twiddle(w));
+        Self { twiddles, scale: ring.twiddle(inverse_power_of_two(exact, log_len)), ring }
+    }
+
+    /// The inverse is the forward transform, read backwards.
+    fn run<const LEN: usize>(&self, signal: &mut [L::Element], direction: Direction) {
+        let (ring, signal, mut values) = (&self.ring, &mut signal[..LEN], [self.ring.zero(); LEN]);
+        unrolled!(for row in 0..LEN, at most 8 => {
+            let index = if direction == Direction::Inverse(Order::BitReversed) { reversed(row, LEN.ilog2()) } else { row };
+            values[row] = ring.load(&signal[index..=index]);
+        });
+        if let Direction::Inverse(_) = direction {
+            values = values.map(|value| ring.scale(value, self.scale));
+        }
+        butterflies::<L, LEN, FORWARD>(ring, &mut values, |_, block| {
+            (block > 0).then(|| ring.splat(self.twiddles[block]))
+        });
+        unrolled!(for row in 0..LEN, at most 8 => {
+            let index = match direction {
+                Direction::Forward(Order::BitReversed) => row,
+                Direction::Forward(Order::Natural) => reversed(row, LEN.ilog2()),
+                Direction::Inverse(_) => (LEN - reversed(row, LEN.ilog2())) % LEN,
+            };
+            ring.store(values[row], &mut signal[index..=index]);
+        });
+    }
+}
+
+impl<L: Lanes> Transformer<L::Element> for Short<L> {
+    fn scratch_len(&self) -> usize {
+        0
+    }
+
+    fn nanos(&self) -> f32 {
+        SHORT_LEN as f32 * L::BUTTERFLY_NANOS
+    }
+
+    fn transform_one(&self, signal: &mut [L::Element], direction: Direction, _: Workspace<L::Element>) -> Result<()> {
+        with_constant!(LEN = signal.len(), in [1, 2, 4, 8] if true => self.run::<LEN>(signal, direction));
+        Ok(())
+    }
+
+    fn multiply_pointwise(&self, a: &mut [L::Element], b: &[L::Element]) {
+        multiply_pointwise(&self.ring, a, b);
+    }
+}
