@@ -1,12 +1,15 @@
-//! Tells the crate when it is built without optimisation.
+//! Tells the crate how it is being built.
 //!
-//! Forced inlining then gives every temporary a stack slot of its own, and an
-//! unrolled pass would overflow a small stack.
+//! Without optimisation, forced inlining gives every temporary a stack slot of its
+//! own, and an unrolled pass would overflow a small stack.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(unoptimized)");
+    println!("cargo::rustc-check-cfg=cfg(unoptimized, release)");
     if std::env::var("OPT_LEVEL").is_ok_and(|level| level == "0") {
         println!("cargo::rustc-cfg=unoptimized");
+    }
+    if std::env::var("PROFILE").is_ok_and(|profile| profile == "release") {
+        println!("cargo::rustc-cfg=release");
     }
 }

@@ -4,7 +4,7 @@ use bytemuck::Pod;
 use num_complex::Complex;
 use transform_core::backend::{self, Lines, Multiplier, Transformer};
 use transform_core::simd::{Portable, Simd};
-use transform_core::{Result, SimdLevel, dispatch};
+use transform_core::{Result, SimdLevel, compiled_if_used, dispatch};
 
 use crate::lanes::ComplexLanes;
 use crate::mirror;
@@ -73,19 +73,23 @@ macro_rules! float {
                 x as Self
             }
 
-            fn transformer(roots: PreciseRoots, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
-                dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
-                    backend::transformer(ComplexLanes { simd: simd.of::<Self>(), roots }, lines)
-                })
+            compiled_if_used! {
+                fn transformer(roots: PreciseRoots, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+                    dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
+                        backend::transformer(ComplexLanes { simd: simd.of::<Self>(), roots }, lines)
+                    })
+                }
             }
 
             fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
                 dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }))
             }
 
-            fn mix_mirrored(values: &mut [Complex<Self>], stride: usize, twiddles: &[Complex<Self>], back: bool, level: SimdLevel) {
-                let one = ComplexLanes { simd: Portable.of::<Self>(), roots: CLOCKWISE };
-                dispatch!(level, simd => mirror::mix((ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }, one), values, stride, twiddles, back))
+            compiled_if_used! {
+                fn mix_mirrored(values: &mut [Complex<Self>], stride: usize, twiddles: &[Complex<Self>], back: bool, level: SimdLevel) {
+                    let one = ComplexLanes { simd: Portable.of::<Self>(), roots: CLOCKWISE };
+                    dispatch!(level, simd => mirror::mix((ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }, one), values, stride, twiddles, back))
+                }
             }
 
             fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {

@@ -66,15 +66,19 @@ impl<W: Word> Crt<W> {
         Self::with_family(family.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1)).collect(), level)
     }
 
-    /// With one given prime, and so one digit.
+    /// With one given odd prime, and so one digit.
     pub fn single(prime: Prime<W>, level: SimdLevel) -> Self {
         let mut single = Self::with_family(vec![prime], level);
         single.primes.push(prime.modulus());
         single
     }
 
+    fn multiplier(prime: &Prime<W>, level: SimdLevel) -> Box<dyn Multiplier<W>> {
+        W::multiplier(prime, level).expect("an odd prime has arithmetic of its own")
+    }
+
     fn with_family(family: Vec<Prime<W>>, level: SimdLevel) -> Self {
-        let first = W::multiplier(&family[0], level);
+        let first = Self::multiplier(&family[0], level);
         let geometry = family.iter().fold(first.geometry(), |all, prime| all.with_two_adicity(prime.two_adicity()));
         Self {
             level,
@@ -104,7 +108,7 @@ impl<W: Word> Crt<W> {
         self.primes.clear();
         for (index, prime) in self.family[..count].iter().enumerate() {
             if index == self.multipliers.len() {
-                self.multipliers.push(W::multiplier(prime, self.level));
+                self.multipliers.push(Self::multiplier(prime, self.level));
             }
             if index == self.digits.len() {
                 self.digits.push(W::digit(prime, &self.primes, self.level));

@@ -139,10 +139,10 @@ impl<W: Word> RootOfUnity for Prime<W> {
     }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<W>>>> {
-        Some(W::transformer(self, lines, level))
+        W::transformer(self, lines, level)
     }
 
     fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<W>>> {
-        Some(W::multiplier(self, level))
+        W::multiplier(self, level)
     }
 }

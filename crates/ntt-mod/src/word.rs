@@ -1,13 +1,13 @@
 //! The two word sizes, and the choice of arithmetic for a prime in each.
 
 use bytemuck::Pod;
-use transform_core::backend::{self, Lines, Multiplier, Scalar, Transformer};
+use transform_core::backend::{self, Lines, Multiplier, Transformer};
 #[cfg(target_arch = "aarch64")]
 use transform_core::simd::Neon;
 #[cfg(target_arch = "x86_64")]
 use transform_core::simd::{Avx2, Avx512, Ifma};
 use transform_core::simd::{Portable, Simd};
-use transform_core::{Result, SimdLevel};
+use transform_core::{Result, SimdLevel, compiled_if_used};
 
 use crate::Prime;
 use crate::crt::{self, Digit, Digits};
@@ -37,9 +37,9 @@ pub trait Backends: Sized {
     #[doc(hidden)]
     fn truncate(x: u64) -> Self;
     #[doc(hidden)]
-    fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Self>>>;
+    fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>>;
     #[doc(hidden)]
-    fn multiplier(prime: &Prime<Self>, level: SimdLevel) -> Box<dyn Multiplier<Self>>;
+    fn multiplier(prime: &Prime<Self>, level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>>;
     #[doc(hidden)]
     fn digit(prime: &Prime<Self>, earlier: &[u64], level: SimdLevel) -> Box<dyn Digit<Self>>;
     #[doc(hidden)]
@@ -92,7 +92,11 @@ macro_rules! with_lazy_lanes {
 /// The arithmetics for the primes of proof systems, which nearly fill their words.
 macro_rules! with_tight_lanes {
     (u32, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
-        with_words!(u32, $level, simd => Shoup::<_, HALF_LAZY>::new(simd, $prime).map(|$ring| $body))
+        first_of!([
+            "x86_64": Avx512::allowed_by($level).and_then(|simd| Shoup::<_, HALF_LAZY>::new(simd.of::<u32>(), $prime)),
+            "x86_64": Avx2::allowed_by($level).and_then(|simd| Shoup::<_, HALF_LAZY>::new(simd.of::<u32>(), $prime)),
+            "aarch64": Neon::allowed_by($level).and_then(|simd| Shoup::<_, HALF_LAZY>::new(simd.of::<u32>(), $prime)),
+        ], $ring => $body)
     };
     (u64, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         first_of!([
@@ -102,16 +106,12 @@ macro_rules! with_tight_lanes {
     };
 }
 
-/// The fastest arithmetic for any prime. Only 2, which has no roots, reaches the last.
+/// The fastest arithmetic for any prime. `None` for 2, which has no roots.
 macro_rules! with_lanes {
     ($word:ident, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         with_lazy_lanes!($word, $prime, $level, $ring => $body)
             .or_else(|| with_tight_lanes!($word, $prime, $level, $ring => $body))
             .or_else(|| with_words!($word, $level, simd => Shoup::<_, STRICT>::new(simd, $prime).map(|$ring| $body)))
-            .unwrap_or_else(|| {
-                let $ring = Scalar(*$prime);
-                $body
-            })
     };
 }
 
@@ -125,12 +125,14 @@ macro_rules! word {
                 x as Self
             }
 
-            fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Self>>> {
-                let _level = lines.best_level(level, size_of::<Self>());
-                with_lanes!($word, prime, _level, ring => backend::transformer(ring, lines))
+            compiled_if_used! {
+                fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>> {
+                    let _level = lines.best_level(level, size_of::<Self>());
+                    with_lanes!($word, prime, _level, ring => backend::transformer(ring, lines))
+                }
             }
 
-            fn multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Box<dyn Multiplier<Self>> {
+            fn multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>> {
                 with_lanes!($word, prime, _level, ring => backend::multiplier(ring))
             }
 

@@ -18,4 +18,3 @@ pub use crate::network::columns::is_smooth;
 pub use crate::ring::lanes::{Lanes, Root};
 pub use crate::ring::packing::Packing;
 pub use crate::ring::powers::{BitProducts, power, reciprocal, root_powers};
-pub use crate::ring::scalar::Scalar;
