@@ -166,6 +166,17 @@ fn a_small_stack_is_enough() {
                     assert_eq!(middle(Convolver::modulo(modulus).unwrap(), level, len, modulus - 1), len as u64);
                 }
             }
+            for shape in [[64, 48], [105, 17], [1, 1680]] {
+                let batch = Batch::new(&shape, &[0, 1]).unwrap().with_simd(level);
+                let mut ones = vec![Complex::<f32>::ONE; shape[0] * shape[1]];
+                Dft::batched(&batch).unwrap().inverse(&mut ones).unwrap();
+                assert_eq!(ones[0].re.round(), 1.0);
+            }
+            for side in [5, 30] {
+                let (image, kernel) = (Array2::<f32>::ones((60, 60)), Array2::ones((side, side)));
+                let sums = Convolver::new().with_simd(level).convolve_nd(&image, &kernel).unwrap();
+                assert_eq!(sums[[40, 40]].round(), (side * side) as f32);
+            }
             let mut ones = vec![Complex::<f32>::ONE; 4096];
             Plan::with_simd(UnitRoots::new(), 4096, level).unwrap().inverse(&mut ones).unwrap();
             assert_eq!(ones[0], Complex::ONE);

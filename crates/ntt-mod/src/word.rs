@@ -15,7 +15,9 @@ use crate::crt::{self, Digit, Digits};
 use crate::fused::Fused;
 #[cfg(target_arch = "x86_64")]
 use crate::goldilocks::Goldilocks;
-use crate::shoup::{HALF_LAZY, LAZY, STRICT, Shoup};
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use crate::shoup::HALF_LAZY;
+use crate::shoup::{LAZY, STRICT, Shoup};
 
 /// `u32` or `u64`. No other type can implement this.
 ///

@@ -103,8 +103,10 @@ proptest! {
     }
 
     #[test]
-    fn other_modular_lengths((shape, axes) in layout(prop::sample::select(vec![3, 5, 6, 12, 15, 20, 60, 96])), seed: u64) {
-        plans_match::<{ primes::BABY_BEAR }>(&shape, &axes, seed);
+    fn other_modular_lengths((shape, axes) in layout(prop::sample::select(vec![3, 5, 6, 12, 15, 20, 60, 96, 17, 34, 51])), seed: u64) {
+        if axes.iter().all(|&axis| shape[axis] % 17 != 0) {
+            plans_match::<{ primes::BABY_BEAR }>(&shape, &axes, seed);
+        }
         plans_match::<{ primes::GOLDILOCKS }>(&shape, &axes, seed);
     }
 
@@ -130,6 +132,50 @@ proptest! {
             assert!(relative_error(&complex(&back), &complex(&x)) < 2e-6);
         }
     }
+}
+
+#[test]
+fn long_lengths_with_small_factors() {
+    // These take every kind of arithmetic.
+    let primes = [30, 31, 32, 50, 62, 64].map(|bits| primes::search(bits, 8).find(|p| p % (9 * 5 * 49) == 1).unwrap());
+    for len in [49, 105, 360, 1120, 2520, 35 * 256, 315 * 64] {
+        let z = normal_complex(&mut rng(1), len);
+        let mut expected = z.clone();
+        rustfft::FftPlanner::new().plan_fft_forward(len).process(&mut expected);
+        for batch in batches(&[len], &[0]) {
+            let (mut dft, mut data) =
+                (Dft::batched(&batch).unwrap(), mapped(&z, |z| Complex::new(z.re as f32, z.im as f32)));
+            dft.forward(&mut data).unwrap();
+            assert!(relative_error(&data, &expected) < 2e-7);
+            dft.inverse(&mut data).unwrap();
+            assert!(relative_error(&data, &z) < 3e-7);
+
+            for p in primes {
+                let (prime, x) = (Prime::<u64>::new(p).unwrap(), residues(&mut rng(2), len, p.into()));
+                let (mut dft, mut values) = (Dft::batched_modulo(prime, &batch).unwrap(), x.clone());
+                dft.forward(&mut values).unwrap();
+                let root = prime.root_of_order(len as u64).unwrap();
+                let points = std::iter::successors(Some(1), |&point| Some(mul_mod(point, root, p)));
+                assert!(
+                    points.zip(&values).step_by(len / 20 + 1).all(|(point, &value)| value == value_mod(&x, point, p))
+                );
+                if let Ok(prime) = Prime::<u32>::new(p) {
+                    let mut data = narrowed(&x);
+                    Dft::batched_modulo(prime, &batch).unwrap().forward(&mut data).unwrap();
+                    assert_eq!(data, narrowed(&values));
+                }
+                dft.inverse(&mut values).unwrap();
+                assert_eq!(values, x);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_real_transform_of_a_huge_value_is_finite() {
+    let mut spectrum = [Complex::ZERO; 5];
+    RealDft::new(8).unwrap().forward(&[1e308, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], &mut spectrum).unwrap();
+    assert_eq!(spectrum, [Complex::from(1e308); 5]);
 }
 
 #[test]

@@ -32,7 +32,8 @@ impl<E: Copy + Send + Sync> Axis<E> {
         self.lines
     }
 
-    pub(super) fn transformer(&self) -> &dyn Transformer<E> {
+    /// What does the work.
+    pub fn transformer(&self) -> &dyn Transformer<E> {
         &*self.transformer
     }
 

@@ -19,7 +19,7 @@ where
         len => {
             let reciprocal = fft_complex::nearest::<F>(1.0 / len as f64).into();
             let powers = || roots.powers(len).map(|powers| move |k| powers.get(k));
-            Bluestein::plan(roots, lines, batch, Box::new(|| Ok(Convolver::new())), powers, reciprocal)
+            Bluestein::plan(roots, lines, batch, |_| true, Box::new(|| Ok(Convolver::new())), powers, reciprocal)
         }
     }
 }
@@ -35,5 +35,13 @@ pub fn modular<T: Residue>(prime: Prime<T>, lines: Lines, batch: &Batch) -> Resu
     }
     let powers = || root_powers(&prime, len).map(|powers| move |k| powers.get(k));
     let convolvers = Box::new(move || Convolver::modulo(T::truncate(prime.modulus())));
-    Bluestein::plan(prime, lines, batch, convolvers, powers, reciprocal(&prime, len)?)
+    Bluestein::plan(
+        prime,
+        lines,
+        batch,
+        |order| prime.root_of_order(order as u64).is_ok(),
+        convolvers,
+        powers,
+        reciprocal(&prime, len)?,
+    )
 }

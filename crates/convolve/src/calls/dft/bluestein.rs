@@ -8,6 +8,7 @@ use std::sync::{Arc, Weak};
 
 use transform_core::backend::{Axis, Direction, Lines, State, Transformer, Workspace};
 
+use super::bluestein_across::{BluesteinAcross, product_len};
 use crate::memory::allocate;
 use crate::{Batch, Convolver, Kernel, Mode, Result, RootOfUnity};
 
@@ -37,6 +38,7 @@ impl<R: RootOfUnity> Bluestein<R> {
         ring: R,
         lines: Lines,
         batch: &Batch,
+        has_root: impl Fn(usize) -> bool,
         convolvers: Convolvers<R::Element>,
         powers: impl FnOnce() -> Result<P>,
         reciprocal: R::Element,
@@ -52,6 +54,10 @@ impl<R: RootOfUnity> Bluestein<R> {
                 chirp.push(power(len - triangle));
             }
             triangle = (triangle + k) % len;
+        }
+        if let Some(product_len) = product_len(lines, has_root) {
+            let across = BluesteinAcross::new(&ring, product_len, [&taps, &chirp], reciprocal, batch.level())?;
+            return Ok(Axis::new(lines, Box::new(across), zero));
         }
         let bluestein = Self { ring, taps: Arc::new(taps), chirp, reciprocal, convolvers, batch: batch.clone() };
         Ok(Axis::new(lines, Box::new(bluestein), zero))

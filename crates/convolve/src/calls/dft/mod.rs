@@ -2,6 +2,7 @@
 
 mod axis;
 mod bluestein;
+mod bluestein_across;
 mod real;
 mod real_axis;
 
