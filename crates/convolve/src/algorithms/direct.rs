@@ -68,6 +68,9 @@ pub fn with_few_taps<T: Copy, S: Copy>(
     false
 }
 
+/// Up to this many taps, blocks that are clear of the ends have a loop of their own.
+const FEW_TAPS_IN_BLOCK: usize = 32;
+
 /// Running sums for a block of consecutive outputs, which stay in registers.
 pub trait BlockSums {
     type Element: Copy + Default;
@@ -107,7 +110,16 @@ pub fn by_blocks<B: BlockSums, const ROOM: usize>(
     head[len..len + kept].copy_from_slice(&a[..kept]);
     tail[len - kept..len].copy_from_slice(&a[n - kept..]);
 
-    for (out, first) in out.chunks_mut(len).zip((start..).step_by(len)) {
+    let mut blocks = out.chunks_mut(len).zip((start..).step_by(len));
+    while let Some((mut out, mut first)) = blocks.next() {
+        // With few taps, the bookkeeping below would take longer than the sums.
+        while b.len() <= FEW_TAPS_IN_BLOCK && b.len() <= first + 1 && first + len <= n && out.len() == len {
+            let mut running = sums.start();
+            sums.add(&mut running, &a[first + 1 - b.len()..first + len], b);
+            sums.finish(running, out);
+            let Some(next) = blocks.next() else { return };
+            (out, first) = next;
+        }
         // Tap j meets the window at position first − j.
         let clamp = |taps: Range<usize>| taps.start.min(b.len())..taps.end.min(b.len());
         let inside_from = (first + len).saturating_sub(n).min(first + 1);

@@ -16,8 +16,8 @@ const WIDEST_STENCIL: usize = 64;
 
 /// The error of direct sums is local, which is worth this much time.
 const DIRECT_PREFERENCE: f32 = 1.25;
-/// A stencil's share of the time of a term in a sequence.
-const STENCIL_SHARE: f32 = 0.5;
+/// A stencil's share of the time of a term in a sequence, if one, two or three rows of floats share each load.
+const STENCIL_SHARES: [f32; 3] = [0.85, 0.65, 0.5];
 /// Setting up a row of the kernel takes as long as this many of its taps.
 const STENCIL_ROW_COLUMNS: f32 = 1.5;
 
@@ -113,8 +113,9 @@ impl Tiling {
             |axis, cut| if self.inner_axes().contains(&axis) { cut.tiles() } else { cut.window.len() } as f32,
         );
         let outputs = self.product_over(|_, cut| cut.window.len() as f32);
+        let share = STENCIL_SHARES[if costs.rounds { self.cuts[row].piece.min(3) - 1 } else { 0 }];
         let terms = terms * (1.0 + STENCIL_ROW_COLUMNS / self.column_count() as f32);
-        self.nanos = (terms * costs.direct.per_term + outputs * costs.direct.per_output / 2.0) * STENCIL_SHARE
+        self.nanos = (terms * costs.direct.per_term + outputs * costs.direct.per_output / 2.0) * share
             + calls * ROW_NANOS
             + self.copy_nanos(costs);
         true
