@@ -13,11 +13,12 @@ mod table;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 21] = [
+const SECTIONS: [(&str, fn()); 22] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("limbs", table::limbs),
     ("real", table::real),
+    ("filters", table::filters),
     ("scipy", table::scipy),
     ("images", arrays::images),
     ("shapes", arrays::shapes),

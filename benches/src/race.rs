@@ -136,7 +136,7 @@ impl Times {
     }
 
     pub fn header() {
-        header(&["Job", "n", "Ours", "Fastest peer", "Times faster", "Target", "Other peers"]);
+        header(&["Job", "n", "Ours", "Fastest peer", "Times faster", "Other peers"]);
     }
 
     /// The peers with their ratios, fastest first.
@@ -164,14 +164,13 @@ impl Times {
         }
     }
 
-    pub fn row(&self, job: &str, size: &str, target: f64) {
+    pub fn row(&self, job: &str, size: &str) {
         let (peers, ours) = (self.peers(), duration(self.seconds(0)));
         let Some(((ratio, fastest), others)) = peers.split_first() else {
-            return println!("| {job} | {size} | {ours} | none built | | {target} | |");
+            return println!("| {job} | {size} | {ours} | none built | | |");
         };
         let others: Vec<_> = others.iter().map(|(ratio, name)| format!("{name} {ratio:.1}")).collect();
-        let verdict = if *ratio < target { ", missed" } else { "" };
-        println!("| {job} | {size} | {ours} | {fastest} | {ratio:.2} | {target}{verdict} | {} |", others.join(", "));
+        println!("| {job} | {size} | {ours} | {fastest} | {ratio:.2} | {} |", others.join(", "));
     }
 }
 

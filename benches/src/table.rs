@@ -1,22 +1,17 @@
-//! The table of targets.
+//! Sequences and single transforms against their peers.
 
-use convolve::{Convolver, Dft, Mode, SimdLevel, multiply_limbs_into, primes};
+use convolve::{Complex, Convolver, Dft, Float, Mode, RealDft, multiply_limbs_into, primes};
 use convolve_tests::inputs::{narrowed, normal, normal_complex, residues, rng};
 use ndarray::ArrayView2;
 
 #[cfg(feature = "c-peers")]
 use crate::peers::c;
 use crate::peers::modular::P;
-use crate::peers::{double_loop, float, modular, scipy};
-use crate::race::{Contender, Times, ours, race, size};
+use crate::peers::{double_loop, float, ipp, modular, scipy};
+use crate::race::{Contender, Times, Value, header, ours, race, size};
 
 /// Up to this length the double loop races too, and the textbook versions from it on.
 const SMALL: usize = 256;
-
-/// The targets hold for AVX-512. Below it, the aim is to be level.
-fn report(times: &Times, job: &str, size: &str, target: f64) {
-    times.row(job, size, if SimdLevel::detect() == SimdLevel::Avx512 { target } else { 1.0 });
-}
 
 pub fn words(n: usize, modulus: u128) -> [Vec<u64>; 2] {
     [1, 2].map(|seed| residues(&mut rng(seed), n, modulus))
@@ -85,56 +80,77 @@ pub fn real_race(n: usize, slow_peers: bool) -> Times {
 fn dft_race(n: usize) -> Times {
     let (signal, mut dft) = (&normal_complex(&mut rng(1), n), Dft::new(n).unwrap());
     let ours = float::in_place("convolve", signal, move |data| dft.forward(data).unwrap());
-    let contenders = [ours, float::rustfft(signal), float::phastft(signal)];
+    ipp::start();
+    let others = n.is_power_of_two().then(|| float::phastft(signal)).into_iter().chain(ipp::complex_dft(signal));
+    let contenders = [ours, float::rustfft(signal)].into_iter().chain(others);
     #[cfg(feature = "c-peers")]
-    let contenders = contenders.into_iter().chain(c::fftw_complex(signal));
+    let contenders = contenders.chain(c::fftw_complex(signal));
     race(Vec::from_iter(contenders))
 }
 
-fn rows(job: &str, targets: &[(usize, f64)], race: impl Fn(usize) -> Times) {
-    for &(n, target) in targets {
-        report(&race(n), job, &size(n), target);
-    }
+fn real_dft_race(n: usize) -> Times {
+    let signal: &Vec<f32> = &normal(&mut rng(1), n).into_iter().map(|x| x as f32).collect();
+    let (mut dft, mut spectrum) = (RealDft::new(n).unwrap(), vec![Complex::ZERO; n / 2 + 1]);
+    let ours = Contender::new("convolve", move |show| {
+        dft.forward(signal, &mut spectrum).unwrap();
+        show(&spectrum);
+    });
+    ipp::start();
+    race([ours, float::realfft_dft(signal)].into_iter().chain(ipp::real_dft(signal)).collect())
 }
+
+fn rows(job: &str, sizes: &[usize], race: impl Fn(usize) -> Times) {
+    sizes.iter().for_each(|&n| race(n).row(job, &size(n)));
+}
+
+const SIZES: [usize; 7] = [1 << 9, 1 << 13, 1 << 16, 90_001, 1 << 19, (1 << 19) + 1, 1 << 22];
+const LONG: [usize; 2] = [1 << 16, 1 << 19];
 
 pub fn modular() {
     Times::header();
-    let targets = [
-        (1 << 9, 1.3),
-        (1 << 13, 1.3),
-        (1 << 16, 1.3),
-        (90_001, 1.3),
-        (1 << 19, 2.0),
-        ((1 << 19) + 1, 3.0),
-        (1 << 22, 3.0),
-    ];
-    rows("mod 998244353", &targets, |n| narrow_race::<P>(n, true));
+    rows("mod 998244353", &SIZES, |n| narrow_race::<P>(n, true));
 }
 
 pub fn wide() {
     Times::header();
-    let targets = [(1 << 16, 2.5), (1 << 19, 2.5)];
-    rows("mod 1e9+7", &targets, |n| narrow_race::<1_000_000_007>(n, true));
-    rows("mod 2^64 − 59", &targets, wide_race);
+    rows("mod 1e9+7", &LONG, |n| narrow_race::<1_000_000_007>(n, true));
+    rows("mod 2^64 − 59", &LONG, wide_race);
 }
 
 pub fn limbs() {
     Times::header();
-    rows("64-bit limbs", &[(1 << 16, 2.0), (1 << 19, 2.0)], limbs_race);
+    rows("64-bit limbs", &LONG, limbs_race);
 }
 
 pub fn real() {
     Times::header();
-    let targets = [
-        (1 << 9, 2.0),
-        (1 << 13, 2.0),
-        (1 << 16, 2.0),
-        (90_001, 2.0),
-        (1 << 19, 2.0),
-        ((1 << 19) + 1, 2.5),
-        (1 << 22, 2.0),
-    ];
-    rows("real f64", &targets, |n| real_race(n, true));
+    rows("real f64", &SIZES, |n| real_race(n, true));
+}
+
+fn filter_race<F: Float + convolve::Element + Value>(n: usize, m: usize) -> Times {
+    let [a, b] = &[(1, n), (2, m)]
+        .map(|(seed, len)| Vec::from_iter(normal(&mut rng(seed), len).into_iter().filter_map(F::from)));
+    race([ours(Convolver::new(), a, b)].into_iter().chain(ipp::signals(a, b)).collect())
+}
+
+/// Signals by a few taps, and by many.
+pub fn filters() {
+    ipp::start();
+    header(&["Times faster than IPP", "f32", "f64"]);
+    for (n, m) in [
+        (100, 3),
+        (100, 15),
+        (1000, 7),
+        (1000, 63),
+        (48_000, 3),
+        (48_000, 31),
+        (1000, 100),
+        (48_000, 255),
+        (480_000, 4096),
+    ] {
+        let [single, double] = [filter_race::<f32>(n, m), filter_race::<f64>(n, m)].map(|times| times.least_ratio());
+        println!("| {n} by {m} | {single:.2} | {double:.2} |");
+    }
 }
 
 pub fn scipy() {
@@ -143,7 +159,7 @@ pub fn scipy() {
     for m in [31, 1000] {
         let taps = &normal(&mut rng(2), m);
         let contenders = [ours(Convolver::new(), signal, taps)].into_iter().chain(scipy::scipy(signal, taps, 1));
-        report(&race(contenders.collect()), "real f64", &format!("2^22 by {m}"), 5.0);
+        race(contenders.collect()).row("real f64", &format!("2^22 by {m}"));
     }
     let (taps, mut convolver) = (&normal(&mut rng(2), 65 * 65), Convolver::new().with_threads(1));
     let (image, kernel) =
@@ -151,12 +167,13 @@ pub fn scipy() {
     let ours = Contender::new("convolve", move |show| {
         show(convolver.convolve_nd(&image, &kernel).unwrap().as_slice().unwrap())
     });
-    report(&race([ours].into_iter().chain(scipy::scipy(signal, taps, 2)).collect()), "real f64", "2048² by 65²", 3.0);
+    race([ours].into_iter().chain(scipy::scipy(signal, taps, 2)).collect()).row("real f64", "2048² by 65²");
 }
 
 pub fn dft() {
     Times::header();
-    rows("complex DFT", &[10, 14, 17, 20].map(|bits| (1 << bits, 1.2)), dft_race);
+    rows("complex DFT, f64", &[1 << 10, 1 << 14, 1 << 17, 1 << 20, 360, 1000, 1920, 44_100, 1_000_000], dft_race);
+    rows("real DFT, f32", &[480, 1 << 10, 48_000], real_dft_race);
 }
 
 fn negacyclic_race(bits: u32, n: usize) -> Times {
@@ -175,16 +192,14 @@ fn negacyclic_race(bits: u32, n: usize) -> Times {
 pub fn negacyclic() {
     Times::header();
     for bits in [30, 50, 62] {
-        rows(&format!("negacyclic, {bits}-bit prime"), &[10, 13, 16].map(|log| (1 << log, 1.2)), |n| {
-            negacyclic_race(bits, n)
-        });
+        rows(&format!("negacyclic, {bits}-bit prime"), &[1 << 10, 1 << 13, 1 << 16], |n| negacyclic_race(bits, n));
     }
 }
 
 pub fn small() {
     let sizes = [1, 2, 4, 8, 16, 32, 64, 128, 256];
     let columns: Vec<String> = ["Times faster at n =".into()].into_iter().chain(sizes.map(size)).collect();
-    crate::race::header(&columns.iter().map(String::as_str).collect::<Vec<_>>());
+    header(&columns.iter().map(String::as_str).collect::<Vec<_>>());
     let row = |job: &str, race: &dyn Fn(usize) -> Times| {
         let cells = sizes.map(|n| race(n).against_fastest());
         println!("| {job} | {} |", cells.join(" | "));

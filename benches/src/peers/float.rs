@@ -110,3 +110,15 @@ pub fn phastft(signal: &[C64]) -> Contender<'_, C64> {
         calls += 1;
     })
 }
+
+/// It overwrites its input, so it needs a copy.
+pub fn realfft_dft(signal: &[f32]) -> Contender<'_, Complex<f32>> {
+    let plan = realfft::RealFftPlanner::new().plan_fft_forward(signal.len());
+    let (mut input, mut spectrum, mut scratch) =
+        (plan.make_input_vec(), plan.make_output_vec(), plan.make_scratch_vec());
+    Contender::new("realfft", move |show| {
+        input.copy_from_slice(signal);
+        plan.process_with_scratch(&mut input, &mut spectrum, &mut scratch).unwrap();
+        show(&spectrum);
+    })
+}

@@ -133,7 +133,13 @@ fn dft<'a, I: Copy + Default + 'a, F: Copy + Default + 'a>(
         let [spec, init, buffer] = &mut sizes;
         library.get::<GetSize>(&*format!("ippsDFTGetSize_{kind}")).ok()?(len, NO_SCALING, 0, spec, init, buffer);
         let [mut spec, mut init, buffer] = sizes.map(|bytes| Aligned::<u8>::new(bytes as usize));
-        library.get::<Init>(&*format!("ippsDFTInit_{kind}")).ok()?(len, NO_SCALING, 0, spec.as_mut_ptr(), init.as_mut_ptr());
+        library.get::<Init>(&*format!("ippsDFTInit_{kind}")).ok()?(
+            len,
+            NO_SCALING,
+            0,
+            spec.as_mut_ptr(),
+            init.as_mut_ptr(),
+        );
         (*library.get::<Forward<I, Complex<F>>>(&*format!("ippsDFTFwd_{forward}")).ok()?, spec, buffer)
     };
     let (signal, mut out) = (Aligned::from(signal), Aligned::new(outputs));
@@ -155,7 +161,8 @@ pub fn real_dft(signal: &[f32]) -> Option<Contender<'_, Complex<f32>>> {
 /// `ippsConvolve` by each of its algorithms, for `f32` or `f64`.
 pub fn signals<'a, F: convolve::Float>(a: &[F], b: &[F]) -> Vec<Contender<'a, F>> {
     type Convolve<F> = unsafe extern "C" fn(*const F, c_int, *const F, c_int, *mut F, c_int, *mut u8) -> c_int;
-    let (kind, function) = if size_of::<F>() == 4 { (IPP_32F, "ippsConvolve_32f") } else { (IPP_64F, "ippsConvolve_64f") };
+    let (kind, function) =
+        if size_of::<F>() == 4 { (IPP_32F, "ippsConvolve_32f") } else { (IPP_64F, "ippsConvolve_64f") };
     let (n, m) = (a.len() as c_int, b.len() as c_int);
     let contender = |(algorithm, name): (c_int, _)| {
         let mut bytes = 0;
@@ -168,7 +175,9 @@ pub fn signals<'a, F: convolve::Float>(a: &[F], b: &[F]) -> Vec<Contender<'a, F>
         let (mut out, mut buffer) = (Aligned::new(a.len() + b.len() - 1), Aligned::<u8>::new(bytes as usize));
         Some(Contender::new(name, move |show| {
             // SAFETY: the slices have these lengths, and the buffer the one that IPP asked for.
-            assert_eq!(unsafe { convolve(a.as_ptr(), n, b.as_ptr(), m, out.as_mut_ptr(), algorithm, buffer.as_mut_ptr()) }, 0);
+            let status =
+                unsafe { convolve(a.as_ptr(), n, b.as_ptr(), m, out.as_mut_ptr(), algorithm, buffer.as_mut_ptr()) };
+            assert_eq!(status, 0);
             show(&out);
         }))
     };
