@@ -15,7 +15,8 @@ fn the_commands_in_the_manual_print_what_it_says() {
         for block in text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap()) {
             for example in block.split("\n$ ").skip(1) {
                 let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
-                let script = format!("exec 2>&1; {}", command.replace("cargo run -q --release --", "convolve"));
+                let script =
+                    format!("exec 2>&1; {}", command.replace("cargo run -q --release -p convolve-cli --", "convolve"));
                 let output =
                     Command::new("sh").args(["-c", &script]).env("PATH", &path).current_dir(&root).output().unwrap();
                 assert_eq!(String::from_utf8_lossy(&output.stdout).trim_end(), expected, "{page}: {command}");
