@@ -114,7 +114,11 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
         [Complex::new(re[0], im[0]), Complex::new(re[1], im[1])]
     }
 
-    fn as_vectors(memory: &mut [Complex<F>]) -> &mut [Self::Vector] {
+    fn vectors(memory: &[Complex<F>]) -> &[Self::Vector] {
+        bytemuck::cast_slice(memory)
+    }
+
+    fn vectors_mut(memory: &mut [Complex<F>]) -> &mut [Self::Vector] {
         bytemuck::cast_slice_mut(memory)
     }
 

@@ -5,6 +5,7 @@
 //! the coefficients are the real parts and the high half the imaginary parts:
 //! there is nothing to compute on the way in or out.
 
+use num_complex::Complex;
 use transform_core::backend::{Lanes, Packing, Wrap};
 use transform_core::simd::Floats;
 
@@ -28,8 +29,18 @@ impl<F: Float, S: Floats<Scalar = F>> Packing<ComplexLanes<S>> for Halves {
         F::zero()
     }
 
+    #[inline]
+    fn vectors(memory: &[F]) -> &[Complex<S::Vector>] {
+        bytemuck::cast_slice(memory)
+    }
+
+    #[inline]
+    fn vectors_mut(memory: &mut [F]) -> &mut [Complex<S::Vector>] {
+        bytemuck::cast_slice_mut(memory)
+    }
+
     #[inline(always)]
-    fn pack(ring: &ComplexLanes<S>, elements: &[F], part: usize, vector: &mut num_complex::Complex<S::Vector>) {
+    fn pack(ring: &ComplexLanes<S>, elements: &[F], part: usize, vector: &mut Complex<S::Vector>) {
         if part == 0 {
             vector.re = ring.simd.load(elements);
             vector.im = ring.zero().im;
@@ -39,7 +50,7 @@ impl<F: Float, S: Floats<Scalar = F>> Packing<ComplexLanes<S>> for Halves {
     }
 
     #[inline(always)]
-    fn unpack(ring: &ComplexLanes<S>, vector: num_complex::Complex<S::Vector>, part: usize, elements: &mut [F]) {
+    fn unpack(ring: &ComplexLanes<S>, vector: Complex<S::Vector>, part: usize, elements: &mut [F]) {
         ring.simd.store(if part == 0 { vector.re } else { vector.im }, elements);
     }
 }

@@ -57,13 +57,22 @@ pub struct Crt<W> {
     /// The primes in use.
     primes: Vec<u64>,
     geometry: Geometry,
+    /// If only residues modulo some number matter, that number, and its reducer for the primes in use.
+    modulus: Option<u64>,
+    reducer: Option<Reducer<W>>,
 }
 
 impl<W: Word> Crt<W> {
+    const FAMILY: Family = if W::BITS == 32 { NARROW } else { WIDE };
+
     /// With the library's own primes: of 30 bits for `u32`, of 50 for `u64`.
-    pub fn new(level: SimdLevel) -> Self {
-        let family = if W::BITS == 32 { NARROW } else { WIDE };
-        Self::with_family(family.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1)).collect(), level)
+    /// A `modulus` that fits a word is the one that [`reduce`](Self::reduce) uses.
+    pub fn new(modulus: Option<u64>, level: SimdLevel) -> Self {
+        let family = Self::FAMILY.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1)).collect();
+        Self {
+            modulus: modulus.filter(|modulus| modulus.unbounded_shr(W::BITS) == 0),
+            ..Self::with_family(family, level)
+        }
     }
 
     /// With one given odd prime, and so one digit.
@@ -87,24 +96,35 @@ impl<W: Word> Crt<W> {
             digits: Vec::new(),
             primes: Vec::with_capacity(MAX_PRIMES),
             geometry,
+            modulus: None,
+            reducer: None,
         }
     }
 
-    /// The fewest primes that tell apart all integers from 0, or from `−bound`, to `bound`.
-    pub fn primes_for(&self, bound: f64, signed: bool) -> Option<usize> {
+    /// The fewest of the library's primes that tell apart all integers from 0, or from `−bound`, to `bound`.
+    #[inline]
+    pub fn primes_for(bound: f64, signed: bool) -> Option<usize> {
         // The margin covers the rounding here and in `bound`, and that the sign
         // is read from the top digit alone.
         let needed = bound * if signed { 2.0 } else { 1.0 } * (1.0 + 1e-7);
         let mut product = 1.0;
-        let last = self.family.iter().position(|prime| {
-            product *= prime.modulus() as f64;
+        let last = Self::FAMILY.iter().position(|&(prime, _)| {
+            product *= prime as f64;
             product > needed
         });
         last.map(|index| index + 1)
     }
 
-    /// Uses the first `count` primes from now on.
-    pub fn use_primes(&mut self, count: usize) {
+    /// Uses the first `count` primes from now on, and returns them.
+    #[inline]
+    pub fn use_primes(&mut self, count: usize) -> &[u64] {
+        if count != self.primes.len() {
+            self.change_primes(count);
+        }
+        &self.primes
+    }
+
+    fn change_primes(&mut self, count: usize) {
         self.primes.clear();
         for (index, prime) in self.family[..count].iter().enumerate() {
             if index == self.multipliers.len() {
@@ -115,6 +135,7 @@ impl<W: Word> Crt<W> {
             }
             self.primes.push(prime.modulus());
         }
+        self.reducer = self.modulus.map(|modulus| Reducer::new(&self.primes, modulus));
     }
 
     /// The primes in use.
@@ -151,9 +172,11 @@ impl<W: Word> Crt<W> {
         self.multipliers[0].read(start, out);
     }
 
-    /// Replaces the first row of `digits` by the numbers modulo the reducer's modulus.
-    pub fn reduce(&self, digits: &mut Digits<W>, reducer: &Reducer<W>) {
-        W::reduce_digits(digits, reducer, self.level);
+    /// Replaces the first row of `digits` by the numbers modulo the modulus, if there is one.
+    pub fn reduce(&self, digits: &mut Digits<W>) {
+        if let Some(reducer) = &self.reducer {
+            W::reduce_digits(digits, reducer, self.level);
+        }
     }
 
     /// The heap memory held.
@@ -229,7 +252,7 @@ pub struct Reducer<W> {
 
 impl<W: Word> Reducer<W> {
     /// For digits in the radix `primes`.
-    pub fn new(primes: &[u64], modulus: u64) -> Self {
+    fn new(primes: &[u64], modulus: u64) -> Self {
         let mut places = [Constant::new(0, 1, W::BITS); MAX_PRIMES];
         let mut value = 1 % modulus;
         for (place, &p) in places.iter_mut().zip(primes) {

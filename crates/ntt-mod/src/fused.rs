@@ -76,7 +76,7 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
     const WIDTH: usize = S::LANES;
     const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
     const LAYERS_PER_REDUCTION: usize = 2;
-    const BUTTERFLY_NANOS: f32 = 0.85;
+    const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 1.4 } else { 0.85 };
     const LEAF_TERM_COST: f32 = 0.6;
 
     #[inline(always)]
@@ -147,7 +147,11 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
         self.simd.exchange(a, b, lanes)
     }
 
-    fn as_vectors(memory: &mut [u64]) -> &mut [Self::Vector] {
+    fn vectors(memory: &[u64]) -> &[Self::Vector] {
+        bytemuck::cast_slice(memory)
+    }
+
+    fn vectors_mut(memory: &mut [u64]) -> &mut [Self::Vector] {
         bytemuck::cast_slice_mut(memory)
     }
 

@@ -137,7 +137,11 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
         self.simd.exchange(a, b, lanes)
     }
 
-    fn as_vectors(memory: &mut [u64]) -> &mut [S::Vector] {
+    fn vectors(memory: &[u64]) -> &[S::Vector] {
+        bytemuck::cast_slice(memory)
+    }
+
+    fn vectors_mut(memory: &mut [u64]) -> &mut [S::Vector] {
         bytemuck::cast_slice_mut(memory)
     }
 

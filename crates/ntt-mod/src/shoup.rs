@@ -241,7 +241,11 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
         self.simd.exchange(a, b, lanes)
     }
 
-    fn as_vectors(memory: &mut [W]) -> &mut [Self::Vector] {
+    fn vectors(memory: &[W]) -> &[Self::Vector] {
+        bytemuck::cast_slice(memory)
+    }
+
+    fn vectors_mut(memory: &mut [W]) -> &mut [Self::Vector] {
         bytemuck::cast_slice_mut(memory)
     }
 

@@ -84,6 +84,7 @@ macro_rules! with_lazy_lanes {
     (u64, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         first_of!([
             "x86_64": Ifma::allowed_by($level).and_then(|simd| Shoup::<_, LAZY>::new(simd.of(), $prime)),
+            "x86_64": Avx512::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
             "x86_64": Avx2::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
             "aarch64": Neon::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
         ], $ring => $body)

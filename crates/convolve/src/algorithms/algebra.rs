@@ -16,6 +16,17 @@ pub struct Domain {
     pub signed: bool,
 }
 
+/// The ways in which an algebra can do transforms, each at an index of its own.
+pub type Domains = [Option<Domain>; 4];
+
+/// All that the values of the inputs mean for the domains.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Demand {
+    /// How many primes of 30 bits they need, and of 50. It is 0 if those do not suit.
+    pub primes: [u8; 2],
+    pub signed: bool,
+}
+
 /// The measured time of direct sums, in nanoseconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct DirectCost {
@@ -46,10 +57,13 @@ pub trait Algebra: Send + Sync + 'static {
     /// Rows of outputs of a small kernel, as sums of products.
     fn stencil(&self, stencil: &Stencil<Self::In>, out: &mut [Self::Out]);
 
-    /// The ways in which it can do transforms.
-    fn domains(&mut self) -> [Option<Domain>; 3];
+    /// While this stays the same, so do the domains.
+    fn demand(&self) -> Demand {
+        Demand::default()
+    }
+    fn domains(&mut self) -> Domains;
     /// Makes one of them the one in use, and returns its primes.
-    fn select(&mut self, _basis: usize) -> &[u64] {
+    fn select(&mut self, _domain: usize) -> &[u64] {
         &[]
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<Self::In>;

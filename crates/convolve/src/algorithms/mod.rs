@@ -11,4 +11,5 @@ pub mod partitioned;
 pub mod pipeline;
 pub mod route;
 pub mod stencil;
+mod steps;
 pub mod tiles;

@@ -20,9 +20,30 @@ pub struct Outputs<'a, T> {
 /// Receives all the outputs, in order.
 pub type Sink<'a, T> = &'a mut dyn FnMut(Outputs<T>) -> Result<()>;
 
+/// Where the outputs go.
+pub enum Destination<'a, T> {
+    Slice(&'a mut [T]),
+    InOrder(Sink<'a, T>),
+}
+
+impl<T: Copy + Send> Destination<'_, T> {
+    #[inline]
+    pub fn receive(&mut self, outputs: Outputs<T>) -> Result<()> {
+        match self {
+            Self::Slice(out) => outputs.write_into(out),
+            Self::InOrder(sink) => sink(outputs)?,
+        }
+        Ok(())
+    }
+}
+
 impl<T: Copy + Send> Outputs<'_, T> {
+    #[inline]
     pub fn write_into(&self, target: &mut [T]) {
-        for_each_part(self.threads, 0, &mut target[self.range.clone()], self.write);
+        match (self.threads, &mut target[self.range.clone()]) {
+            (1, out) => (self.write)(0, out),
+            (threads, out) => for_each_part(threads, 0, out, self.write),
+        }
     }
 
     /// Calls `visit` with a few at a time, and the position of the first.

@@ -87,7 +87,7 @@ impl<A: Algebra> Partitioned<A> {
         let parts = shape.map(|_| taps.len().div_ceil(block));
         if let Some((shape, parts)) = shape.zip(parts) {
             let multiplier = algebra.multiplier();
-            multiplier.prepare(shape, 2 * parts + 3, 1)?;
+            multiplier.prepare(&shape, 2 * parts + 3, 1)?;
             for (slot, part) in taps.chunks(block).enumerate() {
                 multiplier.evaluate(Operand::Slice(part), slot);
             }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use transform_core::backend::Shape;
 
-use super::algebra::{DirectCost, Domain};
+use super::algebra::{Demand, DirectCost, Domain, Domains};
 use crate::Method;
 use crate::job::Target;
 
@@ -20,7 +20,7 @@ pub struct Problem {
     /// The second input must stay whole and second, and is transformed already.
     pub same_kernel: bool,
     pub direct: DirectCost,
-    pub domains: [Option<Domain>; 3],
+    pub demand: Demand,
 }
 
 /// How one range of outputs is computed.
@@ -44,7 +44,7 @@ impl Step {
 
 #[derive(Clone, Debug)]
 pub struct Route {
-    /// An index into [`Problem::domains`], unless all is direct.
+    /// An index into the domains, unless all is direct.
     pub domain: Option<usize>,
     pub step: Step,
     /// The outputs that `step` computes.
@@ -65,6 +65,7 @@ pub struct Trimmed {
 }
 
 impl Trimmed {
+    #[inline]
     pub fn new([n, m]: [usize; 2], window: &Range<usize>, keep_b: bool) -> Self {
         let a = (window.start + 1).saturating_sub(m)..n.min(window.end);
         let window = window.start - a.start..window.end - a.start;
@@ -85,7 +86,7 @@ impl Problem {
     }
 
     /// The fastest route, or `None` if the method needs a transform that no domain has.
-    pub fn solve(&self) -> Option<Route> {
+    pub fn solve(&self, domains: &Domains) -> Option<Route> {
         let empty = self.lens.contains(&0);
         let window = if empty { 0..0 } else { self.window() };
         let whole =
@@ -98,7 +99,7 @@ impl Problem {
             return Some(direct);
         }
         let mut best = (self.method != Method::Transform).then_some(direct);
-        for (index, domain) in self.domains.iter().enumerate() {
+        for (index, domain) in domains.iter().enumerate() {
             let Some(domain) = domain else { continue };
             self.each_transform(domain, &Route { domain: Some(index), ..whole.clone() }, &mut |route| {
                 if best.as_ref().is_none_or(|best| route.nanos < best.nanos) {

@@ -3,7 +3,7 @@
 use transform_core::backend::{Multiplier, Multiply, Wrap, multiplier_of};
 
 use super::strategy::{Filter, Strategy};
-use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
+use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
 use crate::algorithms::direct::terms;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
@@ -56,8 +56,8 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
     fn helper(&self) -> Self {
         Self::new(self.ring.clone(), self.level)
     }
-    fn domains(&mut self) -> [Option<Domain>; 3] {
-        [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None]
+    fn domains(&mut self) -> Domains {
+        [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None, None]
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<R::Element> {
         &mut *self.multiplier

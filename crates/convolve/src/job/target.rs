@@ -32,6 +32,7 @@ impl Target {
     }
 
     /// The most products that one output sums, for inputs of these lengths.
+    #[inline]
     pub fn terms(&self, n: usize, m: usize) -> f64 {
         let laps = match self {
             Self::Window(_) => 1,
@@ -40,6 +41,7 @@ impl Target {
         n.min(m) as f64 * laps as f64
     }
 
+    #[inline]
     pub fn is_negacyclic(&self) -> bool {
         matches!(self, Self::Wrapped(_, Wrap::Negacyclic))
     }

@@ -68,7 +68,7 @@ pub trait Multiply<E>: Send + Sync {
     /// Sets the shape of the calls that follow, and allocates all that they need
     /// but the space of a [fresh](Factor::Fresh) factor. `threads` is a power of two.
     /// The slots keep their contents if the shape is the one they were filled in.
-    fn prepare(&mut self, shape: Shape, slots: usize, threads: usize) -> Result<()>;
+    fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()>;
     /// Computes `a·b`.
     fn multiply(&mut self, a: Operand<E>, b: Factor<Operand<E>>) -> Result<()>;
     /// Transforms `a` into a slot.

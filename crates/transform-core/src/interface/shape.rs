@@ -34,6 +34,7 @@ pub struct Geometry {
     pub(crate) two_adicity: u32,
     /// The starting block for a cyclic and for a negacyclic product.
     pub(crate) starts: [Option<usize>; 2],
+    pub(crate) layers_per_pass: u32,
     pub(crate) longest_leaf: usize,
     pub(crate) butterfly_nanos: f32,
     pub(crate) leaf_term_cost: f32,
@@ -53,20 +54,20 @@ pub struct Shape {
     pub(crate) start: usize,
     pub(crate) top_layers: u32,
     pub(crate) lane_layers: u32,
+    pub(crate) layers_per_pass: u32,
+    /// Elements in a vector.
+    pub(crate) vector_len: usize,
 }
 
 impl Shape {
-    /// Vectors in a tile.
+    /// Elements in a tile.
+    #[inline]
     pub(crate) fn tile_len(&self) -> usize {
-        self.leaf << self.lane_layers
-    }
-
-    /// Vectors in an operand.
-    pub(crate) fn vectors(&self) -> usize {
-        self.tile_len() << self.top_layers
+        self.len >> self.top_layers
     }
 
     /// Whether the two use the same twiddles.
+    #[inline]
     pub(crate) fn same_tree(&self, other: &Self) -> bool {
         (self.start, self.top_layers, self.lane_layers) == (other.start, other.top_layers, other.lane_layers)
     }
@@ -130,6 +131,16 @@ impl Geometry {
         let leaf_terms = leaf as f32 * self.leaf_term_cost + 0.5 * (1.0 - 1.0 / leaf as f32);
         let vectors = (len / (self.parts * self.width)) as f32;
         let nanos = OVERHEAD_NANOS + vectors * (butterflies + leaf_terms) * self.butterfly_nanos;
-        Some(Shape { len, leaf, layers, nanos, start, top_layers: layers - width_bits - lane_layers, lane_layers })
+        Some(Shape {
+            len,
+            leaf,
+            layers,
+            nanos,
+            start,
+            top_layers: layers - width_bits - lane_layers,
+            lane_layers,
+            layers_per_pass: self.layers_per_pass,
+            vector_len: self.parts * self.width,
+        })
     }
 }

@@ -69,7 +69,7 @@ impl<L: Lanes> Transformer<L::Element> for Across<L> {
         workspace: Workspace<L::Element>,
     ) -> Result<()> {
         let (ring, network, len) = (&self.ring, &self.network, self.network.len);
-        let scratch = L::as_vectors(&mut workspace.buffer[..self.scratch_len()]);
+        let scratch = L::vectors_mut(&mut workspace.buffer[..self.scratch_len()]);
         let (bit_reversed, scale, exit) = match direction {
             Direction::Forward(Order::Natural) => (false, None, Exit::Sorted),
             Direction::Forward(Order::BitReversed) => (false, None, Exit::AsTheyLie),

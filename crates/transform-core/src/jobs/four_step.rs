@@ -193,7 +193,7 @@ impl<L: Lanes> Transformer<L::Element> for FourStep<L> {
             // ω⁻ᵏ = ωⁿ⁻ᵏ
             signal[1..].reverse();
         }
-        self.run(signal, is_inverse.then_some(self.scale), L::as_vectors(&mut workspace.buffer[..self.scratch_len()]));
+        self.run(signal, is_inverse.then_some(self.scale), L::vectors_mut(&mut workspace.buffer[..self.scratch_len()]));
         Ok(())
     }
 

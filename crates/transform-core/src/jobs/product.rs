@@ -1,20 +1,15 @@
-//! The [`Multiplier`]: owns the tables and scratch of the walk, and moves data in and out.
+//! The [`Multiplier`]: owns the trees and the scratch of the walk, and moves data in and out.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::marker::PhantomData;
 
 use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand};
 use crate::interface::shape::{Geometry, Shape, Wrap};
 use crate::machine::buffer::Buffer;
-use crate::machine::prefetch::prefetch_after;
-use crate::network::leaf::add_products;
-use crate::network::passes::STRIP_BYTES;
-use crate::network::twiddles::Tables;
-use crate::network::walk::{Block, Inputs, Load, Task, Walk};
+use crate::network::tree::{Block, Task, Tree, VectorTree};
+use crate::network::walk::{Inputs, Load, Walk};
 use crate::ring::lanes::{Lanes, MAX_WIDTH};
 use crate::ring::packing::{Packing, Whole};
-use crate::ring::powers::inverse_power_of_two;
 use crate::ring::scalar::Scalar;
 use crate::{Error, Result, RootOfUnity, SimdLevel};
 
@@ -33,207 +28,166 @@ pub fn multiplier<L: Lanes>(ring: L) -> Box<dyn Multiplier<L::Element>> {
 
 /// Products of the elements that `P` lays into the vectors of `ring`.
 pub fn packed_multiplier<L: Lanes, P: Packing<L>>(ring: L) -> Box<dyn Multiplier<P::Element>> {
-    Box::new(Products::<L, P> {
-        ring,
-        trees: Vec::new(),
-        current: 0,
-        threads: 1,
-        product: Buffer::new(),
-        factor: Buffer::new(),
-        tiles: Buffer::new(),
-        slots: Buffer::new(),
-        packing: PhantomData,
-    })
+    let geometry = Geometry {
+        level: L::LEVEL,
+        width: L::WIDTH,
+        parts: P::PARTS,
+        vector_bytes: size_of::<L::Vector>(),
+        two_adicity: ring.exact().two_adicity(),
+        starts: [Wrap::Cyclic, Wrap::Negacyclic].map(P::start),
+        layers_per_pass: L::LAYERS_PER_PASS,
+        longest_leaf: L::LONGEST_LEAF,
+        butterfly_nanos: L::BUTTERFLY_NANOS,
+        leaf_term_cost: L::LEAF_TERM_COST,
+    };
+    let zero = P::zero(&ring);
+    Products::boxed(geometry, zero, Box::new(move |shape| Ok(Box::new(VectorTree::<L, P>::new(&ring, shape)?))))
 }
 
-/// The constants of every shape with the same layers.
-struct Tree<L: Lanes> {
-    /// The shape that used it last.
-    shape: Shape,
-    tables: Tables<L>,
-    scale: L::Twiddle,
+/// Makes the tree of a shape.
+type Planter<E> = Box<dyn Fn(&Shape) -> Result<Box<dyn Tree<E>>> + Send + Sync>;
+
+struct Products<E> {
+    geometry: Geometry,
+    zero: E,
+    plant: Planter<E>,
+    /// Each serves all shapes with the same layers, and is kept with the last of them. The first is in use.
+    trees: Vec<(Shape, Box<dyn Tree<E>>)>,
+    tiles_len: usize,
+    product: Buffer<E>,
+    factor: Buffer<E>,
+    tiles: Buffer<E>,
+    slots: Buffer<E>,
 }
 
-struct Products<L: Lanes, P> {
-    ring: L,
-    trees: Vec<Tree<L>>,
-    current: usize,
-    threads: usize,
-    product: Buffer<L::Vector>,
-    factor: Buffer<L::Vector>,
-    tiles: Buffer<L::Vector>,
-    slots: Buffer<L::Vector>,
-    packing: PhantomData<P>,
+/// Fills the memory of a block from an operand.
+struct Loader<'a, E> {
+    tree: &'a dyn Tree<E>,
+    geometry: &'a Geometry,
+    /// The length of the product.
+    len: usize,
+    zero: E,
 }
 
-impl<L: Lanes> Tree<L> {
-    fn new(ring: &L, shape: Shape) -> Result<Self> {
-        let scale = ring.exact().mul(inverse_power_of_two(ring.exact(), shape.layers), ring.product_correction());
-        let tables = Tables::new(ring, shape.start, shape.top_layers, shape.lane_layers)?;
-        Ok(Self { shape, tables, scale: ring.twiddle(scale) })
-    }
-
-    fn walk<'a>(&'a self, ring: &'a L, task: Task<'a, L::Vector>) -> Walk<'a, L> {
-        Walk { ring, tables: &self.tables, shape: &self.shape, task, upcoming: 0..0 }
-    }
-}
-
-impl<L: Lanes, P: Packing<L>> Products<L, P> {
-    fn shape(&self) -> Shape {
-        self.trees[self.current].shape
-    }
-
-    fn tiles_len(&self) -> usize {
-        2 * self.shape().tile_len() * self.threads
-    }
-
-    fn zero(&self) -> L::Vector {
-        self.ring.vectorize(
-            #[inline(always)]
-            move |ring| ring.zero(),
-        )
-    }
-
-    /// Fills `vectors` with those of `operand` from vector `first` on.
-    fn load(ring: &L, operand: Operand<P::Element>, part_len: usize, first: usize, vectors: &mut [L::Vector]) {
-        for part in 0..P::PARTS {
-            let start = part * part_len + first * L::WIDTH;
-            let count = operand.count().saturating_sub(start).min(vectors.len() * L::WIDTH);
-            let (filled, padding) = vectors.split_at_mut(count.div_ceil(L::WIDTH));
-            operand.for_each_piece(start..start + count, P::zero(ring), |offset, elements| {
-                Self::pack(ring, elements, part, &mut filled[offset / L::WIDTH..]);
+impl<E: Copy> Loader<'_, E> {
+    /// `memory` lies at `offset` in the block.
+    fn load(&self, operand: Operand<E>, offset: usize, memory: &mut [E]) {
+        let Geometry { parts, width, .. } = *self.geometry;
+        let part_bits = parts.trailing_zeros();
+        for part in 0..parts {
+            let start = (part * self.len + offset) >> part_bits;
+            let count = operand.count().saturating_sub(start).min(memory.len() >> part_bits);
+            let (filled, padding) = memory.split_at_mut(((count + width - 1) & !(width - 1)) * parts);
+            operand.for_each_piece(start..start + count, self.zero, |offset, elements| {
+                self.pack(elements, part, &mut filled[offset * parts..]);
             });
             if part == 0 && !padding.is_empty() {
-                ring.vectorize(
-                    #[inline(always)]
-                    move |ring| padding.fill(ring.zero()),
-                );
+                self.tree.clear(padding);
             }
         }
     }
 
-    fn pack(ring: &L, elements: &[P::Element], part: usize, vectors: &mut [L::Vector]) {
-        let (whole, rest) = elements.split_at(elements.len() / L::WIDTH * L::WIDTH);
-        Self::pack_whole(ring, whole, part, vectors);
+    fn pack(&self, elements: &[E], part: usize, memory: &mut [E]) {
+        let Geometry { parts, width, .. } = *self.geometry;
+        let (whole, rest) = elements.split_at(elements.len() & !(width - 1));
+        self.tree.pack(whole, part, memory);
         if !rest.is_empty() {
-            let mut padded = [P::zero(ring); MAX_WIDTH];
+            let mut padded = [self.zero; MAX_WIDTH];
             padded[..rest.len()].copy_from_slice(rest);
-            Self::pack_whole(ring, &padded[..L::WIDTH], part, &mut vectors[whole.len() / L::WIDTH..]);
+            self.tree.pack(&padded[..width], part, &mut memory[whole.len() * parts..]);
         }
     }
+}
 
-    fn pack_whole(ring: &L, elements: &[P::Element], part: usize, vectors: &mut [L::Vector]) {
-        ring.vectorize(
-            #[inline(always)]
-            move |ring| {
-                for (vector, elements) in vectors.iter_mut().zip(elements.chunks_exact(L::WIDTH)) {
-                    prefetch_after(elements, STRIP_BYTES);
-                    P::pack(ring, elements, part, vector);
-                }
-            },
-        );
+impl<E: Copy + Send + Sync + 'static> Products<E> {
+    fn boxed(geometry: Geometry, zero: E, plant: Planter<E>) -> Box<dyn Multiplier<E>> {
+        let [product, factor, tiles, slots] = [const { Buffer::new() }; 4];
+        Box::new(Self { geometry, zero, plant, trees: Vec::new(), tiles_len: 0, product, factor, tiles, slots })
     }
 
-    /// Writes whole vectors from `first` on, into each part that is not empty. Says whether they are finite.
-    fn unpack_whole(&self, first: usize, [low, high]: [&mut [P::Element]; 2]) -> bool {
-        let (vectors, scale) =
-            (&self.product[first..][..low.len().max(high.len()) / L::WIDTH], self.trees[self.current].scale);
-        self.ring.vectorize(
-            #[inline(always)]
-            move |ring| {
-                let (mut parts, mut sum) =
-                    ([low.chunks_exact_mut(L::WIDTH), high.chunks_exact_mut(L::WIDTH)], ring.zero());
-                for &vector in vectors {
-                    let scaled = ring.scale(vector, scale);
-                    sum = ring.add(sum, scaled);
-                    for (part, chunks) in parts[..P::PARTS].iter_mut().enumerate() {
-                        if let Some(elements) = chunks.next() {
-                            P::unpack(ring, scaled, part, elements);
-                        }
-                    }
-                }
-                ring.is_finite(sum)
-            },
-        )
+    /// Writes whole vectors from element `start` of each part on, into each part that is not empty.
+    fn unpack_whole(&self, start: usize, parts: [&mut [E]; 2]) -> bool {
+        let (shape, tree) = &self.trees[0];
+        tree.unpack(&self.product[start * self.geometry.parts..shape.len], parts)
     }
 
-    /// Writes one part's elements from `start` on.
-    fn unpack(&self, part: usize, mut start: usize, mut out: &mut [P::Element]) -> bool {
-        let unpack = |first, out: &mut [P::Element]| {
-            self.unpack_whole(first, if part == 0 { [out, &mut []] } else { [&mut [], out] })
-        };
-        let mut finite = true;
+    /// Writes one part's elements from `start` on. Says whether they are finite.
+    fn unpack(&self, part: usize, mut start: usize, mut out: &mut [E]) -> bool {
+        let unpack =
+            |start, out: &mut [E]| self.unpack_whole(start, if part == 0 { [out, &mut []] } else { [&mut [], out] });
+        let (width, mut finite) = (self.geometry.width, true);
         while !out.is_empty() {
-            let (first, lane) = (start / L::WIDTH, start % L::WIDTH);
-            let count;
-            if lane == 0 && out.len() >= L::WIDTH {
-                count = out.len() / L::WIDTH * L::WIDTH;
-                finite &= unpack(first, &mut out[..count]);
+            let (lane, count) = (start & (width - 1), out.len() & !(width - 1));
+            let count = if lane == 0 && count > 0 {
+                finite &= unpack(start, &mut out[..count]);
+                count
             } else {
-                count = out.len().min(L::WIDTH - lane);
-                let mut elements = [out[0]; MAX_WIDTH];
-                finite &= unpack(first, &mut elements[..L::WIDTH]);
+                let (count, mut elements) = (out.len().min(width - lane), [self.zero; MAX_WIDTH]);
+                finite &= unpack(start - lane, &mut elements[..width]);
                 out[..count].copy_from_slice(&elements[lane..lane + count]);
-            }
+                count
+            };
             (start, out) = (start + count, &mut out[count..]);
         }
         finite
     }
 }
 
-impl<L: Lanes, P: Packing<L>> Multiply<P::Element> for Products<L, P> {
-    fn prepare(&mut self, shape: Shape, slots: usize, threads: usize) -> Result<()> {
-        let zero = self.zero();
-        self.product.grow(shape.vectors(), zero)?;
-        let slot_vectors = slots.checked_mul(shape.vectors());
-        self.slots.grow(slot_vectors.ok_or(Error::TooLong { len: slots as u128 * shape.len as u128 })?, zero)?;
-        self.current = match self.trees.iter().position(|tree| tree.shape.same_tree(&shape)) {
-            Some(known) => known,
-            None => {
-                self.trees.push(Tree::new(&self.ring, shape)?);
-                self.trees.len() - 1
-            }
+impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
+    fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
+        self.product.grow(shape.len, self.zero)?;
+        let Some(slots_len) = slots.checked_mul(shape.len) else {
+            return Err(Error::TooLong { len: slots as u128 * shape.len as u128 });
         };
-        self.trees[self.current].shape = shape;
-        self.threads = threads;
-        self.tiles.grow(self.tiles_len(), zero)
+        self.slots.grow(slots_len, self.zero)?;
+        match self.trees.iter().position(|(known, _)| known.same_tree(shape)) {
+            Some(0) => {}
+            Some(known) => self.trees.swap(0, known),
+            None => self.trees.insert(0, (*shape, (self.plant)(shape)?)),
+        }
+        (self.trees[0].0, self.tiles_len) = (*shape, 2 * shape.tile_len() * threads);
+        self.tiles.grow(self.tiles_len, self.zero)
     }
 
-    fn multiply(&mut self, a: Operand<P::Element>, b: Factor<Operand<P::Element>>) -> Result<()> {
-        let (shape, tiles_len) = (self.shape(), self.tiles_len());
-        let (vectors, part_len) = (shape.vectors(), shape.len / P::PARTS);
+    fn multiply(&mut self, a: Operand<E>, b: Factor<Operand<E>>) -> Result<()> {
+        let (shape, tree) = &self.trees[0];
         let (task, b) = match b {
             Factor::Fresh(b) => (Task::Multiply, Some(b)),
             Factor::Same => (Task::Square, None),
-            Factor::Kept(slot) => (Task::MultiplyBy(&self.slots[slot * vectors..][..vectors]), None),
+            Factor::Kept(slot) => (Task::MultiplyBy(&self.slots[slot * shape.len..][..shape.len]), None),
         };
         // Loading twice beats a layer of butterflies only if there is nothing to compute.
-        let is_short_slice =
-            |operand: Operand<_>| matches!(operand, Operand::Slice(slice) if slice.len() <= part_len / 2);
+        let is_short_slice = |operand: Operand<_>| matches!(operand, Operand::Slice(slice) if 2 * self.geometry.parts * slice.len() <= shape.len);
         let padded = shape.top_layers > 0 && is_short_slice(a) && b.is_none_or(is_short_slice);
-        let factor_len = if b.is_some() { vectors >> usize::from(padded && self.threads == 1) } else { 0 };
-        let zero = self.zero();
-        self.factor.grow(factor_len, zero)?;
+        let is_alone = self.tiles_len == 2 * shape.tile_len();
+        let factor_len = if b.is_some() { shape.len >> usize::from(padded && is_alone) } else { 0 };
+        self.factor.grow(factor_len, self.zero)?;
 
-        let ring = &self.ring;
-        let loader =
-            |operand| move |first, vectors: &mut [L::Vector]| Self::load(ring, operand, part_len, first, vectors);
-        let (load_a, load_b) = (loader(a), b.map(loader));
-        let inputs = Inputs { a: Some(&load_a), b: load_b.as_ref().map(|load| load as Load<_>) };
+        let loader = &Loader { tree: &**tree, geometry: &self.geometry, len: shape.len, zero: self.zero };
         let root = Block {
             node: 1,
-            a: &mut self.product[..vectors],
+            a: &mut self.product[..shape.len],
             b: &mut self.factor[..factor_len],
-            tiles: &mut self.tiles[..tiles_len],
+            tiles: &mut self.tiles[..self.tiles_len],
         };
-        let mut walk = self.trees[self.current].walk(ring, task);
-        if let (Task::MultiplyBy(_), Operand::Slice(block)) = (&walk.task, a)
-            && size_of_val(block) <= FETCHED_BLOCK_BYTES
-        {
-            // With a kept factor, the next call is most likely for the next block of the signal.
-            let end = block.as_ptr_range().end.addr();
-            walk.upcoming = end..end.saturating_add(size_of_val(block));
+        // With a kept factor, the next call is most likely for the next block of the signal.
+        let upcoming = match (task, a) {
+            (Task::MultiplyBy(_), Operand::Slice(block)) if size_of_val(block) <= FETCHED_BLOCK_BYTES => {
+                let end = block.as_ptr_range().end.addr();
+                end..end.saturating_add(size_of_val(block))
+            }
+            _ => 0..0,
+        };
+        if shape.top_layers == 0 {
+            loader.load(a, 0, root.a);
+            b.into_iter().for_each(|b| loader.load(b, 0, root.b));
+            tree.tile(root, task, upcoming);
+            return Ok(());
         }
+        let load = |operand| move |offset, memory: &mut [E]| loader.load(operand, offset, memory);
+        let (load_a, load_b) = (load(a), b.map(load));
+        let inputs = Inputs { a: Some(&load_a), b: load_b.as_ref().map(|load| load as Load<_>) };
+        let walk = Walk { tree: &**tree, shape, task, upcoming };
         if padded {
             walk.visit_padded_root(root, inputs)
         } else {
@@ -242,57 +196,53 @@ impl<L: Lanes, P: Packing<L>> Multiply<P::Element> for Products<L, P> {
         Ok(())
     }
 
-    fn evaluate(&mut self, a: Operand<P::Element>, slot: usize) {
-        let (shape, tiles_len, ring) = (self.shape(), self.tiles_len(), &self.ring);
-        let load = |first, vectors: &mut [L::Vector]| Self::load(ring, a, shape.len / P::PARTS, first, vectors);
-        let a = &mut self.slots[slot * shape.vectors()..][..shape.vectors()];
-        let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..tiles_len] };
-        self.trees[self.current].walk(ring, Task::Evaluate).visit(root, Inputs { a: Some(&load), b: None });
+    fn evaluate(&mut self, a: Operand<E>, slot: usize) {
+        let (shape, tree) = &self.trees[0];
+        let loader = Loader { tree: &**tree, geometry: &self.geometry, len: shape.len, zero: self.zero };
+        let load = |offset, memory: &mut [E]| loader.load(a, offset, memory);
+        let a = &mut self.slots[slot * shape.len..][..shape.len];
+        let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
+        Walk { tree: &**tree, shape, task: Task::Evaluate, upcoming: 0..0 }
+            .visit(root, Inputs { a: Some(&load), b: None });
     }
 
     fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize)) {
-        let (vectors, zero) = (self.shape().vectors(), self.zero());
-        let (in_place, (lower, sum)) = (base == Some(sum), self.slots.split_at_mut(sum * vectors));
-        let (slot, sum) = (|slot: usize| &lower[slot * vectors..][..vectors], &mut sum[..vectors]);
+        let (Shape { len, .. }, ref tree) = self.trees[0];
+        let (in_place, (lower, sum)) = (base == Some(sum), self.slots.split_at_mut(sum * len));
+        let (slot, sum) = (|slot: usize| &lower[slot * len..][..len], &mut sum[..len]);
         match base {
             _ if in_place => {}
             Some(base) => sum.copy_from_slice(slot(base)),
-            None => sum.fill(zero),
+            None => tree.clear(sum),
         }
         for (a, b) in (0..count).map(pair) {
-            add_products(&self.ring, sum, slot(a), slot(b));
+            tree.add_products(sum, slot(a), slot(b));
         }
     }
 
     fn interpolate(&mut self, slot: usize) {
-        let (vectors, tiles_len) = (self.shape().vectors(), self.tiles_len());
-        let a = &mut self.product[..vectors];
-        a.copy_from_slice(&self.slots[slot * vectors..][..vectors]);
-        let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..tiles_len] };
-        self.trees[self.current].walk(&self.ring, Task::Interpolate).visit(root, Inputs::LOADED);
+        let (shape, tree) = &self.trees[0];
+        let a = &mut self.product[..shape.len];
+        a.copy_from_slice(&self.slots[slot * shape.len..][..shape.len]);
+        let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
+        Walk { tree: &**tree, shape, task: Task::Interpolate, upcoming: 0..0 }.visit(root, Inputs::LOADED);
     }
 }
 
-impl<L: Lanes, P: Packing<L>> Multiplier<P::Element> for Products<L, P> {
+impl<E: Copy + Send + Sync + 'static> Multiplier<E> for Products<E> {
     fn geometry(&self) -> Geometry {
-        Geometry {
-            level: L::LEVEL,
-            width: L::WIDTH,
-            parts: P::PARTS,
-            vector_bytes: size_of::<L::Vector>(),
-            two_adicity: self.ring.exact().two_adicity(),
-            starts: [Wrap::Cyclic, Wrap::Negacyclic].map(P::start),
-            longest_leaf: L::LONGEST_LEAF,
-            butterfly_nanos: L::BUTTERFLY_NANOS,
-            leaf_term_cost: L::LEAF_TERM_COST,
-        }
+        self.geometry
     }
 
-    fn read(&self, start: usize, out: &mut [P::Element]) -> bool {
-        let part_len = self.shape().len / P::PARTS;
+    fn read(&self, start: usize, out: &mut [E]) -> bool {
+        let Geometry { parts, width, .. } = self.geometry;
+        if parts == 1 {
+            return self.unpack(0, start, out);
+        }
+        let part_len = self.trees[0].0.len / 2;
         let (low, high) = out.split_at_mut(part_len.saturating_sub(start).min(out.len()));
         // Vectors that both parts need are read once.
-        let both = start.next_multiple_of(L::WIDTH)..high.len() / L::WIDTH * L::WIDTH;
+        let both = (start + width - 1) & !(width - 1)..high.len() & !(width - 1);
         if both.is_empty() {
             return self.unpack(0, start, low) & self.unpack(1, start.saturating_sub(part_len), high);
         }
@@ -300,11 +250,11 @@ impl<L: Lanes, P: Packing<L>> Multiplier<P::Element> for Products<L, P> {
             (low.split_at_mut(both.start - start), high.split_at_mut(both.start));
         let (high, high_tail) = high.split_at_mut(both.len());
         let ends = self.unpack(0, start, low_head) & self.unpack(1, 0, high_head);
-        ends & self.unpack_whole(both.start / L::WIDTH, [low, high]) & self.unpack(1, both.end, high_tail)
+        ends & self.unpack_whole(both.start, [low, high]) & self.unpack(1, both.end, high_tail)
     }
 
     fn bytes(&self) -> usize {
         let buffers = [&self.product, &self.factor, &self.tiles, &self.slots].map(Buffer::bytes);
-        buffers.into_iter().chain(self.trees.iter().map(|tree| tree.tables.bytes())).sum()
+        buffers.into_iter().chain(self.trees.iter().map(|(_, tree)| tree.bytes())).sum()
     }
 }

@@ -148,7 +148,7 @@ impl<L: Lanes> Transformer<L::Element> for Dft<L> {
         direction: Direction,
         workspace: Workspace<L::Element>,
     ) -> Result<()> {
-        let vectors = L::as_vectors(&mut workspace.buffer[..signal.len()]);
+        let vectors = L::vectors_mut(&mut workspace.buffer[..signal.len()]);
         with_width!(WIDTH of L => match direction {
             Direction::Forward(order) => self.forward::<WIDTH>(signal.as_chunks_mut().0, order, vectors),
             Direction::Inverse(order) => self.inverse::<WIDTH>(signal.as_chunks_mut().0, order, vectors),

@@ -7,5 +7,6 @@ mod odd;
 pub(crate) mod passes;
 pub(crate) mod squares;
 pub(crate) mod transpose;
+pub(crate) mod tree;
 pub(crate) mod twiddles;
 pub(crate) mod walk;

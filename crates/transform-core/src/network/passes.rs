@@ -17,10 +17,11 @@ pub(crate) const STRIP_BYTES: usize = 4 << 10;
 /// Layers go depth first until a block is this small.
 pub(super) const L1_BYTES: usize = 16 << 10;
 
-/// How many of `remaining` layers the next pass takes. Passes are kept even,
-/// because a single layer is all loads and stores.
-pub(crate) fn layers_in_pass<L: Lanes>(remaining: u32) -> u32 {
-    remaining.div_ceil(remaining.div_ceil(L::LAYERS_PER_PASS).max(1))
+/// How many of `remaining` layers the next pass takes, up to `most`. The last two
+/// passes are kept even, because a single layer is all loads and stores.
+#[inline]
+pub(crate) fn layers_in_pass(remaining: u32, most: u32) -> u32 {
+    if remaining == most + 1 { remaining.div_ceil(2) } else { remaining.min(most) }
 }
 
 /// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
@@ -145,7 +146,7 @@ pub(crate) fn run_on_blocks<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
         }
         return;
     }
-    let now = layers_in_pass::<L>(layers);
+    let now = layers_in_pass(layers, L::LAYERS_PER_PASS);
     let pass = |vectors: &mut [L::Vector]| {
         with_constant!(RADIX = 1 << now, in [2, 4, 8] if RADIX <= 1 << L::LAYERS_PER_PASS => {
             if const { T::STARTS_AT_ONE } && node == 0 {

@@ -28,6 +28,7 @@ pub(crate) struct Table<L: Lanes> {
 pub(crate) struct Tables<L: Lanes> {
     pub forward: Table<L>,
     inverse: Option<Table<L>>,
+    pub lane_layers: u32,
 }
 
 impl<L: Lanes> Tables<L> {
@@ -39,7 +40,7 @@ impl<L: Lanes> Tables<L> {
         let mut roots: Vec<_> = (0..bits).map(|bit| exact.root_of_log_order(bit + 2)).collect();
         let forward = Table::new(ring, &BitProducts::new(exact, &roots)?, start, top_layers, lane_layers)?;
         if L::DIV_CONJUGATES {
-            return Ok(Self { forward, inverse: None });
+            return Ok(Self { forward, inverse: None, lane_layers });
         }
         // ω⁻¹ = ω · ω² · ω⁴ ⋯ (−1), which are the roots of lower order.
         let mut inverse = exact.sub(exact.zero(), exact.one());
@@ -48,7 +49,7 @@ impl<L: Lanes> Tables<L> {
             *root = inverse;
         }
         let inverse = Table::new(ring, &BitProducts::new(exact, &roots)?, start, top_layers, lane_layers)?;
-        Ok(Self { forward, inverse: Some(inverse) })
+        Ok(Self { forward, inverse: Some(inverse), lane_layers })
     }
 
     pub fn inverse(&self) -> &Table<L> {

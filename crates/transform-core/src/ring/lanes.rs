@@ -114,7 +114,9 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     /// of `a` with the even blocks of `b`.
     fn exchange(&self, a: Self::Vector, b: Self::Vector, lanes: usize) -> [Self::Vector; 2];
     /// Lends memory that starts on a cache line as vectors, of any value.
-    fn as_vectors(memory: &mut [Self::Element]) -> &mut [Self::Vector];
+    fn vectors(memory: &[Self::Element]) -> &[Self::Vector];
+    /// The same, to be written.
+    fn vectors_mut(memory: &mut [Self::Element]) -> &mut [Self::Vector];
     /// Reads `WIDTH` elements, which need not be reduced.
     fn load(&self, elements: &[Self::Element]) -> Self::Vector;
     /// Writes `WIDTH` elements, fully reduced.

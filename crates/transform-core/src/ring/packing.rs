@@ -16,6 +16,10 @@ pub trait Packing<L: Lanes>: Send + Sync + 'static {
     fn start(wrap: Wrap) -> Option<usize>;
     /// The element that pads a sequence.
     fn zero(ring: &L) -> Self::Element;
+    /// As [`Lanes::vectors`].
+    fn vectors(memory: &[Self::Element]) -> &[L::Vector];
+    /// As [`Lanes::vectors_mut`].
+    fn vectors_mut(memory: &mut [Self::Element]) -> &mut [L::Vector];
     /// Sets one part of `vector` from `WIDTH` elements. Part 0 clears the other.
     fn pack(ring: &L, elements: &[Self::Element], part: usize, vector: &mut L::Vector);
     /// Writes one part of `vector` as `WIDTH` elements.
@@ -38,6 +42,16 @@ impl<L: Lanes> Packing<L> for Whole {
 
     fn zero(ring: &L) -> L::Element {
         ring.zero_element()
+    }
+
+    #[inline]
+    fn vectors(memory: &[L::Element]) -> &[L::Vector] {
+        L::vectors(memory)
+    }
+
+    #[inline]
+    fn vectors_mut(memory: &mut [L::Element]) -> &mut [L::Vector] {
+        L::vectors_mut(memory)
     }
 
     #[inline(always)]

@@ -52,7 +52,10 @@ impl<R: RootOfUnity> Lanes for Scalar<R> {
     fn exchange(&self, a: R::Element, b: R::Element, _lanes: usize) -> [R::Element; 2] {
         [a, b]
     }
-    fn as_vectors(memory: &mut [R::Element]) -> &mut [R::Element] {
+    fn vectors(memory: &[R::Element]) -> &[R::Element] {
+        memory
+    }
+    fn vectors_mut(memory: &mut [R::Element]) -> &mut [R::Element] {
         memory
     }
     fn load(&self, elements: &[R::Element]) -> R::Element {

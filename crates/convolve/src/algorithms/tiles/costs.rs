@@ -1,7 +1,7 @@
 //! What the choice of tiles depends on.
 
 use crate::Method;
-use crate::algorithms::algebra::{DirectCost, Domain};
+use crate::algorithms::algebra::{DirectCost, Domains};
 
 const COPY_NANOS_PER_BYTE: f32 = 0.03;
 const STRIDED_COPY_NANOS: f32 = 1.0;
@@ -22,7 +22,7 @@ pub struct Costs {
     pub direct: DirectCost,
     /// The outputs in a row of a stencil's block, if a stencil may be used.
     pub stencil_width: Option<usize>,
-    pub domains: [Option<Domain>; 3],
+    pub domains: Domains,
 }
 
 impl Costs {

@@ -21,8 +21,8 @@ use transform_core::backend::{Buffer, count_elements, join, usable_threads};
 use self::costs::Costs;
 use self::tiling::{Tiling, Way};
 use self::worker::{Task, Worker};
-use super::algebra::Algebra;
-use super::outputs::{Outputs, Sink};
+use super::algebra::{Algebra, Domains};
+use super::outputs::{Destination, Outputs, Sink};
 use crate::job::grid::{Grid, Step};
 use crate::job::{Input, Job, Span, Target};
 use crate::memory::make_room;
@@ -33,12 +33,6 @@ const ROUND_NANOS: f32 = 1e6;
 
 /// Receives consecutive outputs and the position of the first, along with the algebra.
 type Receiver<'a, A> = &'a mut dyn FnMut(&A, usize, &[<A as Algebra>::Out]) -> Result<()>;
-
-/// Where the outputs go.
-pub enum Destination<'a, T> {
-    Slice(&'a mut [T]),
-    InOrder(Sink<'a, T>),
-}
 
 /// Plans and runs jobs on arrays, and remembers what is worth remembering between them.
 pub struct Tiles<A: Algebra> {
@@ -103,7 +97,7 @@ impl<A: Algebra> Tiles<A> {
             element_bytes: size_of::<A::In>().max(1),
             direct: algebra.direct_cost(),
             stencil_width: if const { cfg!(feature = "ndarray") } { algebra.stencil_width(kernel) } else { None },
-            domains: if method == Method::Direct { [None; 3] } else { algebra.domains() },
+            domains: if method == Method::Direct { Domains::default() } else { algebra.domains() },
         };
         if self.costs != Some(costs) || self.spans != spans {
             self.costs = None;

@@ -110,7 +110,7 @@ impl<A: Algebra> Worker<A> {
         let Way::Product { shape, domain, sums_values } = tiling.way else { return Ok(()) };
         let slots = if task.keeps_kernels { tiling.kernels * tiling.pieces() } else { 0 };
         algebra.select(domain);
-        algebra.multiplier().prepare(shape, slots + if sums_values { 3 } else { 0 }, task.threads)?;
+        algebra.multiplier().prepare(&shape, slots + if sums_values { 3 } else { 0 }, task.threads)?;
         if self.loaded.len() != slots {
             make_room(&mut self.loaded, slots)?;
             self.loaded.resize(slots, false);

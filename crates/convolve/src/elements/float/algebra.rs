@@ -9,7 +9,7 @@ use transform_core::simd::Simd;
 
 use super::sample::{Sample, all_finite};
 use super::{direct, stencil};
-use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
+use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
 use crate::algorithms::stencil::Stencil;
 use crate::job::Input;
 use crate::{Backend, Complex, SimdLevel};
@@ -95,8 +95,8 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     fn helper(&self) -> Self {
         Self { suspect: self.suspect.clone(), ..Self::new(self.level) }
     }
-    fn domains(&mut self) -> [Option<Domain>; 3] {
-        [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None]
+    fn domains(&mut self) -> Domains {
+        [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None, None]
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<T> {
         &mut *self.multiplier

@@ -1,10 +1,11 @@
 //! Convolution of plain integers: exact, or an error if an output does not fit.
 
 use super::Integer;
-use super::inputs::Inputs;
+use super::inputs::{Extent, Inputs};
 use super::lifted::Lifted;
 use super::wide::{Wide, Widen};
 use super::wrapping::Truncate;
+use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::terms;
 use crate::algorithms::outputs::Outputs;
 use crate::algorithms::partitioned::Partitioned;
@@ -36,11 +37,17 @@ impl<T: Integer> Checked<T> {
         }
     }
 
-    /// Tells both pipelines about the inputs, and says whether every output must fit.
+    /// Says whether every output must fit, and tells that pipeline or the other about the inputs.
     fn measure(&mut self, job: &Job<T>) -> bool {
-        let inputs = Inputs::of(job, self.whole.algebra.inputs.level);
-        (self.surely_fitting.algebra.inputs, self.whole.algebra.inputs) = (inputs, inputs);
-        (T::LEAST.is_below_zero() || !inputs.signed) && inputs.bound() * (1.0 + 1e-9) < T::GREATEST.magnitude() as f64
+        let inputs = Inputs::of(job, self.whole.algebra.level());
+        let must_fit = (T::LEAST.is_below_zero() || !inputs.signed)
+            && inputs.bound() * (1.0 + 1e-9) < Extent::between(T::default(), T::GREATEST).to_f64();
+        if must_fit {
+            self.surely_fitting.algebra.expect(inputs)
+        } else {
+            self.whole.algebra.expect(inputs)
+        }
+        must_fit
     }
 }
 
@@ -85,7 +92,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
     }
 
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        let algebra = Lifted::for_stream(Widen, taps, self.whole.algebra.inputs.level);
+        let algebra = Lifted::for_stream(Widen, taps, self.whole.algebra.level());
         Ok(Box::new(CheckedFilter(Partitioned::new(algebra, taps, method, chunk_len, None)?)))
     }
 

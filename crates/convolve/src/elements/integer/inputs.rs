@@ -35,10 +35,12 @@ impl Extent {
         Self::between(T::LEAST, T::GREATEST)
     }
 
-    fn between<T: Integer>(least: T, greatest: T) -> Self {
+    #[inline]
+    pub fn between<T: Integer>(least: T, greatest: T) -> Self {
         Self { magnitude: least.magnitude().max(greatest.magnitude()), has_negative: least.is_below_zero() }
     }
 
+    #[inline]
     pub fn to_f64(self) -> f64 {
         // Converting a `u128` is a slow library call.
         u64::try_from(self.magnitude).map_or_else(|_| self.magnitude as f64, |magnitude| magnitude as f64)
@@ -75,29 +77,35 @@ impl Inputs {
         Self::new(level, [Extent::of_type::<T>(), Extent::of(taps, level)], taps.len() as f64, false)
     }
 
+    #[inline]
     pub fn new(level: SimdLevel, extents: [Extent; 2], terms: f64, negacyclic: bool) -> Self {
         Self { level, extents, terms, signed: negacyclic || extents[0].has_negative || extents[1].has_negative }
     }
 
     /// No coefficient has a greater magnitude, but for a few roundings.
+    #[inline]
     pub fn bound(&self) -> f64 {
         self.extents[0].to_f64() * self.extents[1].to_f64() * self.terms
     }
 
+    #[inline]
     pub fn magnitude(&self) -> u128 {
         self.extents[0].magnitude.max(self.extents[1].magnitude)
     }
 
+    #[inline]
     pub fn has_negative(&self) -> bool {
         self.extents[0].has_negative || self.extents[1].has_negative
     }
 
     /// Whether each input fits in `bits` bits, its sign included.
+    #[inline]
     pub fn fit(&self, bits: u32) -> bool {
         self.magnitude() >> (bits - u32::from(self.has_negative())) == 0
     }
 
     /// The same inputs after reduction.
+    #[inline]
     pub fn reduced(mut self, modulus: Option<u64>) -> Self {
         if let Some(modulus) = modulus {
             self.extents = self

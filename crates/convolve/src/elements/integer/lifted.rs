@@ -6,7 +6,7 @@ use transform_core::backend::{Factor, Multiply, Operand, Shape};
 use super::Integer;
 use super::encoding::Encoding;
 use super::inputs::{Extent, Inputs};
-use crate::algorithms::algebra::{Algebra, DirectCost, Domain};
+use crate::algorithms::algebra::{Algebra, Demand, DirectCost, Domain, Domains};
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::Stencil;
 use crate::job::{Input, Job};
@@ -38,6 +38,22 @@ enum Primes {
     Wide(Crt<u64>),
 }
 
+impl Primes {
+    fn all(modulus: Option<u64>, level: SimdLevel) -> [Option<Self>; 4] {
+        // With fewer roots than this, hardly a transform is possible.
+        let candidate = modulus.filter(|modulus| modulus % 32 == 1);
+        let narrow = candidate.and_then(|modulus| Prime::<u32>::new(modulus).ok());
+        let wide = candidate.filter(|_| narrow.is_none()).and_then(|modulus| Prime::<u64>::new(modulus).ok());
+        let own = |level| narrow.map(|prime| Self::Narrow(Crt::single(prime, level)));
+        [
+            Some(Self::Narrow(Crt::new(modulus, level))),
+            Some(Self::Wide(Crt::new(modulus, level))),
+            own(level).or_else(|| wide.map(|prime| Self::Wide(Crt::single(prime, level)))),
+            if level == SimdLevel::Avx512 { own(SimdLevel::Avx2) } else { None },
+        ]
+    }
+}
+
 macro_rules! with_crt {
     ($primes:expr, $crt:ident => $body:expr) => {
         match $primes {
@@ -47,29 +63,33 @@ macro_rules! with_crt {
     };
 }
 
-/// The domains: the modulus itself, if it is a prime with roots; 30-bit primes; 50-bit primes.
-const OWN: usize = 0;
-const NARROW: usize = 1;
-const WIDE: usize = 2;
+/// The domains: 30-bit primes; 50-bit primes; the modulus itself, if it is a prime with
+/// roots; and that again in narrower vectors, whose shortest transform is shorter.
+const NARROW: usize = 0;
+const WIDE: usize = 1;
+const OWN: usize = 2;
+const OWN_SHORT: usize = 3;
+
+/// From this many terms in the shorter input, a prime's own transform beats direct sums.
+const LEAST_OWN_TERMS: usize = 48;
 
 pub struct Lifted<T, F> {
-    pub finish: F,
-    pub inputs: Inputs,
+    finish: F,
+    inputs: Inputs,
+    demand: Demand,
     /// Set up when first wanted.
-    primes: [Option<Primes>; 3],
-    counts: [usize; 3],
+    primes: [Option<Primes>; 4],
     selected: usize,
     element: std::marker::PhantomData<T>,
 }
 
 impl<T: Integer, F: Finish<T>> Lifted<T, F> {
     pub fn new(finish: F, level: SimdLevel) -> Self {
-        let inputs = Inputs::new(level, [Extent::default(); 2], 0.0, false);
         Self {
             finish,
-            inputs,
-            primes: [None, None, None],
-            counts: [1; 3],
+            inputs: Inputs::new(level, [Extent::default(); 2], 0.0, false),
+            demand: Demand::default(),
+            primes: Default::default(),
             selected: WIDE,
             element: std::marker::PhantomData,
         }
@@ -77,22 +97,32 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
 
     /// Ready for any signal against `taps`.
     pub fn for_stream(finish: F, taps: &[T], level: SimdLevel) -> Self {
-        Self { inputs: Inputs::of_stream(taps, level), ..Self::new(finish, level) }
+        let mut lifted = Self::new(finish, level);
+        lifted.expect(Inputs::of_stream(taps, level));
+        lifted
     }
 
+    pub fn finish(&self) -> F {
+        self.finish
+    }
+
+    /// Readies it for such inputs.
+    #[inline]
+    pub fn expect(&mut self, inputs: Inputs) {
+        let modulus = self.finish.modulus();
+        let reduced = inputs.reduced(modulus);
+        let (bound, signed) = (reduced.bound(), reduced.signed);
+        let narrow_suits = reduced.fit(32) && modulus.is_none_or(|modulus| modulus >> 32 == 0);
+        let narrow = if narrow_suits { Crt::<u32>::primes_for(bound, signed) } else { None };
+        let primes = [narrow, Crt::<u64>::primes_for(bound, signed)].map(|count| count.unwrap_or(0) as u8);
+        (self.inputs, self.demand) = (inputs, Demand { primes, signed });
+    }
+
+    #[inline]
     fn set_up(&mut self) {
-        if self.primes[WIDE].is_some() {
-            return;
+        if self.primes[WIDE].is_none() {
+            self.primes = Primes::all(self.finish.modulus(), self.inputs.level);
         }
-        let level = self.inputs.level;
-        self.primes[NARROW] = Some(Primes::Narrow(Crt::new(level)));
-        self.primes[WIDE] = Some(Primes::Wide(Crt::new(level)));
-        // With fewer roots than this, hardly a transform is possible.
-        let Some(modulus) = self.finish.modulus().filter(|modulus| modulus % 32 == 1) else { return };
-        self.primes[OWN] = match u32::try_from(modulus) {
-            Ok(_) => Prime::new(modulus).ok().map(|prime| Primes::Narrow(Crt::single(prime, level))),
-            Err(_) => Prime::new(modulus).ok().map(|prime| Primes::Wide(Crt::single(prime, level))),
-        };
     }
 
     fn active(&self) -> &Primes {
@@ -107,8 +137,8 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
         let modulus = self.finish.modulus();
         // Its own prime reduces any word; other primes must see residues, or the bound would not hold.
         let limit = |modulus: u64| match (self.selected, self.active()) {
-            (OWN, Primes::Narrow(_)) => u64::from(u32::MAX),
-            (OWN, Primes::Wide(_)) => u64::MAX,
+            (OWN.., Primes::Narrow(_)) => u64::from(u32::MAX),
+            (OWN.., Primes::Wide(_)) => u64::MAX,
             _ => modulus - 1,
         };
         let reduce = modulus.map(|modulus| (limit(modulus), modulus));
@@ -124,16 +154,18 @@ impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
     pub fn measured(&mut self, job: &Job<T>) -> &mut Self {
         let level = self.algebra.inputs.level;
         // A prime's own transform takes any words at the same cost, so a look would be wasted.
-        let is_own =
-            job.sequences().is_some() && job.a.len().min(job.b.len()) > 100 && job.method != Method::Direct && {
+        let is_own = job.sequences().is_some()
+            && job.a.len().min(job.b.len()) >= LEAST_OWN_TERMS
+            && job.method != Method::Direct
+            && {
                 self.algebra.set_up();
                 let own = self.algebra.primes[OWN].as_ref();
                 own.is_some_and(|own| with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len())))
             };
-        self.algebra.inputs = match is_own {
+        self.algebra.expect(match is_own {
             true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.is_negacyclic()),
             false => Inputs::of(job, level),
-        };
+        });
         self
     }
 }
@@ -172,35 +204,30 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
         Self::new(self.finish, self.inputs.level)
     }
     fn follow(&mut self, leader: &Self) {
-        (self.inputs, self.counts) = (leader.inputs, leader.counts);
+        (self.inputs, self.demand) = (leader.inputs, leader.demand);
         if leader.primes[WIDE].is_some() {
             self.set_up();
         }
     }
 
-    fn domains(&mut self) -> [Option<Domain>; 3] {
+    fn demand(&self) -> Demand {
+        self.demand
+    }
+
+    fn domains(&mut self) -> Domains {
         self.set_up();
-        let modulus = self.finish.modulus();
-        let inputs = self.inputs.reduced(modulus);
-        let (bound, narrow_suits) =
-            (inputs.bound(), inputs.fit(32) && modulus.is_none_or(|modulus| modulus >> 32 == 0));
         std::array::from_fn(|index| {
-            with_crt!(self.primes[index].as_ref().filter(|_| index != NARROW || narrow_suits)?, crt => {
-                self.counts[index] = if index == OWN { 1 } else { crt.primes_for(bound, inputs.signed)? };
-                Some(Domain { geometry: crt.geometry(), copies: self.counts[index], signed: index == OWN || inputs.signed })
-            })
+            let copies = self.demand.primes.get(index).map_or(1, |&count| count.into());
+            let geometry = with_crt!(self.primes[index].as_ref().filter(|_| copies > 0)?, crt => crt.geometry());
+            Some(Domain { geometry, copies, signed: index >= OWN || self.demand.signed })
         })
     }
 
+    #[inline]
     fn select(&mut self, domain: usize) -> &[u64] {
         self.selected = domain;
-        let count = self.counts[domain];
-        with_crt!(self.active_mut(), crt => {
-            if domain != OWN {
-                crt.use_primes(count);
-            }
-            crt.primes()
-        })
+        let count = self.demand.primes.get(domain).map_or(1, |&count| count.into());
+        with_crt!(self.active_mut(), crt => crt.use_primes(count))
     }
 
     fn multiplier(&mut self) -> &mut dyn Multiply<T> {
@@ -216,7 +243,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
 
 /// Each call goes to the multiplier of every prime in use.
 impl<T: Integer, F: Finish<T>> Multiply<T> for Lifted<T, F> {
-    fn prepare(&mut self, shape: Shape, slots: usize, threads: usize) -> Result<()> {
+    fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
         with_crt!(self.active_mut(), crt => crt.channels().try_for_each(|(_, each, _)| each.prepare(shape, slots, threads)))
     }
 

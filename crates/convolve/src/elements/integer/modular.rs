@@ -1,6 +1,6 @@
 //! Convolution modulo any number.
 
-use ntt_mod::crt::{Constant, Crt, Digits, Reducer};
+use ntt_mod::crt::{Constant, Crt, Digits};
 use transform_core::backend::STAGED;
 use transform_core::dispatch;
 use transform_core::simd::Simd;
@@ -11,7 +11,7 @@ use super::lifted::Finish;
 use super::narrow_sums::NarrowSums;
 use super::same_type::SameType;
 use crate::algorithms::algebra::DirectCost;
-use crate::algorithms::direct::{by_blocks, terms, with_few_taps};
+use crate::algorithms::direct::{by_blocks, terms, vectorized, with_few_taps};
 use crate::algorithms::stencil::{self, Stencil};
 use crate::job::Job;
 use crate::{SimdLevel, Word};
@@ -126,22 +126,50 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         }
     }
 
-    fn read<W: Word>(&self, _: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
-        let is_own_prime = crt.primes() == [self.modulus];
-        if is_own_prime && size_of::<T>() == size_of::<W>() {
-            return crt.read_first(start, bytemuck::cast_slice_mut(out));
-        }
-        let (reducer, mut digits) = (Reducer::new(crt.primes(), self.modulus), Digits::default());
-        for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
-            crt.read(start, out.len(), &mut digits);
-            if !is_own_prime {
-                crt.reduce(&mut digits, &reducer);
-            }
-            for (output, &residue) in out.iter_mut().zip(&digits.rows[0]) {
-                *output = T::truncate(residue.into());
-            }
+    fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
+        if !matches!(crt.primes(), &[prime] if prime == self.modulus) {
+            read_reduced(inputs.level, crt, start, out);
+        } else if const { size_of::<T>() == size_of::<W>() } {
+            crt.read_first(start, bytemuck::cast_slice_mut(out));
+        } else {
+            read_resized(inputs.level, crt, start, out);
         }
     }
+}
+
+#[inline(never)]
+fn read_reduced<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, out: &mut [T]) {
+    let mut digits = Digits::default();
+    for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
+        crt.read(start, out.len(), &mut digits);
+        crt.reduce(&mut digits);
+        resize(level, &digits.rows[0], out);
+    }
+}
+
+/// Reads residues modulo the one prime, into words of another size.
+#[inline(never)]
+fn read_resized<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, out: &mut [T]) {
+    let mut strip = [W::default(); STAGED];
+    for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
+        crt.read_first(start, &mut strip[..out.len()]);
+        resize(level, &strip, out);
+    }
+}
+
+fn resize<W: Word, T: Word>(level: SimdLevel, residues: &[W], out: &mut [T]) {
+    if const { size_of::<T>() == size_of::<W>() } {
+        return out.copy_from_slice(bytemuck::cast_slice(&residues[..out.len()]));
+    }
+    vectorized(
+        level,
+        #[inline(always)]
+        move |_| {
+            for (output, &residue) in out.iter_mut().zip(residues) {
+                *output = T::truncate(residue.into());
+            }
+        },
+    );
 }
 
 impl<T: Integer + Word> SameType<T> for Reduce {

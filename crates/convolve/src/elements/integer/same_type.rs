@@ -2,6 +2,7 @@
 
 use super::Integer;
 use super::lifted::{Finish, Lifted};
+use crate::algorithms::algebra::Algebra;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy};
@@ -20,13 +21,13 @@ pub trait SameType<T: Integer>: Finish<T, Out = T> {
 
 impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<Lifted<T, F>> {
     fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
-        self.algebra.finish.strategy(level)
+        self.algebra.finish().strategy(level)
     }
     fn zero(&self) -> T {
         T::default()
     }
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        self.algebra.finish.unplanned(self.algebra.inputs.level, a, b, out)
+        self.algebra.finish().unplanned(self.algebra.level(), a, b, out)
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
         self.measured(job).run_into(job, out)
@@ -35,7 +36,7 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<Lifted<T, F>> {
         Pipeline::explain(self.measured(job), job)
     }
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        let algebra = Lifted::for_stream(self.algebra.finish, taps, self.algebra.inputs.level);
+        let algebra = Lifted::for_stream(self.algebra.finish(), taps, self.algebra.level());
         Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len, None)?))
     }
     fn bytes(&self) -> usize {

@@ -1,0 +1,208 @@
+//! The loops over vectors of which a product is made, with their tables.
+//!
+//! The [walk](super::walk) and the memory know only elements, so they are
+//! compiled once for each element type and not for each arithmetic.
+
+use core::marker::PhantomData;
+use core::ops::Range;
+
+use super::leaf::{add_products, multiply_leaves};
+use super::passes::{ByLane, MAX_ROWS, STRIP_BYTES, run_layers, shared_pass};
+use super::transpose::{merge_from_lanes, split_into_lanes};
+use super::twiddles::Tables;
+use crate::butterfly::{FORWARD, INVERSE};
+use crate::interface::shape::Shape;
+use crate::machine::prefetch::{prefetch, prefetch_after};
+use crate::machine::unrolled::with_width;
+use crate::ring::lanes::Lanes;
+use crate::ring::packing::Packing;
+use crate::ring::powers::inverse_power_of_two;
+use crate::{Result, RootOfUnity};
+
+/// What happens to operand `a` at the bottom of the tree.
+#[derive(Clone, Copy)]
+pub(crate) enum Task<'a, T> {
+    /// Multiply by `b`, which comes down the tree with it.
+    Multiply,
+    /// Multiply by itself.
+    Square,
+    /// Multiply by values that [`Task::Evaluate`] left.
+    MultiplyBy(&'a [T]),
+    /// Stay there, as values.
+    Evaluate,
+    /// Start there, as values.
+    Interpolate,
+}
+
+/// The memory that belongs to one node.
+pub(crate) struct Block<'a, T> {
+    pub node: usize,
+    pub a: &'a mut [T],
+    /// Empty unless the task is [`Task::Multiply`].
+    pub b: &'a mut [T],
+    /// Two tiles for each thread that may work on this block.
+    pub tiles: &'a mut [T],
+}
+
+/// One tree of factors in one arithmetic. Its `memory` is whole vectors, lent as elements.
+pub(crate) trait Tree<E>: Send + Sync {
+    /// Sets one part of the first vectors from whole vectors of elements.
+    fn pack(&self, elements: &[E], part: usize, memory: &mut [E]);
+    fn clear(&self, memory: &mut [E]);
+    /// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
+    fn pass(&self, rows: &mut [&mut [E]], node: usize, direction: bool);
+    /// Does the task for a block that fits in the first-level cache. That leaves
+    /// memory idle, so it also fetches the `upcoming` addresses.
+    fn tile(&self, block: Block<E>, task: Task<E>, upcoming: Range<usize>);
+    /// `sum ← sum + a·b`, value by value.
+    fn add_products(&self, sum: &mut [E], a: &[E], b: &[E]);
+    /// Writes a product's first vectors into each part that is not empty. Says whether they are finite.
+    fn unpack(&self, memory: &[E], parts: [&mut [E]; 2]) -> bool;
+    /// The heap memory held.
+    fn bytes(&self) -> usize;
+}
+
+/// The tree in the vectors of `L`, into which `P` lays the elements.
+pub(crate) struct VectorTree<L: Lanes, P> {
+    ring: L,
+    tables: Tables<L>,
+    scale: L::Twiddle,
+    packing: PhantomData<P>,
+}
+
+impl<L: Lanes, P> VectorTree<L, P> {
+    pub fn new(ring: &L, shape: &Shape) -> Result<Self> {
+        let scale = ring.exact().mul(inverse_power_of_two(ring.exact(), shape.layers), ring.product_correction());
+        let tables = Tables::new(ring, shape.start, shape.top_layers, shape.lane_layers)?;
+        Ok(Self { ring: ring.clone(), tables, scale: ring.twiddle(scale), packing: PhantomData })
+    }
+}
+
+impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
+    fn pack(&self, elements: &[P::Element], part: usize, memory: &mut [P::Element]) {
+        let vectors = P::vectors_mut(memory);
+        self.ring.vectorize(
+            #[inline(always)]
+            move |ring| {
+                for (vector, elements) in vectors.iter_mut().zip(elements.chunks_exact(L::WIDTH)) {
+                    prefetch_after(elements, STRIP_BYTES);
+                    P::pack(ring, elements, part, vector);
+                }
+            },
+        );
+    }
+
+    fn clear(&self, memory: &mut [P::Element]) {
+        self.ring.vectorize(
+            #[inline(always)]
+            move |ring| P::vectors_mut(memory).fill(ring.zero()),
+        );
+    }
+
+    fn pass(&self, memory: &mut [&mut [P::Element]], node: usize, direction: bool) {
+        let mut rows: [&mut [L::Vector]; MAX_ROWS] = Default::default();
+        let rows = &mut rows[..memory.len()];
+        for (row, memory) in rows.iter_mut().zip(memory) {
+            *row = P::vectors_mut(memory);
+        }
+        match direction {
+            FORWARD => shared_pass::<L, FORWARD>(&self.ring, rows, &self.tables.forward.shared, node),
+            INVERSE => shared_pass::<L, INVERSE>(&self.ring, rows, &self.tables.inverse().shared, node),
+        }
+    }
+
+    fn tile(&self, Block { node, a, b, tiles }: Block<P::Element>, task: Task<P::Element>, upcoming: Range<usize>) {
+        let task = match task {
+            Task::Multiply => Task::Multiply,
+            Task::Square => Task::Square,
+            Task::MultiplyBy(kept) => Task::MultiplyBy(P::vectors(kept)),
+            Task::Evaluate => Task::Evaluate,
+            Task::Interpolate => Task::Interpolate,
+        };
+        let block = Block { node, a: P::vectors_mut(a), b: P::vectors_mut(b), tiles: P::vectors_mut(tiles) };
+        tile(&self.ring, &self.tables, block, task, upcoming);
+    }
+
+    fn add_products(&self, sum: &mut [P::Element], a: &[P::Element], b: &[P::Element]) {
+        add_products(&self.ring, P::vectors_mut(sum), P::vectors(a), P::vectors(b));
+    }
+
+    fn unpack(&self, memory: &[P::Element], [low, high]: [&mut [P::Element]; 2]) -> bool {
+        let (vectors, scale) = (&P::vectors(memory)[..low.len().max(high.len()) / L::WIDTH], self.scale);
+        self.ring.vectorize(
+            #[inline(always)]
+            move |ring| {
+                let (mut parts, mut sum) =
+                    ([low.chunks_exact_mut(L::WIDTH), high.chunks_exact_mut(L::WIDTH)], ring.zero());
+                for &vector in vectors {
+                    let scaled = ring.scale(vector, scale);
+                    sum = ring.add(sum, scaled);
+                    for (part, chunks) in parts[..P::PARTS].iter_mut().enumerate() {
+                        if let Some(elements) = chunks.next() {
+                            P::unpack(ring, scaled, part, elements);
+                        }
+                    }
+                }
+                ring.is_finite(sum)
+            },
+        )
+    }
+
+    fn bytes(&self) -> usize {
+        self.tables.bytes()
+    }
+}
+
+fn tile<L: Lanes>(
+    ring: &L,
+    tables: &Tables<L>,
+    block: Block<L::Vector>,
+    task: Task<L::Vector>,
+    upcoming: Range<usize>,
+) {
+    let (Block { node, a, b, tiles }, layers) = (block, tables.lane_layers);
+    let index = node - (1 << node.ilog2());
+    let heap = index << layers..(index + 1) << layers;
+    let (forward, inverse) = (&tables.forward, tables.inverse());
+    let forward_lanes = &forward.lanes[heap.clone()];
+    let evaluate = |coefficients: &[L::Vector], values: &mut [L::Vector]| {
+        with_width!(WIDTH of L => split_into_lanes::<L, _, WIDTH>(ring, coefficients, #[inline(always)] |_, &vector| vector, values, &forward.shared, node));
+        run_layers::<L, _, FORWARD>(ring, values, ByLane(forward_lanes), layers);
+    };
+
+    fetch_quarter(&upcoming, 0);
+    let (values, others) = tiles[..2 * a.len()].split_at_mut(a.len());
+    if matches!(task, Task::Interpolate) {
+        values.copy_from_slice(a);
+    } else {
+        evaluate(a, values);
+    }
+    let others = match task {
+        Task::Multiply => {
+            evaluate(b, others);
+            Some(&*others)
+        }
+        Task::Square => {
+            others.copy_from_slice(values);
+            Some(&*others)
+        }
+        Task::MultiplyBy(kept) => Some(&kept[index * a.len()..][..a.len()]),
+        Task::Evaluate => return a.copy_from_slice(values),
+        Task::Interpolate => None,
+    };
+    if let Some(others) = others {
+        fetch_quarter(&upcoming, 1);
+        multiply_leaves(ring, values, others, &forward_lanes[forward_lanes.len() / 2..]);
+    }
+    fetch_quarter(&upcoming, 2);
+    run_layers::<L, _, INVERSE>(ring, values, ByLane(&inverse.lanes[heap]), layers);
+    fetch_quarter(&upcoming, 3);
+    with_width!(WIDTH of L => merge_from_lanes::<L, _, WIDTH>(ring, values, a, #[inline(always)] |_, vector, place| *place = vector, &inverse.shared, node));
+}
+
+/// More at once would stall.
+#[inline(never)]
+fn fetch_quarter(addresses: &Range<usize>, quarter: usize) {
+    let bytes = addresses.len() / 4;
+    prefetch(addresses.start + quarter * bytes, bytes);
+}
