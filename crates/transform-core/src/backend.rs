@@ -12,6 +12,7 @@ pub use crate::jobs::plan::plan_axis;
 pub use crate::jobs::product::{multiplier, multiplier_of, packed_multiplier};
 pub use crate::jobs::transform::transformer;
 pub use crate::machine::buffer::{Buffer, advise_huge_pages, allocate};
+pub use crate::machine::prefetch::prefetch;
 pub use crate::machine::signals::Signals;
 pub use crate::machine::threads::{for_each_part, join, usable_threads};
 pub use crate::network::columns::is_smooth;

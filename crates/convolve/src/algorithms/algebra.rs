@@ -2,6 +2,7 @@
 
 use transform_core::backend::{Geometry, Multiply};
 
+use super::direct::is_short;
 use super::stencil::Stencil;
 use crate::job::Input;
 use crate::{Backend, SimdLevel};
@@ -47,10 +48,15 @@ pub trait Algebra: Send + Sync + 'static {
     fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
 
     fn direct_cost(&self) -> DirectCost;
+    /// Whether direct sums on inputs of these lengths are done before a route could be chosen.
+    #[inline]
+    fn is_surely_direct(n: usize, m: usize) -> bool {
+        is_short(n, m)
+    }
     /// The outputs of `a·b` from `start` on, as sums of products.
     fn direct(&self, a: &[Self::In], b: &[Self::In], start: usize, out: &mut [Self::Out]);
 
-    /// The outputs in a row of the blocks of [`stencil`](Self::stencil), unless `taps` must not meet padding.
+    /// The outputs in a vector of [`stencil`](Self::stencil), unless `taps` must not meet padding.
     fn stencil_width(&self, _taps: Input<Self::In>) -> Option<usize> {
         Some(1)
     }

@@ -28,10 +28,19 @@ pub fn terms<'a, T: Copy>(a: &'a [T], b: &'a [T], k: usize) -> impl Iterator<Ite
     a[low..high].iter().copied().zip(b[k + 1 - high..k + 1 - low].iter().rev().copied())
 }
 
-/// Whether direct sums would be done before a route could be chosen.
+/// The most terms in a short input.
+pub const SHORT: usize = 32;
+
+/// Whether both inputs are short, and neither is empty.
 #[inline]
 pub fn is_short(n: usize, m: usize) -> bool {
-    (n.wrapping_sub(1) | m.wrapping_sub(1)) < 32
+    (n.wrapping_sub(1) | m.wrapping_sub(1)) < SHORT
+}
+
+/// Whether one input is short, and neither is empty.
+#[inline]
+pub fn has_short(n: usize, m: usize) -> bool {
+    n.min(m).wrapping_sub(1) < SHORT
 }
 
 /// The most taps that [`with_few_taps`] takes.

@@ -6,6 +6,7 @@
 
 pub mod algebra;
 pub mod direct;
+pub mod long_multiplication;
 pub mod outputs;
 pub mod partitioned;
 pub mod pipeline;

@@ -3,7 +3,6 @@
 use transform_core::backend::Shape;
 
 use super::algebra::{Algebra, Domains};
-use super::direct::is_short;
 use super::outputs::{Destination, Outputs, Sink};
 use super::route::{Problem, Route, Step};
 use super::steps::{KeptKernel, Part, Receiver, Steps};
@@ -78,7 +77,7 @@ impl<A: Algebra> Pipeline<A> {
     fn solve_anew(&mut self, problem: Problem) -> Result<()> {
         let Problem { lens: [n, m], method, .. } = problem;
         // No transform is this fast, so the domains need not even be set up.
-        let is_direct = method == Method::Direct || (method != Method::Transform && is_short(n, m));
+        let is_direct = method == Method::Direct || (method != Method::Transform && A::is_surely_direct(n, m));
         let route = problem.solve(&if is_direct { Domains::default() } else { self.algebra.domains() });
         self.last = Some((problem, route.ok_or_else(|| Error::NoRoot { order: (n + m).next_power_of_two() as u64 })?));
         Ok(())

@@ -1,7 +1,13 @@
 //! Direct sums for a small kernel, over a block of rows that stays in registers.
 
+use transform_core::backend::prefetch;
+use transform_core::unrolled;
+
 /// Rows in a block. Each vector that is loaded serves as many as the kernel reaches.
-pub const ROWS: usize = 4;
+pub const ROWS: usize = 6;
+
+/// Rows this long belong to an array that is too large for the nearer caches.
+const LONG_ROW_BYTES: usize = 2 << 10;
 
 /// Rows of outputs, whose terms all lie inside `signal`.
 ///
@@ -15,7 +21,7 @@ pub struct Stencil<'a, T> {
     pub height: usize,
     /// At least [`ROWS`].
     pub rows: usize,
-    /// The outputs in a row: at least the width of a block.
+    /// The outputs in a row: at least a vector of them.
     pub len: usize,
     pub out_pitch: usize,
 }
@@ -48,49 +54,83 @@ pub trait Sums {
     }
 }
 
-/// Computes the outputs in blocks of [`ROWS`] rows of `VECTORS` vectors.
+/// Computes the outputs in blocks of [`ROWS`] rows of `VECTORS` vectors, and at the end of the rows, of one.
 #[inline(always)]
 pub fn by_blocks<S: Sums, const VECTORS: usize>(sums: &S, stencil: &Stencil<S::In>, out: &mut [S::Out]) {
     let Stencil { signal, pitch, columns, height, rows, len, out_pitch, .. } = *stencil;
-    let reach = columns.iter().max().map_or(0, |column| column + len);
-    for row in block_starts(rows, ROWS) {
+    let (reach, wide) = (columns.iter().max().map_or(0, |column| column + len), VECTORS * S::WIDTH);
+    // The last block overlaps the one before, so that all are whole.
+    for row in (0..rows.div_ceil(ROWS)).map(|index| (index * ROWS).min(rows - ROWS)) {
+        let mut band = Band { stencil, signal: &signal[row * pitch..], top: [&[]; ROWS + 2], out: Default::default() };
         let mut below = &mut out[row * out_pitch..];
-        let mut out_rows: [_; ROWS] =
-            std::array::from_fn(|_| &mut below.split_off_mut(..out_pitch.min(below.len())).unwrap_or_default()[..len]);
-        // Rows of one length share their bounds checks.
-        let signal_row = |index: usize| &signal[(row + index) * pitch..][..reach];
-        let top: [_; ROWS + 2] = std::array::from_fn(|index| signal_row(index.min(ROWS + height - 2)));
-        for start in block_starts(len, VECTORS * S::WIDTH) {
-            let mut block = Block { sums: [[sums.zero(); VECTORS]; ROWS], room: sums.capacity(), start, done: 0 };
-            if const { S::SHARES_LOADS } && height >= 3 {
-                block.add_rows::<3>(sums, stencil, |index| top[index]);
-                while block.done + 3 <= height {
-                    let done = block.done;
-                    block.add_rows::<3>(sums, stencil, |index| signal_row(done + index));
+        let mut upcoming = [
+            band.signal.as_ptr().wrapping_add((ROWS + height - 1) * pitch).addr(),
+            below.as_ptr().wrapping_add(ROWS * out_pitch).addr(),
+        ];
+        unrolled!(for index in 0..ROWS + 2, at most 8 => { band.top[index] = &band.signal[index.min(ROWS + height - 2) * pitch..][..reach] });
+        unrolled!(for index in 0..ROWS, at most 8 => {
+            band.out[index] = &mut below.split_off_mut(..out_pitch.min(below.len())).unwrap_or_default()[..len];
+        });
+        let mut start = 0;
+        while len >= wide && start + wide - S::WIDTH < len {
+            if len * size_of::<S::In>() >= LONG_ROW_BYTES {
+                for (address, bytes) in upcoming.iter_mut().zip([size_of::<S::In>(), size_of::<S::Out>()]) {
+                    prefetch(*address, ROWS * wide * bytes);
+                    *address = address.wrapping_add(ROWS * wide * bytes);
                 }
             }
-            while block.done < height {
-                let done = block.done;
-                if const { S::SHARES_LOADS } && done + 2 == height {
-                    block.add_rows::<2>(sums, stencil, |index| signal_row(done + index));
-                } else {
-                    block.add_rows::<1>(sums, stencil, |index| signal_row(done + index));
-                }
-            }
-            for (out, block_row) in out_rows.iter_mut().zip(&block.sums) {
-                let out = &mut out[start..][..VECTORS * S::WIDTH];
-                for (vector, &sum) in block_row.iter().enumerate() {
-                    sums.store(sum, &mut out[vector * S::WIDTH..][..S::WIDTH]);
-                }
-            }
+            band.block::<S, VECTORS>(sums, start.min(len - wide));
+            start += wide;
+        }
+        while const { VECTORS > 1 } && start < len {
+            band.block::<S, 1>(sums, start.min(len - S::WIDTH));
+            start += S::WIDTH;
         }
     }
 }
 
-/// The last block overlaps the one before, so that all are whole.
-#[inline(always)]
-fn block_starts(len: usize, block: usize) -> impl Iterator<Item = usize> {
-    (0..len.div_ceil(block)).map(move |index| (index * block).min(len - block))
+/// [`ROWS`] rows of outputs. Its rows have one length, so that they share their bounds checks.
+struct Band<'a, In, Out> {
+    stencil: &'a Stencil<'a, In>,
+    /// From the first term of the first row on.
+    signal: &'a [In],
+    /// Its first rows.
+    top: [&'a [In]; ROWS + 2],
+    out: [&'a mut [Out]; ROWS],
+}
+
+impl<In: Copy, Out> Band<'_, In, Out> {
+    /// Computes the block at `start` in the rows.
+    #[inline(always)]
+    fn block<S: Sums<In = In, Out = Out>, const VECTORS: usize>(&mut self, sums: &S, start: usize) {
+        let (stencil, height, reach) = (self.stencil, self.stencil.height, self.top[0].len());
+        let mut block = Block { sums: [[sums.zero(); VECTORS]; ROWS], room: sums.capacity(), start, done: 0 };
+        if const { S::SHARES_LOADS } && height >= 3 {
+            block.add_rows::<3>(
+                sums,
+                stencil,
+                #[inline(always)]
+                |index| self.top[index],
+            );
+        }
+        while block.done < height {
+            let (left, first) = (height - block.done, block.done);
+            let signal_row = |index: usize| &self.signal[(first + index) * stencil.pitch..][..reach];
+            if const { S::SHARES_LOADS } && left >= 3 && left != 4 {
+                block.add_rows::<3>(sums, stencil, signal_row);
+            } else if const { S::SHARES_LOADS } && left >= 2 {
+                block.add_rows::<2>(sums, stencil, signal_row);
+            } else {
+                block.add_rows::<1>(sums, stencil, signal_row);
+            }
+        }
+        unrolled!(for row in 0..ROWS, at most 8 => {
+            let out = &mut self.out[row][start..][..VECTORS * S::WIDTH];
+            for (vector, &sum) in block.sums[row].iter().enumerate() {
+                sums.store(sum, &mut out[vector * S::WIDTH..][..S::WIDTH]);
+            }
+        });
+    }
 }
 
 struct Block<S: Sums, const VECTORS: usize> {
@@ -112,12 +152,11 @@ impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
         stencil: &Stencil<'a, S::In>,
         signal_row: impl Fn(usize) -> &'a [S::In],
     ) {
-        let mut signal = [signal_row(0); ROWS + 2];
-        for index in 1..ROWS + TAPS - 1 {
-            signal[index] = &signal_row(index)[..signal[0].len()];
-        }
+        let mut signal: [&[S::In]; ROWS + 2] = [&[]; ROWS + 2];
+        unrolled!(for index in 0..ROWS + TAPS - 1, at most 8 => { signal[index] = signal_row(index) });
         self.done += TAPS;
-        let mut first_tap = stencil.height - self.done;
+        let (all_taps, height) = (stencil.taps, stencil.height);
+        let mut first_tap = height - self.done;
         for column in stencil.columns {
             if self.room == Some(0) {
                 self.sums.as_flattened_mut().iter_mut().for_each(
@@ -126,20 +165,27 @@ impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
                 );
                 self.room = sums.capacity();
             }
-            let taps = &stencil.taps[first_tap..first_tap + TAPS];
-            for (index, signal) in signal[..ROWS + TAPS - 1].iter().enumerate() {
-                let signal = &signal[self.start + column..][..VECTORS * S::WIDTH];
-                for vector in 0..VECTORS {
-                    let values = sums.load(&signal[vector * S::WIDTH..][..S::WIDTH]);
-                    for tap in 0..TAPS {
-                        if let Some(row) = self.sums.get_mut(index.wrapping_sub(tap)) {
-                            row[vector] = sums.add_product(row[vector], values, sums.tap(taps[TAPS - 1 - tap]));
-                        }
-                    }
-                }
-            }
-            (self.room, first_tap) = (self.room.map(|room| room - 1), first_tap + stencil.height);
+            let (column_taps, first) = (&all_taps[first_tap..first_tap + TAPS], self.start + column);
+            let mut taps = [sums.tap(column_taps[0]); TAPS];
+            unrolled!(for tap in 0..TAPS, at most 4 => { taps[tap] = sums.tap(column_taps[TAPS - 1 - tap]) });
+            unrolled!(for index in 0..ROWS + TAPS - 1, at most 8 => {
+                self.add_row(sums, index, &signal[index][first..][..VECTORS * S::WIDTH], &taps);
+            });
+            (self.room, first_tap) = (self.room.map(|room| room - 1), first_tap + height);
         }
+    }
+
+    /// Adds row `index` of the signal to each row of sums that one of `taps` takes it to.
+    #[inline(always)]
+    fn add_row<const TAPS: usize>(&mut self, sums: &S, index: usize, signal: &[S::In], taps: &[S::Tap; TAPS]) {
+        unrolled!(for vector in 0..VECTORS, at most 4 => {
+            let values = sums.load(&signal[vector * S::WIDTH..][..S::WIDTH]);
+            unrolled!(for tap in 0..TAPS, at most 4 => {
+                if let Some(row) = self.sums.get_mut(index.wrapping_sub(tap)) {
+                    row[vector] = sums.add_product(row[vector], values, taps[tap]);
+                }
+            });
+        });
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::options::Options;
-use crate::algorithms::direct::is_short;
+use crate::algorithms::direct::has_short;
 use crate::elements::ring::OverRing;
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
@@ -102,10 +102,17 @@ impl<T: Clone> Convolver<T> {
         }
     }
 
+    /// The options, once what was worked out from them is forgotten.
+    fn change(&mut self) -> &mut Options {
+        #[cfg(feature = "ndarray")]
+        drop(std::mem::take(&mut self.arrays));
+        &mut self.options
+    }
+
     /// Chooses the outputs. The default is [`Mode::Full`].
     #[must_use]
     pub fn with_mode(mut self, mode: Mode) -> Self {
-        self.options.mode = mode;
+        self.change().mode = mode;
         self
     }
 
@@ -114,7 +121,7 @@ impl<T: Clone> Convolver<T> {
     /// With any other, the cyclic modes and streams fail with [`Error::Unsupported`].
     #[must_use]
     pub fn with_boundary(mut self, boundary: Boundary) -> Self {
-        self.options.boundary = boundary;
+        self.change().boundary = boundary;
         self
     }
 
@@ -137,7 +144,7 @@ impl<T: Clone> Convolver<T> {
     /// ```
     #[must_use]
     pub fn with_axes(mut self, axes: &[usize]) -> Self {
-        self.options.axes = Some(axes.to_vec());
+        self.change().axes = Some(axes.to_vec());
         self
     }
 
@@ -161,7 +168,7 @@ impl<T: Clone> Convolver<T> {
     /// ```
     #[must_use]
     pub fn with_correlation(mut self, correlate: bool) -> Self {
-        self.options.correlate = correlate;
+        self.change().correlate = correlate;
         self
     }
 
@@ -202,7 +209,7 @@ impl<T: Clone> Convolver<T> {
     pub fn convolve_into(&mut self, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
         let plain = self.options.are_plain();
         if plain
-            && is_short(a.len(), b.len())
+            && has_short(a.len(), b.len())
             && out.len() + 1 == a.len() + b.len()
             && self.strategy.unplanned(a, b, out)
         {

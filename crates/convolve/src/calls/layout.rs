@@ -16,11 +16,25 @@ pub struct Layout {
     /// The axes that matter, which are those with more than one element, and their numbers.
     pub spans: Vec<Span>,
     pub axes: Vec<usize>,
+    /// The shapes of the inputs, one after the other, and the number of outputs, while the rest is right for them.
+    inputs: Vec<usize>,
+    outputs: Option<usize>,
 }
 
 impl Layout {
-    /// Returns the number of outputs.
+    /// Returns the number of outputs. The options must be the same each time.
+    #[inline]
     pub fn arrange(&mut self, options: &Options, a: &[usize], b: &[usize]) -> Result<usize> {
+        if let Some(outputs) = self.outputs.filter(|_| a.len() == b.len() && self.inputs.iter().eq(a.iter().chain(b))) {
+            return Ok(outputs);
+        }
+        self.outputs = None;
+        self.inputs.clear();
+        self.inputs.extend(a.iter().chain(b));
+        self.arrange_anew(options, a, b).inspect(|&outputs| self.outputs = Some(outputs))
+    }
+
+    fn arrange_anew(&mut self, options: &Options, a: &[usize], b: &[usize]) -> Result<usize> {
         if a.len() != b.len() {
             return Err(Error::AxesMismatch { first: a.len(), second: b.len() });
         }

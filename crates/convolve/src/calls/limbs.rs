@@ -3,7 +3,7 @@
 use transform_core::backend::check_len;
 
 use super::cache::{Cached, with_cached};
-use crate::algorithms::direct::terms;
+use crate::algorithms::long_multiplication;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::integer::lifted::Lifted;
 use crate::elements::integer::wide::{Wide, Widen};
@@ -23,7 +23,7 @@ impl Cached for Columns {
 }
 
 /// Up to this many limbs in the shorter factor, long multiplication wins.
-const LONG_MULTIPLICATION_LIMBS: usize = 44;
+const LONG_MULTIPLICATION_LIMBS: usize = 100;
 
 /// The product of two unsigned integers, each given as 64-bit limbs, least significant first.
 ///
@@ -61,19 +61,7 @@ pub fn multiply_limbs_into(a: &[u64], b: &[u64], product: &mut [u64]) -> Result<
     if a.len().min(b.len()) > LONG_MULTIPLICATION_LIMBS {
         return multiply_in_base(a, b, product, |column| column.shift_out(0));
     }
-    if a.is_empty() || b.is_empty() {
-        product.fill(0);
-        return Ok(());
-    }
-    let mut column = Column::default();
-    for (k, limb) in product.iter_mut().enumerate() {
-        let (mut low, mut high) = (u128::from(column.0[0]) | u128::from(column.0[1]) << 64, 0);
-        for (x, y) in terms(a, b, k) {
-            let (sum, carry) = low.overflowing_add(u128::from(x) * u128::from(y));
-            (low, high) = (sum, high + u64::from(carry));
-        }
-        (*limb, column) = (low as u64, Wide([(low >> 64) as u64, high, 0]));
-    }
+    long_multiplication::multiply(a, b, product);
     Ok(())
 }
 

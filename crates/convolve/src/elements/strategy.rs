@@ -15,7 +15,7 @@ pub trait Strategy<T>: Send + Sync {
     /// Makes a reversed kernel into the one that correlates.
     fn conjugate(&self, _values: &mut [T]) {}
 
-    /// Tries the full product of [short](is_short) inputs as direct sums, with no planning.
+    /// Tries the full product as direct sums, with no planning, if that is surely fastest. One input is short.
     fn unplanned(&self, _a: &[T], _b: &[T], _out: &mut [T]) -> bool {
         false
     }

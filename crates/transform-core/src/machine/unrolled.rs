@@ -2,15 +2,17 @@
 
 /// `for $index in 0..$count`, with `$count` a constant up to 16, written out in
 /// full so that an array indexed by `$index` is sure to live in registers.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! unrolled {
     (for $index:ident in 0..$count:expr, at most 4 => $body:block) => {
-        unrolled!(@ $index, $count, $body, 0 1 2 3)
+        $crate::unrolled!(@ $index, $count, $body, 0 1 2 3)
     };
     (for $index:ident in 0..$count:expr, at most 8 => $body:block) => {
-        unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7)
+        $crate::unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7)
     };
     (for $index:ident in 0..$count:expr => $body:block) => {
-        unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+        $crate::unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
     (@ $index:ident, $count:expr, $body:block, $($value:literal)*) => {{
         const { assert!($count as usize <= [$($value),*].len()) };
@@ -20,7 +22,7 @@ macro_rules! unrolled {
         })*
     }};
 }
-pub(crate) use unrolled;
+pub(crate) use crate::unrolled;
 
 /// Evaluates `$call` with the constant `$name` set to `$value`, which is one of
 /// the `$case`s. Only the cases for which `$possible` holds are compiled.

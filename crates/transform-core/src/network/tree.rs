@@ -119,7 +119,9 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
             Task::Evaluate => Task::Evaluate,
             Task::Interpolate => Task::Interpolate,
         };
-        let block = Block { node, a: P::vectors_mut(a), b: P::vectors_mut(b), tiles: P::vectors_mut(tiles) };
+        // An empty slice need not be aligned.
+        let b = if b.is_empty() { &mut [] } else { P::vectors_mut(b) };
+        let block = Block { node, a: P::vectors_mut(a), b, tiles: P::vectors_mut(tiles) };
         tile(&self.ring, &self.tables, block, task, upcoming);
     }
 

@@ -3,7 +3,7 @@
 use super::costs::{Costs, ROW_NANOS};
 use super::tiling::{CACHE_LINE, SHORT_AXIS, TILE_BYTES, Tiling, Way, even_step};
 use crate::Method;
-use crate::algorithms::algebra::DirectCost;
+use crate::algorithms::algebra::{DirectCost, Domains};
 use crate::algorithms::stencil::ROWS;
 use crate::job::Span;
 
@@ -24,7 +24,7 @@ const STENCIL_ROW_COLUMNS: f32 = 1.5;
 impl Tiling {
     /// Becomes the fastest tiling. Returns false if the method needs a transform that no domain has.
     /// `spare` is scratch.
-    pub fn choose(&mut self, spans: &[Span], costs: &Costs, spare: &mut Self) -> bool {
+    pub fn choose(&mut self, spans: &[Span], costs: &Costs, domains: &Domains, spare: &mut Self) -> bool {
         self.nanos = f32::INFINITY;
         if costs.method != Method::Transform {
             self.start(spans, costs).by_rows(costs);
@@ -36,7 +36,7 @@ impl Tiling {
             }
         }
         let limit = self.nanos / if costs.rounds { DIRECT_PREFERENCE } else { 1.0 };
-        if spare.start(spans, costs).by_products(costs, limit) {
+        if spare.start(spans, costs).by_products(costs, domains, limit) {
             std::mem::swap(self, spare);
         }
         self.nanos.is_finite()
@@ -86,7 +86,7 @@ impl Tiling {
         let is_tall = cuts[row].piece > SHORT_AXIS;
         let cut = &mut self.cuts[line];
         let row_bytes = if costs.transposed || is_tall { SHORT_ROW_BYTES } else { ROW_BYTES };
-        cut.step = even_step(cut.window.len(), (row_bytes / costs.element_bytes / channels).max(cut.piece), width);
+        cut.step = even_step(cut.window.len(), (row_bytes / costs.element_bytes / channels).max(cut.piece), 2 * width);
         cut.extent = cut.step.max(width.div_ceil(channels)) + cut.piece - 1;
         if channels == 1 && cut.extent > 2 * SHORT_AXIS {
             cut.extent = cut.extent.next_multiple_of((CACHE_LINE / costs.element_bytes).max(1));

@@ -1,7 +1,7 @@
 //! What the choice of tiles depends on.
 
 use crate::Method;
-use crate::algorithms::algebra::{DirectCost, Domains};
+use crate::algorithms::algebra::{Demand, DirectCost};
 
 const COPY_NANOS_PER_BYTE: f32 = 0.03;
 const STRIDED_COPY_NANOS: f32 = 1.0;
@@ -20,9 +20,9 @@ pub struct Costs {
     pub rounds: bool,
     pub element_bytes: usize,
     pub direct: DirectCost,
-    /// The outputs in a row of a stencil's block, if a stencil may be used.
+    /// The outputs in a stencil's vector, if a stencil may be used.
     pub stencil_width: Option<usize>,
-    pub domains: Domains,
+    pub demand: Demand,
 }
 
 impl Costs {

@@ -87,10 +87,12 @@ impl Cut {
         self.extent = if self.tight { self.tight_extent() } else { step + piece - 1 };
     }
 
+    #[inline]
     pub fn tiles(&self) -> usize {
         self.window.len().div_ceil(self.step)
     }
 
+    #[inline]
     pub fn pieces(&self) -> usize {
         self.taps.len().div_ceil(self.piece)
     }
@@ -115,6 +117,7 @@ impl Cut {
     }
 
     /// Moves on to a tile.
+    #[inline]
     pub fn go_to_tile(&mut self, tile: usize) {
         self.outputs = tile * self.step..self.window.len().min((tile + 1) * self.step);
     }
@@ -126,11 +129,13 @@ impl Cut {
     }
 
     /// The position in the signal that the first output has under the first tap.
+    #[inline]
     fn first_position(&self) -> isize {
         (self.window.start + self.outputs.start) as isize - self.current_taps.start as isize
     }
 
     /// The positions of the signal that the current tile holds. They may be past its ends.
+    #[inline]
     pub fn positions(&self) -> Range<isize> {
         let first = self.first_position();
         let reached = first + 1 - self.piece as isize..first + self.outputs.len() as isize;
@@ -138,6 +143,7 @@ impl Cut {
     }
 
     /// The part of the current tile that is not padding.
+    #[inline]
     pub fn filled(&self) -> Range<usize> {
         let Range { start, end } = self.positions();
         match self.boundary {
@@ -149,6 +155,7 @@ impl Cut {
     }
 
     /// Where the first output lies in the product of the tile and the piece.
+    #[inline]
     pub fn dropped(&self) -> usize {
         (self.first_position() - self.positions().start) as usize
     }
@@ -165,6 +172,7 @@ impl Cut {
     }
 
     /// The indices of the kernel that the current tile needs.
+    #[inline]
     pub fn kernel_indices(&self) -> Range<usize> {
         match self.kernel_varies {
             true => self.window.start + self.outputs.start..self.window.start + self.outputs.end,

@@ -97,18 +97,20 @@ impl<A: Algebra> Tiles<A> {
             element_bytes: size_of::<A::In>().max(1),
             direct: algebra.direct_cost(),
             stencil_width: if const { cfg!(feature = "ndarray") } { algebra.stencil_width(kernel) } else { None },
-            domains: if method == Method::Direct { Domains::default() } else { algebra.domains() },
+            demand: algebra.demand(),
         };
         if self.costs != Some(costs) || self.spans != spans {
             self.costs = None;
             self.workers().for_each(Worker::forget_tiling);
             let outputs = count_elements(spans.iter().map(|span| span.window().len()))?;
-            if !self.tiling.choose(spans, &costs, &mut self.spare) {
+            let domains = if method == Method::Direct { Domains::default() } else { algebra.domains() };
+            if !self.tiling.choose(spans, &costs, &domains, &mut self.spare) {
                 return Err(Error::NoRoot { order: (outputs as u64).next_power_of_two() });
             }
             let columns = self.tiling.column_count();
             make_room(&mut self.tiling.columns, columns)?;
             self.tiling.list_columns();
+            self.tiling.count_bands();
             spans.clone_into(&mut self.spans);
             self.costs = Some(costs);
         }
@@ -120,7 +122,7 @@ impl<A: Algebra> Tiles<A> {
         let spans = job.spans();
         let is_linear = spans.iter().all(|span| matches!(span.target, Target::Window(_)));
         match destination {
-            Destination::Slice(out) if is_linear => self.compute(algebra, job, 0..self.tiling.bands(), out),
+            Destination::Slice(out) if is_linear => self.compute(algebra, job, 0..self.tiling.bands, out),
             Destination::InOrder(sink) if is_linear => {
                 self.in_order(algebra, job, &mut |_, first, band| send(sink, first, band))
             }
@@ -143,7 +145,7 @@ impl<A: Algebra> Tiles<A> {
 
     /// Hands the outputs of the linear product to `receive`, a few bands at a time.
     fn in_order(&mut self, algebra: &mut A, job: &Job<A::In>, receive: Receiver<A>) -> Result<()> {
-        let (bands, threads) = (self.tiling.bands(), usable_threads(job.threads, self.tiling.nanos));
+        let (bands, threads) = (self.tiling.bands, usable_threads(job.threads, self.tiling.nanos));
         let at_once =
             if threads == 1 { 1 } else { threads * (bands as f32 * ROUND_NANOS / self.tiling.nanos).max(2.0) as usize };
         let mut buffer = std::mem::replace(&mut self.band, Buffer::new());
@@ -203,12 +205,7 @@ fn share<A: Algebra>(
     let (tiling, workers) = (task.tiling, helpers.len() + 1);
     let (ours, theirs) = helpers.split_at_mut((workers - 1) / 2);
     let Some(((their_algebra, their_worker), theirs)) = theirs.split_first_mut() else {
-        return worker.run(
-            algebra,
-            task,
-            bands.start * tiling.tiles_in_band()..bands.end * tiling.tiles_in_band(),
-            out,
-        );
+        return worker.run(algebra, task, bands.start * tiling.tiles_in_band..bands.end * tiling.tiles_in_band, out);
     };
     let middle = bands.start + bands.len() * (ours.len() + 1) / workers;
     let (low, high) = out.split_at_mut(tiling.first_output(middle) - tiling.first_output(bands.start));

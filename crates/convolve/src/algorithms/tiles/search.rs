@@ -3,7 +3,7 @@
 use super::costs::{Costs, ROW_NANOS};
 use super::cut::Cut;
 use super::tiling::{Tiling, Way};
-use crate::algorithms::algebra::Domain;
+use crate::algorithms::algebra::{Domain, Domains};
 use crate::algorithms::route::KEPT_SHARE;
 
 /// A transform of fewer points is mostly set-up.
@@ -14,10 +14,10 @@ const SLOWDOWN: f32 = 0.06;
 
 impl Tiling {
     /// Returns false unless transforms take less than `limit`.
-    pub(super) fn by_products(&mut self, costs: &Costs, mut limit: f32) -> bool {
+    pub(super) fn by_products(&mut self, costs: &Costs, domains: &Domains, mut limit: f32) -> bool {
         let least_per_point =
             |domain: &Domain| domain.geometry.at_least(1024).map_or(0.0, |shape| shape.nanos / shape.len as f32);
-        let Some(per_point) = costs.domains.iter().flatten().map(least_per_point).reduce(f32::min) else {
+        let Some(per_point) = domains.iter().flatten().map(least_per_point).reduce(f32::min) else {
             return false;
         };
         let could_win = |points: f32, limit: f32| points * per_point / 2.0 < limit;
@@ -32,7 +32,7 @@ impl Tiling {
         // The search is repeated up to its best point, which saves keeping a copy.
         let mut best = None;
         self.search(|tiling, round| {
-            if let Some((nanos, way)) = tiling.cheapest_product(costs).filter(|&(nanos, _)| nanos < limit) {
+            if let Some((nanos, way)) = tiling.cheapest_product(costs, domains).filter(|&(nanos, _)| nanos < limit) {
                 (limit, best) = (nanos, Some((round, way)));
             }
             could_win(
@@ -85,7 +85,7 @@ impl Tiling {
     }
 
     /// The time and the way of the fastest product that holds a tile.
-    fn cheapest_product(&self, costs: &Costs) -> Option<(f32, Way)> {
+    fn cheapest_product(&self, costs: &Costs, domains: &Domains) -> Option<(f32, Way)> {
         let volume =
             self.cuts.iter().filter(|cut| cut.sums).try_fold(1_usize, |volume, cut| volume.checked_mul(cut.extent))?;
         let (products, pieces) = (self.products(), self.product_over(|_, cut| cut.pieces() as f32));
@@ -94,7 +94,7 @@ impl Tiling {
         let is_strided = self.cuts.iter().rfind(|cut| cut.sums || cut.window.len() > 1).is_some_and(|cut| !cut.sums);
         let copy = volume as f32 * costs.copy_nanos(is_strided) + (volume / row_len) as f32 * ROW_NANOS / 2.0;
         let may_sum = pieces > 1.0 && self.cuts.iter().all(|cut| cut.sums || cut.window.len() == 1);
-        let choices = costs.domains.iter().enumerate().flat_map(|choice| [(choice, false), (choice, true)]);
+        let choices = domains.iter().enumerate().flat_map(|choice| [(choice, false), (choice, true)]);
         let ways =
             choices.filter(|&(_, sums_values)| may_sum || !sums_values).filter_map(|((index, domain), sums_values)| {
                 let Domain { geometry, copies: primes, .. } = (*domain)?;

@@ -40,6 +40,9 @@ pub struct Tiling {
     pub taps_len: usize,
     /// How many kernels there are along the axes that are not convolved.
     pub kernels: usize,
+    /// A band is the fewest consecutive tiles whose outputs are consecutive too.
+    pub bands: usize,
+    pub tiles_in_band: usize,
     pub nanos: f32,
 }
 
@@ -71,13 +74,9 @@ impl Tiling {
         &self.order[self.order.len() - self.inner..]
     }
 
-    /// A band is the fewest consecutive tiles whose outputs are consecutive too.
-    pub fn tiles_in_band(&self) -> usize {
-        self.cuts.iter().skip_while(|cut| cut.step == 1).skip(1).map(Cut::tiles).product()
-    }
-
-    pub fn bands(&self) -> usize {
-        self.cuts.iter().map(Cut::tiles).product::<usize>() / self.tiles_in_band()
+    pub fn count_bands(&mut self) {
+        self.tiles_in_band = self.cuts.iter().skip_while(|cut| cut.step == 1).skip(1).map(Cut::tiles).product();
+        self.bands = self.cuts.iter().map(Cut::tiles).product::<usize>() / self.tiles_in_band;
     }
 
     /// Where a band starts among the outputs. The one after the last starts at their end.
@@ -85,7 +84,7 @@ impl Tiling {
         let place = |(start, rest): (usize, usize), cut: &Cut| {
             (start + rest % cut.tiles() * cut.step * cut.pitch.out, rest / cut.tiles())
         };
-        let (start, past_end) = self.cuts.iter().rev().fold((0, band * self.tiles_in_band()), place);
+        let (start, past_end) = self.cuts.iter().rev().fold((0, band * self.tiles_in_band), place);
         start + past_end * self.cuts[0].window.len() * self.cuts[0].pitch.out
     }
 

@@ -10,9 +10,13 @@ use transform_core::simd::Simd;
 use super::sample::{Sample, all_finite};
 use super::{direct, stencil};
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
+use crate::algorithms::direct::{SHORT, is_short};
 use crate::algorithms::stencil::Stencil;
 use crate::job::Input;
 use crate::{Backend, Complex, SimdLevel};
+
+/// A signal this short is filtered by a few taps in less time than threads would need.
+const SHORT_SIGNAL: usize = 1 << 14;
 
 /// A sample's vector arithmetic. It is not generic, so that it is compiled here and not by the caller.
 pub trait Vectorized: Sample {
@@ -81,6 +85,10 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         let per_byte = if matches!(self.level, SimdLevel::Avx512 | SimdLevel::Avx2) { 0.0055 } else { 0.018 };
         let per_term = per_byte * (size_of::<T>() * T::PARTS) as f32;
         DirectCost { per_term, per_output: 6.0 * per_term }
+    }
+    #[inline]
+    fn is_surely_direct(n: usize, m: usize) -> bool {
+        is_short(n, m) || (T::PARTS == 1 && n.min(m) <= SHORT && n.max(m) <= SHORT_SIGNAL)
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         T::direct(self.level, a, b, start, out);

@@ -20,6 +20,15 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     if const { T::PARTS == 1 } && dot::suits::<S>(b.len(), out.len()) {
         return dot::run(simd, reals(a), reals(b), start, reals_mut(out));
     }
+    if const { T::PARTS == 1 && S::LANES > 1 } && b.len() <= 2 * RUN && out.len() >= S::LANES {
+        let sums = FloatSums { simd, sample: PhantomData };
+        if simd.vectorize(
+            #[inline(always)]
+            || sums.by_few_taps(a, b, start, out),
+        ) {
+            return;
+        }
+    }
     simd.vectorize(
         #[inline(always)]
         move || by_blocks::<_, ROOM>(&FloatSums { simd, sample: PhantomData }, a, b, start, out),
@@ -37,6 +46,56 @@ struct FloatSums<S, T> {
 impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
     /// Vectors in a block: enough independent sums to hide the latency of a multiply-add.
     const VECTORS: usize = if size_of::<S::Vector>() == 64 { 4 } else { 8 / T::PARTS };
+
+    /// The outputs of a real `a·b` from `start` on, with no copy of the ends of `a`. There must be a vector of them.
+    /// Gives up unless the taps are finite, since they meet zeros there.
+    #[inline(always)]
+    fn by_few_taps(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
+        if !all_finite(b) {
+            return false;
+        }
+        let last_vector = out.len() - S::LANES;
+        let mut inside = (b.len() - 1).saturating_sub(start)..a.len().saturating_sub(start).min(out.len());
+        if inside.len() < Self::LEN {
+            inside = out.len()..out.len();
+        }
+        let mut offset = 0;
+        while offset < out.len() {
+            if inside.contains(&offset) {
+                offset = inside.end;
+                continue;
+            }
+            let first = offset.min(last_vector);
+            self.simd.store(self.clipped(reals(a), reals(b), start + first), reals_mut(&mut out[first..]));
+            offset += S::LANES;
+        }
+        // These come last, so that each output has the same bits wherever the blocks are cut.
+        let mut offset = inside.start;
+        while offset < inside.end {
+            let first = offset.min(inside.end - Self::LEN);
+            let (mut sums, block) = (self.start(), &mut out[first..][..Self::LEN]);
+            self.add_run(&mut sums, &a[start + first + 1 - b.len()..][..b.len() + Self::LEN - 1], b);
+            self.finish(sums, block);
+            // A store that straddles two cache lines takes twice as long.
+            let misaligned = block.as_ptr().addr() % size_of::<S::Vector>() / size_of::<T>();
+            offset += Self::LEN - if inside.len() > 4 * Self::LEN { misaligned } else { 0 };
+        }
+        true
+    }
+
+    /// The vector of outputs from `first` on, with zeros beyond the ends of `a`.
+    #[inline(always)]
+    fn clipped(&self, a: &[T::Real], b: &[T::Real], first: usize) -> S::Vector {
+        let (s, taps) = (self.simd, &b[(first + 1).saturating_sub(a.len())..b.len().min(first + S::LANES)]);
+        let skipped = first.saturating_sub(b.len() - 1);
+        let (mut position, mut sum) =
+            ((first - skipped) as i32 + 1 - b.len().min(first + S::LANES) as i32, s.splat(Zero::zero()));
+        for &tap in taps.iter().rev() {
+            sum = s.mul_add(s.load_clipped(&a[skipped..], position), s.splat(tap), sum);
+            position += 1;
+        }
+        sum
+    }
 
     #[inline(always)]
     fn merge(&self, sums: &mut [S::Vector; 8], others: &[S::Vector; 8]) {

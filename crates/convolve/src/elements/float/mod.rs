@@ -20,7 +20,7 @@ use num_traits::Float;
 use self::algebra::{FloatAlgebra, Vectorized};
 use self::sample::{Sample, all_finite, exponent_of, greatest, reals, reals_mut, times_two_to, to_f64, two_to};
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::with_few_taps;
+use crate::algorithms::direct::{FEW_TAPS, is_short, with_few_taps};
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::kronecker::Kronecker;
@@ -32,10 +32,15 @@ use crate::{Error, Explanation, Method, Result, SimdLevel};
 /// See [`Strategy::unplanned`].
 #[inline]
 pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
-    if !with_few_taps(a, b, out, T::zero(), |sum, x, y| sum + x * y, |sum| sum) {
-        T::direct(level(), a, b, 0, out);
+    let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    if signal.len() <= FEW_TAPS || (T::PARTS == 2 && is_short(a.len(), b.len()) && taps.len() <= FEW_TAPS) {
+        return with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, |sum| sum);
     }
-    true
+    let is_quick = FloatAlgebra::<T>::is_surely_direct(a.len(), b.len());
+    if is_quick {
+        T::direct(level(), signal, taps, 0, out);
+    }
+    is_quick
 }
 
 /// Between this and its reciprocal, products and their sums are far from both ends of the range.

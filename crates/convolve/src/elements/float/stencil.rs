@@ -11,13 +11,12 @@ use crate::SimdLevel;
 use crate::algorithms::stencil::{Stencil, Sums, by_blocks, one_by_one};
 
 /// Twelve sums, three taps and a load fill sixteen registers. A complex sum takes two.
-const REAL_VECTORS: usize = 3;
+const REAL_VECTORS: usize = 2;
 const COMPLEX_VECTORS: usize = 1;
 
-/// The outputs in a row of a block.
+/// The outputs in a vector.
 pub fn width<T: Sample>(level: SimdLevel) -> usize {
-    let lanes = level.lanes(size_of::<T::Real>());
-    if T::PARTS == 1 { REAL_VECTORS * lanes } else { COMPLEX_VECTORS * lanes.div_ceil(2) }
+    level.lanes(size_of::<T::Real>()).div_ceil(T::PARTS)
 }
 
 pub fn run<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, stencil: &Stencil<T>, out: &mut [T]) {

@@ -6,7 +6,7 @@ use super::lifted::Lifted;
 use super::wide::{Wide, Widen};
 use super::wrapping::Truncate;
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::terms;
+use crate::algorithms::direct::{is_short, terms};
 use crate::algorithms::outputs::Outputs;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
@@ -75,7 +75,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
     }
 
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        unplanned(a, b, out)
+        is_short(a.len(), b.len()) && unplanned(a, b, out)
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {

@@ -63,12 +63,10 @@ macro_rules! with_crt {
     };
 }
 
-/// The domains: 30-bit primes; 50-bit primes; the modulus itself, if it is a prime with
+/// The domains are 30-bit primes; 50-bit primes; the modulus itself, if it is a prime with
 /// roots; and that again in narrower vectors, whose shortest transform is shorter.
-const NARROW: usize = 0;
 const WIDE: usize = 1;
 const OWN: usize = 2;
-const OWN_SHORT: usize = 3;
 
 /// From this many terms in the shorter input, a prime's own transform beats direct sums.
 const LEAST_OWN_TERMS: usize = 48;

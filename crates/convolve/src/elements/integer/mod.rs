@@ -13,6 +13,8 @@ pub mod modular;
 mod narrow_sums;
 pub mod same_type;
 pub mod wide;
+#[cfg(target_arch = "x86_64")]
+mod wide_sums;
 pub mod wrapping;
 
 use bytemuck::Pod;

@@ -1,15 +1,17 @@
 //! Convolution modulo any number.
 
-use ntt_mod::crt::{Constant, Crt, Digits};
+use ntt_mod::crt::{Constant, Crt, Digits, strict_add, strict_mul};
 use transform_core::backend::STAGED;
 use transform_core::dispatch;
-use transform_core::simd::Simd;
+use transform_core::simd::{Portable, Simd, Words};
 
 use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
 use super::narrow_sums::NarrowSums;
 use super::same_type::SameType;
+#[cfg(target_arch = "x86_64")]
+use super::wide_sums::{DIGIT_BITS, WideSums};
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::{by_blocks, terms, vectorized, with_few_taps};
 use crate::algorithms::stencil::{self, Stencil};
@@ -19,7 +21,7 @@ use crate::{SimdLevel, Word};
 /// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Sums each output in full, and divides once.
 #[inline]
 pub fn unplanned<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
-    with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus, |x| x % modulus))
+    with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus))
 }
 
 /// A sum of products of words.
@@ -36,12 +38,17 @@ impl Sum {
         Self { low, carries: self.carries + u64::from(carry && T::BITS > 32) }
     }
 
-    /// `reduce_word` is the short way, for a sum that fits in 64 bits.
+    /// All but the lowest word.
     #[inline(always)]
-    fn reduced<T: Word>(self, modulus: u64, reduce_word: impl Fn(u64) -> u64) -> T {
-        let (high, low) = (u128::from(self.carries) << 64 | self.low >> 64, self.low as u64);
+    fn high(self) -> u128 {
+        u128::from(self.carries) << 64 | self.low >> 64
+    }
+
+    #[inline(always)]
+    fn reduced<T: Word>(self, modulus: u64) -> T {
+        let (high, low) = (self.high(), self.low as u64);
         if high == 0 {
-            return T::truncate(reduce_word(low));
+            return T::truncate(low % modulus);
         }
         let modulus = u128::from(modulus);
         let high = if high < modulus { high } else { high % modulus };
@@ -49,35 +56,67 @@ impl Sum {
     }
 }
 
+/// A modulus, with the constants that take the place of divisions by it.
 #[derive(Clone, Copy)]
 pub struct Reduce {
     modulus: u64,
     /// `⌊(2⁶⁴ − 1) / modulus⌋`
     reciprocal: u64,
     /// 1 and 2³², if the modulus fits in 32 bits.
-    places: [Constant<u32>; 2],
+    halves: [Constant<u32>; 2],
+    /// 2⁶⁴ and 2¹²⁸.
+    words: [Constant<u64>; 2],
+    /// The places of the digits of [`WideSums`].
+    #[cfg(target_arch = "x86_64")]
+    digits: [Constant<u64>; 3],
 }
 
 impl Reduce {
     pub fn new(modulus: u64) -> Self {
+        let two_to = |bits: u32| ((((1 << (bits / 2)) % u128::from(modulus)).pow(2)) % u128::from(modulus)) as u64;
         Self {
             modulus,
             reciprocal: u64::MAX / modulus,
-            places: [1, 1 << 32].map(|place| Constant::new(place % modulus, modulus, 32)),
+            halves: [0, 32].map(|bits| Constant::new(two_to(bits), modulus, 32)),
+            words: [64, 128].map(|bits| Constant::new(two_to(bits), modulus, 64)),
+            #[cfg(target_arch = "x86_64")]
+            digits: [0, 1, 2].map(|digit| Constant::new(two_to(digit * DIGIT_BITS), modulus, 64)),
         }
     }
 
-    /// By Barrett's method, whose quotient is at most one short.
     #[inline(always)]
     fn finish<T: Word>(&self, sum: Sum) -> T {
-        sum.reduced(self.modulus, |x| {
-            let remainder = x - ((u128::from(x) * u128::from(self.reciprocal)) >> 64) as u64 * self.modulus;
-            remainder.min(remainder.wrapping_sub(self.modulus))
-        })
+        let (words, low, modulus) = (Portable.of::<u64>(), sum.low as u64, self.modulus);
+        // By Barrett's method, whose quotient is at most one short.
+        let remainder = low - words.mul_high(low, self.reciprocal) * modulus;
+        let mut residue = remainder.min(remainder.wrapping_sub(modulus));
+        if sum.high() > 0 {
+            residue = strict_add(words, residue, strict_mul(words, sum.high() as u64, self.words[0], modulus), modulus);
+            if T::BITS > 32 && (sum.carries > 0 || modulus >> 62 > 0) {
+                residue = strict_add(words, residue, strict_mul(words, sum.carries, self.words[1], modulus), modulus);
+            }
+        }
+        T::truncate(residue)
     }
 
     fn fits_narrow_lanes(&self, inputs: &Inputs) -> bool {
         inputs.level != SimdLevel::Portable && (inputs.magnitude() | u128::from(self.modulus)) >> 32 == 0
+    }
+
+    /// As [`Finish::direct`], in 64-bit lanes. Says whether this level has them.
+    #[cfg(target_arch = "x86_64")]
+    fn in_wide_lanes<T: Word>(&self, level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
+        use transform_core::simd::{Avx2, Avx512};
+        macro_rules! with_any {
+            ($($proof:ident)*) => {$(
+                if let Some(simd) = $proof::allowed_by(level) {
+                    WideSums::with(simd.of::<u64>(), self.modulus, self.digits, #[inline(always)] |sums| by_blocks::<_, 8>(sums, a, b, start, out));
+                    return true;
+                }
+            )*};
+        }
+        with_any!(Avx512 Avx2);
+        false
     }
 }
 
@@ -96,19 +135,26 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
         match self.fits_narrow_lanes(inputs) {
             true => DirectCost { per_term: 1.2 / inputs.level.lanes(size_of::<u32>()) as f32, per_output: 1.2 },
-            false => DirectCost { per_term: 0.75, per_output: 7.0 },
+            false if matches!(inputs.level, SimdLevel::Avx512 | SimdLevel::Avx2) => {
+                DirectCost { per_term: 0.35, per_output: 3.0 }
+            }
+            false => DirectCost { per_term: 0.75, per_output: 5.0 },
         }
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         if self.fits_narrow_lanes(inputs) {
-            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.modulus as u32, self.places, inputs, #[inline(always)] |sums| {
+            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.modulus as u32, self.halves, inputs, #[inline(always)] |sums| {
                 by_blocks::<_, 16>(sums, a, b, start, out)
             }));
-        } else {
-            for (output, k) in out.iter_mut().zip(start..) {
-                *output = self.finish(terms(a, b, k).fold(Sum::default(), |sum, (x, y)| sum.add_product(x, y)));
-            }
+            return;
+        }
+        #[cfg(target_arch = "x86_64")]
+        if const { T::BITS > 32 } && self.in_wide_lanes(inputs.level, a, b, start, out) {
+            return;
+        }
+        for (output, k) in out.iter_mut().zip(start..) {
+            *output = self.finish(terms(a, b, k).fold(Sum::default(), |sum, (x, y)| sum.add_product(x, y)));
         }
     }
 
@@ -118,7 +164,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
         if self.fits_narrow_lanes(inputs) {
-            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.modulus as u32, self.places, inputs, #[inline(always)] |sums| {
+            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.modulus as u32, self.halves, inputs, #[inline(always)] |sums| {
                 stencil::by_blocks::<_, 1>(sums, stencil, out)
             }));
         } else {

@@ -19,17 +19,29 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
 }
 
 #[inline]
-fn one_by_one<T: Integer>(a: &[T], b: &[T], start: usize, out: &mut [T]) {
+fn one_by_one<T: Integer, const HALF: bool>(a: &[T], b: &[T], start: usize, out: &mut [T]) {
     for (output, k) in out.iter_mut().zip(start..) {
-        *output = terms(a, b, k).fold(T::default(), |sum, (x, y)| sum.wrapping_add_product(x, y));
+        *output = terms(a, b, k)
+            .fold(T::default(), |sum, (x, y)| sum.wrapping_add_product(halved::<T, HALF>(x), halved::<T, HALF>(y)));
     }
 }
 
 const BLOCK: usize = 32;
 
-struct WrappingSums<T>(std::marker::PhantomData<T>);
+/// With `HALF`, the factors fit in half their type, signed, and multiplying them takes fewer instructions.
+struct WrappingSums<T, const HALF: bool = false>(std::marker::PhantomData<T>);
 
-impl<T: Integer> BlockSums for WrappingSums<T> {
+/// `x`, in a form that tells the compiler if it fits in half its type.
+#[inline(always)]
+fn halved<T: Integer, const HALF: bool>(x: T) -> T {
+    match size_of::<T>() {
+        8 if HALF => T::from_bits(x.to_bits() as i32 as u128),
+        16 if HALF => T::from_bits(x.to_bits() as i64 as u128),
+        _ => x,
+    }
+}
+
+impl<T: Integer, const HALF: bool> BlockSums for WrappingSums<T, HALF> {
     type Element = T;
     type Sums = [T; BLOCK];
     const LEN: usize = BLOCK;
@@ -43,7 +55,7 @@ impl<T: Integer> BlockSums for WrappingSums<T> {
     fn add(&self, sums: &mut [T; BLOCK], signal: &[T], taps: &[T]) {
         for (window, &tap) in signal.windows(BLOCK).rev().zip(taps) {
             for (sum, &value) in sums.iter_mut().zip(window) {
-                *sum = sum.wrapping_add_product(value, tap);
+                *sum = sum.wrapping_add_product(halved::<T, HALF>(value), halved::<T, HALF>(tap));
             }
         }
     }
@@ -94,6 +106,23 @@ impl<T: Integer> Sums for WrappingSums<T> {
     }
 }
 
+fn fits_half<T: Integer>(inputs: &Inputs) -> bool {
+    inputs.magnitude() >> (4 * size_of::<T>() - 1) == 0
+}
+
+fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) {
+    if const { size_of::<T>() > 8 } {
+        one_by_one::<T, HALF>(a, b, start, out);
+    } else {
+        let sums = WrappingSums::<T, HALF>(std::marker::PhantomData);
+        vectorized(
+            level,
+            #[inline(always)]
+            move |_| by_blocks::<_, BLOCK>(&sums, a, b, start, out),
+        );
+    }
+}
+
 /// Keeps the low bits.
 #[derive(Clone, Copy)]
 pub struct Truncate;
@@ -107,7 +136,14 @@ impl<T: Integer> Finish<T> for Truncate {
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
         let per_term = match (size_of::<T>(), inputs.level) {
-            (16, _) => 1.3,
+            (16, _) => {
+                if fits_half::<T>(inputs) {
+                    0.5
+                } else {
+                    1.3
+                }
+            }
+            (8, SimdLevel::Avx512 | SimdLevel::Avx2) if fits_half::<T>(inputs) => 0.07,
             (8, SimdLevel::Avx512) => 0.08,
             (8, _) => 0.3,
             (_, SimdLevel::Portable) => 0.2,
@@ -117,14 +153,10 @@ impl<T: Integer> Finish<T> for Truncate {
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
-        if const { size_of::<T>() > 8 } {
-            one_by_one(a, b, start, out);
+        if const { size_of::<T>() >= 8 } && fits_half::<T>(inputs) {
+            direct::<T, true>(inputs.level, a, b, start, out)
         } else {
-            vectorized(
-                inputs.level,
-                #[inline(always)]
-                move |_| by_blocks::<_, BLOCK>(&WrappingSums(std::marker::PhantomData), a, b, start, out),
-            );
+            direct::<T, false>(inputs.level, a, b, start, out)
         }
     }
 
@@ -139,7 +171,7 @@ impl<T: Integer> Finish<T> for Truncate {
             vectorized(
                 inputs.level,
                 #[inline(always)]
-                move |_| stencil::by_blocks::<_, 1>(&WrappingSums(std::marker::PhantomData), stencil, out),
+                move |_| stencil::by_blocks::<_, 1>(&WrappingSums::<T>(std::marker::PhantomData), stencil, out),
             );
         }
     }

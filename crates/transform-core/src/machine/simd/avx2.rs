@@ -104,7 +104,31 @@ vectors!(f64, __m256d, _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_
 vectors!(u32, V, _mm256_set1_epi32, _mm256_add_epi32, _mm256_sub_epi32, _mm256_mullo_epi32);
 vectors!(u64, V, _mm256_set1_epi64x, _mm256_add_epi64, _mm256_sub_epi64, mul_low64);
 
+/// [`Floats::load_clipped`], by a masked load.
+macro_rules! load_clipped {
+    ($t:ty, $v:ty, $masked_load:ident) => {
+        #[inline(always)]
+        fn load_clipped(self, scalars: &[$t], start: i32) -> $v {
+            // SAFETY: `self` exists, and the load touches only the lanes of the mask, which lie in the slice.
+            unsafe {
+                $masked_load(scalars.as_ptr().wrapping_offset(start as isize), lanes_inside::<$t>(scalars.len(), start))
+            }
+        }
+    };
+}
+
+/// All ones in the lane of each position from `start` on that is in `0..len`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn lanes_inside<T>(len: usize, start: i32) -> V {
+    let lanes: V = if size_of::<T>() == 4 { cast([0, 1, 2, 3, 4, 5, 6, 7]) } else { cast([0, 0, 1, 1, 2, 2, 3, 3]) };
+    // The only comparison is signed.
+    let flipped = |x: i32| _mm256_set1_epi32(x ^ i32::MIN);
+    _mm256_cmpgt_epi32(flipped(len.try_into().unwrap_or(i32::MAX)), _mm256_add_epi32(flipped(start), lanes))
+}
+
 impl Floats for Of<Avx2, f32> {
+    load_clipped!(f32, __m256, _mm256_maskload_ps);
     instructions! {
         fn mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 = _mm256_fmadd_ps(a, b, c);
         fn neg_mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 = _mm256_fnmadd_ps(a, b, c);
@@ -117,6 +141,7 @@ impl Floats for Of<Avx2, f32> {
 }
 
 impl Floats for Of<Avx2, f64> {
+    load_clipped!(f64, __m256d, _mm256_maskload_pd);
     instructions! {
         fn mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fmadd_pd(a, b, c);
         fn neg_mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fnmadd_pd(a, b, c);
@@ -139,6 +164,8 @@ where
         fn odd_lanes(self, a: V, b: V) -> V = _mm256_blend_epi32::<0xaa>(self.odd_down(a), b);
         fn high32(self, a: V) -> V = _mm256_srli_epi64::<32>(a);
         fn low32(self, a: V) -> V = _mm256_blend_epi32::<0xaa>(a, _mm256_setzero_si256());
+        fn shift_left(self, a: V, bits: u32) -> V = _mm256_sll_epi64(a, _mm_cvtsi32_si128(bits as i32));
+        fn shift_right(self, a: V, bits: u32) -> V = _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
         fn add64(self, a: V, b: V) -> V = _mm256_add_epi64(a, b);
     }
 }

@@ -122,14 +122,29 @@ vectors!(Avx512, u32, __m512i, _mm512_set1_epi32, _mm512_add_epi32, _mm512_sub_e
 vectors!(Avx512, u64, __m512i, _mm512_set1_epi64, _mm512_add_epi64, _mm512_sub_epi64, _mm512_mullo_epi64);
 vectors!(Ifma, u64, __m512i, _mm512_set1_epi64, _mm512_add_epi64, _mm512_sub_epi64, mul_low52);
 
+/// A bit for each position from `start` on, set if it is in `0..len`.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn lanes_inside(len: usize, start: i32) -> u16 {
+    let positions =
+        _mm512_add_epi32(_mm512_set1_epi32(start), cast([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]));
+    _mm512_cmplt_epu32_mask(positions, _mm512_set1_epi32(len.try_into().unwrap_or(i32::MAX)))
+}
+
 macro_rules! floats {
-    ($t:ty, $v:ty, $mul_add:ident, $neg_mul_add:ident, $permute:ident, $zip:expr, $unzip:expr) => {
+    ($t:ty, $v:ty, $mul_add:ident, $neg_mul_add:ident, $permute:ident, $masked_load:ident, $zip:expr, $unzip:expr) => {
         impl Floats for Of<Avx512, $t> {
             instructions! {
                 fn mul_add(self, a: $v, b: $v, c: $v) -> $v = $mul_add(a, b, c);
                 fn neg_mul_add(self, a: $v, b: $v, c: $v) -> $v = $neg_mul_add(a, b, c);
                 fn zip(self, a: $v, b: $v) -> [$v; 2] = [$permute(a, cast($zip[0]), b), $permute(a, cast($zip[1]), b)];
                 fn unzip(self, a: $v, b: $v) -> [$v; 2] = [$permute(a, cast($unzip[0]), b), $permute(a, cast($unzip[1]), b)];
+            }
+
+            #[inline(always)]
+            fn load_clipped(self, scalars: &[$t], start: i32) -> $v {
+                // SAFETY: `self` exists, and the load touches only the lanes of the mask, which lie in the slice.
+                unsafe { $masked_load(lanes_inside(scalars.len(), start) as _, scalars.as_ptr().wrapping_offset(start as isize)) }
             }
         }
     };
@@ -144,8 +159,8 @@ const UNZIP32: [[u32; 16]; 2] = [
 ];
 const ZIP64: [[u64; 8]; 2] = [[0, 8, 1, 9, 2, 10, 3, 11], [4, 12, 5, 13, 6, 14, 7, 15]];
 const UNZIP64: [[u64; 8]; 2] = [[0, 2, 4, 6, 8, 10, 12, 14], [1, 3, 5, 7, 9, 11, 13, 15]];
-floats!(f32, __m512, _mm512_fmadd_ps, _mm512_fnmadd_ps, _mm512_permutex2var_ps, ZIP32, UNZIP32);
-floats!(f64, __m512d, _mm512_fmadd_pd, _mm512_fnmadd_pd, _mm512_permutex2var_pd, ZIP64, UNZIP64);
+floats!(f32, __m512, _mm512_fmadd_ps, _mm512_fnmadd_ps, _mm512_permutex2var_ps, _mm512_maskz_loadu_ps, ZIP32, UNZIP32);
+floats!(f64, __m512d, _mm512_fmadd_pd, _mm512_fnmadd_pd, _mm512_permutex2var_pd, _mm512_maskz_loadu_pd, ZIP64, UNZIP64);
 
 type V = __m512i;
 
@@ -159,6 +174,8 @@ where
         fn odd_lanes(self, a: V, b: V) -> V = shuffle_into::<0xf5>(b, 0x5555, a);
         fn high32(self, a: V) -> V = _mm512_srli_epi64::<32>(a);
         fn low32(self, a: V) -> V = _mm512_maskz_mov_epi32(0x5555, a);
+        fn shift_left(self, a: V, bits: u32) -> V = _mm512_sll_epi64(a, _mm_cvtsi32_si128(bits as i32));
+        fn shift_right(self, a: V, bits: u32) -> V = _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
         fn add64(self, a: V, b: V) -> V = _mm512_add_epi64(a, b);
     }
 }

@@ -156,6 +156,17 @@ pub trait Floats: Vectors {
     fn zip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
     /// The inverse of [`zip`](Self::zip).
     fn unzip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+
+    /// The lanes of `scalars` from `start` on, which may be below 0. Those outside its first 2³¹ − 1 are zero.
+    #[inline(always)]
+    fn load_clipped(self, scalars: &[Self::Scalar], start: i32) -> Self::Vector {
+        self.build(
+            #[inline(always)]
+            |lane| {
+                scalars.get(start.wrapping_add(lane as i32) as usize).copied().unwrap_or(bytemuck::Zeroable::zeroed())
+            },
+        )
+    }
 }
 
 /// Vectors of unsigned integers, with a multiplier of `BITS` bits.

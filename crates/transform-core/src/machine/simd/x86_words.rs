@@ -19,6 +19,10 @@ pub trait Halves: Vectors {
     fn high32(self, a: Self::Vector) -> Self::Vector;
     /// The low half of each 64-bit lane.
     fn low32(self, a: Self::Vector) -> Self::Vector;
+    /// Each 64-bit lane times `2^bits`.
+    fn shift_left(self, a: Self::Vector, bits: u32) -> Self::Vector;
+    /// Each 64-bit lane divided by `2^bits`.
+    fn shift_right(self, a: Self::Vector, bits: u32) -> Self::Vector;
     /// The sums of the 64-bit lanes.
     fn add64(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 }
