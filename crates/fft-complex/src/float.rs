@@ -81,8 +81,10 @@ macro_rules! float {
                 }
             }
 
-            fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
-                dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }))
+            compiled_if_used! {
+                fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
+                    dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }))
+                }
             }
 
             compiled_if_used! {

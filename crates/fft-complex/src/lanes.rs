@@ -26,15 +26,15 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     const WIDTH: usize = S::LANES;
     const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
     const DIV_CONJUGATES: bool = true;
+    const UNROLLS_SHORT: bool = true;
     const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 1.3 } else { 0.7 };
     const LEAF_TERM_COST: f32 = 0.55;
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
-        let ring = *self;
         self.simd.vectorize(
             #[inline(always)]
-            move || work(&ring),
+            move || work(&{ *self }),
         )
     }
 
@@ -68,6 +68,16 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     fn div_twiddle(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
         let s = self.simd;
         Complex::new(s.mul_add(a.im, w.im, s.mul(a.re, w.re)), s.neg_mul_add(a.re, w.im, s.mul(a.im, w.re)))
+    }
+
+    #[inline(always)]
+    fn mul_quarter_turn(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
+        Complex::new(self.simd.mul(a.im, self.negate(w).im), self.simd.mul(a.re, w.im))
+    }
+
+    #[inline(always)]
+    fn div_quarter_turn(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
+        Complex::new(self.simd.mul(a.im, w.im), self.simd.mul(a.re, self.negate(w).im))
     }
 
     #[inline(always)]

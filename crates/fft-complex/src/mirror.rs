@@ -18,22 +18,24 @@ pub(crate) fn mix<F: Float, S: Floats<Scalar = F>, One: Floats<Scalar = F>>(
     twiddles: &[Complex<F>],
     back: bool,
 ) {
-    let rows = values.len() / stride;
+    let rows = if stride == 1 { values.len() } else { values.len() / stride };
     let (low, high) = values.split_at_mut(rows.div_ceil(2) * stride);
     let (middle, high) = high.split_at_mut(if rows.is_multiple_of(2) { stride } else { 0 });
     // The twiddle of the middle row is −1, which leaves it as its conjugate.
     middle.iter_mut().for_each(|value| value.im = -value.im);
     let (low, twiddles) = (&mut low[stride..], &twiddles[1..]);
+    if stride == 1 {
+        return match low.len() >= S::LANES {
+            true => ring.vectorize(
+                #[inline(always)]
+                move |ring| along(ring, low, high, twiddles, back),
+            ),
+            false => along(&one, low, high, twiddles, back),
+        };
+    }
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            if stride == 1 {
-                let whole = low.len() / S::LANES * S::LANES;
-                let ((low, low_rest), (high_rest, high)) =
-                    (low.split_at_mut(whole), high.split_at_mut(high.len() - whole));
-                along(ring, low, high, twiddles, back);
-                return along(&one, low_rest, high_rest, &twiddles[whole..], back);
-            }
             for ((low, high), &twiddle) in low.chunks_mut(stride).zip(high.rchunks_mut(stride)).zip(twiddles) {
                 let whole = stride / S::LANES * S::LANES;
                 across(ring, &mut low[..whole], &mut high[..whole], twiddle, back);
@@ -43,7 +45,7 @@ pub(crate) fn mix<F: Float, S: Floats<Scalar = F>, One: Floats<Scalar = F>>(
     );
 }
 
-/// Neighbouring values of one signal.
+/// Neighbouring values of one signal: none, or a vector of them at least.
 #[inline(always)]
 fn along<F: Float, S: Floats<Scalar = F>>(
     ring: &ComplexLanes<S>,
@@ -52,12 +54,18 @@ fn along<F: Float, S: Floats<Scalar = F>>(
     twiddles: &[Complex<F>],
     back: bool,
 ) {
+    let Some(last) = low.len().checked_sub(S::LANES) else { return };
+    // The last vector overlaps the one before, so it is read first and written last.
+    let [last_x, last_y] =
+        joined(ring, ring.load(&low[last..]), reversed(ring, ring.load(high)), ring.load(&twiddles[last..]), back);
     let pairs = low.chunks_exact_mut(S::LANES).zip(high.rchunks_exact_mut(S::LANES));
     for ((low, high), twiddles) in pairs.zip(twiddles.chunks_exact(S::LANES)) {
         let [x, y] = joined(ring, ring.load(low), reversed(ring, ring.load(high)), ring.load(twiddles), back);
         ring.store(x, low);
         ring.store(reversed(ring, y), high);
     }
+    ring.store(last_x, &mut low[last..]);
+    ring.store(reversed(ring, last_y), high);
 }
 
 /// The same value of neighbouring signals.

@@ -81,10 +81,9 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
-        let ring = *self;
         self.simd.vectorize(
             #[inline(always)]
-            move || work(&ring),
+            move || work(&{ *self }),
         )
     }
 

@@ -136,6 +136,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     const LEVEL: SimdLevel = S::LEVEL;
     const WIDTH: usize = S::LANES;
     const LAYERS_PER_PASS: u32 = if S::BITS == 64 || SPARE == STRICT { 2 } else { S::LAYERS_PER_PASS };
+    const SKIPS_ONES: bool = S::BITS == 32 && SPARE == LAZY && S::LANES > 1;
     const LONGEST_LEAF: usize = if S::BITS == 64 || SPARE != LAZY { 4 } else { MAX_LEAF };
     const BUTTERFLY_NANOS: f32 = {
         let instructions = match (S::BITS, SPARE) {
@@ -152,10 +153,9 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
-        let ring = *self;
         self.simd.vectorize(
             #[inline(always)]
-            move || work(&ring),
+            move || work(&{ *self }),
         )
     }
 

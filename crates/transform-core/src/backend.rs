@@ -15,7 +15,7 @@ pub use crate::machine::buffer::{Buffer, advise_huge_pages, allocate};
 pub use crate::machine::prefetch::prefetch;
 pub use crate::machine::signals::Signals;
 pub use crate::machine::threads::{for_each_part, join, usable_threads};
-pub use crate::network::columns::is_smooth;
+pub use crate::network::odd::is_smooth;
 pub use crate::ring::lanes::{Lanes, Root};
 pub use crate::ring::packing::Packing;
 pub use crate::ring::powers::{BitProducts, power, reciprocal, root_powers};

@@ -14,20 +14,35 @@
 use crate::machine::unrolled::{framed, unrolled};
 use crate::ring::lanes::Lanes;
 
-/// `(a, b) → (a + w·b, a − w·b)`. A `w` of `None` is 1.
+/// `(a, b) → (a + w·b, a − w·b)`
 #[cfg_attr(not(unoptimized), inline(always))]
-fn butterfly<L: Lanes>(ring: &L, [a, b]: Pair<L>, w: Option<L::Twiddles>, reduce: bool) -> Pair<L> {
+fn butterfly<L: Lanes>(ring: &L, [a, b]: Pair<L>, w: Twiddle<L::Twiddles>, reduce: bool) -> Pair<L> {
     let a = if reduce { ring.reduce(a) } else { a };
-    let wb = if let Some(w) = w { ring.mul_twiddle(b, w) } else { ring.reduce(b) };
+    let wb = match w {
+        Twiddle::One => ring.reduce(b),
+        Twiddle::QuarterTurn(w) => ring.mul_quarter_turn(b, w),
+        Twiddle::Any(w) => ring.mul_twiddle(b, w),
+    };
     [ring.add(a, wb), ring.sub(a, wb)]
 }
 
 /// `(a + w·b, a − w·b) → (2a, 2b)`. The factors of two are divided out at the end, all at once.
 #[cfg_attr(not(unoptimized), inline(always))]
-fn inverse_butterfly<L: Lanes>(ring: &L, [x, y]: Pair<L>, w: Option<L::Twiddles>, reduce: bool) -> Pair<L> {
+fn inverse_butterfly<L: Lanes>(ring: &L, [x, y]: Pair<L>, w: Twiddle<L::Twiddles>, reduce: bool) -> Pair<L> {
     let (sum, difference) = (ring.add(x, y), ring.sub(x, y));
-    let b = if let Some(w) = w { ring.div_twiddle(difference, w) } else { ring.reduce(difference) };
+    let b = match w {
+        Twiddle::One => ring.reduce(difference),
+        Twiddle::QuarterTurn(w) => ring.div_quarter_turn(difference, w),
+        Twiddle::Any(w) => ring.div_twiddle(difference, w),
+    };
     [if reduce { ring.reduce(sum) } else { sum }, b]
+}
+
+/// A `w`. Two of them are cheaper to multiply by.
+enum Twiddle<W> {
+    One,
+    QuarterTurn(W),
+    Any(W),
 }
 
 type Pair<L> = [<L as Lanes>::Vector; 2];
@@ -40,11 +55,12 @@ pub(crate) const INVERSE: bool = true;
 /// Runs `log₂ RADIX` layers of butterflies on `RADIX` vectors, in registers.
 ///
 /// `twiddle(layer, block)` is the `w` of one of the `2^layer` blocks of a layer.
+/// With `AT_ONE` the polynomial is known modulo `xⁿ − 1`, so each layer's first two are 1 and `√−1`.
 #[inline(always)]
-pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
+pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: bool>(
     ring: &L,
     values: &mut [L::Vector; RADIX],
-    twiddle: impl Fn(usize, usize) -> Option<L::Twiddles>,
+    twiddle: impl Fn(usize, usize) -> L::Twiddles,
 ) {
     let layers = RADIX.ilog2() as usize;
     unrolled!(for step in 0..RADIX.ilog2(), at most 4 => {
@@ -56,7 +72,11 @@ pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
             // A ring with room to spare need not reduce what the next layer will multiply.
             let is_multiplied_next = DIRECTION == FORWARD && 2 * (pair % half) >= half;
             let reduce = layer % L::LAYERS_PER_REDUCTION == 0 && !(is_multiplied_next && L::LAYERS_PER_REDUCTION > 1);
-            let w = twiddle(layer, block);
+            let w = match block {
+                0 if AT_ONE => Twiddle::One,
+                1 if AT_ONE => Twiddle::QuarterTurn(twiddle(layer, block)),
+                _ => Twiddle::Any(twiddle(layer, block)),
+            };
             [values[low], values[high]] = if DIRECTION == FORWARD {
                 butterfly(ring, [values[low], values[high]], w, reduce)
             } else {
@@ -82,7 +102,7 @@ pub(crate) fn odd_butterfly<L: Lanes, const RADIX: usize>(
     unrolled!(for index in 0..RADIX / 2, at most 4 => {
         let k = index + 1;
         let term = ring.mul_twiddle(values[k], twiddles[k]);
-        pairs[k] = butterfly(ring, [term, values[RADIX - k]], Some(twiddles[RADIX - k]), false);
+        pairs[k] = butterfly(ring, [term, values[RADIX - k]], Twiddle::Any(twiddles[RADIX - k]), false);
         values[0] = ring.reduce(ring.add(values[0], ring.reduce(pairs[k][0])));
     });
     unrolled!(for index in 0..RADIX / 2, at most 4 => {

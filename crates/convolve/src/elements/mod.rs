@@ -11,6 +11,8 @@ pub mod strategy;
 
 use std::num::Wrapping;
 
+use transform_core::compiled_if_used;
+
 use self::float::Floating;
 use self::integer::Integer;
 use self::integer::checked::{self, Checked};
@@ -74,8 +76,10 @@ pub trait BuiltinResidue: Integer {
 macro_rules! floats {
     ($($float:ty)*) => {$(
         impl Builtin for $float {
-            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                Box::new(Floating::new(level))
+            compiled_if_used! {
+                fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                    Box::new(Floating::new(level))
+                }
             }
             #[inline]
             fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
@@ -108,8 +112,10 @@ macro_rules! words {
         impl Residue for $word {}
 
         impl BuiltinResidue for $word {
-            fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                Reduce::new(modulus).strategy(level)
+            compiled_if_used! {
+                fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                    Reduce::new(modulus).strategy(level)
+                }
             }
         }
 

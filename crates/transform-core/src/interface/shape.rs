@@ -12,7 +12,7 @@ const TILE_BYTES: usize = 8 << 10;
 const OVERHEAD_LAYERS: f32 = 2.0;
 
 /// Calls and set-up, whatever the length.
-const OVERHEAD_NANOS: f32 = 300.0;
+const OVERHEAD_NANOS: f32 = 150.0;
 
 /// What `xⁿ` equals in a product of length `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

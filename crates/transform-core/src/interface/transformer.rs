@@ -9,6 +9,9 @@ use crate::{Result, SimdLevel};
 /// Up to this length, contiguous signals are faster transposed into lanes than one at a time.
 const SHORT: usize = 256;
 
+/// Up to this length, narrower vectors that divide it are faster than wider ones that do not.
+const RAGGED: usize = 4096;
+
 /// The order of point values.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
@@ -50,8 +53,13 @@ impl Lines {
         let fits = |width: usize| {
             self.suit_lanes(width) || (width..=self.len.isqrt()).any(|side| self.len.is_multiple_of(side))
         };
-        let suits = |level: &SimdLevel| *level as u8 <= limit as u8 && fits(level.lanes(scalar_bytes));
-        SimdLevel::available().find(suits).unwrap_or(SimdLevel::Portable)
+        let allowed =
+            || SimdLevel::available().filter(|&level| level as u8 <= limit as u8 && fits(level.lanes(scalar_bytes)));
+        let is_quick = |level: &SimdLevel| {
+            let width = level.lanes(scalar_bytes);
+            self.suit_lanes(width) || self.len > RAGGED || (width >= 4 && self.len.is_multiple_of(width))
+        };
+        allowed().find(is_quick).or(allowed().next()).unwrap_or(SimdLevel::Portable)
     }
 }
 
@@ -97,6 +105,14 @@ pub trait Transformer<E>: Send + Sync {
     fn transform_one(&self, signal: &mut [E], direction: Direction, workspace: Workspace<E>) -> Result<()> {
         let len = signal.len();
         self.transform(Signals::new(signal, len, len, 1), direction, workspace)
+    }
+    /// Transforms one signal into its values in natural order, if it takes any contiguous ones.
+    fn forward_from(&self, source: &[E], values: &mut [E], workspace: Workspace<E>) -> Result<()>
+    where
+        E: Copy,
+    {
+        values.copy_from_slice(source);
+        self.transform_one(values, Direction::Forward(Order::Natural), workspace)
     }
     /// `a[k] ← a[k]·b[k]`, for slices of any one length.
     fn multiply_pointwise(&self, a: &mut [E], b: &[E]);

@@ -62,9 +62,17 @@ impl<E: Copy + Send + Sync> Axis<E> {
         if self.lines.count != 1 {
             return self.run_many(data, pitch, direction, threads, scratch);
         }
-        let worker = &mut scratch.workers(1)?[0];
-        worker.buffer.grow(self.scratch_len, self.zero)?;
-        self.transformer.transform_one(&mut data[..self.lines.len], direction, worker.workspace())
+        self.transformer.transform_one(
+            &mut data[..self.lines.len],
+            direction,
+            scratch.workspace(self.scratch_len, self.zero)?,
+        )
+    }
+
+    /// Transforms the only signal into its values in natural order.
+    #[inline]
+    pub fn forward_from(&self, source: &[E], values: &mut [E], scratch: &mut Scratch<E>) -> Result<()> {
+        self.transformer.forward_from(source, values, scratch.workspace(self.scratch_len, self.zero)?)
     }
 
     #[inline(never)]

@@ -160,6 +160,15 @@ impl<E: Copy + Send + Sync> Axes<E> {
     #[inline]
     pub fn run(&self, data: &mut [E], direction: Direction, scratch: &mut Scratch<E>) -> Result<()> {
         check_len(self.len, data.len())?;
+        match &self.axes[..] {
+            [] => Ok(()),
+            [axis] if axis.lines().count == 1 => axis.run(data, self.len, direction, 1, scratch),
+            _ => self.run_each(data, direction, scratch),
+        }
+    }
+
+    #[inline(never)]
+    fn run_each(&self, data: &mut [E], direction: Direction, scratch: &mut Scratch<E>) -> Result<()> {
         self.axes.iter().try_for_each(|axis| {
             let Lines { len, stride, .. } = axis.lines();
             axis.run(data, len * stride, direction, self.threads, scratch)

@@ -1,4 +1,4 @@
-//! One transform whose length is not a power of two, as two batches.
+//! One transform whose length is not a multiple of the vector width, as two batches.
 //!
 //! Write the signal as a matrix of `n₁` rows and `n₂` columns. Transform the columns,
 //! multiply element `(k, j)` by `ωᵏʲ`, transpose, and transform the columns again.
@@ -11,9 +11,10 @@ use crate::interface::transformer::{Direction, Transformer, Workspace};
 use crate::machine::buffer::Buffer;
 use crate::machine::signals::Signals;
 use crate::machine::unrolled::{framed, unrolled, with_width};
-use crate::network::columns::{Columns, odd_factors};
+use crate::network::columns::Columns;
 use crate::network::edge::{Entry, Exit, enter, lanes, leave, strip_columns};
 use crate::network::leaf::multiply_pointwise;
+use crate::network::odd::odd_factors;
 use crate::network::transpose::transpose;
 use crate::ring::lanes::{Lanes, Root};
 use crate::ring::powers::{reciprocal, root_powers};

@@ -8,4 +8,5 @@ pub(crate) mod plan;
 pub(crate) mod product;
 pub(crate) mod scratch;
 mod short;
+mod single;
 pub(crate) mod transform;

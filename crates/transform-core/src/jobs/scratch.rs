@@ -66,6 +66,27 @@ impl<E> Scratch<E> {
         Ok(&mut self.workers[..count])
     }
 
+    /// That of the first thread, with `len` elements at least.
+    #[inline]
+    pub(super) fn workspace(&mut self, len: usize, blank: E) -> Result<Workspace<'_, E>>
+    where
+        E: Copy,
+    {
+        if self.workers.first().is_none_or(|worker| worker.buffer.len() < len) {
+            self.make_workspace(len, blank)?;
+        }
+        Ok(self.workers[0].workspace())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_workspace(&mut self, len: usize, blank: E) -> Result<()>
+    where
+        E: Copy,
+    {
+        self.workers(1)?[0].buffer.grow(len, blank)
+    }
+
     #[cold]
     fn hire(&mut self, count: usize) -> Result<()> {
         let refused = |_| Error::OutOfMemory { bytes: count * size_of::<Worker<E>>() };

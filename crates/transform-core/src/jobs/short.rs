@@ -38,9 +38,7 @@ impl<L: Lanes> Short<L> {
         if let Direction::Inverse(_) = direction {
             values = values.map(|value| ring.scale(value, self.scale));
         }
-        butterflies::<L, LEN, FORWARD>(ring, &mut values, |_, block| {
-            (block > 0).then(|| ring.splat(self.twiddles[block]))
-        });
+        butterflies::<L, LEN, FORWARD, true>(ring, &mut values, |_, block| ring.splat(self.twiddles[block]));
         unrolled!(for row in 0..LEN, at most 8 => {
             let index = match direction {
                 Direction::Forward(Order::BitReversed) => row,

@@ -88,11 +88,18 @@ impl<T> Buffer<T> {
     where
         T: Copy,
     {
-        if len > self.len {
-            // Freeing first keeps the peak down.
-            *self = Self::new();
-            *self = Self::filled(len, value)?;
-        }
+        if len > self.len { self.replace(len, value) } else { Ok(()) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn replace(&mut self, len: usize, value: T) -> Result<()>
+    where
+        T: Copy,
+    {
+        // Freeing first keeps the peak down.
+        *self = Self::new();
+        *self = Self::filled(len, value)?;
         Ok(())
     }
 

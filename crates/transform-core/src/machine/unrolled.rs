@@ -16,7 +16,8 @@ macro_rules! unrolled {
     };
     (@ $index:ident, $count:expr, $body:block, $($value:literal)*) => {{
         const { assert!($count as usize <= [$($value),*].len()) };
-        $(if const { $value < $count } {
+        $(#[allow(unconditional_panic, reason = "an index past the count is never reached")]
+        if const { $value < $count } {
             let $index: usize = $value;
             $body
         })*

@@ -112,7 +112,7 @@ pub(crate) fn enter<L: Lanes>(
             for index in 0..width {
                 let mut values = [ring.zero(); RADIX];
                 unrolled!(for row in 0..RADIX, at most 4 => { values[row] = entry.load(ring, &elements[row][lanes::<L>(index, columns)]) });
-                butterflies::<L, RADIX, FORWARD>(ring, &mut values, #[inline(always)] |_, block| if block == 1 { Some(ring.splat(quarter_turn)) } else { None });
+                butterflies::<L, RADIX, FORWARD, true>(ring, &mut values, #[inline(always)] |_, _| ring.splat(quarter_turn));
                 unrolled!(for row in 0..RADIX, at most 4 => { vectors[row][index] = values[row] });
             }
         }
@@ -186,7 +186,7 @@ fn last_pass<L: Lanes>(
             for index in 0..width {
                 let mut values = [ring.zero(); RADIX];
                 unrolled!(for row in 0..RADIX, at most 4 => { values[row] = vectors[row][index] });
-                butterflies::<L, RADIX, FORWARD>(ring, &mut values, #[inline(always)] |layer, part| Some(twiddles[layer + part]));
+                butterflies::<L, RADIX, FORWARD, false>(ring, &mut values, #[inline(always)] |layer, part| twiddles[layer + part]);
                 unrolled!(for row in 0..RADIX, at most 4 => { ring.store(values[row], &mut elements[row][lanes::<L>(index, columns)]) });
             }
             block += 1;

@@ -11,10 +11,11 @@ use crate::ring::lanes::{Lanes, MAX_WIDTH};
 ///
 /// Leaves come in pairs, modulo `xᴰ − w` and `xᴰ + w` for each `w` in `twiddles`.
 pub(crate) fn multiply_leaves<L: Lanes>(ring: &L, a: &mut [L::Vector], b: &[L::Vector], twiddles: &[L::Twiddles]) {
-    let len = a.len() / (2 * twiddles.len());
+    let len = a.len() >> (twiddles.len().trailing_zeros() + 1);
     with_constant!(LEN = len, in [1, 2, 3, 4, 5, 6, 7, 8] if LEN <= L::LONGEST_LEAF => leaves::<L, LEN>(ring, a, b, twiddles))
 }
 
+#[inline]
 fn leaves<L: Lanes, const LEN: usize>(ring: &L, a: &mut [L::Vector], b: &[L::Vector], twiddles: &[L::Twiddles]) {
     ring.vectorize(
         #[inline(always)]

@@ -3,8 +3,9 @@
 pub(crate) mod columns;
 pub(crate) mod edge;
 pub(crate) mod leaf;
-mod odd;
+pub(crate) mod odd;
 pub(crate) mod passes;
+pub(crate) mod sorting;
 pub(crate) mod squares;
 pub(crate) mod transpose;
 pub(crate) mod tree;

@@ -2,6 +2,7 @@
 //!
 //! Either all lanes share a twiddle, or, below a [transposition](super::transpose), each has its own.
 
+use super::twiddles::Table;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::machine::prefetch::prefetch_after;
 use crate::machine::unrolled::{unrolled, with_constant};
@@ -25,39 +26,49 @@ pub(crate) fn layers_in_pass(remaining: u32, most: u32) -> u32 {
 }
 
 /// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
+#[inline]
 pub(crate) fn shared_pass<L: Lanes, const DIRECTION: bool>(
     ring: &L,
     rows: &mut [&mut [L::Vector]],
-    table: &[L::Twiddle],
+    table: &Table<L>,
     node: usize,
 ) {
-    with_constant!(RADIX = rows.len(), in [2, 4, 8] if RADIX <= 1 << L::LAYERS_PER_PASS => {
-        shared_columns::<L, RADIX, DIRECTION>(ring, &mut rows.as_chunks_mut().0[0], subtree(table, node))
-    })
+    if const { L::SKIPS_ONES } && table.is_at_one(node) {
+        with_constant!(RADIX = rows.len(), in [2, 4, 8] if RADIX <= 1 << L::LAYERS_PER_PASS => {
+            shared_columns::<L, RADIX, DIRECTION, true>(ring, &mut rows.as_chunks_mut().0[0], &table.shared, node)
+        })
+    } else {
+        with_constant!(RADIX = rows.len(), in [2, 4, 8] if RADIX <= 1 << L::LAYERS_PER_PASS => {
+            shared_columns::<L, RADIX, DIRECTION, false>(ring, &mut rows.as_chunks_mut().0[0], &table.shared, node)
+        })
+    }
 }
 
-fn shared_columns<L: Lanes, const RADIX: usize, const DIRECTION: bool>(
+#[inline]
+fn shared_columns<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: bool>(
     ring: &L,
     rows: &mut [&mut [L::Vector]; RADIX],
-    twiddles: [L::Twiddle; RADIX],
+    table: &[L::Twiddle],
+    node: usize,
 ) {
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            let columns = rows[0].len();
-            let equal_rows = rows.each_mut().map(|row| &mut row[..columns]);
+            let (columns, twiddles) = (rows[0].len(), subtree::<_, RADIX>(table, node));
+            let mut equal_rows: [&mut [L::Vector]; RADIX] = core::array::from_fn(|_| Default::default());
+            unrolled!(for row in 0..RADIX, at most 8 => { equal_rows[row] = &mut core::mem::take(&mut rows[row])[..columns] });
             #[expect(clippy::needless_range_loop, reason = "the index is that of every row")]
             for column in 0..columns {
                 let mut values = [ring.zero(); RADIX];
                 unrolled!(for row in 0..RADIX, at most 8 => {
-                prefetch_after(&equal_rows[row][column], STRIP_BYTES);
-                values[row] = equal_rows[row][column];
+                    prefetch_after(&equal_rows[row][column], STRIP_BYTES);
+                    values[row] = equal_rows[row][column];
                 });
-                butterflies::<L, RADIX, DIRECTION>(
+                butterflies::<L, RADIX, DIRECTION, AT_ONE>(
                     ring,
                     &mut values,
                     #[inline(always)]
-                    |layer, block| Some(ring.splat(twiddles[(1 << layer) + block])),
+                    |layer, block| ring.splat(twiddles[(1 << layer) + block]),
                 );
                 unrolled!(for row in 0..RADIX, at most 8 => { equal_rows[row][column] = values[row] });
             }
@@ -71,7 +82,7 @@ pub(crate) fn subtree<W: Copy, const RADIX: usize>(table: &[W], node: usize) -> 
     let mut twiddles = [table[0]; RADIX];
     unrolled!(for index in 0..RADIX => {
         if let Some(layer) = index.checked_ilog2() {
-            twiddles[index] = table[((node - 1) << layer) + index];
+            twiddles[index] = table[node << layer..][..1 << layer][index - (1 << layer)];
         }
     });
     twiddles
@@ -112,7 +123,7 @@ impl<L: Lanes> Twiddles<L> for Shared<'_, L::Twiddle> {
 }
 
 /// Receives neighbouring residues at the bottom of the tree, and the number of the first.
-type Bottom<'a, V> = &'a mut dyn FnMut(usize, &mut [V]);
+pub(crate) type Bottom<'a, V> = dyn FnMut(usize, &mut [V]) + 'a;
 
 /// Runs `layers` layers on `vectors`, from the root.
 #[inline]
@@ -123,10 +134,12 @@ pub(crate) fn run_layers<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
     layers: u32,
 ) {
     let root = usize::from(!T::STARTS_AT_ONE);
-    run_on_blocks::<L, T, DIRECTION>(ring, vectors, vectors.len(), twiddles, root, layers, &mut |_, _| ());
+    if layers > 0 {
+        run_on_blocks::<L, T, DIRECTION>(ring, vectors, vectors.len(), twiddles, root, layers, None);
+    }
 }
 
-/// Runs `layers` layers on neighbouring blocks of `block_len` vectors, the first at `node`, depth first.
+/// Runs one or more `layers` on neighbouring blocks of `block_len` vectors, the first at `node`, depth first.
 /// `bottom` is called where the layers end, on parts that fit in the first-level cache.
 pub(crate) fn run_on_blocks<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
     ring: &L,
@@ -135,14 +148,11 @@ pub(crate) fn run_on_blocks<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
     twiddles: T,
     node: usize,
     layers: u32,
-    bottom: Bottom<L::Vector>,
+    mut bottom: Option<&mut Bottom<L::Vector>>,
 ) {
-    if layers == 0 {
-        return bottom(node, vectors);
-    }
     if vectors.len() > block_len && size_of_val(vectors) > L1_BYTES {
         for (block, node) in vectors.chunks_exact_mut(block_len).zip(node..) {
-            run_on_blocks::<L, T, DIRECTION>(ring, block, block_len, twiddles, node, layers, bottom);
+            run_on_blocks::<L, T, DIRECTION>(ring, block, block_len, twiddles, node, layers, bottom.as_deref_mut());
         }
         return;
     }
@@ -161,7 +171,11 @@ pub(crate) fn run_on_blocks<L: Lanes, T: Twiddles<L>, const DIRECTION: bool>(
     if DIRECTION == FORWARD {
         pass(vectors);
     }
-    run_on_blocks::<L, T, DIRECTION>(ring, vectors, block_len >> now, twiddles, node << now, layers - now, bottom);
+    if layers > now {
+        run_on_blocks::<L, T, DIRECTION>(ring, vectors, block_len >> now, twiddles, node << now, layers - now, bottom);
+    } else if let Some(bottom) = bottom {
+        bottom(node << now, vectors);
+    }
     if DIRECTION == INVERSE {
         pass(vectors);
     }
@@ -191,11 +205,11 @@ fn pass<L: Lanes, T: Twiddles<L>, const RADIX: usize, const DIRECTION: bool, con
                 for column in 0..columns {
                     let mut values = [ring.zero(); RADIX];
                     unrolled!(for row in 0..RADIX, at most 8 => { values[row] = rows[row][column] });
-                    butterflies::<L, RADIX, DIRECTION>(
+                    butterflies::<L, RADIX, DIRECTION, AT_ONE>(
                         ring,
                         &mut values,
                         #[inline(always)]
-                        |layer, block| if AT_ONE && block == 0 { None } else { Some(twiddles[(1 << layer) + block]) },
+                        |layer, block| twiddles[(1 << layer) + block],
                     );
                     unrolled!(for row in 0..RADIX, at most 8 => { rows[row][column] = values[row] });
                 }

@@ -6,70 +6,89 @@
 
 use super::passes::{split_rows, subtree};
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
-use crate::machine::unrolled::{framed, unrolled, with_width};
+use crate::machine::unrolled::{unrolled, with_width};
 use crate::ring::lanes::Lanes;
 
 /// Splits the block at `node` into `WIDTH` residues and gives each a lane of `transposed`.
-/// `load` makes a vector of each item of the block.
-pub(crate) fn split_into_lanes<L: Lanes, T, const WIDTH: usize>(
+#[inline]
+pub(crate) fn split_into_lanes<L: Lanes, const WIDTH: usize, const AT_ONE: bool>(
     ring: &L,
-    block: &[T],
-    load: impl Fn(&L, &T) -> L::Vector,
+    block: &[L::Vector],
     transposed: &mut [L::Vector],
     table: &[L::Twiddle],
     node: usize,
 ) {
-    let (squares, twiddles) = (transposed.as_chunks_mut::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
     ring.vectorize(
         #[inline(always)]
         move |ring| {
+            let (squares, twiddles) = (transposed.as_chunks_mut::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
             let (mut rows, columns) = ([block; WIDTH], squares.len());
             unrolled!(for row in 0..WIDTH => { rows[row] = &block[row * columns..][..columns] });
             for (column, square) in squares.iter_mut().enumerate() {
                 let mut values = [ring.zero(); WIDTH];
-                unrolled!(for row in 0..WIDTH => { values[row] = framed(#[inline(always)] || load(ring, &rows[row][column])) });
-                butterflies::<L, WIDTH, FORWARD>(
-                    ring,
-                    &mut values,
-                    #[inline(always)]
-                    |layer, block| Some(ring.splat(twiddles[(1 << layer) + block])),
-                );
-                reverse_rows(&mut values);
-                transpose(ring, &mut values);
+                unrolled!(for row in 0..WIDTH => { values[row] = rows[row][column] });
+                split_square::<L, WIDTH, AT_ONE>(ring, &mut values, &twiddles);
                 unrolled!(for row in 0..WIDTH => { square[row] = values[row] });
             }
         },
     )
 }
 
-/// The inverse of [`split_into_lanes`]. `store` makes an item of the block of each vector.
-pub(crate) fn merge_from_lanes<L: Lanes, T, const WIDTH: usize>(
+/// The inverse of [`split_into_lanes`].
+#[inline]
+pub(crate) fn merge_from_lanes<L: Lanes, const WIDTH: usize, const AT_ONE: bool>(
     ring: &L,
     transposed: &[L::Vector],
-    mut block: &mut [T],
-    store: impl Fn(&L, L::Vector, &mut T),
+    mut block: &mut [L::Vector],
     table: &[L::Twiddle],
     node: usize,
 ) {
-    let (squares, twiddles) = (transposed.as_chunks::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
     ring.vectorize(
         #[inline(always)]
         move |ring| {
+            let (squares, twiddles) = (transposed.as_chunks::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
             let rows = split_rows::<_, WIDTH>(&mut block, squares.len());
             for (column, square) in squares.iter().enumerate() {
                 let mut values = *square;
-                transpose(ring, &mut values);
-                reverse_rows(&mut values);
-                butterflies::<L, WIDTH, INVERSE>(
-                    ring,
-                    &mut values,
-                    #[inline(always)]
-                    |layer, block| Some(ring.splat(twiddles[(1 << layer) + block])),
-                );
-                unrolled!(for row in 0..WIDTH => { framed(#[inline(always)] || store(ring, values[row], &mut rows[row][column])) });
+                merge_square::<L, WIDTH, AT_ONE>(ring, &mut values, &twiddles);
+                unrolled!(for row in 0..WIDTH => { rows[row][column] = values[row] });
             }
         },
     )
+}
+
+/// Makes a vector from each of the `WIDTH` parts of a block into `WIDTH` coefficients of each of its residues.
+#[inline(always)]
+pub(crate) fn split_square<L: Lanes, const WIDTH: usize, const AT_ONE: bool>(
+    ring: &L,
+    values: &mut [L::Vector; WIDTH],
+    twiddles: &[L::Twiddle; WIDTH],
+) {
+    butterflies::<L, WIDTH, FORWARD, AT_ONE>(
+        ring,
+        values,
+        #[inline(always)]
+        |layer, block| ring.splat(twiddles[(1 << layer) + block]),
+    );
+    reverse_rows(values);
+    transpose(ring, values);
+}
+
+/// The inverse of [`split_square`].
+#[inline(always)]
+pub(crate) fn merge_square<L: Lanes, const WIDTH: usize, const AT_ONE: bool>(
+    ring: &L,
+    values: &mut [L::Vector; WIDTH],
+    twiddles: &[L::Twiddle; WIDTH],
+) {
+    transpose(ring, values);
+    reverse_rows(values);
+    butterflies::<L, WIDTH, INVERSE, AT_ONE>(
+        ring,
+        values,
+        #[inline(always)]
+        |layer, block| ring.splat(twiddles[(1 << layer) + block]),
+    );
 }
 
 /// Transposes each `WIDTH` vectors, with no butterflies.

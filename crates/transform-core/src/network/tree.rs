@@ -106,8 +106,8 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
             *row = P::vectors_mut(memory);
         }
         match direction {
-            FORWARD => shared_pass::<L, FORWARD>(&self.ring, rows, &self.tables.forward.shared, node),
-            INVERSE => shared_pass::<L, INVERSE>(&self.ring, rows, &self.tables.inverse().shared, node),
+            FORWARD => shared_pass::<L, FORWARD>(&self.ring, rows, &self.tables.forward, node),
+            INVERSE => shared_pass::<L, INVERSE>(&self.ring, rows, self.tables.inverse(), node),
         }
     }
 
@@ -168,7 +168,11 @@ fn tile<L: Lanes>(
     let (forward, inverse) = (&tables.forward, tables.inverse());
     let forward_lanes = &forward.lanes[heap.clone()];
     let evaluate = |coefficients: &[L::Vector], values: &mut [L::Vector]| {
-        with_width!(WIDTH of L => split_into_lanes::<L, _, WIDTH>(ring, coefficients, #[inline(always)] |_, &vector| vector, values, &forward.shared, node));
+        with_width!(WIDTH of L => if const { L::SKIPS_ONES } && forward.is_at_one(node) {
+            split_into_lanes::<L, WIDTH, true>(ring, coefficients, values, &forward.shared, node)
+        } else {
+            split_into_lanes::<L, WIDTH, false>(ring, coefficients, values, &forward.shared, node)
+        });
         run_layers::<L, _, FORWARD>(ring, values, ByLane(forward_lanes), layers);
     };
 
@@ -199,12 +203,22 @@ fn tile<L: Lanes>(
     fetch_quarter(&upcoming, 2);
     run_layers::<L, _, INVERSE>(ring, values, ByLane(&inverse.lanes[heap]), layers);
     fetch_quarter(&upcoming, 3);
-    with_width!(WIDTH of L => merge_from_lanes::<L, _, WIDTH>(ring, values, a, #[inline(always)] |_, vector, place| *place = vector, &inverse.shared, node));
+    with_width!(WIDTH of L => if const { L::SKIPS_ONES } && inverse.is_at_one(node) {
+        merge_from_lanes::<L, WIDTH, true>(ring, values, a, &inverse.shared, node)
+    } else {
+        merge_from_lanes::<L, WIDTH, false>(ring, values, a, &inverse.shared, node)
+    });
 }
 
 /// More at once would stall.
-#[inline(never)]
+#[inline]
 fn fetch_quarter(addresses: &Range<usize>, quarter: usize) {
-    let bytes = addresses.len() / 4;
-    prefetch(addresses.start + quarter * bytes, bytes);
+    if addresses.start < addresses.end {
+        fetch(addresses.start + quarter * (addresses.len() / 4), addresses.len() / 4);
+    }
+}
+
+#[inline(never)]
+fn fetch(start: usize, bytes: usize) {
+    prefetch(start, bytes);
 }

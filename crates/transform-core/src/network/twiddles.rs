@@ -11,8 +11,9 @@
 use alloc::vec::Vec;
 
 use super::transpose::reversed;
+use crate::butterfly::{FORWARD, INVERSE};
 use crate::machine::buffer::Buffer;
-use crate::ring::lanes::{Lanes, Root};
+use crate::ring::lanes::Lanes;
 use crate::ring::powers::BitProducts;
 use crate::{Result, RootOfUnity};
 
@@ -22,6 +23,8 @@ pub(crate) struct Table<L: Lanes> {
     pub shared: Buffer<L::Twiddle>,
     /// For the layers below the transposition: a heap of `2^lane_layers` entries for each tile.
     pub lanes: Buffer<L::Twiddles>,
+    /// Whether the root is `xⁿ − 1`.
+    is_cyclic: bool,
 }
 
 /// The twiddles of both directions.
@@ -36,22 +39,13 @@ impl<L: Lanes> Tables<L> {
     pub fn new(ring: &L, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
         let layers = top_layers + L::WIDTH.ilog2() + lane_layers;
         let bits = (layers + (usize::BITS - start.leading_zeros())).saturating_sub(1);
-        let exact = ring.exact();
-        let mut roots: Vec<_> = (0..bits).map(|bit| exact.root_of_log_order(bit + 2)).collect();
-        let forward = Table::new(ring, &BitProducts::new(exact, &roots)?, start, top_layers, lane_layers)?;
-        if L::DIV_CONJUGATES {
-            return Ok(Self { forward, inverse: None, lane_layers });
-        }
-        // ω⁻¹ = ω · ω² · ω⁴ ⋯ (−1), which are the roots of lower order.
-        let mut inverse = exact.sub(exact.zero(), exact.one());
-        for root in &mut roots {
-            inverse = exact.mul(inverse, *root);
-            *root = inverse;
-        }
-        let inverse = Table::new(ring, &BitProducts::new(exact, &roots)?, start, top_layers, lane_layers)?;
-        Ok(Self { forward, inverse: Some(inverse), lane_layers })
+        let table =
+            |direction| Table::new(ring, &block_roots(ring.exact(), bits, direction)?, start, top_layers, lane_layers);
+        let inverse = if const { L::DIV_CONJUGATES } { None } else { Some(table(INVERSE)?) };
+        Ok(Self { forward: table(FORWARD)?, inverse, lane_layers })
     }
 
+    #[inline]
     pub fn inverse(&self) -> &Table<L> {
         self.inverse.as_ref().unwrap_or(&self.forward)
     }
@@ -62,30 +56,56 @@ impl<L: Lanes> Tables<L> {
 }
 
 impl<L: Lanes> Table<L> {
+    #[inline(never)]
     fn new(ring: &L, w: &BitProducts<L::Exact>, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
-        let width_bits = L::WIDTH.ilog2();
-        let mut shared = Buffer::filled(L::WIDTH << top_layers, ring.twiddle(ring.exact().one()))?;
+        let (width_bits, one) = (L::WIDTH.ilog2(), w.get_slowly(0));
+        let mut shared = Buffer::filled(L::WIDTH << top_layers, ring.twiddle(one))?;
         let mut lanes = Buffer::filled(1 << (top_layers + lane_layers), ring.splat(shared[0]))?;
         for (node, twiddle) in shared.iter_mut().enumerate().skip(1) {
-            let layer = node.ilog2();
-            *twiddle = ring.twiddle(w.get((start << layer) + node - (1 << layer)));
+            *twiddle = ring.twiddle(w.get_slowly((start << node.ilog2()) + node - (1 << node.ilog2())));
         }
         for layer in 0..lane_layers {
             // The bits of a block's number are those of its tile, its lane and
             // its place in the lane, so its twiddle is a product of two parts.
-            let by_lane: Vec<Root<L>> = (0..L::WIDTH).map(|lane| w.get(reversed(lane, width_bits) << layer)).collect();
-            let tiles = lanes.chunks_exact_mut(1 << lane_layers).zip(start << top_layers..);
-            ring.vectorize(
-                #[inline(always)]
-                move |ring| {
-                    for (heap, tile) in tiles {
-                        for (place, twiddles) in heap[1 << layer..2 << layer].iter_mut().enumerate() {
-                            *twiddles = ring.lane_twiddles(w.get((tile << (width_bits + layer)) + place), &by_lane);
+            let by_lane = lane_roots(w, width_bits, layer);
+            for (heap, tile) in lanes.chunks_exact_mut(1 << lane_layers).zip(start << top_layers..) {
+                ring.vectorize(
+                    #[inline(always)]
+                    |ring| {
+                        for (twiddles, place) in
+                            heap[1 << layer..2 << layer].iter_mut().zip(tile << (width_bits + layer)..)
+                        {
+                            *twiddles = ring.lane_twiddles(w.get(place), &by_lane);
                         }
-                    }
-                },
-            );
+                    },
+                );
+            }
         }
-        Ok(Self { shared, lanes })
+        Ok(Self { shared, lanes, is_cyclic: start == 0 })
     }
+
+    /// Whether the block at `node` is a residue modulo `xⁿ − 1`.
+    #[inline]
+    pub fn is_at_one(&self, node: usize) -> bool {
+        self.is_cyclic && node.is_power_of_two()
+    }
+}
+
+/// `w(k)` or its inverse, for each `k` of `bits` bits.
+#[inline(never)]
+pub(super) fn block_roots<R: RootOfUnity>(ring: &R, bits: u32, direction: bool) -> Result<BitProducts<R>> {
+    // ω⁻¹ = ω · ω² · ω⁴ ⋯ (−1), which are the roots of lower order.
+    let mut inverse = ring.sub(ring.zero(), ring.one());
+    let root = |bit| {
+        let root = ring.root_of_log_order(bit + 2);
+        inverse = ring.mul(inverse, root);
+        if direction == FORWARD { root } else { inverse }
+    };
+    BitProducts::new(ring, &(0..bits).map(root).collect::<Vec<_>>())
+}
+
+/// The part that each lane has in the twiddles of a layer below the transposition.
+#[inline(never)]
+fn lane_roots<R: RootOfUnity>(w: &BitProducts<R>, width_bits: u32, layer: u32) -> Vec<R::Element> {
+    (0..1 << width_bits).map(|lane| w.get_slowly(reversed(lane, width_bits) << layer)).collect()
 }

@@ -46,6 +46,10 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const LAYERS_PER_REDUCTION: usize = 1;
     /// Whether `div_twiddle` takes `w` itself, which saves the table of `w⁻¹`.
     const DIV_CONJUGATES: bool = false;
+    /// Whether products get more code, which skips twiddles of 1. It is for the commonest rings.
+    const SKIPS_ONES: bool = false;
+    /// Whether the shortest transforms get more code, which keeps them in registers.
+    const UNROLLS_SHORT: bool = false;
     /// The longest leaf that a product may have.
     const LONGEST_LEAF: usize = MAX_LEAF;
     /// The measured time of one butterfly on vectors, in nanoseconds.
@@ -54,6 +58,7 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const LEAF_TERM_COST: f32;
 
     /// Runs `work` with the instruction set enabled. It must be `#[inline(always)]`.
+    /// It gets a copy of the ring, whose constants can stay in registers.
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T;
 
     /// The element that pads a sequence.
@@ -70,6 +75,16 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     #[inline(always)]
     fn div_twiddle(&self, a: Self::Vector, inverse: Self::Twiddles) -> Self::Vector {
         self.mul_twiddle(a, inverse)
+    }
+    /// `mul_twiddle` for a square root of −1.
+    #[inline(always)]
+    fn mul_quarter_turn(&self, a: Self::Vector, w: Self::Twiddles) -> Self::Vector {
+        self.mul_twiddle(a, w)
+    }
+    /// `div_twiddle` for a square root of −1.
+    #[inline(always)]
+    fn div_quarter_turn(&self, a: Self::Vector, inverse: Self::Twiddles) -> Self::Vector {
+        self.div_twiddle(a, inverse)
     }
     /// The same value in the narrow range.
     #[inline(always)]

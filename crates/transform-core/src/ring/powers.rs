@@ -36,9 +36,16 @@ impl<R: RootOfUnity> BitProducts<R> {
         let split = self.low_bits.len();
         self.ring.mul(self.low_bits[number & (split - 1)], self.high_bits[number >> split.trailing_zeros()])
     }
+
+    /// The same as a call, which is compiled once for all the arithmetics of a ring.
+    #[inline(never)]
+    pub(crate) fn get_slowly(&self, number: usize) -> R::Element {
+        self.get(number)
+    }
 }
 
 /// `base^exponent`
+#[inline(never)]
 pub fn power<R: RootOfUnity>(ring: &R, base: R::Element, exponent: u64) -> R::Element {
     (0..u64::BITS - exponent.leading_zeros()).rev().fold(ring.one(), |result, bit| {
         let square = ring.mul(result, result);
@@ -47,6 +54,7 @@ pub fn power<R: RootOfUnity>(ring: &R, base: R::Element, exponent: u64) -> R::El
 }
 
 /// `2^−exponent`
+#[inline(never)]
 pub(crate) fn inverse_power_of_two<R: RootOfUnity>(ring: &R, exponent: u32) -> R::Element {
     power(ring, ring.half(), exponent.into())
 }

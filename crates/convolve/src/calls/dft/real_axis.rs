@@ -69,19 +69,28 @@ impl<F: Float> RealAxis<F> {
                 Ok(())
             });
         }
+        if self.lines.count == 1 {
+            self.complex.forward_from(bytemuck::cast_slice(signal), &mut spectrum[..pitch / 2], scratch)?;
+            self.unmix(spectrum);
+            return Ok(());
+        }
         for (packed, samples) in spectrum.chunks_mut(spectrum_pitch).zip(signal.chunks(pitch)) {
             pack(samples, stride, &mut packed[..pitch / 2]);
         }
         self.complex.run(spectrum, spectrum_pitch, FORWARD, self.threads, scratch)?;
-        for block in spectrum.chunks_mut(spectrum_pitch) {
-            let (packed, nyquist) = block.split_at_mut(pitch / 2);
-            for (constant, nyquist) in packed.iter_mut().zip(nyquist) {
-                let Complex { re: even, im: odd } = *constant;
-                (*constant, *nyquist) = ((even + odd).into(), (even - odd).into());
-            }
-            F::mix_mirrored(packed, stride, &self.twiddles, false, self.level);
-        }
+        spectrum.chunks_mut(spectrum_pitch).for_each(|block| self.unmix(block));
         Ok(())
+    }
+
+    /// Makes one block of the complex transform into the spectra.
+    #[inline]
+    fn unmix(&self, block: &mut [Complex<F>]) {
+        let (packed, nyquist) = block.split_at_mut(block.len() - self.lines.stride);
+        for (constant, nyquist) in packed.iter_mut().zip(nyquist) {
+            let Complex { re: even, im: odd } = *constant;
+            (*constant, *nyquist) = ((even + odd).into(), (even - odd).into());
+        }
+        F::mix_mirrored(packed, self.lines.stride, &self.twiddles, false, self.level);
     }
 
     pub fn inverse(&self, spectrum: &[Complex<F>], signal: &mut [F], scratch: &mut Scratch<Complex<F>>) -> Result<()> {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use transform_core::backend::{Multiplier, Multiply};
-use transform_core::dispatch;
 use transform_core::simd::Simd;
+use transform_core::{compiled_if_used, dispatch};
 
 use super::sample::{Sample, all_finite};
 use super::{direct, stencil};
@@ -18,7 +18,7 @@ use crate::{Backend, Complex, SimdLevel};
 /// A signal this short is filtered by a few taps in less time than threads would need.
 const SHORT_SIGNAL: usize = 1 << 14;
 
-/// A sample's vector arithmetic. It is not generic, so that it is compiled here and not by the caller.
+/// A sample's vector arithmetic.
 pub trait Vectorized: Sample {
     fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
     /// See [`Algebra::direct`].
@@ -33,8 +33,10 @@ macro_rules! vectorized {
             fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
                 fft_complex::$multiplier(level)
             }
-            fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) {
-                dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out));
+            compiled_if_used! {
+                fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) {
+                    dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out));
+                }
             }
             // Inline, so that it is compiled only if arrays are.
             #[inline]

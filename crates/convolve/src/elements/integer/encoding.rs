@@ -43,11 +43,23 @@ impl Encoding {
 
     /// There are at most [`STAGED`] values.
     fn encode<T: Integer, W: Word>(&self, values: &[T], lift: u64, digit: Option<&dyn Digit<W>>, words: &mut [W]) {
-        if let Some((limit, modulus)) = self.reduce
-            && Extent::of(values, self.inputs.level).magnitude > limit.into()
-        {
-            for (word, value) in words.iter_mut().zip(values) {
-                *word = W::truncate(value.to_bits() as u64 % modulus);
+        if let Some((limit, modulus)) = self.reduce {
+            // Nearly always they are small enough, so they are copied as they are checked.
+            let all_bits = vectorized(
+                self.inputs.level,
+                #[inline(always)]
+                |_| {
+                    let mut all_bits = 0;
+                    for (word, value) in words.iter_mut().zip(values) {
+                        (*word, all_bits) = (W::truncate(value.to_bits() as u64), all_bits | value.to_bits() as u64);
+                    }
+                    all_bits
+                },
+            );
+            if all_bits > limit && Extent::of(values, self.inputs.level).magnitude > limit.into() {
+                for (word, value) in words.iter_mut().zip(values) {
+                    *word = W::truncate(value.to_bits() as u64 % modulus);
+                }
             }
         } else if let Some(digit) = digit.filter(|_| size_of::<T>() > 8 && !self.inputs.fit(64)) {
             let [mut low, mut high] = [[W::default(); STAGED]; 2];

@@ -8,7 +8,7 @@ use transform_core::simd::{Portable, Simd, Words};
 use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
-use super::narrow_sums::NarrowSums;
+use super::narrow_sums::{NarrowSums, capacity};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sums::{DIGIT_BITS, WideSums};
@@ -134,7 +134,11 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
         match self.fits_narrow_lanes(inputs) {
-            true => DirectCost { per_term: 1.2 / inputs.level.lanes(size_of::<u32>()) as f32, per_output: 1.2 },
+            true => {
+                let instructions = 6.0 + 36.0 / capacity(inputs).min(64) as f32;
+                let per_term = instructions * if inputs.level == SimdLevel::Avx512 { 0.01 } else { 0.0125 };
+                DirectCost { per_term, per_output: 1.2 }
+            }
             false if matches!(inputs.level, SimdLevel::Avx512 | SimdLevel::Avx2) => {
                 DirectCost { per_term: 0.35, per_output: 3.0 }
             }

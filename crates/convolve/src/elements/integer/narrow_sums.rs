@@ -10,13 +10,19 @@ use crate::Word;
 use crate::algorithms::direct::BlockSums;
 use crate::algorithms::stencil::Sums;
 
+/// How many products of such inputs a wide sum can take, on top of a residue.
+#[inline]
+pub fn capacity(inputs: &Inputs) -> u64 {
+    let largest_term = inputs.extents[0].magnitude as u64 * inputs.extents[1].magnitude as u64 + (1 << 32);
+    1 << largest_term.leading_zeros()
+}
+
 /// Direct sums in 32-bit lanes, reduced whenever 64 bits might fill up.
 pub struct NarrowSums<S: Words, T> {
     simd: S,
     modulus: S::Vector,
     one: Constant<S::Vector>,
     two_to_32: Constant<S::Vector>,
-    /// How many products a wide sum can take, on top of a residue.
     capacity: u64,
     element: PhantomData<T>,
 }
@@ -25,8 +31,7 @@ impl<S: Words<Scalar = u32>, T: Word> NarrowSums<S, T> {
     /// Calls `work`, which must be `#[inline(always)]`. `places` are 1 and 2³².
     #[inline(always)]
     pub fn with(simd: S, modulus: u32, places: [Constant<u32>; 2], inputs: &Inputs, work: impl FnOnce(&Self)) {
-        let largest_term = inputs.extents[0].magnitude as u64 * inputs.extents[1].magnitude as u64 + (1 << 32);
-        let capacity = 1 << largest_term.leading_zeros();
+        let capacity = capacity(inputs);
         simd.vectorize(
             #[inline(always)]
             move || {

@@ -1,0 +1,141 @@
+//! The first and the last pass of one signal's transform, between the caller's elements and vectors.
+//!
+//! The first pass transposes at the root, so a vector ends up holding `WIDTH` consecutive
+//! frequencies, and sorting moves whole vectors. The last pass does that on its way: it takes
+//! the blocks in the order of their frequencies, and so sweeps the values from front to back.
+
+use super::edge::lanes;
+use super::odd::OddLayer;
+use super::passes::{split_rows, subtree};
+use super::transpose::{merge_square, reversed, split_square, transpose_squares};
+use crate::butterfly::{FORWARD, INVERSE, butterflies, odd_butterfly};
+use crate::interface::transformer::Order;
+use crate::machine::unrolled::{framed, unrolled};
+use crate::ring::lanes::Lanes;
+
+/// Splits a signal, times `scale`, into `WIDTH` residues, and gives each a lane of `vectors`. There are `WIDTH` of those at least.
+#[inline(always)]
+pub(crate) fn split_signal<L: Lanes, const WIDTH: usize>(
+    ring: &L,
+    signal: &[L::Element],
+    vectors: &mut [L::Vector],
+    table: &[L::Twiddle],
+    scale: Option<L::Twiddle>,
+) {
+    let (mut rows, len, twiddles) = ([signal; WIDTH], vectors.len(), subtree::<_, WIDTH>(table, 1));
+    assert!(len >= WIDTH);
+    unrolled!(for row in 0..WIDTH => { rows[row] = &signal[row * len..][..len] });
+    for square in 0..len.div_ceil(WIDTH) {
+        let (mut values, columns) = ([ring.zero(); WIDTH], lanes::<L>(square, len));
+        unrolled!(for row in 0..WIDTH => { values[row] = framed(#[inline(always)] || ring.load(&rows[row][columns.clone()])) });
+        if let Some(scale) = scale {
+            unrolled!(for row in 0..WIDTH => { values[row] = framed(#[inline(always)] || ring.scale(values[row], scale)) });
+        }
+        split_square::<L, WIDTH, true>(ring, &mut values, &twiddles);
+        let square = &mut vectors[columns];
+        unrolled!(for row in 0..WIDTH => { square[row] = values[row] });
+    }
+}
+
+/// The inverse of [`split_signal`], for a whole number of squares.
+#[inline(always)]
+pub(crate) fn merge_signal<L: Lanes, const WIDTH: usize>(
+    ring: &L,
+    vectors: &[L::Vector],
+    signal: &mut [L::Element],
+    table: &[L::Twiddle],
+) {
+    let (squares, twiddles) = (vectors.as_chunks::<WIDTH>().0, subtree::<_, WIDTH>(table, 1));
+    let rows = split_rows::<_, WIDTH>(&mut signal.as_chunks_mut::<WIDTH>().0, squares.len());
+    for (column, square) in squares.iter().enumerate() {
+        let mut values = *square;
+        merge_square::<L, WIDTH, true>(ring, &mut values, &twiddles);
+        unrolled!(for row in 0..WIDTH => { framed(#[inline(always)] || ring.store(values[row], &mut rows[row][column])) });
+    }
+}
+
+/// The last layers that split by two, between `vectors` and values in natural order.
+/// `order` lists the blocks by frequency. The inverse also multiplies by `scale`.
+#[inline(always)]
+pub(crate) fn sorting_pass<L: Lanes, const WIDTH: usize, const RADIX: usize, const DIRECTION: bool>(
+    ring: &L,
+    vectors: &mut [L::Vector],
+    values: &mut [L::Element],
+    order: &[u32],
+    (table, scale): (&[L::Twiddles], L::Twiddle),
+) {
+    let (count, mut layers) = (order.len(), [table; 4]);
+    let blocks = &mut vectors.as_chunks_mut::<RADIX>().0[..count];
+    unrolled!(for layer in 0..RADIX.ilog2(), at most 4 => { layers[layer] = &table[count << layer..][..count << layer] });
+    let parts = split_rows::<_, RADIX>(&mut values.as_chunks_mut::<WIDTH>().0, count);
+    for (index, &block) in order.iter().enumerate() {
+        let (block, mut rows) = (block as usize, blocks[block as usize]);
+        if DIRECTION == INVERSE {
+            unrolled!(for row in 0..RADIX => { rows[row] = framed(#[inline(always)] || ring.scale(ring.load(&parts[reversed(row, RADIX.ilog2())][index]), scale)) });
+        }
+        butterflies::<L, RADIX, DIRECTION, false>(
+            ring,
+            &mut rows,
+            #[inline(always)]
+            |layer, part| layers[layer][block << layer..][..1 << layer][part],
+        );
+        if DIRECTION == FORWARD {
+            unrolled!(for row in 0..RADIX => { framed(#[inline(always)] || ring.store(rows[row], &mut parts[reversed(row, RADIX.ilog2())][index])) });
+        } else {
+            blocks[block] = rows;
+        }
+    }
+}
+
+/// The same for a last layer that is odd, forwards.
+#[inline(always)]
+pub(crate) fn odd_sorting_pass<L: Lanes, const WIDTH: usize, const RADIX: usize>(
+    ring: &L,
+    vectors: &[L::Vector],
+    values: &mut [L::Element],
+    order: &[u32],
+    layer: &OddLayer<L, L::Twiddles>,
+) {
+    let (blocks, table, constants) = (vectors.as_chunks::<RADIX>().0, &layer.twiddles[..], layer.constants);
+    let parts = split_rows::<_, RADIX>(&mut values.as_chunks_mut::<WIDTH>().0, order.len());
+    for (index, &block) in order.iter().enumerate() {
+        let (mut rows, table) = (blocks[block as usize], &table[block as usize * (RADIX - 1)..][..RADIX - 1]);
+        let mut twiddles = [table[0]; RADIX];
+        unrolled!(for row in 0..RADIX - 1, at most 8 => { twiddles[row + 1] = table[row] });
+        odd_butterfly(ring, &mut rows, &twiddles, &constants);
+        unrolled!(for row in 0..RADIX, at most 8 => { framed(#[inline(always)] || ring.store(rows[row], &mut parts[row][index])) });
+    }
+}
+
+/// Moves values out of `vectors` or into it, in bit-reversed order, which for two vectors is natural order too.
+pub(crate) fn plain_pass<L: Lanes, const DIRECTION: bool>(
+    ring: &L,
+    vectors: &mut [L::Vector],
+    values: &mut [L::Element],
+    order: Order,
+    scale: L::Twiddle,
+) {
+    let transposed = order == Order::BitReversed && L::WIDTH > 1;
+    if transposed && DIRECTION == FORWARD {
+        transpose_squares(ring, vectors);
+    }
+    let moved = &mut *vectors;
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            let squares = moved.len() / L::WIDTH;
+            for (index, values) in values.chunks_exact_mut(L::WIDTH).enumerate() {
+                let row = reversed(index >> squares.trailing_zeros(), L::WIDTH.ilog2());
+                let vector = &mut moved[if transposed { (index & (squares - 1)) * L::WIDTH + row } else { index }];
+                if DIRECTION == FORWARD {
+                    ring.store(*vector, values);
+                } else {
+                    *vector = ring.scale(ring.load(values), scale);
+                }
+            }
+        },
+    );
+    if transposed && DIRECTION == INVERSE {
+        transpose_squares(ring, vectors);
+    }
+}
