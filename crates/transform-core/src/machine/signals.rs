@@ -4,6 +4,8 @@
 use core::marker::PhantomData;
 use core::ptr::NonNull;
 
+use super::prefetch::prefetch;
+
 /// Exclusive access to some columns of some matrices. Each column is a signal.
 ///
 /// Two sets of columns interleave in memory, so slices could not lend both at once.
@@ -58,6 +60,13 @@ impl<'a, T> Signals<'a, T> {
         let start = self.first.as_ptr().wrapping_add(block * self.pitch + index * self.stride);
         // SAFETY: these are `columns` of the borrowed elements, and `self` stays borrowed while they are in use.
         unsafe { core::slice::from_raw_parts_mut(start, self.columns) }
+    }
+
+    /// Starts to fetch a row of the first block.
+    #[inline(always)]
+    pub fn prefetch_row(&self, index: usize) {
+        // The row need not start on a cache line.
+        prefetch(self.first.as_ptr().wrapping_add(index * self.stride).addr(), self.columns * size_of::<T>() + 63);
     }
 
     /// Different rows of the first block.

@@ -15,6 +15,10 @@ use crate::ring::lanes::Lanes;
 const LAYERS: u32 = 2;
 const RADIX: usize = 1 << LAYERS;
 
+/// The CPU cannot foresee where more rows than this go when they are sorted, so they are fetched some blocks ahead.
+const SCATTERED_ROWS: usize = 256;
+const BLOCKS_AHEAD: usize = 2;
+
 /// How elements become rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry<W> {
@@ -175,12 +179,15 @@ fn last_pass<L: Lanes>(
     signals: &mut Signals<L::Element>,
 ) {
     let (columns, table) = (signals.columns(), &network.twiddles[..]);
-    let width = columns.div_ceil(L::WIDTH);
+    let (width, is_scattered) = (columns.div_ceil(L::WIDTH), exit != Exit::AsTheyLie && network.len > SCATTERED_ROWS);
     assert!(columns >= L::WIDTH);
     ring.vectorize(#[inline(always)] move |ring| {
         while !blocks.is_empty() {
             let (vectors, mut places) = (split_rows::<_, RADIX>(&mut blocks, width), [0; RADIX]);
             unrolled!(for row in 0..RADIX, at most 4 => { places[row] = exit.place(network, RADIX * block + row) });
+            if is_scattered && RADIX * (block + BLOCKS_AHEAD) < network.len {
+                unrolled!(for row in 0..RADIX, at most 4 => { signals.prefetch_row(exit.place(network, RADIX * (block + BLOCKS_AHEAD) + row)) });
+            }
             let elements = signals.rows(places);
             let twiddles = [ring.splat(table[block]), ring.splat(table[2 * block]), ring.splat(table[2 * block + 1])];
             for index in 0..width {
