@@ -57,17 +57,16 @@ pub trait Sums {
 /// Computes the outputs in blocks of [`ROWS`] rows of `VECTORS` vectors, and at the end of the rows, of one.
 #[inline(always)]
 pub fn by_blocks<S: Sums, const VECTORS: usize>(sums: &S, stencil: &Stencil<S::In>, out: &mut [S::Out]) {
-    let Stencil { signal, pitch, columns, height, rows, len, out_pitch, .. } = *stencil;
-    let (reach, wide) = (columns.iter().max().map_or(0, |column| column + len), VECTORS * S::WIDTH);
+    let Stencil { signal, pitch, height, rows, len, out_pitch, .. } = *stencil;
+    let wide = VECTORS * S::WIDTH;
     // The last block overlaps the one before, so that all are whole.
     for row in (0..rows.div_ceil(ROWS)).map(|index| (index * ROWS).min(rows - ROWS)) {
-        let mut band = Band { stencil, signal: &signal[row * pitch..], top: [&[]; ROWS + 2], out: Default::default() };
+        let mut band = Band { stencil, signal: &signal[row * pitch..], out: Default::default() };
         let mut below = &mut out[row * out_pitch..];
         let mut upcoming = [
             band.signal.as_ptr().wrapping_add((ROWS + height - 1) * pitch).addr(),
             below.as_ptr().wrapping_add(ROWS * out_pitch).addr(),
         ];
-        unrolled!(for index in 0..ROWS + 2, at most 8 => { band.top[index] = &band.signal[index.min(ROWS + height - 2) * pitch..][..reach] });
         unrolled!(for index in 0..ROWS, at most 8 => {
             band.out[index] = &mut below.split_off_mut(..out_pitch.min(below.len())).unwrap_or_default()[..len];
         });
@@ -94,8 +93,6 @@ struct Band<'a, In, Out> {
     stencil: &'a Stencil<'a, In>,
     /// From the first term of the first row on.
     signal: &'a [In],
-    /// Its first rows.
-    top: [&'a [In]; ROWS + 2],
     out: [&'a mut [Out]; ROWS],
 }
 
@@ -103,25 +100,15 @@ impl<In: Copy, Out> Band<'_, In, Out> {
     /// Computes the block at `start` in the rows.
     #[inline(always)]
     fn block<S: Sums<In = In, Out = Out>, const VECTORS: usize>(&mut self, sums: &S, start: usize) {
-        let (stencil, height, reach) = (self.stencil, self.stencil.height, self.top[0].len());
-        let mut block = Block { sums: [[sums.zero(); VECTORS]; ROWS], room: sums.capacity(), start, done: 0 };
-        if const { S::SHARES_LOADS } && height >= 3 {
-            block.add_rows::<3>(
-                sums,
-                stencil,
-                #[inline(always)]
-                |index| self.top[index],
-            );
-        }
-        while block.done < height {
-            let (left, first) = (height - block.done, block.done);
-            let signal_row = |index: usize| &self.signal[(first + index) * stencil.pitch..][..reach];
+        let (stencil, signal) = (self.stencil, &self.signal[start..]);
+        let mut block = Block { sums: [[sums.zero(); VECTORS]; ROWS], room: sums.capacity(), done: 0 };
+        while let left @ 1.. = stencil.height - block.done {
             if const { S::SHARES_LOADS } && left >= 3 && left != 4 {
-                block.add_rows::<3>(sums, stencil, signal_row);
+                block.add_rows::<3>(sums, stencil, signal);
             } else if const { S::SHARES_LOADS } && left >= 2 {
-                block.add_rows::<2>(sums, stencil, signal_row);
+                block.add_rows::<2>(sums, stencil, signal);
             } else {
-                block.add_rows::<1>(sums, stencil, signal_row);
+                block.add_rows::<1>(sums, stencil, signal);
             }
         }
         unrolled!(for row in 0..ROWS, at most 8 => {
@@ -137,25 +124,17 @@ struct Block<S: Sums, const VECTORS: usize> {
     sums: [[S::Sum; VECTORS]; ROWS],
     /// How many more products the sums can take.
     room: Option<u64>,
-    /// The position in a row of the first output.
-    start: usize,
     /// The rows of the kernel that have been added, from the last back.
     done: usize,
 }
 
 impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
-    /// Adds `TAPS` more rows of the kernel. `signal_row` gives the rows that they meet.
+    /// Adds `TAPS` more rows of the kernel. `signal` starts at the block's first term.
     #[inline(always)]
-    fn add_rows<'a, const TAPS: usize>(
-        &mut self,
-        sums: &S,
-        stencil: &Stencil<'a, S::In>,
-        signal_row: impl Fn(usize) -> &'a [S::In],
-    ) {
-        let mut signal: [&[S::In]; ROWS + 2] = [&[]; ROWS + 2];
-        unrolled!(for index in 0..ROWS + TAPS - 1, at most 8 => { signal[index] = signal_row(index) });
+    fn add_rows<const TAPS: usize>(&mut self, sums: &S, stencil: &Stencil<S::In>, signal: &[S::In]) {
+        let Stencil { taps: all_taps, height, pitch, .. } = *stencil;
+        let signal = &signal[self.done * pitch..];
         self.done += TAPS;
-        let (all_taps, height) = (stencil.taps, stencil.height);
         let mut first_tap = height - self.done;
         for column in stencil.columns {
             if self.room == Some(0) {
@@ -165,11 +144,13 @@ impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
                 );
                 self.room = sums.capacity();
             }
-            let (column_taps, first) = (&all_taps[first_tap..first_tap + TAPS], self.start + column);
+            let (column_taps, mut below) = (&all_taps[first_tap..first_tap + TAPS], &signal[*column..]);
             let mut taps = [sums.tap(column_taps[0]); TAPS];
             unrolled!(for tap in 0..TAPS, at most 4 => { taps[tap] = sums.tap(column_taps[TAPS - 1 - tap]) });
             unrolled!(for index in 0..ROWS + TAPS - 1, at most 8 => {
-                self.add_row(sums, index, &signal[index][first..][..VECTORS * S::WIDTH], &taps);
+                // Stepping from row to row keeps their addresses off the stack.
+                below = &below[if index > 0 { pitch } else { 0 }..];
+                self.add_row(sums, index, &below[..VECTORS * S::WIDTH], &taps);
             });
             (self.room, first_tap) = (self.room.map(|room| room - 1), first_tap + height);
         }

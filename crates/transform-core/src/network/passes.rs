@@ -13,7 +13,7 @@ pub(crate) const MAX_ROWS: usize = 8;
 
 /// The first pass loads this many bytes of each row at a time, and transforms them
 /// while they are in cache. Every pass prefetches as far ahead.
-pub(crate) const STRIP_BYTES: usize = 4 << 10;
+pub const STRIP_BYTES: usize = 4 << 10;
 
 /// Layers go depth first until a block is this small.
 pub(super) const L1_BYTES: usize = 16 << 10;
@@ -94,6 +94,18 @@ pub(crate) trait Twiddles<L: Lanes>: Copy {
     const STARTS_AT_ONE: bool;
     /// The twiddle of one of the blocks that are `layer` layers below `node`.
     fn get(self, ring: &L, node: usize, layer: usize, block: usize) -> L::Twiddles;
+
+    /// The twiddles of the first layers below `node`, renumbered so that `node` is 1.
+    #[inline(always)]
+    fn subtree<const RADIX: usize>(self, ring: &L, node: usize) -> [L::Twiddles; RADIX] {
+        let mut twiddles = [self.get(ring, node, 0, 0); RADIX];
+        unrolled!(for row in 0..RADIX, at most 8 => {
+            if let Some(layer) = row.checked_ilog2() {
+                twiddles[row] = self.get(ring, node, layer as usize, row - (1 << layer));
+            }
+        });
+        twiddles
+    }
 }
 
 /// A twiddle for each lane.
@@ -195,12 +207,7 @@ fn pass<L: Lanes, T: Twiddles<L>, const RADIX: usize, const DIRECTION: bool, con
             let mut node = first_node;
             while !vectors.is_empty() {
                 let rows = split_rows::<_, RADIX>(&mut vectors, columns);
-                let mut twiddles = [table.get(ring, node, 0, 0); RADIX];
-                unrolled!(for row in 0..RADIX, at most 8 => {
-                    if let Some(layer) = row.checked_ilog2() {
-                        twiddles[row] = table.get(ring, node, layer as usize, row - (1 << layer));
-                    }
-                });
+                let twiddles = table.subtree::<RADIX>(ring, node);
                 #[expect(clippy::needless_range_loop, reason = "the index is that of every row")]
                 for column in 0..columns {
                     let mut values = [ring.zero(); RADIX];

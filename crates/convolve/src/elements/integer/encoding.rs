@@ -1,7 +1,7 @@
 //! Turns integers into words that are congruent to them modulo a prime.
 
 use ntt_mod::crt::Digit;
-use transform_core::backend::{Operand, STAGED};
+use transform_core::backend::{Operand, STAGED, STRIP_BYTES, prefetch};
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};
@@ -35,6 +35,8 @@ impl Encoding {
         let lift = (1_u64 << (W::BITS - 1)).div_ceil(prime).wrapping_mul(prime);
         let fill = |start: usize, words: &mut [W]| {
             values.for_each_piece(start..start + words.len(), T::default(), |offset, values| {
+                // The product reads several strips of words in turn, each from front to back.
+                prefetch(values.as_ptr().wrapping_add(STRIP_BYTES / size_of::<W>()).addr(), size_of_val(values));
                 self.encode(values, lift, digit, &mut words[offset..offset + values.len()]);
             });
         };

@@ -1,7 +1,7 @@
 //! Convolution modulo any number.
 
 use ntt_mod::crt::{Constant, Crt, Digits, strict_add, strict_mul};
-use transform_core::backend::STAGED;
+use transform_core::backend::{STAGED, prefetch};
 use transform_core::dispatch;
 use transform_core::simd::{Portable, Simd, Words};
 
@@ -191,6 +191,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 fn read_reduced<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, out: &mut [T]) {
     let mut digits = Digits::default();
     for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
+        prefetch(out.as_ptr().addr(), size_of_val(out));
         crt.read(start, out.len(), &mut digits);
         crt.reduce(&mut digits);
         resize(level, &digits.rows[0], out);
@@ -202,6 +203,7 @@ fn read_reduced<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, 
 fn read_resized<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, out: &mut [T]) {
     let mut strip = [W::default(); STAGED];
     for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
+        prefetch(out.as_ptr_range().end.addr(), size_of_val(out));
         crt.read_first(start, &mut strip[..out.len()]);
         resize(level, &strip, out);
     }
