@@ -1,52 +1,58 @@
 //! What threads, options and streams cost.
 
-use std::process::Command;
 use std::time::Instant;
 
-use convolve::{Convolver, Method};
+use convolve::{Convolver, Method, Mod998244353};
 use convolve_tests::inputs::{normal, rng};
-use rayon::prelude::*;
 
 use crate::peers::modular::P;
-use crate::race::{Contender, Value, duration, header, in_turns, median, ours, ours_on, race_in_turns_of, size};
+use crate::race::{Contender, Value, duration, header, in_turns, median, ours, ours_on, race, size};
 use crate::table::{narrow_words, reals, words};
 
-/// Keeps the calling thread on one core. Some virtual machines would run both threads on the same one.
-fn pin_to_core(core: usize) {
-    let Ok(thread) = std::fs::read_link("/proc/thread-self") else { return };
-    let _ = Command::new("taskset").args(["-pc", &core.to_string()]).args(thread.file_name()).output();
-}
+/// Separate products run several at a time, so that waking the second thread does not count.
+const REPEATS: usize = 4;
 
 /// The speed-up on two threads, and in brackets what the machine allows: that
 /// of running two separate one-thread products at once.
-fn speed_up<T: Value + Default + Send + Sync>(
-    turn_seconds: f64,
-    convolver: impl Fn() -> Convolver<T>,
-    [a, b]: &[Vec<T>; 2],
-) -> String {
+fn speed_up<T: Value + Default + Send + Sync>(convolver: impl Fn() -> Convolver<T>, [a, b]: &[Vec<T>; 2]) -> String {
     let mut separate = [(); 2].map(|()| (convolver().with_threads(1), vec![T::default(); a.len() + b.len() - 1]));
     let both = Contender::new("two products", move |show| {
-        separate.par_iter_mut().for_each(|(convolver, out)| convolver.convolve_into(a, b, out).unwrap());
-        show(&separate[1].1);
+        let [(first, first_out), (second, second_out)] = &mut separate;
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| (0..REPEATS).for_each(|_| first.convolve_into(a, b, first_out).unwrap()));
+            (0..REPEATS).for_each(|_| second.convolve_into(a, b, second_out).unwrap());
+        });
+        show(second_out);
     });
-    let times = race_in_turns_of(turn_seconds, vec![ours(convolver(), a, b), ours_on(2, convolver(), a, b), both]);
-    format!("{:.2} ({:.2})", 1.0 / times.ratio(1), 2.0 / times.ratio(2))
+    let times = race(vec![ours(convolver(), a, b), ours_on(2, convolver(), a, b), both]);
+    format!("{:.2} ({:.2})", 1.0 / times.ratio(1), 2.0 * REPEATS as f64 / times.ratio(2))
 }
 
-/// Turns are either brief, so that the second core must wake each time, or sustained.
+/// Calls come from outside the pool, and its threads fall asleep between turns.
 pub fn threads() {
-    header(&["Times faster on two threads", "Turn", "mod 998244353", "mod 2^64 − 59", "real f64"]);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).start_handler(pin_to_core).build().unwrap();
-    for (bits, seconds) in [(10, 2e-3), (16, 2e-3), (19, 2e-3), (21, 2e-3), (21, 0.5), (22, 0.5)] {
-        let n = 1 << bits;
-        let cells = pool.install(|| {
-            [
-                speed_up(seconds, || Convolver::modulo(P).unwrap(), &narrow_words(n, P)),
-                speed_up(seconds, || Convolver::modulo(u64::MAX - 58).unwrap(), &words(n, 1 << 64)),
-                speed_up(seconds, Convolver::new, &reals(n)),
-            ]
-        });
-        println!("| {} | {} | {} |", size(n), duration(seconds), cells.join(" | "));
+    header(&["Times faster on two threads", "mod 998244353", "mod 2^64 − 59", "real f64"]);
+    for (n, m) in [16, 17, 19, 21].map(|bits| (1 << bits, 1 << bits)).into_iter().chain([(1 << 20, 1000)]) {
+        fn cut<T>([a, mut b]: [Vec<T>; 2], len: usize) -> [Vec<T>; 2] {
+            b.truncate(len);
+            [a, b]
+        }
+        let cells = [
+            speed_up(|| Convolver::modulo(P).unwrap(), &cut(narrow_words(n, P), m)),
+            speed_up(|| Convolver::modulo(u64::MAX - 58).unwrap(), &cut(words(n, 1 << 64), m)),
+            speed_up(Convolver::new, &cut(reals(n), m)),
+        ];
+        println!("| {} by {} | {} |", size(n), size(m), cells.join(" | "));
+    }
+}
+
+pub fn mod_int() {
+    header(&["n", "Speed of `ModInt<998244353>` over that of `u32`"]);
+    for n in [1 << 10, 1 << 13, 1 << 16, 1 << 19] {
+        let [a, b] = &narrow_words(n, P);
+        let [x, y] = &[a, b].map(|values| values.iter().map(|&x| Mod998244353::from(x)).collect::<Vec<_>>());
+        let mut typed = ours(Convolver::new(), x, y);
+        let typed = Contender::new("ModInt", move |_| (typed.run)(&mut |_| ()));
+        println!("| {} | {:.2} |", size(n), in_turns(vec![typed, ours(Convolver::modulo(P).unwrap(), a, b)]).ratio(1));
     }
 }
 

@@ -7,15 +7,17 @@ mod arrays;
 mod costs;
 mod fresh;
 mod peers;
+mod planner;
 mod race;
 mod scaling;
 mod table;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 22] = [
+const SECTIONS: [(&str, fn()); 25] = [
     ("modular", table::modular),
     ("wide", table::wide),
+    ("taps", table::taps),
     ("limbs", table::limbs),
     ("real", table::real),
     ("filters", table::filters),
@@ -29,6 +31,8 @@ const SECTIONS: [(&str, fn()); 22] = [
     ("scaling", scaling::powers_of_two),
     ("steps", scaling::between_powers),
     ("threads", costs::threads),
+    ("planner", planner::grid),
+    ("modint", costs::mod_int),
     ("options", costs::options),
     ("stream", costs::stream),
     ("cold", fresh::cold),

@@ -92,11 +92,7 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// Panics unless all agree with the first, then times them.
-pub fn race<T: Value>(contenders: Vec<Contender<T>>) -> Times {
-    race_in_turns_of(TURN_SECONDS, contenders)
-}
-
-pub fn race_in_turns_of<T: Value>(turn_seconds: f64, mut contenders: Vec<Contender<T>>) -> Times {
+pub fn race<T: Value>(mut contenders: Vec<Contender<T>>) -> Times {
     let mut expected = Vec::new();
     (contenders[0].run)(&mut |result| expected = result.to_vec());
     for Contender { name, run } in &mut contenders[1..] {
@@ -106,12 +102,17 @@ pub fn race_in_turns_of<T: Value>(turn_seconds: f64, mut contenders: Vec<Contend
         });
         assert!(agreed, "{name} has another result");
     }
-    in_turns_of(turn_seconds, contenders)
+    in_turns(contenders)
 }
 
 /// Times jobs that need not have the same result.
 pub fn in_turns<T>(contenders: Vec<Contender<T>>) -> Times {
     in_turns_of(TURN_SECONDS, contenders)
+}
+
+/// The same for a grid of many short jobs.
+pub fn in_brief_turns<T>(contenders: Vec<Contender<T>>) -> Times {
+    in_turns_of(TURN_SECONDS / 4.0, contenders)
 }
 
 fn in_turns_of<T>(turn_seconds: f64, mut contenders: Vec<Contender<T>>) -> Times {

@@ -13,6 +13,9 @@ use crate::race::{Contender, Times, Value, header, ours, race, size};
 /// Up to this length the double loop races too, and the textbook versions from it on.
 const SMALL: usize = 256;
 
+const WIDEST: u64 = u64::MAX - 58;
+const MERSENNE: u64 = (1 << 61) - 1;
+
 pub fn words(n: usize, modulus: u128) -> [Vec<u64>; 2] {
     [1, 2].map(|seed| residues(&mut rng(seed), n, modulus))
 }
@@ -41,8 +44,7 @@ pub fn narrow_race<const MODULUS: u32>(n: usize, slow_peers: bool) -> Times {
     race(contenders)
 }
 
-fn wide_race(n: usize) -> Times {
-    const MODULUS: u64 = u64::MAX - 58;
+fn wide_race<const MODULUS: u64>(n: usize) -> Times {
     let [a, b] = &words(n, MODULUS.into());
     let mut contenders = vec![ours(Convolver::modulo(MODULUS).unwrap(), a, b)];
     let add_product = |sum, x, y| ((u128::from(sum) + u128::from(x) * u128::from(y)) % u128::from(MODULUS)) as u64;
@@ -114,7 +116,27 @@ pub fn modular() {
 pub fn wide() {
     Times::header();
     rows("mod 1e9+7", &LONG, |n| narrow_race::<1_000_000_007>(n, true));
-    rows("mod 2^64 − 59", &LONG, wide_race);
+    rows("mod 2^64 − 59", &LONG, wide_race::<WIDEST>);
+    rows("mod 2^61 − 1", &LONG, wide_race::<MERSENNE>);
+    rows("mod 2", &[100_000], |n| narrow_race::<2>(n, true));
+    rows("mod 257", &[100_000], |n| narrow_race::<257>(n, true));
+}
+
+/// Exact products that are direct sums, or nearly.
+pub fn taps() {
+    header(&["Times faster than FLINT", "10000 by 8", "10000 by 20", "100 by 100"]);
+    for (name, modulus) in
+        [("998244353", P.into()), ("1e9+7", 1_000_000_007), ("2^61 − 1", MERSENNE), ("2^64 − 59", WIDEST)]
+    {
+        let cells = [(10_000, 8), (10_000, 20), (100, 100)].map(|(n, m)| {
+            let [a, b] = &[(1, n), (2, m)].map(|(seed, len)| residues(&mut rng(seed), len, modulus.into()));
+            let contenders = [ours(Convolver::modulo(modulus).unwrap(), a, b)];
+            #[cfg(feature = "c-peers")]
+            let contenders = contenders.into_iter().chain([c::flint_mod(a, b, modulus)]);
+            format!("{:.2}", race(Vec::from_iter(contenders)).least_ratio())
+        });
+        println!("| mod {name} | {} |", cells.join(" | "));
+    }
 }
 
 pub fn limbs() {
@@ -140,6 +162,8 @@ pub fn filters() {
     for (n, m) in [
         (100, 3),
         (100, 15),
+        (100, 63),
+        (1000, 3),
         (1000, 7),
         (1000, 63),
         (48_000, 3),
@@ -206,7 +230,7 @@ pub fn small() {
     };
     row("mod 998244353", &|n| narrow_race::<P>(n, true));
     row("mod 1e9+7", &|n| narrow_race::<1_000_000_007>(n, true));
-    row("mod 2^64 − 59", &wide_race);
+    row("mod 2^64 − 59", &wide_race::<WIDEST>);
     row("64-bit limbs", &limbs_race);
     row("real f64", &|n| real_race(n, true));
     row("complex DFT", &dft_race);

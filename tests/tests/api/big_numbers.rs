@@ -4,6 +4,7 @@ use convolve::{Error, multiply_decimal, multiply_limbs};
 use convolve_tests::inputs::{residues, rng};
 use num_bigint::BigUint;
 use proptest::prelude::*;
+use rand::Rng;
 
 use crate::integers::big_integers;
 use crate::support::*;
@@ -31,6 +32,22 @@ proptest! {
     fn decimals_match_num_bigint(a_bits in length(20_000), b_bits in length(20_000), seed: u64) {
         let [a, b] = [(a_bits, seed), (b_bits, !seed)].map(|(bits, seed)| big_integers(1, bits as u32, true, seed).remove(0));
         assert_eq!(multiply_decimal(&a.to_string(), &format!("{b:+030}")).unwrap(), (a * b).to_string());
+    }
+}
+
+/// Runs of zeros and of ones make the longest carries, and halves that are equal.
+#[test]
+fn short_limbs_carry_at_every_length() {
+    let mut rng = rng(1);
+    let mut limbs = |len: usize, kinds: usize| -> Vec<u64> {
+        (0..len).map(|_| [u64::MAX, 0, 1, rng.random()][rng.random_range(0..kinds)]).collect()
+    };
+    for m in (1..70).chain((70..270).step_by(7)).chain([255, 256]) {
+        for (n, kinds) in [m, m + 1, 2 * m - 1, 3 * m + 40].into_iter().flat_map(|n| [1, 2, 4].map(|kinds| (n, kinds)))
+        {
+            let (a, b) = (limbs(n, kinds), limbs(m, kinds));
+            assert_eq!(from_limbs(&multiply_limbs(&b, &a).unwrap()), from_limbs(&a) * from_limbs(&b), "{n} by {m}");
+        }
     }
 }
 

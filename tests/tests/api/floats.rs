@@ -2,9 +2,9 @@
 
 use std::fmt::Debug;
 
-use convolve::{Complex, Convolver, Element, Method, Mode};
+use convolve::{Complex, Convolver, Element, Method, Mode, SimdLevel};
 use convolve_tests::accuracy::{complex, relative_error, rustfft_product};
-use convolve_tests::inputs::{normal, normal_complex, rng, unit_root};
+use convolve_tests::inputs::{normal, normal_complex, residues, rng, unit_root};
 use convolve_tests::textbook::schoolbook;
 use proptest::prelude::*;
 use rand::Rng;
@@ -202,5 +202,33 @@ fn a_true_overflow_is_infinite_only_where_it_happens() {
     for mut convolver in every_way(Convolver::new) {
         let square = convolver.convolve(&values, &values).unwrap();
         assert_eq!((square[0], square[1], square[598]), (f64::INFINITY, 2e300, 1.0));
+    }
+}
+
+/// Small whole numbers have exact sums, in any order.
+#[test]
+fn a_few_taps_reach_both_ends_of_every_short_signal() {
+    let whole = |len: usize, seed| mapped(&residues(&mut rng(seed), len, 19), |x| x as f64 - 9.0);
+    for (n, m) in (1..100).chain([150, 700]).flat_map(|n| [1, 2, 3, 8, 9, 17, 32, 33, 64, 65].map(|m| (n, m))) {
+        let (a, b) = (whole(n, 1), whole(m, 2));
+        let (full, [x, y]) = (schoolbook(&a, &b), [&a, &b].map(|values| mapped(values, |x| x as f32)));
+        assert_eq!(
+            convolve::convolve(&a[..n.min(32)], &b[..m.min(32)]).unwrap(),
+            schoolbook(&a[..n.min(32)], &b[..m.min(32)])
+        );
+        for (level, mode) in
+            SimdLevel::available().flat_map(|level| [Mode::Full, Mode::Same, Mode::Valid].map(|mode| (level, mode)))
+        {
+            fn direct<T: Element>(level: SimdLevel, mode: Mode) -> Convolver<T> {
+                Convolver::new().with_simd(level).with_mode(mode).with_method(Method::Direct)
+            }
+            let expected = in_mode(&full, n, m, mode);
+            assert_eq!(direct(level, mode).convolve(&a, &b).unwrap(), expected, "{n} by {m} at {level}");
+            assert_eq!(
+                mapped(&direct(level, mode).convolve(&x, &y).unwrap(), f64::from),
+                expected,
+                "{n} by {m} at {level}"
+            );
+        }
     }
 }

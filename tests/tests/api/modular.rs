@@ -3,7 +3,7 @@
 use std::num::Wrapping;
 
 use convolve::{Algorithm, Convolver, Error, Method, ModInt, Mode, convolve, convolve_mod, primes};
-use convolve_tests::inputs::{narrowed, residues, rng};
+use convolve_tests::inputs::{narrowed, residues, rng, trapezoid};
 use convolve_tests::textbook::{schoolbook, schoolbook_mod};
 use proptest::prelude::*;
 use rand::Rng;
@@ -163,4 +163,16 @@ fn bad_arguments_are_errors() {
     let mut convolver = convolver.with_mode(Mode::Cyclic(usize::MAX));
     assert!(matches!(convolver.convolve(&[1], &[1]), Err(Error::TooLong { .. })));
     assert!(matches!(convolver.with_mode(Mode::Cyclic(1 << 58)).convolve(&[1], &[1]), Err(Error::OutOfMemory { .. })));
+}
+
+#[test]
+fn direct_sums_of_the_largest_words_carry_past_a_thousand_terms() {
+    for modulus in [3, (1 << 46) - 1, 1 << 46, (1 << 61) - 1, u64::MAX - 58, u64::MAX] {
+        let (a, b) = (vec![u64::MAX; 2100], vec![u64::MAX - 1; 2060]);
+        let expected: Vec<_> =
+            trapezoid(a.len(), b.len()).map(|terms| mul_mod(mul_mod(a[0], b[0], modulus), terms, modulus)).collect();
+        for convolver in every_level(|| Convolver::modulo(modulus).unwrap()) {
+            assert_eq!(convolver.with_method(Method::Direct).convolve(&a, &b).unwrap(), expected, "{modulus}");
+        }
+    }
 }

@@ -12,7 +12,7 @@ fn pool(threads: usize) -> rayon::ThreadPool {
 
 #[test]
 fn any_number_of_threads_gives_the_same_bits() {
-    for (n, m) in [(300_000, 300_000), (400_000, 150_000), (1_000_000, 20), (1_000_000, 3000)] {
+    for (n, m) in [(300_000, 300_000), (400_000, 150_000), (1_000_000, 20), (1_000_000, 3000), (300_001, 33)] {
         let (a, b) = (normal(&mut rng(1), n), normal(&mut rng(2), m));
         let (x, y) = (residues(&mut rng(3), n, P.into()), residues(&mut rng(4), m, P.into()));
         let all = |threads| {
@@ -22,6 +22,7 @@ fn any_number_of_threads_gives_the_same_bits() {
             (mapped(&floats, f64::to_bits), exact)
         };
         let alone = all(1);
+        assert!(all(0) == alone, "called from outside a pool");
         assert!([2, 3, 8].into_iter().all(|threads| pool(threads).install(|| all(0)) == alone));
     }
 }

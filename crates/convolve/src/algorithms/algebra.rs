@@ -13,8 +13,21 @@ pub struct Domain {
     pub geometry: Geometry,
     /// How many times each product is computed.
     pub copies: usize,
+    /// The nanoseconds that each of those takes to read an input and write an output.
+    pub per_output: f32,
     /// Whether its results can be negative, as a negacyclic product's are.
     pub signed: bool,
+}
+
+/// The time to move a byte in and one out, beside the transforms.
+pub const NANOS_PER_BYTE: f32 = 0.05;
+
+impl Domain {
+    /// The only one, for elements `T` that need no conversion.
+    pub fn only<T>(geometry: Geometry) -> Domains {
+        let per_output = NANOS_PER_BYTE * size_of::<T>() as f32;
+        [Some(Self { geometry, copies: 1, per_output, signed: true }), None, None, None]
+    }
 }
 
 /// The ways in which an algebra can do transforms, each at an index of its own.

@@ -1,10 +1,16 @@
 //! Products of integers that are too short for a transform: as at school, or by Karatsuba's method.
 
+#[cfg(target_arch = "x86_64")]
+use transform_core::{
+    SimdLevel,
+    simd::{Avx2, Simd},
+};
+
 /// Limbs of one factor that stay in registers while the other goes by.
 const STRIP: usize = 8;
 
 /// From this many limbs in the shorter factor, three half products beat four.
-const KARATSUBA_LIMBS: usize = 26;
+const KARATSUBA_LIMBS: usize = 33;
 
 /// The most limbs that the shorter factor may have.
 pub const MOST_LIMBS: usize = 256;
@@ -17,7 +23,8 @@ pub fn multiply(a: &[u64], b: &[u64], product: &mut [u64]) {
         [] => product.fill(0),
         [limb] => strip::<1, false>(long, [limb], product),
         [low, high] => strip::<2, false>(long, [low, high], product),
-        _ if short.len() <= STRIP => any_strip(long, short, product),
+        // Asking for other instructions would take longer than these do.
+        _ if long.len() <= 4 => tiny(long, short, product),
         _ if short.len() < KARATSUBA_LIMBS => by_strips(long, short, product),
         _ if short.len() <= MOST_LIMBS / 4 => with_scratch::<{ 2 * MOST_LIMBS }>(long, short, product),
         _ => with_scratch::<{ 7 * MOST_LIMBS }>(long, short, product),
@@ -30,31 +37,55 @@ fn strip<const LEN: usize, const ADD: bool>(a: &[u64], limbs: [u64; LEN], out: &
     let ((head, tail), mut unfinished) = (out.split_at_mut(a.len()), [0; LEN]);
     for (output, &x) in head.iter_mut().zip(a) {
         let mut carry = if ADD { *output } else { 0 };
+        // Two runs of carries, one after the other, take an instruction less than both at once.
+        let (mut row, mut overflowed) = ([0; LEN], false);
         for index in 0..LEN {
-            let sum = u128::from(x) * u128::from(limbs[index]) + u128::from(unfinished[index]) + u128::from(carry);
-            *if index == 0 { &mut *output } else { &mut unfinished[index - 1] } = sum as u64;
-            carry = (sum >> 64) as u64;
+            let product = u128::from(x) * u128::from(limbs[index]);
+            (row[index], overflowed) = add_with_carry(product as u64, carry, overflowed);
+            carry = (product >> 64) as u64;
         }
-        unfinished[LEN - 1] = carry;
+        (carry, overflowed) = (carry + u64::from(overflowed), false);
+        for index in 0..LEN {
+            (row[index], overflowed) = add_with_carry(unfinished[index], row[index], overflowed);
+        }
+        *output = row[0];
+        unfinished =
+            std::array::from_fn(|index| row.get(index + 1).copied().unwrap_or(carry.wrapping_add(overflowed.into())));
     }
     tail[..LEN].copy_from_slice(&unfinished);
 }
 
-/// For 1 to [`STRIP`] limbs.
-fn any_strip(a: &[u64], limbs: &[u64], out: &mut [u64]) {
+/// For three or four limbs each.
+fn tiny(long: &[u64], short: &[u64], product: &mut [u64]) {
+    match (<&[u64; 4]>::try_from(long), short.try_into()) {
+        (Ok(long), Ok(limbs)) => strip::<4, false>(long, limbs, product),
+        _ => strip::<3, false>(long, [short[0], short[1], short[2]], product),
+    }
+}
+
+/// For a `b` of one limb or more. The vector levels come with a multiplication that leaves the carry alone.
+fn by_strips(a: &[u64], b: &[u64], out: &mut [u64]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = Avx2::allowed_by(SimdLevel::detect()) {
+        return simd.vectorize(
+            #[inline(always)]
+            move || strips(a, b, out),
+        );
+    }
+    strips(a, b, out)
+}
+
+#[inline(always)]
+fn strips(a: &[u64], b: &[u64], out: &mut [u64]) {
+    let (first, others) = b.split_at((b.len() - 1) % STRIP + 1);
     macro_rules! with_len {
         ($($len:literal)*) => {$(
-            if let Ok(limbs) = limbs.try_into() {
-                return strip::<$len, false>(a, limbs, out);
+            if let Ok(limbs) = first.try_into() {
+                strip::<$len, false>(a, limbs, out);
             }
         )*};
     }
     with_len!(1 2 3 4 5 6 7 8);
-}
-
-fn by_strips(a: &[u64], b: &[u64], out: &mut [u64]) {
-    let (first, others) = b.split_at((b.len() - 1) % STRIP + 1);
-    any_strip(a, first, out);
     for (index, &limbs) in others.as_chunks::<STRIP>().0.iter().enumerate() {
         strip::<STRIP, true>(a, limbs, &mut out[first.len() + index * STRIP..]);
     }
@@ -94,54 +125,66 @@ fn karatsuba(a: &[u64], b: &[u64], out: &mut [u64], scratch: &mut [u64]) {
     karatsuba(&a[..half], &b[..half], low, scratch);
     karatsuba(&a[half..], &b[half..], high, scratch);
 
-    // Subtracting is adding the complement and one. The true sum is not negative.
-    let (flip, mut carry) = if is_negative { (0, 0) } else { (u64::MAX, 1) };
-    for (index, (sum, &low)) in middle.iter_mut().zip(&*low).enumerate() {
-        let total = u128::from(*sum ^ flip)
-            + u128::from(low)
-            + u128::from(high.get(index).copied().unwrap_or(0))
-            + u128::from(carry);
-        (*sum, carry) = (total as u64, (total >> 64) as u64);
-    }
+    // The true sum is not negative, so neither is what it carries.
+    let mut carry = if is_negative { add(middle, low) } else { subtract_from(middle, low).wrapping_neg() };
+    let (most, rest) = middle.split_at_mut(high.len());
+    carry = carry.wrapping_add(add_limb(rest, add(most, high)));
     let (centre, top) = out[half..].split_at_mut(2 * half);
-    add_limb(top, carry.wrapping_add(flip) + add(centre, middle));
+    add_limb(top, carry.wrapping_add(add(centre, middle)));
 }
 
 /// Sets `out` to `|low − high|`, and says whether `high` is the greater. It may be a limb shorter.
 fn distance((low, high): (&[u64], &[u64]), out: &mut [u64]) -> bool {
     let (common, extra) = low.split_at(high.len());
     let is_less = extra.iter().all(|&limb| limb == 0) && common.iter().rev().lt(high.iter().rev());
-    let ((greater, lesser), mut borrow) = (if is_less { (high, common) } else { (common, high) }, false);
-    for (output, (&x, &y)) in out.iter_mut().zip(greater.iter().zip(lesser)) {
-        let (difference, first) = x.overflowing_sub(y);
-        let (difference, second) = difference.overflowing_sub(borrow.into());
-        (*output, borrow) = (difference, first | second);
-    }
-    if let [limb] = extra {
-        out[high.len()] = limb - u64::from(borrow);
-    }
+    let ((greater, lesser), (out, top)) =
+        (if is_less { (high, common) } else { (common, high) }, out.split_at_mut(high.len()));
+    out.copy_from_slice(lesser);
+    let borrow = subtract_from(out, greater);
+    top.iter_mut().zip(extra).for_each(|(output, limb)| *output = limb - borrow);
     is_less
 }
 
-/// Returns the carry.
-fn add(sum: &mut [u64], term: &[u64]) -> u64 {
-    let mut carry = false;
-    for (limb, &other) in sum.iter_mut().zip(term) {
-        let (total, first) = limb.overflowing_add(other);
-        let (total, second) = total.overflowing_add(carry.into());
-        (*limb, carry) = (total, first | second);
-    }
-    carry.into()
+#[inline(always)]
+fn add_with_carry(x: u64, y: u64, carry: bool) -> (u64, bool) {
+    let (sum, first) = x.overflowing_add(y);
+    let (sum, second) = sum.overflowing_add(carry.into());
+    (sum, first | second)
 }
 
-/// The sum must fit.
-fn add_limb(sum: &mut [u64], mut carry: u64) {
-    for limb in sum {
-        let overflowed;
-        (*limb, overflowed) = limb.overflowing_add(carry);
-        if !overflowed {
-            return;
+/// `sum ← sum + term`. Returns the carry.
+fn add(sum: &mut [u64], term: &[u64]) -> u64 {
+    add_mapped(sum, term, false, |limb| limb).into()
+}
+
+/// `lesser ← greater − lesser`, by adding the complement and one. Returns the borrow.
+fn subtract_from(lesser: &mut [u64], greater: &[u64]) -> u64 {
+    (!add_mapped(lesser, greater, true, |limb| !limb)).into()
+}
+
+#[inline(always)]
+fn add_mapped(sum: &mut [u64], term: &[u64], mut carry: bool, map: impl Fn(u64) -> u64) -> bool {
+    // The carry stays in its flag only within one turn of a loop.
+    let ((groups, rest), (term_groups, term_rest)) = (sum.as_chunks_mut::<STRIP>(), term.as_chunks::<STRIP>());
+    for (limbs, others) in groups.iter_mut().zip(term_groups) {
+        for index in 0..STRIP {
+            (limbs[index], carry) = add_with_carry(map(limbs[index]), others[index], carry);
         }
-        carry = 1;
     }
+    for (limb, &other) in rest.iter_mut().zip(term_rest) {
+        (*limb, carry) = add_with_carry(map(*limb), other, carry);
+    }
+    carry
+}
+
+/// Returns the carry.
+fn add_limb(sum: &mut [u64], mut carry: u64) -> u64 {
+    for limb in sum {
+        if carry == 0 {
+            break;
+        }
+        let (total, overflowed) = limb.overflowing_add(carry);
+        (*limb, carry) = (total, overflowed.into());
+    }
+    carry
 }

@@ -33,6 +33,7 @@ impl Plan<'_> {
 /// Follows routes, and remembers what is worth remembering between them.
 pub struct Pipeline<A: Algebra> {
     pub algebra: A,
+    helpers: Vec<A>,
     /// Planning takes as long as a short product, and lengths tend to repeat.
     last: Option<(Problem, Route)>,
     /// How the kernel in slot 0 was transformed, while it is there.
@@ -43,11 +44,12 @@ pub struct Pipeline<A: Algebra> {
 
 impl<A: Algebra> Pipeline<A> {
     pub fn new(algebra: A) -> Self {
-        Self { algebra, last: None, kept: None, folded: Vec::new(), tiles: None }
+        Self { algebra, helpers: Vec::new(), last: None, kept: None, folded: Vec::new(), tiles: None }
     }
 
     pub fn bytes(&self) -> usize {
         self.algebra.bytes()
+            + self.helpers.iter().map(A::bytes).sum::<usize>()
             + self.folded.capacity() * size_of::<A::Out>()
             + self.tiles.as_ref().map_or(0, |tiles| tiles.bytes())
     }
@@ -123,7 +125,8 @@ impl<A: Algebra> Pipeline<A> {
         if let Some(index) = route.domain {
             self.algebra.select(index);
         }
-        let mut steps = Steps { algebra: &mut self.algebra, kept: &mut self.kept, job, inputs, route };
+        let mut steps =
+            Steps { algebra: &mut self.algebra, helpers: &mut self.helpers, kept: &mut self.kept, job, inputs, route };
         match (target, &route.step) {
             (_, Step::Single(shape)) if route.wraps => {
                 let whole = Part { inputs, start: 0, range: route.middle.clone() };

@@ -9,7 +9,7 @@ use crate::Method;
 use crate::job::Target;
 
 /// The share of a product's time that is left when one operand is transformed already.
-pub const KEPT_SHARE: f32 = 0.72;
+pub const KEPT_SHARE: f32 = 0.75;
 
 /// Everything that the choice depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -99,8 +99,15 @@ impl Problem {
             return Some(direct);
         }
         let mut best = (self.method != Method::Transform).then_some(direct);
-        for (index, domain) in domains.iter().enumerate() {
-            let Some(domain) = domain else { continue };
+        // The last domains tend to be the fastest, and then the others need no closer look.
+        for (index, domain) in domains.iter().enumerate().rev() {
+            let could_win = |domain: &&Domain| {
+                best.as_ref().is_none_or(|best| {
+                    domain.geometry.least_nanos(self.target.len().min(whole.middle.len())) * (domain.copies as f32)
+                        < best.nanos
+                })
+            };
+            let Some(domain) = domain.as_ref().filter(could_win) else { continue };
             self.each_transform(domain, &Route { domain: Some(index), ..whole.clone() }, &mut |route| {
                 if best.as_ref().is_none_or(|best| route.nanos < best.nanos) {
                     best = Some(route);
@@ -113,15 +120,16 @@ impl Problem {
     fn direct_nanos(&self, window: &Range<usize>) -> f32 {
         let trimmed = Trimmed::new(self.lens, window, false);
         let (n, m, outputs) = (trimmed.a.len() as f32, trimmed.b.len() as f32, window.len() as f32);
-        // Outputs come in blocks, and half of the last is wasted.
-        (n * m).min((outputs + 16.0) * n.min(m)) * self.direct.per_term + outputs * self.direct.per_output
+        // Outputs come in blocks, which hang over the ends.
+        (n.max(m) + 32.0).min(outputs + 16.0) * n.min(m) * self.direct.per_term + outputs * self.direct.per_output
     }
 
     /// Offers each route through the transforms of `domain`, as a variation of `whole`.
     fn each_transform(&self, domain: &Domain, whole: &Route, offer: &mut dyn FnMut(Route)) {
         let geometry = &domain.geometry;
         let share = if self.same_kernel { KEPT_SHARE } else { 1.0 };
-        let route = |step, nanos: f32| Route { step, nanos: nanos * domain.copies as f32, ..whole.clone() };
+        let moving = self.target.len() as f32 * domain.per_output;
+        let route = |step, nanos: f32| Route { step, nanos: (nanos + moving) * domain.copies as f32, ..whole.clone() };
 
         if let Target::Wrapped(period, wrap) = self.target
             && self.lens[0].max(self.lens[1]) <= period
@@ -147,7 +155,9 @@ impl Problem {
             }
         }
 
-        if let Some(shape) = geometry.below(needed).filter(|_| !self.same_kernel) {
+        if !self.same_kernel
+            && let Some(shape) = geometry.below(needed)
+        {
             let (n, m, shift) = (trimmed.a.len(), trimmed.b.len(), trimmed.a.start + trimmed.b.start);
             let middle =
                 window.start.max(shift + (n + m - 1).saturating_sub(shape.len))..window.end.min(shift + shape.len);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Factor, Operand, Shape, Wrap, usable_threads};
+use transform_core::backend::{Factor, Operand, Shape, Wrap, join, usable_threads};
 
 use super::algebra::{Algebra, Demand};
 use super::outputs::{Destination, Outputs, fold};
@@ -29,6 +29,8 @@ pub struct Part<'a, T> {
 
 pub struct Steps<'a, A: Algebra> {
     pub algebra: &'a mut A,
+    /// For other threads.
+    pub helpers: &'a mut Vec<A>,
     pub kept: &'a mut Option<KeptKernel>,
     pub job: &'a Job<'a, A::In>,
     pub inputs: [&'a [A::In]; 2],
@@ -96,15 +98,36 @@ impl<A: Algebra> Steps<'_, A> {
     }
 
     fn blocks(&mut self, shape: &Shape, part: Part<A::In>, receiver: &mut Receiver<A::Out>) -> Result<()> {
-        let Part { inputs: [signal, taps], start, range } = part;
+        let (blocks, taps) = (Blocks { shape, part: &part }, part.inputs[1]);
         let threads = self.prepare(shape, Some(taps))?;
-        // The other outputs of each product are spoilt by those that wrap round.
-        let unspoilt = shape.len - taps.len() + 1;
-        for done in (0..range.len()).step_by(unspoilt) {
-            let (first, count) = (start + done, unspoilt.min(range.len() - done));
-            let block = (first + 1).saturating_sub(taps.len())..signal.len().min(first + count);
-            self.algebra.multiplier().multiply(Operand::Slice(&signal[block.clone()]), Factor::Kept(0))?;
-            self.send_product(first - block.start, range.start + done..range.start + done + count, threads, receiver)?;
+        let count = part.range.len().div_ceil(blocks.step());
+        let workers = usable_threads(self.job.threads, self.route.nanos);
+        // Threads take blocks if there are enough, and otherwise share each product.
+        if let Receiver::Plain(Destination::Slice(out)) = receiver
+            && workers > 1
+            && count >= 2 * workers
+        {
+            self.helpers.resize_with(self.helpers.len().max(workers - 1), || self.algebra.helper());
+            for helper in &mut self.helpers[..workers - 1] {
+                helper.follow(self.algebra);
+                helper.select(self.route.domain.expect("blocks are transformed"));
+            }
+            self.algebra.multiplier().prepare(shape, 1, 1)?;
+            return blocks.share(
+                0..count,
+                &mut out[part.range.clone()],
+                self.algebra,
+                &mut self.helpers[..workers - 1],
+            );
+        }
+        for block in 0..count {
+            let (start, outputs) = blocks.multiply(self.algebra, block)?;
+            self.send_product(
+                start,
+                part.range.start + outputs.start..part.range.start + outputs.end,
+                threads,
+                receiver,
+            )?;
         }
         Ok(())
     }
@@ -141,5 +164,54 @@ impl<A: Algebra> Steps<'_, A> {
             Receiver::Plain(destination) => destination.receive(outputs),
             Receiver::Folding(wrap, folded) => fold(&*self.algebra, &outputs, *wrap, folded),
         }
+    }
+}
+
+/// Overlap-save: a product of each block of the signal with the kernel in slot 0.
+struct Blocks<'a, T> {
+    shape: &'a Shape,
+    part: &'a Part<'a, T>,
+}
+
+impl<T: Copy + Sync> Blocks<'_, T> {
+    /// The outputs of a block. The others of its product are spoilt by those that wrap round.
+    fn step(&self) -> usize {
+        self.shape.len - self.part.inputs[1].len() + 1
+    }
+
+    /// Returns where the block's outputs start in its product, and where they lie among those of the part.
+    fn multiply<A: Algebra<In = T>>(&self, algebra: &mut A, block: usize) -> Result<(usize, Range<usize>)> {
+        let Part { inputs: [signal, taps], start, ref range } = *self.part;
+        let outputs = block * self.step()..range.len().min((block + 1) * self.step());
+        let inputs = (start + outputs.start + 1).saturating_sub(taps.len())..signal.len().min(start + outputs.end);
+        algebra.multiplier().multiply(Operand::Slice(&signal[inputs.clone()]), Factor::Kept(0))?;
+        Ok((start + outputs.start - inputs.start, outputs))
+    }
+
+    /// Deals blocks out among an algebra that is ready and its helpers, with whom they are a power of two.
+    fn share<A: Algebra<In = T>>(
+        &self,
+        blocks: Range<usize>,
+        out: &mut [A::Out],
+        algebra: &mut A,
+        helpers: &mut [A],
+    ) -> Result<()> {
+        let (ours, theirs) = helpers.split_at_mut(helpers.len() / 2);
+        let Some((helper, theirs)) = theirs.split_first_mut() else {
+            return blocks
+                .zip(out.chunks_mut(self.step()))
+                .try_for_each(|(block, out)| self.multiply(algebra, block).map(|(start, _)| algebra.read(start, out)));
+        };
+        let middle = blocks.start + blocks.len().div_ceil(2);
+        let (low, high) = out.split_at_mut((middle - blocks.start) * self.step());
+        let results = join(
+            || self.share(blocks.start..middle, low, algebra, ours),
+            || {
+                helper.multiplier().prepare(self.shape, 1, 1)?;
+                helper.multiplier().evaluate(Operand::Slice(self.part.inputs[1]), 0);
+                self.share(middle..blocks.end, high, helper, theirs)
+            },
+        );
+        results.0.and(results.1)
     }
 }

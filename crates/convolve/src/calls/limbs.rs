@@ -22,8 +22,17 @@ impl Cached for Columns {
     }
 }
 
-/// Up to this many limbs in the shorter factor, long multiplication wins.
-const LONG_MULTIPLICATION_LIMBS: usize = 100;
+/// Up to this many limbs in the shorter factor, a transform loses even with AVX-512.
+const SHORT_LIMBS: usize = 112;
+
+/// Whether a transform is faster for factors of these lengths. It transforms the shorter only once.
+fn suits_transform(n: usize, m: usize) -> bool {
+    let least = match SimdLevel::detect() {
+        SimdLevel::Avx512 => SHORT_LIMBS,
+        _ => long_multiplication::MOST_LIMBS,
+    };
+    n.min(m) > if n.max(m) > 4 * least { least / 2 } else { least }
+}
 
 /// The product of two unsigned integers, each given as 64-bit limbs, least significant first.
 ///
@@ -58,7 +67,7 @@ pub fn multiply_limbs(a: &[u64], b: &[u64]) -> Result<Vec<u64>> {
 #[inline]
 pub fn multiply_limbs_into(a: &[u64], b: &[u64], product: &mut [u64]) -> Result<()> {
     check_len(a.len() + b.len(), product.len())?;
-    if a.len().min(b.len()) > LONG_MULTIPLICATION_LIMBS {
+    if a.len().min(b.len()) > SHORT_LIMBS / 2 && suits_transform(a.len(), b.len()) {
         return multiply_in_base(a, b, product, |column| column.shift_out(0));
     }
     long_multiplication::multiply(a, b, product);

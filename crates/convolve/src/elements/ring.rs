@@ -57,7 +57,7 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
         Self::new(self.ring.clone(), self.level)
     }
     fn domains(&mut self) -> Domains {
-        [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None, None]
+        Domain::only::<R::Element>(self.multiplier.geometry())
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<R::Element> {
         &mut *self.multiplier

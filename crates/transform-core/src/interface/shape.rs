@@ -1,6 +1,7 @@
 //! Chooses the length of a product and how its layers are divided.
 
 use crate::SimdLevel;
+use crate::machine::unrolled::unrolled;
 
 /// The longest leaf that any backend multiplies.
 pub const MAX_LEAF: usize = 8;
@@ -9,10 +10,10 @@ pub const MAX_LEAF: usize = 8;
 const TILE_BYTES: usize = 8 << 10;
 
 /// Loading, transposing and storing, in layers of butterflies.
-const OVERHEAD_LAYERS: f32 = 2.0;
+const OVERHEAD_LAYERS: f32 = 3.5;
 
 /// Calls and set-up, whatever the length.
-const OVERHEAD_NANOS: f32 = 150.0;
+const OVERHEAD_NANOS: f32 = 220.0;
 
 /// What `xⁿ` equals in a product of length `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,13 +96,19 @@ impl Geometry {
     /// The fastest product of length `len` or more, with whichever wrap the backend prefers.
     pub fn at_least(&self, len: usize) -> Option<Shape> {
         let start = self.starts[0].or(self.starts[1])?;
-        self.fastest(|leaf| self.smallest(len, leaf, start))
+        self.fastest(
+            #[inline(always)]
+            |leaf| self.smallest(len, leaf, start),
+        )
     }
 
     /// The fastest product modulo `x^len ∓ 1`.
     pub fn exactly(&self, len: usize, wrap: Wrap) -> Option<Shape> {
         let start = self.starts[wrap as usize]?;
-        self.fastest(|leaf| self.smallest(len, leaf, start).filter(|shape| shape.len == len))
+        self.fastest(
+            #[inline(always)]
+            |leaf| self.smallest(len, leaf, start).filter(|shape| shape.len == len),
+        )
     }
 
     /// The fastest product of the greatest length below `len`.
@@ -110,15 +117,31 @@ impl Geometry {
         self.at_least((len - 1) >> step << step).filter(|shape| shape.len < len)
     }
 
-    fn fastest(&self, with_leaf: impl Fn(usize) -> Option<Shape>) -> Option<Shape> {
-        (1..=self.longest_leaf).filter_map(with_leaf).min_by(|a, b| a.nanos.total_cmp(&b.nanos))
+    /// No products with this many outputs between them take much less.
+    #[inline]
+    pub fn least_nanos(&self, outputs: usize) -> f32 {
+        let vectors = outputs as f32 / (self.parts * self.width) as f32;
+        OVERHEAD_NANOS + vectors * (OVERHEAD_LAYERS + 4.0) * self.butterfly_nanos
     }
 
+    /// A leaf is a constant in each call of `with_leaf`, which saves its divisions.
+    #[inline(always)]
+    fn fastest(&self, with_leaf: impl Fn(usize) -> Option<Shape>) -> Option<Shape> {
+        let (mut least, mut best) = (f32::INFINITY, None);
+        unrolled!(for index in 0..MAX_LEAF, at most 8 => {
+            if let Some(shape) = with_leaf(index + 1).filter(|shape| index < self.longest_leaf && shape.nanos < least) {
+                (least, best) = (shape.nanos, Some(index + 1));
+            }
+        });
+        best.and_then(with_leaf)
+    }
+
+    #[inline(always)]
     fn smallest(&self, len: usize, leaf: usize, start: usize) -> Option<Shape> {
         let width_bits = self.width.ilog2();
         // A tile is a whole number of squares, and its leaves come in pairs.
         let least_lane_layers = width_bits.saturating_sub(leaf.trailing_zeros()).max(1);
-        let leaves = len.div_ceil(leaf * self.parts).checked_next_power_of_two()?;
+        let leaves = len.div_ceil(1 << self.parts.trailing_zeros()).div_ceil(leaf).checked_next_power_of_two()?;
         let layers = leaves.ilog2().max(width_bits + least_lane_layers);
         if layers + (usize::BITS - start.leading_zeros()) > self.two_adicity {
             return None;
@@ -129,7 +152,7 @@ impl Geometry {
 
         let butterflies = 1.5 * (layers as f32 + OVERHEAD_LAYERS);
         let leaf_terms = leaf as f32 * self.leaf_term_cost + 0.5 * (1.0 - 1.0 / leaf as f32);
-        let vectors = (len / (self.parts * self.width)) as f32;
+        let vectors = (len >> (self.parts * self.width).trailing_zeros()) as f32;
         let nanos = OVERHEAD_NANOS + vectors * (butterflies + leaf_terms) * self.butterfly_nanos;
         Some(Shape {
             len,

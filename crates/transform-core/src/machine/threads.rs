@@ -1,7 +1,7 @@
 //! Threads, if the `rayon` feature is on. Work is divided the same way without them.
 
-/// Waking a thread on another core can take most of a millisecond, on a virtual machine.
-const NANOS_PER_THREAD: f32 = 2e6;
+/// Waking a thread on another core can take a tenth of a millisecond, on a virtual machine.
+const NANOS_PER_THREAD: f32 = 2.5e5;
 
 /// How many threads a job of `nanos` should use: a power of two, at most
 /// `limit`, where 0 stands for all of the current pool.
@@ -22,11 +22,42 @@ fn pool_threads() -> usize {
 }
 
 /// Runs both, at the same time if it can.
+#[inline]
 pub fn join<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
-    #[cfg(feature = "rayon")]
-    return rayon::join(first, second);
-    #[cfg(not(feature = "rayon"))]
-    (first(), second())
+    let ((mut first, mut a), (mut second, mut b)) = ((Some(first), None), (Some(second), None));
+    both(&mut || a = first.take().map(|work| work()), &mut || b = second.take().map(|work| work()));
+    a.zip(b).expect("both have run")
+}
+
+type Work<'a> = &'a mut (dyn FnMut() + Send);
+
+#[cfg(not(feature = "rayon"))]
+fn both(first: Work, second: Work) {
+    first();
+    second();
+}
+
+/// Outside the pool, rayon's own `join` would put the caller to sleep and wake two threads in turn.
+#[cfg(feature = "rayon")]
+fn both(first: Work, second: Work) {
+    use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    /// A millisecond or so.
+    const PATIENCE: usize = 2000;
+
+    if rayon::current_thread_index().is_some() {
+        rayon::join(first, second);
+        return;
+    }
+    let is_done = AtomicBool::new(false);
+    rayon::in_place_scope(|scope| {
+        scope.spawn(|_| {
+            second();
+            is_done.store(true, Relaxed);
+        });
+        first();
+        // The scope waits too, but asleep, and waking would take longer than the wait.
+        (0..PATIENCE).take_while(|_| !is_done.load(Relaxed)).for_each(|_| std::thread::yield_now());
+    });
 }
 
 /// Cuts `out` into a part for each thread, and calls `work` with each part and

@@ -84,7 +84,11 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         if subtract { sum - term } else { sum + term }
     }
     fn direct_cost(&self) -> DirectCost {
-        let per_byte = if matches!(self.level, SimdLevel::Avx512 | SimdLevel::Avx2) { 0.0055 } else { 0.018 };
+        let per_byte = match self.level {
+            SimdLevel::Avx512 => 0.0055,
+            SimdLevel::Avx2 => 0.0075,
+            _ => 0.018,
+        };
         let per_term = per_byte * (size_of::<T>() * T::PARTS) as f32;
         DirectCost { per_term, per_output: 6.0 * per_term }
     }
@@ -106,7 +110,7 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         Self { suspect: self.suspect.clone(), ..Self::new(self.level) }
     }
     fn domains(&mut self) -> Domains {
-        [Some(Domain { geometry: self.multiplier.geometry(), copies: 1, signed: true }), None, None, None]
+        Domain::only::<T>(self.multiplier.geometry())
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<T> {
         &mut *self.multiplier

@@ -1,6 +1,7 @@
 //! Floating-point sums of products, in vectors.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use num_traits::Zero;
 use transform_core::simd::Floats;
@@ -54,20 +55,15 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
         if !all_finite(b) {
             return false;
         }
-        let last_vector = out.len() - S::LANES;
         let mut inside = (b.len() - 1).saturating_sub(start)..a.len().saturating_sub(start).min(out.len());
         if inside.len() < Self::LEN {
             inside = out.len()..out.len();
         }
-        let mut offset = 0;
-        while offset < out.len() {
-            if inside.contains(&offset) {
-                offset = inside.end;
-                continue;
-            }
-            let first = offset.min(last_vector);
-            self.simd.store(self.clipped(reals(a), reals(b), start + first), reals_mut(&mut out[first..]));
-            offset += S::LANES;
+        // With more taps, one sum would wait for each of its terms.
+        if b.len() > S::LANES.min(8) && out.len() >= 2 * S::LANES {
+            self.ends::<2>(reals(a), reals(b), start, &inside, reals_mut(out));
+        } else {
+            self.ends::<1>(reals(a), reals(b), start, &inside, reals_mut(out));
         }
         // These come last, so that each output has the same bits wherever the blocks are cut.
         let mut offset = inside.start;
@@ -83,18 +79,34 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
         true
     }
 
-    /// The vector of outputs from `first` on, with zeros beyond the ends of `a`.
+    /// The outputs that are not `inside`, and perhaps a few that are, `VECTORS` at a time with zeros beyond the ends of `a`.
     #[inline(always)]
-    fn clipped(&self, a: &[T::Real], b: &[T::Real], first: usize) -> S::Vector {
-        let (s, taps) = (self.simd, &b[(first + 1).saturating_sub(a.len())..b.len().min(first + S::LANES)]);
-        let skipped = first.saturating_sub(b.len() - 1);
-        let (mut position, mut sum) =
-            ((first - skipped) as i32 + 1 - b.len().min(first + S::LANES) as i32, s.splat(Zero::zero()));
-        for &tap in taps.iter().rev() {
-            sum = s.mul_add(s.load_clipped(&a[skipped..], position), s.splat(tap), sum);
-            position += 1;
+    fn ends<const VECTORS: usize>(
+        &self,
+        a: &[T::Real],
+        b: &[T::Real],
+        start: usize,
+        inside: &Range<usize>,
+        out: &mut [T::Real],
+    ) {
+        let (s, len, mut offset) = (self.simd, VECTORS * S::LANES, 0);
+        while offset < out.len() {
+            if inside.contains(&offset) {
+                offset = inside.end;
+                continue;
+            }
+            let place = offset.min(out.len() - len);
+            let (first, end) = (start + place, b.len().min(start + place + len));
+            let (skipped, mut sums) = (first.saturating_sub(b.len() - 1), [s.splat(Zero::zero()); VECTORS]);
+            let (taps, signal) = (&b[(first + 1).saturating_sub(a.len())..end], &a[skipped..]);
+            for (&tap, position) in taps.iter().rev().zip((first - skipped) as i32 + 1 - end as i32..) {
+                for (vector, sum) in sums.iter_mut().enumerate() {
+                    *sum = s.mul_add(s.load_clipped(signal, position + (vector * S::LANES) as i32), s.splat(tap), *sum);
+                }
+            }
+            out[place..][..len].copy_from_slice(bytemuck::cast_slice(&sums));
+            offset += len;
         }
-        sum
     }
 
     #[inline(always)]

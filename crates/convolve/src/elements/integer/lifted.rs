@@ -6,7 +6,7 @@ use transform_core::backend::{Factor, Multiply, Operand, Shape};
 use super::Integer;
 use super::encoding::Encoding;
 use super::inputs::{Extent, Inputs};
-use crate::algorithms::algebra::{Algebra, Demand, DirectCost, Domain, Domains};
+use crate::algorithms::algebra::{Algebra, Demand, DirectCost, Domain, Domains, NANOS_PER_BYTE};
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::Stencil;
 use crate::job::{Input, Job};
@@ -69,7 +69,7 @@ const WIDE: usize = 1;
 const OWN: usize = 2;
 
 /// From this many terms in the shorter input, a prime's own transform beats direct sums.
-const LEAST_OWN_TERMS: usize = 48;
+const LEAST_OWN_TERMS: usize = 56;
 
 pub struct Lifted<T, F> {
     finish: F,
@@ -217,7 +217,9 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
         std::array::from_fn(|index| {
             let copies = self.demand.primes.get(index).map_or(1, |&count| count.into());
             let geometry = with_crt!(self.primes[index].as_ref().filter(|_| copies > 0)?, crt => crt.geometry());
-            Some(Domain { geometry, copies, signed: index >= OWN || self.demand.signed })
+            // Other primes need the inputs converted, and their results combined.
+            let per_output = NANOS_PER_BYTE * size_of::<T>() as f32 * if index >= OWN { 1.0 } else { 2.5 };
+            Some(Domain { geometry, copies, per_output, signed: index >= OWN || self.demand.signed })
         })
     }
 

@@ -138,7 +138,7 @@ impl<T: Integer> Finish<T> for Truncate {
         let per_term = match (size_of::<T>(), inputs.level) {
             (16, _) => {
                 if fits_half::<T>(inputs) {
-                    0.5
+                    0.75
                 } else {
                     1.3
                 }
@@ -149,7 +149,7 @@ impl<T: Integer> Finish<T> for Truncate {
             (_, SimdLevel::Portable) => 0.2,
             _ => 0.04,
         };
-        DirectCost { per_term, per_output: 24.0 * per_term }
+        DirectCost { per_term, per_output: 5.0 * per_term }
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {

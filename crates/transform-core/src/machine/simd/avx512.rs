@@ -6,7 +6,7 @@ use core::arch::x86_64::*;
 
 use bytemuck::{Pod, cast};
 
-use super::level::x86_has;
+use super::level::allows_ifma;
 use super::x86_words::{Halves, products32, products64};
 use super::{Floats, Of, Simd, Vectors, Words};
 use crate::SimdLevel;
@@ -31,7 +31,7 @@ impl Ifma {
     /// The proof, if the CPU and `level` allow it.
     #[inline]
     pub fn allowed_by(level: SimdLevel) -> Option<Self> {
-        (level.allows(SimdLevel::Avx512) && x86_has!("avx512ifma")).then_some(Self(()))
+        (level.allows(SimdLevel::Avx512) && allows_ifma()).then_some(Self(()))
     }
 }
 

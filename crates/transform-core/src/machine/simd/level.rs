@@ -10,6 +10,7 @@ use crate::Error;
 /// The best one is chosen when the program runs. To hold a whole program to a
 /// lower one, set the environment variable `CONVOLVE_SIMD` to `avx2`, `neon` or
 /// `portable`. Asking for a level that the CPU lacks gives the best below it.
+/// The value `avx512-no-ifma` runs the code that a CPU with AVX-512 but no IFMA would.
 ///
 /// ```
 /// use transform_core::SimdLevel;
@@ -41,8 +42,21 @@ macro_rules! x86_has {
         found
     }};
 }
+
+/// Whether the CPU has IFMA, and `CONVOLVE_SIMD` allows it.
 #[cfg(target_arch = "x86_64")]
-pub(super) use x86_has;
+pub(super) fn allows_ifma() -> bool {
+    #[cfg(feature = "std")]
+    {
+        static IS_REFUSED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+            std::env::var("CONVOLVE_SIMD").is_ok_and(|name| name.eq_ignore_ascii_case("avx512-no-ifma"))
+        });
+        if *IS_REFUSED {
+            return false;
+        }
+    }
+    x86_has!("avx512ifma")
+}
 
 impl SimdLevel {
     const BEST_FIRST: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
