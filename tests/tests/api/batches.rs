@@ -138,7 +138,7 @@ proptest! {
 fn long_lengths_with_small_factors() {
     // These take every kind of arithmetic.
     let primes = [30, 31, 32, 50, 62, 64].map(|bits| primes::search(bits, 8).find(|p| p % (9 * 5 * 49) == 1).unwrap());
-    for len in [16, 24, 32, 49, 64, 105, 128, 200, 240, 256, 336, 360, 400, 1120, 2520, 35 * 256, 315 * 64] {
+    for len in [16, 24, 32, 49, 64, 105, 120, 128, 240, 256, 280, 336, 360, 1120, 2520, 35 * 256, 315 * 64] {
         let z = normal_complex(&mut rng(1), len);
         let mut expected = z.clone();
         rustfft::FftPlanner::new().plan_fft_forward(len).process(&mut expected);

@@ -127,12 +127,11 @@ impl Geometry {
     /// A leaf is a constant in each call of `with_leaf`, which saves its divisions.
     #[inline(always)]
     fn fastest(&self, with_leaf: impl Fn(usize) -> Option<Shape>) -> Option<Shape> {
-        let (mut least, mut best) = (f32::INFINITY, None);
+        let mut nanos = [f32::INFINITY; MAX_LEAF];
         unrolled!(for index in 0..MAX_LEAF, at most 8 => {
-            if let Some(shape) = with_leaf(index + 1).filter(|shape| index < self.longest_leaf && shape.nanos < least) {
-                (least, best) = (shape.nanos, Some(index + 1));
-            }
+            nanos[index] = with_leaf(index + 1).map_or(f32::INFINITY, |shape| shape.nanos);
         });
+        let best = (1..=self.longest_leaf).min_by(|&a, &b| nanos[a - 1].total_cmp(&nanos[b - 1]));
         best.and_then(with_leaf)
     }
 

@@ -2,7 +2,6 @@
 
 use alloc::vec::Vec;
 
-use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
 use crate::machine::buffer::{Buffer, allocate};
@@ -15,6 +14,7 @@ use crate::network::transpose::reversed;
 use crate::network::twiddles::Tables;
 use crate::ring::lanes::{Lanes, Root};
 use crate::ring::powers::{reciprocal, root_powers};
+use crate::{Error, Result};
 
 /// The layers that split by two in the same pass as the sort.
 const SORTING_LAYERS: u32 = 2;
@@ -42,6 +42,7 @@ impl<L: Lanes> Single<L> {
     /// The length is `WIDTH²` at least.
     pub fn new(ring: L, len: usize) -> Result<Self> {
         let vectors = len / L::WIDTH;
+        u32::try_from(vectors >> SORTING_LAYERS).map_err(|_| Error::TooLong { len: len as u128 })?;
         let tables = Tables::new(&ring, 0, 0, vectors.trailing_zeros())?;
         let (odd, order) = if const { L::WIDTH > 1 } && !len.is_power_of_two() {
             Self::odd_layers(&ring, vectors)?

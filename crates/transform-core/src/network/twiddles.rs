@@ -37,10 +37,7 @@ pub(crate) struct Tables<L: Lanes> {
 impl<L: Lanes> Tables<L> {
     /// For the tree below block `start`, with `2^top_layers` tiles.
     pub fn new(ring: &L, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
-        let layers = top_layers + L::WIDTH.ilog2() + lane_layers;
-        let bits = (layers + (usize::BITS - start.leading_zeros())).saturating_sub(1);
-        let table =
-            |direction| Table::new(ring, &block_roots(ring.exact(), bits, direction)?, start, top_layers, lane_layers);
+        let table = |direction| Table::new(ring, direction, start, top_layers, lane_layers);
         let inverse = if const { L::DIV_CONJUGATES } { None } else { Some(table(INVERSE)?) };
         Ok(Self { forward: table(FORWARD)?, inverse, lane_layers })
     }
@@ -57,10 +54,14 @@ impl<L: Lanes> Tables<L> {
 
 impl<L: Lanes> Table<L> {
     #[inline(never)]
-    fn new(ring: &L, w: &BitProducts<L::Exact>, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
-        let (width_bits, one) = (L::WIDTH.ilog2(), w.get_slowly(0));
+    fn new(ring: &L, direction: bool, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
+        let (width_bits, one) = (L::WIDTH.ilog2(), ring.exact().one());
         let mut shared = Buffer::filled(L::WIDTH << top_layers, ring.twiddle(one))?;
         let mut lanes = Buffer::filled(1 << (top_layers + lane_layers), ring.splat(shared[0]))?;
+        // A length that is too great has failed by now, before any time is spent on it.
+        let layers = top_layers + width_bits + lane_layers;
+        let w =
+            &block_roots(ring.exact(), (layers + (usize::BITS - start.leading_zeros())).saturating_sub(1), direction)?;
         for (node, twiddle) in shared.iter_mut().enumerate().skip(1) {
             *twiddle = ring.twiddle(w.get_slowly((start << node.ilog2()) + node - (1 << node.ilog2())));
         }
