@@ -4,7 +4,7 @@ use bytemuck::Pod;
 use num_complex::Complex;
 use transform_core::backend::{self, Lines, Multiplier, Transformer};
 use transform_core::simd::{Portable, Simd};
-use transform_core::{Result, SimdLevel, compiled_if_used, dispatch};
+use transform_core::{Result, SimdLevel, dispatch};
 
 use crate::lanes::ComplexLanes;
 use crate::mirror;
@@ -25,7 +25,7 @@ use crate::real::Halves;
 /// ```
 pub trait Float: num_traits::Float + Default + Pod + Send + Sync + Backends {}
 
-/// Not generic, so that the butterflies are compiled here and not by the caller.
+/// Not generic, so that a debug build compiles the butterflies here and not in the caller.
 pub trait Backends: Sized {
     #[doc(hidden)]
     fn nearest(x: f64) -> Self;
@@ -73,27 +73,25 @@ macro_rules! float {
                 x as Self
             }
 
-            compiled_if_used! {
-                fn transformer(roots: PreciseRoots, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
-                    dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
-                        backend::transformer(ComplexLanes { simd: simd.of::<Self>(), roots }, lines)
-                    })
-                }
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn transformer(roots: PreciseRoots, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+                dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
+                    backend::transformer(ComplexLanes { simd: simd.of::<Self>(), roots }, lines)
+                })
             }
 
-            compiled_if_used! {
-                fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
-                    dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }))
-                }
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
+                dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }))
             }
 
-            compiled_if_used! {
-                fn mix_mirrored(values: &mut [Complex<Self>], stride: usize, twiddles: &[Complex<Self>], back: bool, level: SimdLevel) {
-                    let one = ComplexLanes { simd: Portable.of::<Self>(), roots: CLOCKWISE };
-                    dispatch!(level, simd => mirror::mix((ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }, one), values, stride, twiddles, back))
-                }
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn mix_mirrored(values: &mut [Complex<Self>], stride: usize, twiddles: &[Complex<Self>], back: bool, level: SimdLevel) {
+                let one = ComplexLanes { simd: Portable.of::<Self>(), roots: CLOCKWISE };
+                dispatch!(level, simd => mirror::mix((ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }, one), values, stride, twiddles, back))
             }
 
+            #[cfg_attr(not(debug_assertions), inline)]
             fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
                 dispatch!(level, simd => {
                     backend::packed_multiplier::<_, Halves>(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE })

@@ -68,26 +68,27 @@ impl<W: Word> Crt<W> {
     /// With the library's own primes: of 30 bits for `u32`, of 50 for `u64`.
     /// A `modulus` that fits a word is the one that [`reduce`](Self::reduce) uses.
     pub fn new(modulus: Option<u64>, level: SimdLevel) -> Self {
-        let family = Self::FAMILY.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1)).collect();
+        let family: Vec<_> = Self::FAMILY.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1)).collect();
+        let first = Self::multiplier(&family[0], level);
         Self {
             modulus: modulus.filter(|modulus| modulus.unbounded_shr(W::BITS) == 0),
-            ..Self::with_family(family, level)
+            ..Self::with_family(family, first, level)
         }
     }
 
     /// With one given odd prime, and so one digit.
     pub fn single(prime: Prime<W>, level: SimdLevel) -> Self {
-        let mut single = Self::with_family(vec![prime], level);
+        let multiplier = W::multiplier(&prime, level).expect("an odd prime has arithmetic of its own");
+        let mut single = Self::with_family(vec![prime], multiplier, level);
         single.primes.push(prime.modulus());
         single
     }
 
     fn multiplier(prime: &Prime<W>, level: SimdLevel) -> Box<dyn Multiplier<W>> {
-        W::multiplier(prime, level).expect("an odd prime has arithmetic of its own")
+        W::common_multiplier(prime, level).expect("the CRT primes are common")
     }
 
-    fn with_family(family: Vec<Prime<W>>, level: SimdLevel) -> Self {
-        let first = Self::multiplier(&family[0], level);
+    fn with_family(family: Vec<Prime<W>>, first: Box<dyn Multiplier<W>>, level: SimdLevel) -> Self {
         let geometry = family.iter().fold(first.geometry(), |all, prime| all.with_two_adicity(prime.two_adicity()));
         Self {
             level,

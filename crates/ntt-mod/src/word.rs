@@ -7,7 +7,7 @@ use transform_core::simd::Neon;
 #[cfg(target_arch = "x86_64")]
 use transform_core::simd::{Avx2, Avx512, Ifma};
 use transform_core::simd::{Portable, Simd};
-use transform_core::{Result, SimdLevel, compiled_if_used};
+use transform_core::{Result, SimdLevel};
 
 use crate::Prime;
 use crate::crt::{self, Digit, Digits};
@@ -32,7 +32,7 @@ use crate::shoup::{LAZY, STRICT, Shoup};
 /// ```
 pub trait Word: Pod + Default + Ord + Into<u64> + Send + Sync + Backends {}
 
-/// Not generic, so that the butterflies are compiled here and not by the caller.
+/// Not generic, so that the common butterflies are compiled here and not by the caller.
 pub trait Backends: Sized {
     #[doc(hidden)]
     const BITS: u32 = 8 * size_of::<Self>() as u32;
@@ -40,6 +40,8 @@ pub trait Backends: Sized {
     fn truncate(x: u64) -> Self;
     #[doc(hidden)]
     fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>>;
+    #[doc(hidden)]
+    fn common_multiplier(prime: &Prime<Self>, level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>>;
     #[doc(hidden)]
     fn multiplier(prime: &Prime<Self>, level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>>;
     #[doc(hidden)]
@@ -76,8 +78,8 @@ macro_rules! with_words {
     (@neon u64, $level:expr) => { None::<transform_core::simd::Of<Portable, u64>> };
 }
 
-/// The arithmetics that reduce late, fastest first. `None` if the prime is too wide for all.
-macro_rules! with_lazy_lanes {
+/// The arithmetics for the primes of [`crt`], and others of their sizes, fastest first.
+macro_rules! with_common_lanes {
     (u32, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         with_words!(u32, $level, simd => Shoup::<_, LAZY>::new(simd, $prime).map(|$ring| $body))
     };
@@ -88,11 +90,14 @@ macro_rules! with_lazy_lanes {
             "x86_64": Avx2::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
             "aarch64": Neon::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
         ], $ring => $body)
-        .or_else(|| with_words!(u64, $level, simd => Shoup::<_, LAZY>::new(simd, $prime).map(|$ring| $body)))
+        .or_else(|| {
+            let is_scalar = !matches!($level, SimdLevel::Avx512 | SimdLevel::Avx2);
+            Shoup::<_, LAZY>::new(Portable.of::<u64>(), $prime).filter(|_| is_scalar).map(|$ring| $body)
+        })
     };
 }
 
-/// The arithmetics for the primes of proof systems, which nearly fill their words.
+/// The arithmetics for primes that nearly fill their words, as those of proof systems do.
 macro_rules! with_tight_lanes {
     (u32, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         first_of!([
@@ -103,17 +108,18 @@ macro_rules! with_tight_lanes {
     };
     (u64, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         first_of!([
+            "x86_64": Avx512::allowed_by($level).and_then(|simd| Shoup::<_, LAZY>::new(simd.of::<u64>(), $prime)),
+            "x86_64": Avx2::allowed_by($level).and_then(|simd| Shoup::<_, LAZY>::new(simd.of::<u64>(), $prime)),
             "x86_64": Avx512::allowed_by($level).and_then(|simd| Goldilocks::new(simd.of::<u64>(), $prime)),
             "x86_64": Avx2::allowed_by($level).and_then(|simd| Goldilocks::new(simd.of::<u64>(), $prime)),
         ], $ring => $body)
     };
 }
 
-/// The fastest arithmetic for any prime. `None` for 2, which has no roots.
-macro_rules! with_lanes {
+/// The fastest arithmetic for any other prime. `None` for 2, which has no roots.
+macro_rules! with_other_lanes {
     ($word:ident, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
-        with_lazy_lanes!($word, $prime, $level, $ring => $body)
-            .or_else(|| with_tight_lanes!($word, $prime, $level, $ring => $body))
+        with_tight_lanes!($word, $prime, $level, $ring => $body)
             .or_else(|| with_words!($word, $level, simd => Shoup::<_, STRICT>::new(simd, $prime).map(|$ring| $body)))
     };
 }
@@ -128,19 +134,26 @@ macro_rules! word {
                 x as Self
             }
 
-            compiled_if_used! {
-                fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>> {
-                    let _level = lines.best_level(level, size_of::<Self>());
-                    with_lanes!($word, prime, _level, ring => backend::transformer(ring, lines))
-                }
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>> {
+                let _level = lines.best_level(level, size_of::<Self>());
+                with_common_lanes!($word, prime, _level, ring => backend::transformer(ring, lines))
+                    .or_else(|| with_other_lanes!($word, prime, _level, ring => backend::transformer(ring, lines)))
             }
 
-            fn multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>> {
-                with_lanes!($word, prime, _level, ring => backend::multiplier(ring))
+            fn common_multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>> {
+                with_common_lanes!($word, prime, _level, ring => backend::multiplier(ring))
+            }
+
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn multiplier(prime: &Prime<Self>, level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>> {
+                let _level = level.or_lower();
+                Self::common_multiplier(prime, _level)
+                    .or_else(|| with_other_lanes!($word, prime, _level, ring => backend::multiplier(ring)))
             }
 
             fn digit(prime: &Prime<Self>, earlier: &[u64], _level: SimdLevel) -> Box<dyn Digit<Self>> {
-                with_lazy_lanes!($word, prime, _level, ring => crt::digit(ring, earlier)).expect("the CRT primes leave headroom")
+                with_common_lanes!($word, prime, _level, ring => crt::digit(ring, earlier)).expect("the CRT primes are common")
             }
 
             fn reduce_digits(digits: &mut Digits<Self>, reducer: &crt::Reducer<Self>, _level: SimdLevel) {

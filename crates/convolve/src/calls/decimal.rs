@@ -19,6 +19,7 @@ const BASE: u128 = 10_u128.pow(DIGITS as u32);
 /// # Errors
 ///
 /// [`Error::NotDecimal`] or [`Error::OutOfMemory`].
+#[cfg_attr(not(debug_assertions), inline)]
 pub fn multiply_decimal(a: &str, b: &str) -> Result<String> {
     let ((a_negative, a), (b_negative, b)) = (parse(a, 0)?, parse(b, 1)?);
     if a.is_empty() || b.is_empty() {

@@ -46,6 +46,7 @@ fn suits_transform(n: usize, m: usize) -> bool {
 /// # Errors
 ///
 /// [`Error::OutOfMemory`](crate::Error::OutOfMemory).
+#[cfg_attr(not(debug_assertions), inline)]
 pub fn multiply_limbs(a: &[u64], b: &[u64]) -> Result<Vec<u64>> {
     let mut product = filled(a.len() + b.len(), 0)?;
     multiply_limbs_into(a, b, &mut product)?;

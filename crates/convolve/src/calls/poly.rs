@@ -27,6 +27,7 @@ pub fn horner<T: Clone + Zero + Mul<Output = T>>(coefficients: &[T], x: T) -> T 
 /// # Errors
 ///
 /// [`Error::NotPrime`] or [`Error::OutOfMemory`].
+#[cfg_attr(not(debug_assertions), inline)]
 pub fn evaluate_mod(coefficients: &[u64], points: &[u64], prime: u64) -> Result<Vec<u64>> {
     let mut field = Polynomials::new(prime)?;
     if coefficients.is_empty() || points.is_empty() {
@@ -42,6 +43,7 @@ pub fn evaluate_mod(coefficients: &[u64], points: &[u64], prime: u64) -> Result<
 /// # Errors
 ///
 /// [`Error::RepeatedPoint`], [`Error::LengthMismatch`], [`Error::NotPrime`] or [`Error::OutOfMemory`].
+#[cfg_attr(not(debug_assertions), inline)]
 pub fn interpolate_mod(points: &[u64], values: &[u64], prime: u64) -> Result<Vec<u64>> {
     let mut field = Polynomials::new(prime)?;
     check_len(points.len(), values.len())?;
@@ -84,6 +86,7 @@ struct Polynomials {
 }
 
 impl Polynomials {
+    #[cfg_attr(not(debug_assertions), inline)]
     fn new(prime: u64) -> Result<Self> {
         Ok(Self { prime: Prime::new(prime)?, convolver: Some(Convolver::modulo(prime)?) })
     }

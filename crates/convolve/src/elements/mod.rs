@@ -11,8 +11,6 @@ pub mod strategy;
 
 use std::num::Wrapping;
 
-use transform_core::compiled_if_used;
-
 use self::float::Floating;
 use self::integer::Integer;
 use self::integer::checked::{self, Checked};
@@ -76,10 +74,9 @@ pub trait BuiltinResidue: Integer {
 macro_rules! floats {
     ($($float:ty)*) => {$(
         impl Builtin for $float {
-            compiled_if_used! {
-                fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                    Box::new(Floating::new(level))
-                }
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Floating::new(level))
             }
             #[inline]
             fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
@@ -112,10 +109,9 @@ macro_rules! words {
         impl Residue for $word {}
 
         impl BuiltinResidue for $word {
-            compiled_if_used! {
-                fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                    Reduce::new(modulus).strategy(level)
-                }
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Reduce::new(modulus).strategy(level)
             }
         }
 

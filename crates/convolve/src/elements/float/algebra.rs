@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use transform_core::backend::{Multiplier, Multiply};
+use transform_core::dispatch;
 use transform_core::simd::Simd;
-use transform_core::{compiled_if_used, dispatch};
 
 use super::sample::{Sample, all_finite};
 use super::{direct, stencil};
@@ -30,13 +30,13 @@ pub trait Vectorized: Sample {
 macro_rules! vectorized {
     ($($sample:ty: $multiplier:ident,)*) => {$(
         impl Vectorized for $sample {
+            #[cfg_attr(not(debug_assertions), inline)]
             fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
                 fft_complex::$multiplier(level)
             }
-            compiled_if_used! {
-                fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) {
-                    dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out));
-                }
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) {
+                dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out));
             }
             // Inline, so that it is compiled only if arrays are.
             #[inline]

@@ -16,7 +16,10 @@ use crate::{Backend, Method, Prime, Result, SimdLevel, Word};
 pub trait Finish<T>: Copy + Send + Sync + 'static {
     type Out: Copy + Default + Send + Sync;
 
-    /// If only residues modulo some number matter, that number.
+    /// Whether only residues modulo some number matter.
+    const HAS_MODULUS: bool = false;
+
+    /// That number.
     fn modulus(&self) -> Option<u64> {
         None
     }
@@ -39,18 +42,23 @@ enum Primes {
 }
 
 impl Primes {
-    fn all(modulus: Option<u64>, level: SimdLevel) -> [Option<Self>; 4] {
-        // With fewer roots than this, hardly a transform is possible.
-        let candidate = modulus.filter(|modulus| modulus % 32 == 1);
-        let narrow = candidate.and_then(|modulus| Prime::<u32>::new(modulus).ok());
-        let wide = candidate.filter(|_| narrow.is_none()).and_then(|modulus| Prime::<u64>::new(modulus).ok());
-        let own = |level| narrow.map(|prime| Self::Narrow(Crt::single(prime, level)));
-        [
-            Some(Self::Narrow(Crt::new(modulus, level))),
-            Some(Self::Wide(Crt::new(modulus, level))),
-            own(level).or_else(|| wide.map(|prime| Self::Wide(Crt::single(prime, level)))),
-            if level == SimdLevel::Avx512 { own(SimdLevel::Avx2) } else { None },
-        ]
+    fn all<T, F: Finish<T>>(finish: F, level: SimdLevel) -> [Option<Self>; 4] {
+        let modulus = finish.modulus();
+        let mut all =
+            [Some(Self::Narrow(Crt::new(modulus, level))), Some(Self::Wide(Crt::new(modulus, level))), None, None];
+        // With fewer roots than this, hardly a transform is possible. The constants keep unused arithmetic out of the build.
+        if const { F::HAS_MODULUS }
+            && let Some(modulus) = modulus.filter(|modulus| modulus % 32 == 1)
+        {
+            if let Ok(prime) = Prime::<u32>::new(modulus) {
+                let own = |level| Self::Narrow(Crt::single(prime, level));
+                (all[OWN], all[OWN + 1]) =
+                    (Some(own(level)), (level == SimdLevel::Avx512).then(|| own(SimdLevel::Avx2)));
+            } else if const { size_of::<T>() > 4 } {
+                all[OWN] = Prime::new(modulus).ok().map(|prime| Self::Wide(Crt::single(prime, level)));
+            }
+        }
+        all
     }
 }
 
@@ -119,7 +127,7 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
     #[inline]
     fn set_up(&mut self) {
         if self.primes[WIDE].is_none() {
-            self.primes = Primes::all(self.finish.modulus(), self.inputs.level);
+            self.primes = Primes::all(self.finish, self.inputs.level);
         }
     }
 

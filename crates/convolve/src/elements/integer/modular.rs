@@ -122,6 +122,7 @@ impl Reduce {
 
 impl<T: Integer + Word> Finish<T> for Reduce {
     type Out = T;
+    const HAS_MODULUS: bool = true;
 
     fn modulus(&self) -> Option<u64> {
         Some(self.modulus)
