@@ -23,7 +23,7 @@ impl Cached for Columns {
 }
 
 /// Up to this many limbs in the shorter factor, a transform loses even with AVX-512.
-const SHORT_LIMBS: usize = 112;
+const SHORT_LIMBS: usize = 100;
 
 /// Whether a transform is faster for factors of these lengths. It transforms the shorter only once.
 fn suits_transform(n: usize, m: usize) -> bool {

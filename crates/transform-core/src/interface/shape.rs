@@ -12,6 +12,10 @@ const TILE_BYTES: usize = 8 << 10;
 /// Loading, transposing and storing, in layers of butterflies.
 const OVERHEAD_LAYERS: f32 = 3.5;
 
+/// Products of more bytes than this slow down, by a share for each doubling.
+const CACHED_BYTES: usize = 64 << 10;
+const SLOWDOWN: f32 = 0.05;
+
 /// Calls and set-up, whatever the length.
 const OVERHEAD_NANOS: f32 = 220.0;
 
@@ -151,8 +155,10 @@ impl Geometry {
 
         let butterflies = 1.5 * (layers as f32 + OVERHEAD_LAYERS);
         let leaf_terms = leaf as f32 * self.leaf_term_cost + 0.5 * (1.0 - 1.0 / leaf as f32);
-        let vectors = (len >> (self.parts * self.width).trailing_zeros()) as f32;
-        let nanos = OVERHEAD_NANOS + vectors * (butterflies + leaf_terms) * self.butterfly_nanos;
+        let vectors = len >> (self.parts * self.width).trailing_zeros();
+        let doublings = (vectors.saturating_mul(self.vector_bytes) / CACHED_BYTES).max(1).ilog2();
+        let nanos = OVERHEAD_NANOS
+            + vectors as f32 * (butterflies + leaf_terms) * self.butterfly_nanos * (1.0 + SLOWDOWN * doublings as f32);
         Some(Shape {
             len,
             leaf,

@@ -8,9 +8,6 @@ use crate::algorithms::route::KEPT_SHARE;
 
 /// A transform of fewer points is mostly set-up.
 const SHORT_PRODUCT: f32 = 256.0;
-/// Products of more bytes than this slow down, by a share for each doubling.
-const CACHED_BYTES: f32 = 131_072.0;
-const SLOWDOWN: f32 = 0.06;
 
 impl Tiling {
     /// Returns false unless transforms take less than `limit`.
@@ -99,8 +96,7 @@ impl Tiling {
             choices.filter(|&(_, sums_values)| may_sum || !sums_values).filter_map(|((index, domain), sums_values)| {
                 let Domain { geometry, copies: primes, .. } = (*domain)?;
                 let shape = if sums_values { geometry.pointwise() } else { geometry }.at_least(volume)?;
-                let doublings = (shape.len as f32 * costs.element_bytes as f32 / CACHED_BYTES).max(1.0).log2();
-                let transform = shape.nanos * (1.0 + SLOWDOWN * doublings) * primes as f32;
+                let transform = shape.nanos * primes as f32;
                 let inverses = if sums_values { products / pieces } else { products };
                 let nanos = (products + inverses) * (transform * KEPT_SHARE / 2.0 + copy)
                     + kernels * (transform * (1.0 - KEPT_SHARE) + copy);

@@ -21,7 +21,9 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     if const { T::PARTS == 1 } && dot::suits::<S>(b.len(), out.len()) {
         return dot::run(simd, reals(a), reals(b), start, reals_mut(out));
     }
-    if const { T::PARTS == 1 && S::LANES > 1 } && b.len() <= 2 * RUN && out.len() >= S::LANES {
+    // Where the ends are much of the work, a padded copy of them pays.
+    let has_few_taps = b.len() <= (a.len() / 8).clamp(FEW_TAPS, 2 * RUN);
+    if const { T::PARTS == 1 && S::LANES > 1 } && has_few_taps && out.len() >= S::LANES {
         let sums = FloatSums { simd, sample: PhantomData };
         if simd.vectorize(
             #[inline(always)]
@@ -36,6 +38,7 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     );
 }
 
+const FEW_TAPS: usize = 24;
 /// Taps that are summed in one go.
 const RUN: usize = 32;
 
