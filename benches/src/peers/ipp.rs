@@ -158,7 +158,7 @@ pub fn real_dft(signal: &[f32]) -> Option<Contender<'_, Complex<f32>>> {
     dft(["R_32f", "RToCCS_32f"], signal, signal.len() / 2 + 1)
 }
 
-/// `ippsConvolve` by each of its algorithms, for `f32` or `f64`.
+/// `ippsConvolve` by direct sums and by transforms, for `f32` or `f64`.
 pub fn signals<'a, F: convolve::Float>(a: &[F], b: &[F]) -> Vec<Contender<'a, F>> {
     type Convolve<F> = unsafe extern "C" fn(*const F, c_int, *const F, c_int, *mut F, c_int, *mut u8) -> c_int;
     let (kind, function) =
@@ -181,5 +181,6 @@ pub fn signals<'a, F: convolve::Float>(a: &[F], b: &[F]) -> Vec<Contender<'a, F>
             show(&out);
         }))
     };
-    (0..).zip(ALGORITHMS).filter_map(contender).collect()
+    // Its automatic choice, which is no faster, gives wrong `f64` outputs after every 4,096 with AVX-512.
+    (0..).zip(ALGORITHMS).skip(1).filter_map(contender).collect()
 }

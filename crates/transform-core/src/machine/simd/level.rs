@@ -31,6 +31,8 @@ pub enum SimdLevel {
     Avx512,
 }
 
+const WITHOUT_IFMA: &str = "avx512-no-ifma";
+
 /// Whether the CPU has all these x86 features, or without `std`, whether the build assumes them.
 #[cfg(target_arch = "x86_64")]
 macro_rules! x86_has {
@@ -49,7 +51,7 @@ pub(super) fn allows_ifma() -> bool {
     #[cfg(feature = "std")]
     {
         static IS_REFUSED: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-            std::env::var("CONVOLVE_SIMD").is_ok_and(|name| name.eq_ignore_ascii_case("avx512-no-ifma"))
+            std::env::var("CONVOLVE_SIMD").is_ok_and(|name| name.eq_ignore_ascii_case(WITHOUT_IFMA))
         });
         if *IS_REFUSED {
             return false;
@@ -133,6 +135,8 @@ impl FromStr for SimdLevel {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let level = Self::BEST_FIRST.into_iter().find(|level| level.name().eq_ignore_ascii_case(name));
-        level.ok_or_else(|| Error::UnknownName { name: name.into(), expected: "avx512, avx2, neon or portable" })
+        level
+            .or(name.eq_ignore_ascii_case(WITHOUT_IFMA).then_some(Self::Avx512))
+            .ok_or_else(|| Error::UnknownName { name: name.into(), expected: "avx512, avx2, neon or portable" })
     }
 }
