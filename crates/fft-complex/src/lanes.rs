@@ -148,6 +148,12 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     #[inline(always)]
+    fn flag_overflow(&self, flag: Self::Vector, a: Self::Vector) -> Self::Vector {
+        let (s, zero) = (self.simd, self.zero().re);
+        Complex::new(s.mul_add(a.re, zero, flag.re), s.mul_add(a.im, zero, flag.im))
+    }
+
+    #[inline(always)]
     fn is_finite(&self, a: Self::Vector) -> bool {
         let parts = [self.simd.add(a.re, a.im)];
         bytemuck::cast_slice::<_, F>(&parts).iter().fold(true, |all, x| all & (x.abs() < F::infinity()))

@@ -42,6 +42,14 @@ const fn sum(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
     [a[0] + b[0], a[1] + b[1]]
 }
 
+/// `head + tail`, with its last bit set if it is inexact. Rounding that to an `f32` is as good as rounding once.
+#[inline(always)]
+fn sum_rounded_to_odd(head: f64, tail: f64) -> f64 {
+    let sum = head + tail;
+    let lost = (tail - (sum - head)) * sum.signum();
+    f64::from_bits((sum.to_bits() - u64::from(lost < 0.0)) | u64::from(lost != 0.0))
+}
+
 impl Precise {
     const ONE: Self = Self::exactly(1.0, 0.0);
     const I: Self = Self::exactly(0.0, 1.0);
@@ -104,8 +112,11 @@ impl Precise {
 
     #[inline(always)]
     pub(crate) fn rounded<F: Float>(self) -> Complex<F> {
-        let [re, im] = sum(self.head, self.tail);
-        Complex::new(F::nearest(re), F::nearest(im))
+        let part = |index: usize| match (self.head[index], self.tail[index]) {
+            (head, tail) if size_of::<F>() == 8 => F::nearest(head + tail),
+            (head, tail) => F::nearest(sum_rounded_to_odd(head, tail)),
+        };
+        Complex::new(part(0), part(1))
     }
 
     #[inline(always)]
@@ -181,6 +192,13 @@ mod tests {
         for pair in ROOTS.windows(2) {
             assert!(distance(pair[1].times(pair[1]), pair[0]) < 2_f64.powi(-74));
         }
+    }
+
+    #[test]
+    fn a_value_just_past_a_tie_is_rounded_to_f32_once() {
+        let (tie, hair) = (0.5 + 2_f64.powi(-25), 2_f64.powi(-70));
+        let rounded = Precise { head: [tie, -tie - 2_f64.powi(-24)], tail: [hair, hair] }.rounded::<f32>();
+        assert_eq!(rounded, Complex::new(0.5_f32.next_up(), -0.5_f32.next_up()));
     }
 
     #[test]

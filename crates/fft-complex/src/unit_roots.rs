@@ -91,6 +91,9 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
     fn root_of_log_order(&self, log_order: u32) -> Complex<F> {
         self.roots.root_of_log_order(log_order).rounded()
     }
+    fn rounds(&self) -> bool {
+        true
+    }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
         Some(F::transformer(self.roots, lines, level))

@@ -8,9 +8,12 @@
 //! a reduced value within `±(p/2 + 1)`. Two layers take those to `2p` going down and
 //! to `3p` coming up: one `reduce` in two layers is enough. Going down, a value
 //! that skips it is within `11p/4` when the second layer multiplies it.
+//!
+//! The vectors need rounding to nearest, and see to it. The bounds leave room for
+//! `w/p` and `1/p`, which are scalars, to be off by a whole last place.
 
 use transform_core::SimdLevel;
-use transform_core::backend::Lanes;
+use transform_core::backend::{FloatState, Lanes};
 use transform_core::simd::Floats;
 
 use crate::Prime;
@@ -81,6 +84,7 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        let _rounding = FloatState::round_to_nearest();
         self.simd.vectorize(
             #[inline(always)]
             move || work(&{ *self }),
@@ -124,7 +128,7 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
         self.reduce(b)
     }
 
-    /// Within `±0.6p`, so a sum of eight is exact.
+    /// Within `±0.7p`, so a sum of eight is exact.
     #[inline(always)]
     fn product(&self, a: S::Vector, b: S::Vector) -> S::Vector {
         let rounded = self.simd.mul(a, b);

@@ -3,7 +3,7 @@
 //! This module is public for those crates alone, and may change in any release.
 
 pub use crate::error::check_len;
-pub use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, STAGED};
+pub use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, STAGED, on_stack};
 pub use crate::interface::shape::{Geometry, MAX_LEAF, Shape, Wrap};
 pub use crate::interface::transformer::{Direction, Group, Lines, Order, State, Transformer, Workspace};
 pub use crate::jobs::axis::Axis;
@@ -12,6 +12,7 @@ pub use crate::jobs::plan::plan_axis;
 pub use crate::jobs::product::{multiplier, multiplier_of, packed_multiplier};
 pub use crate::jobs::transform::transformer;
 pub use crate::machine::buffer::{Buffer, advise_huge_pages, allocate};
+pub use crate::machine::float_state::FloatState;
 pub use crate::machine::prefetch::prefetch;
 pub use crate::machine::signals::Signals;
 pub use crate::machine::threads::{for_each_part, join, usable_threads};

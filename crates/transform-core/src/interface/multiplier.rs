@@ -22,22 +22,31 @@ pub enum Operand<'a, E> {
 /// A computed operand is made this many coefficients at a time.
 pub const STAGED: usize = 256;
 
+/// Lends `work` `LEN` copies of `blank` on the stack, or one if they are so large that they have no vectors.
+#[inline(always)]
+pub fn on_stack<E: Copy, R, const LEN: usize>(blank: E, work: impl FnOnce(&mut [E]) -> R) -> R {
+    #[inline(always)]
+    fn with_len<E: Copy, R, const LEN: usize>(blank: E, work: impl FnOnce(&mut [E]) -> R) -> R {
+        work(&mut [blank; LEN])
+    }
+    if const { size_of::<E>() <= 64 } { with_len::<E, R, LEN>(blank, work) } else { with_len::<E, R, 1>(blank, work) }
+}
+
 impl<E: Copy> Operand<'_, E> {
     /// Calls `visit` on consecutive pieces of `range`, each with its offset in
-    /// the range. Offsets are multiples of [`STAGED`]; `blank` is any element.
+    /// the range. Offsets are whole vectors; `blank` is any element.
     #[inline]
     pub fn for_each_piece(&self, range: Range<usize>, blank: E, mut visit: impl FnMut(usize, &[E])) {
         match *self {
             _ if range.is_empty() => {}
             Self::Slice(elements) => visit(0, &elements[range]),
-            Self::Computed { fill, .. } => {
-                let mut staged = [blank; STAGED];
-                for offset in (0..range.len()).step_by(STAGED) {
-                    let piece = &mut staged[..STAGED.min(range.len() - offset)];
-                    fill(range.start + offset, piece);
-                    visit(offset, piece);
+            Self::Computed { fill, .. } => on_stack::<_, _, STAGED>(blank, |staged| {
+                for offset in (0..range.len()).step_by(staged.len()) {
+                    let len = staged.len().min(range.len() - offset);
+                    fill(range.start + offset, &mut staged[..len]);
+                    visit(offset, &staged[..len]);
                 }
-            }
+            }),
         }
     }
 
@@ -87,6 +96,8 @@ pub trait Multiplier<E>: Multiply<E> {
     /// Copies out the current product, from coefficient `start` on.
     /// Returns true only if every coefficient is finite.
     fn read(&self, start: usize, out: &mut [E]) -> bool;
+    /// The memory of the slots, one after the other, in the order of the vectors.
+    fn slots(&mut self) -> &mut [E];
     /// The heap memory held.
     fn bytes(&self) -> usize;
 }

@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand};
+use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, on_stack};
 use crate::interface::shape::{Geometry, Shape, Wrap};
 use crate::machine::buffer::Buffer;
 use crate::network::tree::{Block, Task, Tree, VectorTree};
@@ -92,9 +92,10 @@ impl<E: Copy> Loader<'_, E> {
         let (whole, rest) = elements.split_at(elements.len() & !(width - 1));
         self.tree.pack(whole, part, memory);
         if !rest.is_empty() {
-            let mut padded = [self.zero; MAX_WIDTH];
-            padded[..rest.len()].copy_from_slice(rest);
-            self.tree.pack(&padded[..width], part, &mut memory[whole.len() * parts..]);
+            on_stack::<_, _, MAX_WIDTH>(self.zero, |padded| {
+                padded[..rest.len()].copy_from_slice(rest);
+                self.tree.pack(&padded[..width], part, &mut memory[whole.len() * parts..]);
+            });
         }
     }
 }
@@ -122,9 +123,11 @@ impl<E: Copy + Send + Sync + 'static> Products<E> {
                 finite &= unpack(start, &mut out[..count]);
                 count
             } else {
-                let (count, mut elements) = (out.len().min(width - lane), [self.zero; MAX_WIDTH]);
-                finite &= unpack(start - lane, &mut elements[..width]);
-                out[..count].copy_from_slice(&elements[lane..lane + count]);
+                let count = out.len().min(width - lane);
+                on_stack::<_, _, MAX_WIDTH>(self.zero, |elements| {
+                    finite &= unpack(start - lane, &mut elements[..width]);
+                    out[..count].copy_from_slice(&elements[lane..lane + count]);
+                });
                 count
             };
             (start, out) = (start + count, &mut out[count..]);
@@ -251,6 +254,10 @@ impl<E: Copy + Send + Sync + 'static> Multiplier<E> for Products<E> {
         let (high, high_tail) = high.split_at_mut(both.len());
         let ends = self.unpack(0, start, low_head) & self.unpack(1, 0, high_head);
         ends & self.unpack_whole(both.start, [low, high]) & self.unpack(1, both.end, high_tail)
+    }
+
+    fn slots(&mut self) -> &mut [E] {
+        &mut self.slots
     }
 
     fn bytes(&self) -> usize {

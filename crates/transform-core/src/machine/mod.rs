@@ -1,6 +1,7 @@
 //! The machine: vector instructions, memory and threads. It knows nothing of rings.
 
 pub(crate) mod buffer;
+pub(crate) mod float_state;
 pub(crate) mod prefetch;
 pub(crate) mod signals;
 #[doc(hidden)]

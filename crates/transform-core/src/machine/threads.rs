@@ -14,11 +14,20 @@ pub fn usable_threads(limit: usize, nanos: f32) -> usize {
     1 << if limit == 0 { worthwhile } else { worthwhile.min(limit) }.ilog2()
 }
 
+#[cfg(not(feature = "rayon"))]
 fn pool_threads() -> usize {
-    #[cfg(feature = "rayon")]
-    return rayon::current_num_threads();
-    #[cfg(not(feature = "rayon"))]
     1
+}
+
+/// Left to start by itself, rayon's global pool panics if its threads are refused.
+#[cfg(feature = "rayon")]
+fn pool_threads() -> usize {
+    use core::error::Error;
+    // An error with no cause says that it is running already.
+    static STARTS: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+        !rayon::ThreadPoolBuilder::new().build_global().is_err_and(|error| error.source().is_some())
+    });
+    if rayon::current_thread_index().is_some() || *STARTS { rayon::current_num_threads() } else { 1 }
 }
 
 /// Runs both, at the same time if it can.
@@ -44,6 +53,12 @@ fn both(first: Work, second: Work) {
     /// A millisecond or so.
     const PATIENCE: usize = 2000;
 
+    // The bits of a result must not depend on who computes it.
+    let state = super::float_state::FloatState::current();
+    let second = &mut || {
+        let _state = state.enter();
+        second();
+    };
     if rayon::current_thread_index().is_some() {
         rayon::join(first, second);
         return;

@@ -134,18 +134,18 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
         self.ring.vectorize(
             #[inline(always)]
             move |ring| {
-                let (mut parts, mut sum) =
+                let (mut parts, mut flag) =
                     ([low.chunks_exact_mut(L::WIDTH), high.chunks_exact_mut(L::WIDTH)], ring.zero());
                 for &vector in vectors {
                     let scaled = ring.scale(vector, scale);
-                    sum = ring.add(sum, scaled);
+                    flag = ring.flag_overflow(flag, scaled);
                     for (part, chunks) in parts[..P::PARTS].iter_mut().enumerate() {
                         if let Some(elements) = chunks.next() {
                             P::unpack(ring, scaled, part, elements);
                         }
                     }
                 }
-                ring.is_finite(sum)
+                ring.is_finite(flag)
             },
         )
     }

@@ -137,9 +137,14 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     /// Writes `WIDTH` elements, fully reduced.
     fn store(&self, a: Self::Vector, elements: &mut [Self::Element]);
 
-    /// False if a lane has overflowed or is not a number. No sum or product undoes that.
+    /// `flag + 0·a`, which stays zero until a lane has overflowed or is not a number.
     #[inline(always)]
-    fn is_finite(&self, _a: Self::Vector) -> bool {
+    fn flag_overflow(&self, flag: Self::Vector, _a: Self::Vector) -> Self::Vector {
+        flag
+    }
+    /// Whether such a flag is still zero.
+    #[inline(always)]
+    fn is_finite(&self, _flag: Self::Vector) -> bool {
         true
     }
 

@@ -50,6 +50,13 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         (log_order..self.two_adicity()).fold(self.root(), |root, _| self.mul(root, root))
     }
 
+    /// Whether its arithmetic rounds, as floating point does. The default is that it is exact.
+    ///
+    /// Nothing is known of such a ring's error, so asking for its bound, or for an exact result, is an error.
+    fn rounds(&self) -> bool {
+        false
+    }
+
     /// `ω^exponent` for the root `ω` of any `order` that agrees with the others, if a backend has it.
     #[doc(hidden)]
     fn power_of_root_of_order(&self, _order: u64, _exponent: u64) -> Option<Self::Element> {
