@@ -5,7 +5,9 @@ use std::sync::Barrier;
 use convolve::*;
 use convolve_tests::heap::{Counting, measure, refusing_above};
 use convolve_tests::inputs::trapezoid;
+use convolve_tests::textbook::schoolbook;
 use ndarray::{Array2, s};
+use num_bigint::BigInt;
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
@@ -186,4 +188,17 @@ fn a_small_stack_is_enough() {
         assert_eq!(middle(Convolver::new(), level, len, 1.0_f64).round(), len as f64);
     };
     std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_few_giant_coefficients_cost_by_their_size() {
+    let mut a: Vec<_> = (0..2000).map(|index| BigInt::from(index - 700)).collect();
+    a[777] = (BigInt::from(-3) << 100_000) + 1;
+    let (b, mut product) = ([BigInt::from(5), BigInt::from(-7)], Vec::new());
+    for (a, b) in [(&a[..], &b[..]), (&b, &a), (&a, &a[..900])] {
+        let usage = measure(|| product = Convolver::new().with_threads(1).convolve(a, b).unwrap());
+        let output_bytes = product.iter().map(BigInt::bits).sum::<u64>() as isize / 8;
+        assert!(usage.peak < 4 * output_bytes + (1 << 20), "{usage:?}");
+        assert!(product == schoolbook(a, b));
+    }
 }

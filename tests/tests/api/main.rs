@@ -5,6 +5,8 @@ mod axes;
 mod batches;
 mod big_numbers;
 mod exact_floats;
+mod extreme_floats;
+mod float_state;
 mod floats;
 mod integers;
 mod known_faults;

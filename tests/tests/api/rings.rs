@@ -1,7 +1,7 @@
 //! Rings from outside the library.
 
 use convolve::{Algorithm, Convolver, Error, Field, Method, ModInt, Prime, RootOfUnity, check_laws};
-use convolve_tests::inputs::{residues, rng};
+use convolve_tests::inputs::{residues, rng, trapezoid};
 use convolve_tests::textbook::schoolbook_mod;
 use proptest::prelude::*;
 
@@ -83,4 +83,56 @@ proptest! {
 fn a_product_past_the_roots_still_uses_transforms() {
     let ones = vec![1; 5000];
     assert_eq!(Convolver::with_ring(FERMAT).explain(&ones, &ones).unwrap().algorithm, Algorithm::Blocks);
+}
+
+/// Many copies of [`FERMAT`] side by side, in 8 KiB.
+#[derive(Clone, Copy)]
+struct Copies;
+
+impl RootOfUnity for Copies {
+    type Element = [u64; 1024];
+    fn zero(&self) -> Self::Element {
+        [0; 1024]
+    }
+    fn one(&self) -> Self::Element {
+        [1; 1024]
+    }
+    fn half(&self) -> Self::Element {
+        [FERMAT.half(); 1024]
+    }
+    fn add(&self, a: Self::Element, b: Self::Element) -> Self::Element {
+        std::array::from_fn(|i| FERMAT.add(a[i], b[i]))
+    }
+    fn sub(&self, a: Self::Element, b: Self::Element) -> Self::Element {
+        std::array::from_fn(|i| FERMAT.sub(a[i], b[i]))
+    }
+    fn mul(&self, a: Self::Element, b: Self::Element) -> Self::Element {
+        std::array::from_fn(|i| FERMAT.mul(a[i], b[i]))
+    }
+    fn two_adicity(&self) -> u32 {
+        FERMAT.two_adicity
+    }
+    fn root(&self) -> Self::Element {
+        [FERMAT.root; 1024]
+    }
+}
+
+#[test]
+fn large_elements_fit_an_ordinary_stack() {
+    let work = || {
+        let ones = vec![Copies.one(); 100];
+        for method in [Method::Direct, Method::Transform] {
+            let product = Convolver::with_ring(Copies).with_method(method).convolve(&ones, &ones).unwrap();
+            assert!(product.iter().zip(trapezoid(100, 100)).all(|(found, count)| *found == [count; 1024]));
+        }
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn a_prime_with_few_roots_takes_the_routes_of_its_modulus() {
+    let [a, b] = [1, 2].map(|seed| residues(&mut rng(seed), 2000, 1_000_000_007));
+    let mut ring = Convolver::with_ring(Prime::<u64>::new(1_000_000_007).unwrap());
+    assert_eq!(ring.convolve(&a, &b).unwrap(), schoolbook_mod(&a, &b, 1_000_000_007));
+    assert!(ring.explain(&a, &b).unwrap().transform_len >= Some(1024));
 }

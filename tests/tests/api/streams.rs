@@ -11,7 +11,7 @@ use crate::modes::small_integers;
 use crate::support::*;
 
 /// Feeds `signal` in chunks of random lengths, empty ones included.
-fn in_chunks<T: Clone + Default>(stream: &mut Stream<T>, signal: &[T], longest: usize, seed: u64) -> Vec<T> {
+pub fn in_chunks<T: Clone + Default>(stream: &mut Stream<T>, signal: &[T], longest: usize, seed: u64) -> Vec<T> {
     let (mut rng, mut out, mut done) = (rng(seed), vec![T::default(); signal.len()], 0);
     while done < signal.len() {
         let end = signal.len().min(done + rng.random_range(0..=longest));

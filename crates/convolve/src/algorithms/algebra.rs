@@ -88,6 +88,10 @@ pub trait Algebra: Send + Sync + 'static {
     fn multiplier(&mut self) -> &mut dyn Multiply<Self::In>;
     /// The current product of that multiplier, from coefficient `start` on.
     fn read(&self, start: usize, out: &mut [Self::Out]);
+    /// Whether a product has come out so that the job will be done again, and need not go on.
+    fn is_spoilt(&self) -> bool {
+        false
+    }
 
     /// Another one, for another thread.
     fn helper(&self) -> Self;

@@ -10,6 +10,7 @@ pub mod long_multiplication;
 pub mod outputs;
 pub mod partitioned;
 pub mod pipeline;
+pub mod reach;
 pub mod route;
 pub mod stencil;
 mod steps;

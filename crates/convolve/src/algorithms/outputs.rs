@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{STAGED, Wrap, for_each_part};
+use transform_core::backend::{STAGED, Wrap, for_each_part, on_stack};
 
 use super::algebra::Algebra;
 use crate::Result;
@@ -49,13 +49,14 @@ impl<T: Copy + Send> Outputs<'_, T> {
     /// Calls `visit` with a few at a time, and the position of the first.
     #[inline]
     pub fn for_each_strip(&self, blank: T, mut visit: impl FnMut(usize, &[T]) -> Result<()>) -> Result<()> {
-        let mut strip = [blank; STAGED];
-        for offset in (0..self.range.len()).step_by(STAGED) {
-            let strip = &mut strip[..STAGED.min(self.range.len() - offset)];
-            (self.write)(offset, strip);
-            visit(self.range.start + offset, strip)?;
-        }
-        Ok(())
+        on_stack::<_, _, STAGED>(blank, |strip| {
+            for offset in (0..self.range.len()).step_by(strip.len()) {
+                let len = strip.len().min(self.range.len() - offset);
+                (self.write)(offset, &mut strip[..len]);
+                visit(self.range.start + offset, &strip[..len])?;
+            }
+            Ok(())
+        })
     }
 }
 

@@ -6,7 +6,7 @@
 //! block can be much longer than a chunk without making any call slow. The
 //! unfinished block is transformed again in each call, so nothing is delayed.
 
-use transform_core::backend::{Operand, STAGED, Shape};
+use transform_core::backend::{Operand, STAGED, Shape, on_stack};
 
 use super::algebra::Algebra;
 use super::outputs::{Outputs, Sink};
@@ -16,17 +16,14 @@ use crate::{Error, Method, Result};
 /// The time to multiply and add one transformed byte, which comes from a distant cache.
 const NANOS_PER_BYTE: f32 = 0.04;
 
-/// Says whether a chunk of signal may go through a transform.
-pub type Screen<T> = Box<dyn Fn(&[T]) -> bool + Send + Sync>;
-
 pub struct Partitioned<A: Algebra> {
     algebra: A,
     taps: Vec<A::In>,
     /// `None` if every output is a direct sum.
     parts: Option<usize>,
+    shape: Option<Shape>,
     block: usize,
     history: History<A::In>,
-    screen: Option<Screen<A::In>>,
     state: State,
 }
 
@@ -72,13 +69,7 @@ impl<T: Copy> History<T> {
 }
 
 impl<A: Algebra> Partitioned<A> {
-    pub fn new(
-        mut algebra: A,
-        taps: &[A::In],
-        method: Method,
-        chunk_len: usize,
-        screen: Option<Screen<A::In>>,
-    ) -> Result<Self> {
+    pub fn new(mut algebra: A, taps: &[A::In], method: Method, chunk_len: usize) -> Result<Self> {
         let shape = match method {
             Method::Direct => None,
             _ => fastest_shape(&mut algebra, taps.len(), chunk_len, method == Method::Transform)?,
@@ -94,7 +85,7 @@ impl<A: Algebra> Partitioned<A> {
         }
         let samples = filled(2 * (taps.len().max(block) + block), algebra.zero_in())?;
         let (taps, history) = (collected(taps.iter().copied())?, History { samples, next: 0, known: 0 });
-        Ok(Self { algebra, taps, parts, block, history, screen, state: State::default() })
+        Ok(Self { algebra, taps, parts, block, history, shape, state: State::default() })
     }
 
     /// Takes `len` samples of `input`, or zeros past the end of the signal.
@@ -131,16 +122,33 @@ impl<A: Algebra> Partitioned<A> {
         self.state.fill += count;
         let Some(chunk) = chunk else {
             self.state.past_end += count;
-            let zeros = [self.algebra.zero_in(); STAGED];
-            return (0..count).step_by(STAGED).for_each(|done| self.history.push(&zeros[..STAGED.min(count - done)]));
+            return on_stack::<_, _, STAGED>(self.algebra.zero_in(), |zeros| {
+                (0..count)
+                    .step_by(zeros.len())
+                    .for_each(|done| self.history.push(&zeros[..zeros.len().min(count - done)]));
+            });
         };
         self.history.push(chunk);
-        if let Some((screen, parts)) = self.screen.as_ref().zip(self.parts)
-            && !screen(chunk)
-        {
-            // The chunk is in this block's transform and the next one's, and each meets every part.
-            self.state.direct_until = self.state.blocks + parts as u64 + 1;
-        }
+    }
+
+    pub fn taps(&self) -> &[A::In] {
+        &self.taps
+    }
+
+    /// The shape of the transforms and the number of parts, unless every output is a direct sum.
+    pub fn transforms(&self) -> Option<(Shape, usize)> {
+        self.shape.zip(self.parts)
+    }
+
+    /// The samples that are left of the current block.
+    pub fn room(&self) -> usize {
+        self.block - self.state.fill
+    }
+
+    /// Takes direct sums for as long as the next samples are in a transform.
+    pub fn avoid_transforms(&mut self) {
+        // They are in this block's transform and the next one's, and each meets every part.
+        self.state.direct_until = self.state.blocks + self.parts.unwrap_or(0) as u64 + 1;
     }
 
     /// Brings the sums up to date. Returns where the last `count` outputs start in the product.

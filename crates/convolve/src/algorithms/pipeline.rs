@@ -80,7 +80,14 @@ impl<A: Algebra> Pipeline<A> {
         let Problem { lens: [n, m], method, .. } = problem;
         // No transform is this fast, so the domains need not even be set up.
         let is_direct = method == Method::Direct || (method != Method::Transform && A::is_surely_direct(n, m));
-        let route = problem.solve(&if is_direct { Domains::default() } else { self.algebra.domains() });
+        let domains = if is_direct { Domains::default() } else { self.algebra.domains() };
+        let mut route = problem.solve(&domains);
+        // If the outputs need little of a long kernel, keeping it whole does not pay.
+        if problem.same_kernel
+            && let Some(fresh) = (Problem { same_kernel: false, ..problem.clone() }).solve(&domains)
+        {
+            route = route.filter(|kept| kept.nanos <= fresh.nanos).or(Some(fresh));
+        }
         self.last = Some((problem, route.ok_or_else(|| Error::NoRoot { order: (n + m).next_power_of_two() as u64 })?));
         Ok(())
     }
@@ -104,6 +111,17 @@ impl<A: Algebra> Pipeline<A> {
             primes: transform.map_or(Vec::new(), |(_, index)| self.algebra.select(index).to_vec()),
             simd: domain.map_or(self.algebra.level(), |domain| domain.geometry.level),
         })
+    }
+
+    /// Whether the outputs of this job, which was the last, are sums of those that the algebra made.
+    #[inline]
+    pub fn has_added_outputs(&self, job: &Job<A::In>) -> bool {
+        match job.sequences() {
+            Some((_, target)) => {
+                matches!(target, Target::Wrapped(..)) && self.last.as_ref().is_some_and(|(_, route)| !route.wraps)
+            }
+            None => self.tiles.as_ref().is_some_and(|tiles| tiles.has_added_outputs()),
+        }
     }
 
     pub fn run_into(&mut self, job: &Job<A::In>, out: &mut [A::Out]) -> Result<()> {

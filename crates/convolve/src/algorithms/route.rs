@@ -54,6 +54,8 @@ pub struct Route {
     pub corners: [Option<Step>; 2],
     /// Whether `step` is the wrapped product itself, with nothing to fold.
     pub wraps: bool,
+    /// Whether the second input stays whole and transformed.
+    pub keeps_kernel: bool,
     pub nanos: f32,
 }
 
@@ -89,8 +91,15 @@ impl Problem {
     pub fn solve(&self, domains: &Domains) -> Option<Route> {
         let empty = self.lens.contains(&0);
         let window = if empty { 0..0 } else { self.window() };
-        let whole =
-            Route { domain: None, step: Step::Direct, middle: window, corners: [None; 2], wraps: false, nanos: 0.0 };
+        let whole = Route {
+            domain: None,
+            step: Step::Direct,
+            middle: window,
+            corners: [None; 2],
+            wraps: false,
+            keeps_kernel: self.same_kernel,
+            nanos: 0.0,
+        };
         if empty {
             return Some(whole);
         }

@@ -57,7 +57,7 @@ impl<A: Algebra> Steps<'_, A> {
         origin: usize,
         receiver: &mut Receiver<A::Out>,
     ) -> Result<()> {
-        let ([a, b], same_kernel) = (self.inputs, self.job.same_kernel);
+        let ([a, b], same_kernel) = (self.inputs, self.route.keeps_kernel);
         let trimmed = Trimmed::new([a.len(), b.len()], &outputs, same_kernel);
         let mut part = Part {
             inputs: [&a[trimmed.a], &b[trimmed.b]],
@@ -87,8 +87,8 @@ impl<A: Algebra> Steps<'_, A> {
 
     pub fn single(&mut self, shape: &Shape, part: Part<A::In>, receiver: &mut Receiver<A::Out>) -> Result<()> {
         let Part { inputs: [a, b], start, range } = part;
-        let threads = self.prepare(shape, self.job.same_kernel.then_some(b))?;
-        let b = match self.job.same_kernel {
+        let threads = self.prepare(shape, self.route.keeps_kernel.then_some(b))?;
+        let b = match self.route.keeps_kernel {
             true => Factor::Kept(0),
             false if std::ptr::eq(a, b) => Factor::Same,
             false => Factor::Fresh(Operand::Slice(b)),
@@ -121,6 +121,9 @@ impl<A: Algebra> Steps<'_, A> {
             );
         }
         for block in 0..count {
+            if self.algebra.is_spoilt() {
+                break;
+            }
             let (start, outputs) = blocks.multiply(self.algebra, block)?;
             self.send_product(
                 start,
@@ -138,7 +141,7 @@ impl<A: Algebra> Steps<'_, A> {
         let (threads, kept) = (usable_threads(self.job.threads, shape.nanos), self.kept.take());
         self.algebra.multiplier().prepare(shape, usize::from(kernel.is_some()), threads)?;
         if let Some(kernel) = kernel {
-            *self.kept = self.job.same_kernel.then(|| (*shape, self.route.domain, self.algebra.demand()));
+            *self.kept = self.route.keeps_kernel.then(|| (*shape, self.route.domain, self.algebra.demand()));
             if kept.is_none() || kept != *self.kept {
                 self.algebra.multiplier().evaluate(Operand::Slice(kernel), 0);
             }

@@ -254,6 +254,11 @@ impl<T: Clone> Kernel<T> {
         self.convolver.output_shape(signal_shape, &self.shape)
     }
 
+    /// As [`Convolver::error_bound_nd`], for the tiles that this kernel uses.
+    pub fn error_bound_nd<D: Dimension>(&mut self, signal: &ArrayBase<impl Data<Elem = T>, D>) -> Result<f64> {
+        self.call().ask(signal, |strategy, job| strategy.error_bound(job))
+    }
+
     fn call(&mut self) -> Call<'_, T> {
         let Convolver { strategy, options, arrays: scratch, .. } = &mut self.convolver;
         Call {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::options::Options;
 use crate::algorithms::direct::has_short;
+use crate::elements::known_ring;
 use crate::elements::ring::OverRing;
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
@@ -12,8 +13,9 @@ use crate::{Boundary, Element, Error, Explanation, Method, Mode, Residue, Result
 
 /// Convolves, and keeps its tables and scratch for the next call.
 ///
-/// Once it has seen inputs of some lengths, [`convolve_into`](Self::convolve_into)
-/// allocates nothing for them again. All its memory goes when it is dropped.
+/// On one thread, [`convolve_into`](Self::convolve_into) allocates nothing for a job like one
+/// that it has done: the same lengths, integers no larger, and not a product after a square.
+/// All its memory goes when it is dropped.
 ///
 /// ```
 /// use convolve::{Convolver, Mode};
@@ -87,7 +89,8 @@ impl<T: Copy + Send + Sync + 'static> Convolver<T> {
     /// # Ok::<(), convolve::Error>(())
     /// ```
     pub fn with_ring(ring: impl RootOfUnity<Element = T>) -> Self {
-        Self::with_strategy(Box::new(OverRing::new(ring, SimdLevel::detect())))
+        let level = SimdLevel::detect();
+        Self::with_strategy(known_ring::strategy(&ring, level).unwrap_or_else(|| Box::new(OverRing::new(ring, level))))
     }
 }
 
@@ -224,7 +227,8 @@ impl<T: Clone> Convolver<T> {
     }
 
     /// A proved limit on the absolute error of every finite output for these
-    /// inputs, for the algorithm that will run. It is 0 for exact types.
+    /// inputs, for the algorithm that will run. It is 0 for exact types, and
+    /// [`Error::Unsupported`] for a ring of your own that [rounds](RootOfUnity::rounds).
     ///
     /// The bound is a small multiple of `ε·‖a‖₂·‖b‖₂`; NaN and infinite inputs count as 0.
     ///

@@ -53,6 +53,19 @@ impl<T: Clone> Kernel<T> {
         options.run(&mut **strategy, [signal, &self.taps], true, out)
     }
 
+    /// As [`Convolver::error_bound`], for the lengths that this kernel uses.
+    ///
+    /// ```
+    /// let mut kernel = convolve::Convolver::<f64>::new().into_kernel(&[1.0; 1000])?;
+    /// assert!(kernel.error_bound(&[1.0; 1000])? < 1e-10);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn error_bound(&mut self, signal: &[T]) -> Result<f64> {
+        self.check_sequence()?;
+        let Convolver { strategy, options, .. } = &mut self.convolver;
+        options.with_job(signal, &self.taps, true, |job, _| strategy.error_bound(job))
+    }
+
     fn check_sequence(&self) -> Result<()> {
         if self.shape.len() == 1 { Ok(()) } else { Err(Error::AxesMismatch { first: 1, second: self.shape.len() }) }
     }

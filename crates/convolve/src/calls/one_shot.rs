@@ -3,7 +3,7 @@
 use super::cache::with_cached;
 use crate::algorithms::direct::{FEW_TAPS, is_short};
 use crate::elements::integer::modular;
-use crate::memory::collected;
+use crate::memory::{allocate, collected};
 use crate::{Convolver, Element, Residue, Result};
 
 /// The convolution `c[k] = Σ a[i]·b[k − i]`: the product of two polynomials.
@@ -71,6 +71,10 @@ pub fn convolve_mod<T: Residue>(a: &[T], b: &[T], modulus: T) -> Result<Vec<T>> 
 ///
 /// Those of [`convolve`] for `W`.
 pub fn convolve_wide<T: Clone, W: Element + From<T>>(a: &[T], b: &[T]) -> Result<Vec<W>> {
+    if std::mem::needs_drop::<W>() {
+        // `BigInt` aborts if it cannot allocate, so see first that there is room for a small block for each.
+        drop(allocate::<(W, [usize; 4])>(a.len() + b.len())?);
+    }
     let widen = |values: &[T]| collected(values.iter().cloned().map(W::from));
     let wide_a = widen(a)?;
     if std::ptr::eq(a, b) { convolve(&wide_a, &wide_a) } else { convolve(&wide_a, &widen(b)?) }

@@ -70,7 +70,7 @@ pub fn interpolate_mod(points: &[u64], values: &[u64], prime: u64) -> Result<Vec
 /// The product of `1 − xᵢ·x` over some points, and the same for each half of them.
 struct Tree {
     product: Vec<u64>,
-    halves: Option<Box<[Tree; 2]>>,
+    halves: Vec<Tree>,
 }
 
 impl Tree {
@@ -109,14 +109,11 @@ impl Polynomials {
 
     fn tree(&mut self, points: &[u64]) -> Result<Tree> {
         if let &[point] = points {
-            return Ok(Tree { product: vec![1, self.prime.sub(0, point)], halves: None });
+            return Ok(Tree { product: collected([1, self.prime.sub(0, point)].into_iter())?, halves: Vec::new() });
         }
         let (low, high) = points.split_at(points.len() / 2);
-        let halves = Box::new([self.tree(low)?, self.tree(high)?]);
-        Ok(Tree {
-            product: self.in_mode(Mode::Full).convolve(&halves[0].product, &halves[1].product)?,
-            halves: Some(halves),
-        })
+        let halves = collected([self.tree(low)?, self.tree(high)?].into_iter())?;
+        Ok(Tree { product: self.in_mode(Mode::Full).convolve(&halves[0].product, &halves[1].product)?, halves })
     }
 
     /// The first `len` terms of `1/series`, by Newton's method. The constant term is 1.
@@ -146,7 +143,7 @@ impl Polynomials {
 
     /// Replaces the last terms of `r/tree.product` by the values at the tree's points.
     fn descend(&mut self, tree: &Tree, terms: &mut [u64]) -> Result<()> {
-        let Some([low, high]) = tree.halves.as_deref() else { return Ok(()) };
+        let [low, high] = &tree.halves[..] else { return Ok(()) };
         let for_low = self.window(terms, &high.product, high.points()..terms.len())?;
         let for_high = self.window(terms, &low.product, low.points()..terms.len())?;
         let (low_terms, high_terms) = terms.split_at_mut(low.points());
@@ -158,7 +155,7 @@ impl Polynomials {
 
     /// `Σ weights[i] · tree.product/(1 − xᵢ·x)`
     fn combine(&mut self, tree: &Tree, weights: &[u64]) -> Result<Vec<u64>> {
-        let Some([low, high]) = tree.halves.as_deref() else { return Ok(weights.to_vec()) };
+        let [low, high] = &tree.halves[..] else { return collected(weights.iter().copied()) };
         let (low_weights, high_weights) = weights.split_at(low.points());
         let (low_sum, high_sum) = (self.combine(low, low_weights)?, self.combine(high, high_weights)?);
         let mut sum = self.in_mode(Mode::Full).convolve(&low_sum, &high.product)?;

@@ -58,6 +58,21 @@ impl<T: Clone> Convolver<T> {
 }
 
 impl<T> Stream<T> {
+    /// As [`Convolver::error_bound`], for all the outputs of this whole signal, in chunks of any sizes.
+    ///
+    /// ```
+    /// let stream = convolve::Convolver::<f64>::new().into_stream(&[1.0; 5000], 64)?;
+    /// assert!(stream.error_bound(&[1.0; 5000])? < 1e-9);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unsupported`] for a ring of your own that [rounds](crate::RootOfUnity::rounds).
+    pub fn error_bound(&self, signal: &[T]) -> Result<f64> {
+        self.filter.error_bound(signal)
+    }
+
     /// Takes the next chunk of the signal, and writes the outputs at the same positions.
     ///
     /// # Errors

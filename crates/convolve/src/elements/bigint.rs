@@ -6,13 +6,26 @@ use num_traits::ToPrimitive;
 use super::Builtin;
 use super::kronecker::{BigSequence, Kronecker};
 use super::strategy::{Filter, Strategy};
+use crate::algorithms::reach::Reach;
 use crate::job::Job;
 use crate::memory::allocate;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
+/// The time of a transform product for each limb, of a product of two `BigInt`s, and of one of limbs.
+const LIMB_NANOS: f64 = 60.0;
+const PRODUCT_NANOS: f64 = 60.0;
+const LIMB_PAIR_NANOS: f64 = 1.0;
+
+/// An input, in which coefficients of more than `bits` count as zero.
 struct Coefficients<'a> {
     values: &'a [BigInt],
     bits: u64,
+}
+
+impl Coefficients<'_> {
+    fn get(&self, index: usize) -> Option<&BigInt> {
+        Some(&self.values[index]).filter(|value| value.bits() <= self.bits)
+    }
 }
 
 impl BigSequence for Coefficients<'_> {
@@ -21,22 +34,77 @@ impl BigSequence for Coefficients<'_> {
     }
 
     fn whole(&self, index: usize) -> i128 {
-        self.values[index].to_i128().expect("at most 126 bits")
+        self.get(index).map_or(0, |value| value.to_i128().expect("at most 126 bits"))
     }
 
     fn limbs(&self, index: usize, out: &mut [i128]) {
-        let sign = if self.values[index].sign() == Sign::Minus { -1 } else { 1 };
-        for (digit, limb) in out.iter_mut().zip(self.values[index].iter_u64_digits()) {
+        let Some(value) = self.get(index) else { return };
+        let sign = if value.sign() == Sign::Minus { -1 } else { 1 };
+        for (digit, limb) in out.iter_mut().zip(value.iter_u64_digits()) {
             *digit = sign * i128::from(limb);
         }
     }
 }
 
-fn pack<'a>(integers: &'a mut Kronecker, job: &Job<BigInt>) -> Result<&'a mut Kronecker> {
-    let a = job.a.in_order()?;
-    let [a, b] =
-        [&a, job.b].map(|values| Coefficients { values, bits: values.iter().map(BigInt::bits).max().unwrap_or(0) });
-    integers.pack(job, [&a, &b], 1)
+/// The coefficients whose counts of bits have the same length.
+#[derive(Clone, Copy, Default)]
+struct Class {
+    count: f64,
+    limbs: f64,
+    most_bits: u64,
+}
+
+fn classes(values: &[BigInt]) -> [Class; 65] {
+    let mut classes = [Class::default(); 65];
+    for bits in values.iter().map(BigInt::bits) {
+        let class = &mut classes[(u64::BITS - bits.leading_zeros()) as usize];
+        *class = Class {
+            count: class.count + 1.0,
+            limbs: class.limbs + bits.div_ceil(64) as f64,
+            most_bits: class.most_bits.max(bits),
+        };
+    }
+    classes
+}
+
+/// The parts of the inputs that are best transformed. All get the room of the largest, so a few giants stay out.
+fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coefficients<'a>; 2] {
+    let classes = inputs.map(classes);
+    let nanos_for_each_limb = LIMB_NANOS * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
+    [0, 1].map(|side| {
+        let (other, mut apart) = (&classes[1 - side], 0.0);
+        let other_limbs = other.iter().map(|class| class.limbs).sum::<f64>() / inputs[1 - side].len().max(1) as f64;
+        let terms = Reach::new(job, side).terms();
+        let mut best = (f64::INFINITY, 0);
+        for class in classes[side].iter().rev().filter(|class| class.count > 0.0) {
+            let nanos = apart + nanos_for_each_limb * class.most_bits.div_ceil(64) as f64;
+            // A close call is not worth the second way.
+            if 2.0 * nanos < best.0 || best.0.is_infinite() {
+                best = (nanos, class.most_bits);
+            }
+            apart += terms * (class.count * PRODUCT_NANOS + class.limbs * (other_limbs + 1.0) * LIMB_PAIR_NANOS);
+        }
+        Coefficients { values: inputs[side], bits: best.1 }
+    })
+}
+
+/// Adds the terms that have a giant for a factor.
+fn add_giants(job: &Job<BigInt>, parts: &[Coefficients; 2], out: &mut [BigInt]) {
+    for (side, part) in parts.iter().enumerate() {
+        let (mut reach, other) = (Reach::new(job, side), &parts[1 - side]);
+        for (index, giant) in part.values.iter().enumerate().filter(|&(index, _)| part.get(index).is_none()) {
+            reach.for_each(index, &mut |run| {
+                for (sum, index) in out[run.output..][..run.len].iter_mut().zip(run.other..) {
+                    // The terms of two giants are added with those of the first.
+                    match if side == 0 { Some(&other.values[index]) } else { other.get(index) } {
+                        Some(factor) if run.negated => *sum -= giant * factor,
+                        Some(factor) => *sum += giant * factor,
+                        None => {}
+                    }
+                }
+            });
+        }
+    }
 }
 
 impl Builtin for BigInt {
@@ -56,7 +124,9 @@ impl Strategy<BigInt> for Kronecker {
 
     fn convolve(&mut self, job: &Job<BigInt>, out: &mut [BigInt]) -> Result<()> {
         let (len, mut halves) = (out.len(), Vec::new());
-        Kronecker::convolve(pack(self, job)?, job, |index, negative, magnitude| {
+        let a = job.a.in_order()?;
+        let parts = ordinary_parts(job, [&a, job.b]);
+        Kronecker::convolve(self.pack(job, parts.each_ref(), 1)?, job, |index, negative, magnitude| {
             if index == 0 {
                 // `BigInt` aborts if it cannot allocate, so see first that all the results would fit.
                 drop(allocate::<u64>(len.saturating_mul(magnitude.len() + 2))?);
@@ -66,11 +136,14 @@ impl Strategy<BigInt> for Kronecker {
             halves.extend(magnitude[..used].iter().flat_map(|&limb| [limb as u32, (limb >> 32) as u32]));
             out[index].assign_from_slice(if negative { Sign::Minus } else { Sign::Plus }, &halves);
             Ok(())
-        })
+        })?;
+        add_giants(job, &parts, out);
+        Ok(())
     }
 
     fn explain(&mut self, job: &Job<BigInt>) -> Result<Explanation> {
-        Kronecker::explain(pack(self, job)?, job)
+        let a = job.a.in_order()?;
+        Kronecker::explain(self.pack(job, ordinary_parts(job, [&a, job.b]).each_ref(), 1)?, job)
     }
 
     fn stream(&self, _: &[BigInt], _: Method, _: usize) -> Result<Box<dyn Filter<BigInt>>> {

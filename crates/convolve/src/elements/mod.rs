@@ -4,6 +4,7 @@
 mod bigint;
 mod float;
 pub mod integer;
+pub mod known_ring;
 mod kronecker;
 mod newtype;
 pub mod ring;

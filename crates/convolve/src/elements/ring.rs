@@ -9,7 +9,7 @@ use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::{Stencil, one_by_one};
 use crate::job::{Job, Target, Wanted};
-use crate::{Backend, Explanation, Method, Result, RootOfUnity, SimdLevel};
+use crate::{Backend, Error, Explanation, Method, Result, RootOfUnity, SimdLevel};
 
 pub struct RingAlgebra<R: RootOfUnity> {
     ring: R,
@@ -84,6 +84,13 @@ impl<R: RootOfUnity> OverRing<R> {
         Self(Pipeline::new(RingAlgebra::new(ring, level)))
     }
 
+    fn check_method(&self, method: Method) -> Result<()> {
+        match method == Method::Exact && self.0.algebra.ring.rounds() {
+            true => Err(Error::Unsupported { what: "the exact method in a ring that rounds" }),
+            false => Ok(()),
+        }
+    }
+
     /// If the ring's roots run out before this job does, the length of the pieces to cut `b` into.
     fn piece_len(&self, job: &Job<R::Element>) -> Option<usize> {
         let geometry = self.0.algebra.multiplier.geometry();
@@ -145,6 +152,7 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
     }
 
     fn convolve(&mut self, job: &Job<R::Element>, out: &mut [R::Element]) -> Result<()> {
+        self.check_method(job.method)?;
         match self.pieces(job) {
             Some(pieces) => self.by_pieces(job, pieces, out),
             None => self.0.run_into(job, out),
@@ -158,12 +166,39 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
         }
     }
 
+    fn error_bound(&mut self, _: &Job<R::Element>) -> Result<f64> {
+        error_bound(self.0.algebra.ring.rounds())
+    }
+
     fn stream(&self, taps: &[R::Element], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<R::Element>>> {
+        self.check_method(method)?;
         let RingAlgebra { ring, level, .. } = &self.0.algebra;
-        Ok(Box::new(Partitioned::new(RingAlgebra::new(ring.clone(), *level), taps, method, chunk_len, None)?))
+        let filter = Partitioned::new(RingAlgebra::new(ring.clone(), *level), taps, method, chunk_len)?;
+        Ok(Box::new(RingStream { filter, rounds: ring.rounds() }))
     }
 
     fn bytes(&self) -> usize {
         self.0.bytes()
+    }
+}
+
+fn error_bound(rounds: bool) -> Result<f64> {
+    if rounds { Err(Error::Unsupported { what: "an error bound in a ring that rounds" }) } else { Ok(0.0) }
+}
+
+struct RingStream<R: RootOfUnity> {
+    filter: Partitioned<RingAlgebra<R>>,
+    rounds: bool,
+}
+
+impl<R: RootOfUnity> Filter<R::Element> for RingStream<R> {
+    fn advance(&mut self, input: Option<&[R::Element]>, out: &mut [R::Element]) -> Result<()> {
+        self.filter.advance(input, out)
+    }
+    fn reset(&mut self) {
+        self.filter.reset();
+    }
+    fn error_bound(&self, _: &[R::Element]) -> Result<f64> {
+        error_bound(self.rounds)
     }
 }

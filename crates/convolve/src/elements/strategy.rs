@@ -41,6 +41,10 @@ pub trait Filter<T>: Send + Sync {
     /// and writes the next outputs.
     fn advance(&mut self, input: Option<&[T]>, out: &mut [T]) -> Result<()>;
     fn reset(&mut self);
+    /// For all the outputs of this whole signal.
+    fn error_bound(&self, _signal: &[T]) -> Result<f64> {
+        Ok(0.0)
+    }
 }
 
 impl<T: Copy + Send + Sync, A: Algebra<In = T, Out = T>> Filter<T> for Partitioned<A> {

@@ -117,6 +117,14 @@ impl<A: Algebra> Tiles<A> {
         Ok(&self.tiling)
     }
 
+    /// Whether the last job added pieces, rows or laps.
+    pub fn has_added_outputs(&self) -> bool {
+        let tiling = &self.tiling;
+        self.spans.iter().any(|span| matches!(span.target, Target::Wrapped(..)))
+            || tiling.cuts.iter().any(|cut| cut.piece < cut.taps.len())
+            || (tiling.way == Way::Rows && tiling.outer_axes().iter().any(|&axis| tiling.cuts[axis].sums))
+    }
+
     pub fn run(&mut self, algebra: &mut A, job: &Job<A::In>, destination: Destination<A::Out>) -> Result<()> {
         self.plan(algebra, job)?;
         let spans = job.spans();

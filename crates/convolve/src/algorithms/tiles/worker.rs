@@ -89,6 +89,7 @@ impl<A: Algebra> Worker<A> {
                 self.gather_kernel(task);
             }
             match tiling.way {
+                Way::Product { .. } if algebra.is_spoilt() => break,
                 Way::Product { sums_values: true, .. } => self.multiply_and_sum(algebra, task, out),
                 Way::Product { .. } => self.multiply(algebra, task, at.kernel, out),
                 Way::Stencil { width } if const { cfg!(feature = "ndarray") } => {

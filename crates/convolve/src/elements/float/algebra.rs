@@ -21,10 +21,10 @@ const SHORT_SIGNAL: usize = 1 << 14;
 /// A sample's vector arithmetic.
 pub trait Vectorized: Sample {
     fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
-    /// See [`Algebra::direct`].
-    fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]);
-    /// See [`Algebra::stencil`].
-    fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]);
+    /// See [`Algebra::direct`]. Says whether the outputs are finite.
+    fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool;
+    /// See [`Algebra::stencil`]. Says the same, or false if their sum is not.
+    fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]) -> bool;
 }
 
 macro_rules! vectorized {
@@ -35,13 +35,13 @@ macro_rules! vectorized {
                 fft_complex::$multiplier(level)
             }
             #[cfg_attr(not(debug_assertions), inline)]
-            fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) {
-                dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out));
+            fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool {
+                dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out))
             }
             // Inline, so that it is compiled only if arrays are.
             #[inline]
-            fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]) {
-                dispatch!(level, simd => stencil::run(simd.of::<Self::Real>(), stencil, out));
+            fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]) -> bool {
+                dispatch!(level, simd => stencil::run(simd.of::<Self::Real>(), stencil, out))
             }
         }
     )*};
@@ -56,13 +56,24 @@ vectorized! {
 pub struct FloatAlgebra<T> {
     level: SimdLevel,
     multiplier: Box<dyn Multiplier<T>>,
-    /// Set when a product that was read may not have been finite. Helpers share it.
+    /// Set when an output may not have been finite. Helpers share it.
     pub suspect: Arc<AtomicBool>,
 }
 
 impl<T: Vectorized> FloatAlgebra<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self { level, multiplier: T::multiplier(level), suspect: Arc::default() }
+        Self::with_multiplier(level, T::multiplier(level))
+    }
+
+    pub fn with_multiplier(level: SimdLevel, multiplier: Box<dyn Multiplier<T>>) -> Self {
+        Self { level, multiplier, suspect: Arc::default() }
+    }
+
+    #[inline]
+    fn note(&self, is_finite: bool) {
+        if !is_finite {
+            self.suspect.store(true, Ordering::Relaxed);
+        }
     }
 }
 
@@ -97,14 +108,14 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         is_short(n, m) || (T::PARTS == 1 && n.min(m) <= SHORT && n.max(m) <= SHORT_SIGNAL)
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
-        T::direct(self.level, a, b, start, out);
+        self.note(T::direct(self.level, a, b, start, out));
     }
     /// Zero times an infinite tap is NaN.
     fn stencil_width(&self, taps: Input<T>) -> Option<usize> {
         taps.all_runs(all_finite).then(|| stencil::width::<T>(self.level))
     }
     fn stencil(&self, stencil: &Stencil<T>, out: &mut [T]) {
-        T::stencil(self.level, stencil, out);
+        self.note(T::stencil(self.level, stencil, out));
     }
     fn helper(&self) -> Self {
         Self { suspect: self.suspect.clone(), ..Self::new(self.level) }
@@ -116,9 +127,10 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         &mut *self.multiplier
     }
     fn read(&self, start: usize, out: &mut [T]) {
-        if !self.multiplier.read(start, out) {
-            self.suspect.store(true, Ordering::Relaxed);
-        }
+        self.note(self.multiplier.read(start, out));
+    }
+    fn is_spoilt(&self) -> bool {
+        self.suspect.load(Ordering::Relaxed)
     }
     fn bytes(&self) -> usize {
         self.multiplier.bytes()

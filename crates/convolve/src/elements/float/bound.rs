@@ -3,7 +3,9 @@
 use num_traits::Float;
 use transform_core::backend::Shape;
 
+use super::outliers::Kind;
 use super::sample::{Sample, exponent_of, greatest, reals, times_two_to, to_f64, two_to};
+use super::stream::MOST_SPIKES;
 use crate::algorithms::pipeline::Plan;
 use crate::algorithms::tiles::gather::continued;
 use crate::job::{Job, Target};
@@ -26,6 +28,10 @@ pub fn absolute<T: Sample>(job: &Job<T>, plan: Option<Plan>) -> Result<f64> {
         (_, Some((_, target))) => laps_along(target, [n, m]),
         _ => job.spans().iter().map(|span| laps_along(&span.target, span.lens)).product(),
     };
+    let a = job.a.in_order()?;
+    // Huge values may be summed apart, and then added.
+    let has_huge = Kind::huge(job, job.b).is_in(&a) || Kind::huge(job, &a).is_in(job.b);
+    let apart = if has_huge { log_growth::<T>(None, job.terms() as usize + 1, u) } else { 0.0 };
     let relative = match plan {
         None => u,
         Some(Plan::Sequence(route)) => {
@@ -35,26 +41,41 @@ pub fn absolute<T: Sample>(job: &Job<T>, plan: Option<Plan>) -> Result<f64> {
                 [n, route.middle.start, (n + m).saturating_sub(route.middle.end + 1)].map(|terms| terms.min(n).min(m));
             let errors =
                 steps.into_iter().zip(terms).filter_map(|(step, terms)| Some(log_growth::<T>(step?.shape(), terms, u)));
-            (errors.fold(0.0, f64::max) + (laps - 1.0) * u).exp_m1()
+            (errors.fold(0.0, f64::max) + (laps - 1.0) * u + apart).exp_m1()
         }
         Some(plan @ Plan::Array(tiling)) => {
             let terms = tiling.cuts.iter().map(|cut| cut.taps.len()).product();
             let growth = log_growth::<T>(plan.transform().map(|(shape, _)| shape), terms, u);
-            (growth + (laps + tiling.pieces() as f64 - 2.0) * u).exp_m1() * tiling.overlap().sqrt()
+            (growth + (laps + tiling.pieces() as f64 - 2.0) * u + apart).exp_m1() * tiling.overlap().sqrt()
         }
     };
-    let (a_norm, a_exponent) = match job.spans().iter().all(|span| span.boundary == Boundary::Zero) {
-        true => norm(&job.a.in_order()?),
-        false => norm(&continued(&job.a.in_order()?, job.spans(), T::zero())?),
+    let roundings = if plan.is_some() { job.terms() * T::PARTS as f64 } else { 1.0 };
+    Ok(match job.spans().iter().all(|span| span.boundary == Boundary::Zero) {
+        true => times_norms(laps * relative, &a, job.b, roundings),
+        false => times_norms(laps * relative, &continued(&a, job.spans(), T::zero())?, job.b, roundings),
+    })
+}
+
+/// The bound for a stream with these `transforms`, in so many parts. It `may_sum` some outputs directly.
+pub fn of_stream<T: Sample>(signal: &[T], taps: &[T], transforms: Option<(Shape, usize)>, may_sum: bool) -> f64 {
+    let u = two_to(-T::PRECISION);
+    let spikes = log_growth::<T>(None, if transforms.is_some() { MOST_SPIKES + 1 } else { 0 }, u);
+    let direct = if may_sum { (log_growth::<T>(None, taps.len(), u) + spikes).exp_m1() } else { 0.0 };
+    // Each sample is in the transforms of two blocks, and each part is added twice at most.
+    let by_parts = |(shape, parts): (Shape, usize)| {
+        (log_growth::<T>(Some(shape), 0, u) + 2.0 * parts as f64 * u + spikes).exp_m1() * std::f64::consts::SQRT_2
     };
-    let (b_norm, b_exponent) = norm(job.b);
+    times_norms(transforms.map_or(0.0, by_parts).max(direct), signal, taps, (taps.len() * T::PARTS) as f64)
+}
+
+/// A relative error as an absolute one. Each of some `roundings` may also underflow.
+fn times_norms<T: Sample>(relative: f64, a: &[T], b: &[T], roundings: f64) -> f64 {
+    let ((a_norm, a_exponent), (b_norm, b_exponent)) = (norm(a), norm(b));
     if a_norm * b_norm == 0.0 {
-        return Ok(0.0);
+        return 0.0;
     }
-    // Each product, or the one rounding of an output, may also underflow.
-    let roundings = if plan.is_some() { 2.0 * job.terms() * T::PARTS as f64 } else { 2.0 };
-    Ok(times_two_to(MARGIN * laps * relative * a_norm * b_norm, a_exponent + b_exponent)
-        + times_two_to(roundings, T::MIN_EXPONENT))
+    times_two_to(MARGIN * relative * a_norm * b_norm, a_exponent + b_exponent)
+        + times_two_to(2.0 * roundings, T::MIN_EXPONENT)
 }
 
 /// The logarithm of one plus the error of a transform, or of direct sums, relative to `‖a‖·‖b‖`.

@@ -10,32 +10,39 @@ use super::dot;
 use super::sample::{Sample, all_finite, reals, reals_mut};
 use crate::algorithms::direct::{BlockSums, by_blocks, terms};
 
-/// The outputs of `a·b` from `start` on. `ROOM` holds four of the widest vectors.
+/// The outputs of `a·b` from `start` on. Says whether they are finite.
+/// `ROOM` holds four of the widest vectors.
 pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     simd: S,
     a: &[T],
     b: &[T],
     start: usize,
     out: &mut [T],
-) {
+) -> bool {
     if const { T::PARTS == 1 } && dot::suits::<S>(b.len(), out.len()) {
-        return dot::run(simd, reals(a), reals(b), start, reals_mut(out));
+        dot::run(simd, reals(a), reals(b), start, reals_mut(out));
+        return all_finite(out);
     }
     // Where the ends are much of the work, a padded copy of them pays.
     let has_few_taps = b.len() <= (a.len() / 8).clamp(FEW_TAPS, 2 * RUN);
+    let sums = FloatSums { simd, sample: PhantomData };
     if const { T::PARTS == 1 && S::LANES > 1 } && has_few_taps && out.len() >= S::LANES {
-        let sums = FloatSums { simd, sample: PhantomData };
-        if simd.vectorize(
+        let is_surely_finite = simd.vectorize(
             #[inline(always)]
             || sums.by_few_taps(a, b, start, out),
-        ) {
-            return;
+        );
+        // Zero times an infinite tap is NaN.
+        if is_surely_finite || all_finite(b) {
+            return is_surely_finite || all_finite(out);
         }
     }
     simd.vectorize(
         #[inline(always)]
-        move || by_blocks::<_, ROOM>(&FloatSums { simd, sample: PhantomData }, a, b, start, out),
-    );
+        move || {
+            by_blocks::<_, ROOM>(&sums, a, b, start, out);
+            all_finite(out)
+        },
+    )
 }
 
 const FEW_TAPS: usize = 24;
@@ -52,22 +59,19 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
     const VECTORS: usize = if size_of::<S::Vector>() == 64 { 4 } else { 8 / T::PARTS };
 
     /// The outputs of a real `a·b` from `start` on, with no copy of the ends of `a`. There must be a vector of them.
-    /// Gives up unless the taps are finite, since they meet zeros there.
+    /// The taps meet zeros there. Says whether the sum of the outputs is finite.
     #[inline(always)]
     fn by_few_taps(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
-        if !all_finite(b) {
-            return false;
-        }
         let mut inside = (b.len() - 1).saturating_sub(start)..a.len().saturating_sub(start).min(out.len());
         if inside.len() < Self::LEN {
             inside = out.len()..out.len();
         }
         // With more taps, one sum would wait for each of its terms.
-        if b.len() > S::LANES.min(8) && out.len() >= 2 * S::LANES {
-            self.ends::<2>(reals(a), reals(b), start, &inside, reals_mut(out));
+        let mut total = if b.len() > S::LANES.min(8) && out.len() >= 2 * S::LANES {
+            self.ends::<2>(reals(a), reals(b), start, &inside, reals_mut(out))
         } else {
-            self.ends::<1>(reals(a), reals(b), start, &inside, reals_mut(out));
-        }
+            self.ends::<1>(reals(a), reals(b), start, &inside, reals_mut(out))
+        };
         // These come last, so that each output has the same bits wherever the blocks are cut.
         let mut offset = inside.start;
         while offset < inside.end {
@@ -75,14 +79,25 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
             let (mut sums, block) = (self.start(), &mut out[first..][..Self::LEN]);
             self.add_run(&mut sums, &a[start + first + 1 - b.len()..][..b.len() + Self::LEN - 1], b);
             self.finish(sums, block);
+            total = self.simd.add(total, self.total(&sums[..Self::VECTORS]));
             // A store that straddles two cache lines takes twice as long.
             let misaligned = block.as_ptr().addr() % size_of::<S::Vector>() / size_of::<T>();
             offset += Self::LEN - if inside.len() > 4 * Self::LEN { misaligned } else { 0 };
         }
-        true
+        all_finite::<T>(bytemuck::cast_slice(&[total]))
+    }
+
+    #[inline(always)]
+    fn total(&self, sums: &[S::Vector]) -> S::Vector {
+        let mut total = sums[0];
+        for &sum in &sums[1..] {
+            total = self.simd.add(total, sum);
+        }
+        total
     }
 
     /// The outputs that are not `inside`, and perhaps a few that are, `VECTORS` at a time with zeros beyond the ends of `a`.
+    /// Returns their sum.
     #[inline(always)]
     fn ends<const VECTORS: usize>(
         &self,
@@ -91,8 +106,8 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
         start: usize,
         inside: &Range<usize>,
         out: &mut [T::Real],
-    ) {
-        let (s, len, mut offset) = (self.simd, VECTORS * S::LANES, 0);
+    ) -> S::Vector {
+        let (s, len, mut offset, mut total) = (self.simd, VECTORS * S::LANES, 0, self.start()[0]);
         while offset < out.len() {
             if inside.contains(&offset) {
                 offset = inside.end;
@@ -108,8 +123,9 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
                 }
             }
             out[place..][..len].copy_from_slice(bytemuck::cast_slice(&sums));
-            offset += len;
+            (offset, total) = (offset + len, s.add(total, self.total(&sums)));
         }
+        total
     }
 
     #[inline(always)]

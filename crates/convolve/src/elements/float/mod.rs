@@ -1,65 +1,68 @@
 //! Convolution of real and complex floats.
 //!
-//! Ordinary inputs go straight through the transform. If what comes out is not
-//! finite, or if an input is too small to keep its precision, the job is done
-//! again with care: [`special`] for NaN and infinity, scaling for the rest.
+//! Ordinary inputs go straight through. If what comes out is not finite, or if
+//! an input is too small to keep its precision, [`recovery`] takes over.
 
 mod algebra;
 mod bound;
 mod direct;
 mod dot;
 mod exact;
+mod outliers;
+mod ranged;
+mod recovery;
 mod sample;
 mod special;
 mod stencil;
+mod stream;
 
+use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 
 use num_traits::Float;
 
 use self::algebra::{FloatAlgebra, Vectorized};
-use self::sample::{Sample, all_finite, exponent_of, greatest, reals, reals_mut, times_two_to, to_f64, two_to};
+use self::sample::{Sample, all_finite, largest, reals, reals_mut, to_f64, two_to};
+use self::stream::FloatStream;
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::{FEW_TAPS, is_short, with_few_taps};
-use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::kronecker::Kronecker;
 use crate::elements::strategy::{Filter, Strategy};
 use crate::job::{Input, Job};
-use crate::memory::collected;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
-/// See [`Strategy::unplanned`].
+/// See [`Strategy::unplanned`]. Gives up if an output may not be finite.
 #[inline]
 pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
     let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     if signal.len() <= FEW_TAPS || (T::PARTS == 2 && is_short(a.len(), b.len()) && taps.len() <= FEW_TAPS) {
-        return with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, |sum| sum);
+        let total = Cell::new(T::zero());
+        let finish = |sum| {
+            total.set(total.get() + sum);
+            sum
+        };
+        return with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, finish)
+            && all_finite(&[total.get()]);
     }
-    let is_quick = FloatAlgebra::<T>::is_surely_direct(a.len(), b.len());
-    if is_quick {
-        T::direct(level(), signal, taps, 0, out);
-    }
-    is_quick
+    FloatAlgebra::<T>::is_surely_direct(a.len(), b.len()) && T::direct(level(), signal, taps, 0, out)
 }
 
-/// Between this and its reciprocal, products and their sums are far from both ends of the range.
-fn ordinary_limit<T: Sample>() -> f64 {
-    two_to(T::MAX_EXPONENT / 4)
-}
-
+/// Whether a finite value is so large that no rounding error of a transform is lost to underflow.
 fn has_ordinary_value<T: Sample>(values: &[T]) -> bool {
-    reals(values).iter().any(|x| to_f64(x.abs()) >= 1.0 / ordinary_limit::<T>())
+    reals(values).iter().any(|x| (two_to(-T::MAX_EXPONENT / 4)..=largest::<T>()).contains(&to_f64(x.abs())))
 }
 
 pub struct Floating<T: Vectorized> {
     pipeline: Pipeline<FloatAlgebra<T>>,
     exact: Option<Box<Kronecker>>,
+    /// The inputs without their outliers.
+    copies: [Vec<T>; 2],
 }
 
 impl<T: Vectorized> Floating<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self { pipeline: Pipeline::new(FloatAlgebra::new(level)), exact: None }
+        Self { pipeline: Pipeline::new(FloatAlgebra::new(level)), exact: None, copies: Default::default() }
     }
 
     fn level(&self) -> SimdLevel {
@@ -71,40 +74,24 @@ impl<T: Vectorized> Floating<T> {
         self.exact.get_or_insert_with(|| Box::new(Kronecker::new(level)))
     }
 
-    /// Runs the job as it is, and says whether the outputs are right.
-    fn try_ordinary(&mut self, job: &Job<T>, out: &mut [T]) -> Result<bool> {
+    /// Runs the job as it is, and says whether the outputs are finite. If not, those of transforms may be missing.
+    fn try_plain(&mut self, job: &Job<T>, out: &mut [T]) -> Result<bool> {
+        self.pipeline.algebra.suspect.store(false, Relaxed);
+        self.pipeline.run_into(job, out)?;
+        Ok(!self.pipeline.algebra.suspect.load(Relaxed) && (!self.pipeline.has_added_outputs(job) || all_finite(out)))
+    }
+
+    /// By any method but the exact one.
+    fn rounded(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
         // A silent input is common, and needs no care.
         let is_precise = |input: Input<T>| {
             !input.all_runs(|run| !has_ordinary_value(run)) || input.all_runs(|run| run.iter().all(T::is_zero))
         };
         if !(is_precise(job.a) && is_precise(Input::Slice(job.b))) && self.pipeline.plan(job)?.transform().is_some() {
-            return Ok(false);
+            self.scaled(job, out)?;
+            return special::mark(job, self.level(), out);
         }
-        // Each input of a transform reaches every output, so a NaN or an overflow anywhere shows there.
-        self.pipeline.algebra.suspect.store(false, Relaxed);
-        self.pipeline.run_into(job, out)?;
-        Ok(!self.pipeline.algebra.suspect.load(Relaxed))
-    }
-
-    /// Convolves the finite values alone, each input scaled to near 1 and the result scaled back.
-    fn scaled(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        let normalized = |values: &[T]| {
-            let (exponent, mut copy) = (exponent_of(greatest(values)), collected(values.iter().copied())?);
-            scale(&mut copy, -exponent);
-            Ok((copy, exponent))
-        };
-        let ((a, a_exponent), (b, b_exponent)) = (normalized(&job.a.in_order()?)?, normalized(job.b)?);
-        self.pipeline.run_into(&job.on(&a, &b), out)?;
-        scale(out, a_exponent + b_exponent);
-        // An output may have overflowed in truth, or only by the rounding noise of larger ones.
-        if all_finite(out) { Ok(()) } else { exact::convolve(self.exact(), job, out) }
-    }
-}
-
-/// Multiplies by a power of two. NaN and infinities become zero.
-fn scale<T: Sample>(values: &mut [T], exponent: i32) {
-    for x in reals_mut(values) {
-        *x = fft_complex::nearest(if x.is_finite() { times_two_to(to_f64(*x), exponent) } else { 0.0 });
+        if self.try_plain(job, out)? { Ok(()) } else { self.recover(job, out) }
     }
 }
 
@@ -128,13 +115,10 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        if job.method == Method::Exact {
-            exact::convolve(self.exact(), job, out)?;
-        } else if self.try_ordinary(job, out)? {
-            return Ok(());
-        } else {
-            self.scaled(job, out)?;
+        if job.method != Method::Exact {
+            return self.rounded(job, out);
         }
+        exact::convolve(self.exact(), job, out)?;
         special::mark(job, self.level(), out)
     }
 
@@ -143,8 +127,17 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
     }
 
     fn error_bound(&mut self, job: &Job<T>) -> Result<f64> {
-        let plan = if job.method == Method::Exact { None } else { Some(self.pipeline.plan(job)?) };
-        bound::absolute(job, plan)
+        if job.method == Method::Exact {
+            return bound::absolute(job, None);
+        }
+        // A second try is on copies, which may take another route.
+        let a = job.a.in_order()?;
+        let routes = [job, &job.on(&a, job.b), &Job { same_kernel: job.same_kernel, ..job.on(&a, job.b) }];
+        let has_others = job.same_kernel || matches!(job.a, Input::Grid(_));
+        routes[..if has_others { 3 } else { 1 }]
+            .iter()
+            .rev()
+            .try_fold(0.0, |most: f64, job| Ok(most.max(bound::absolute(job, Some(self.pipeline.plan(job)?))?)))
     }
 
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
@@ -153,19 +146,11 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
                 what: "a stream with the exact method, which could not work in fixed memory",
             });
         }
-        let (limit, gain) = (ordinary_limit::<T>(), greatest(taps));
-        let is_ordinary = all_finite(taps) && (gain == 0.0 || (1.0 / limit..limit).contains(&gain));
-        // Underflow in the transform of a faint chunk shows only if the kernel amplifies it.
-        let faint = if gain > two_to(20) { 1.0 / (limit * limit) } else { 0.0 };
-        let screen = move |chunk: &[T]| {
-            let in_range = |x: f64| x < limit && (x >= faint || x == 0.0);
-            reals(chunk).iter().fold(true, |all, x| all & in_range(to_f64(x.abs())))
-        };
-        let (algebra, method) = (FloatAlgebra::new(self.level()), if is_ordinary { method } else { Method::Direct });
-        Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len, Some(Box::new(screen)))?))
+        Ok(Box::new(FloatStream::new(self.level(), taps, method, chunk_len)?))
     }
 
     fn bytes(&self) -> usize {
-        self.pipeline.bytes() + self.exact.as_ref().map_or(0, |exact| exact.bytes())
+        let copies: usize = self.copies.iter().map(Vec::capacity).sum();
+        self.pipeline.bytes() + copies * size_of::<T>() + self.exact.as_ref().map_or(0, |exact| exact.bytes())
     }
 }

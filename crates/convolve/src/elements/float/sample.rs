@@ -1,9 +1,10 @@
 //! The four floating-point element types, as one.
 
 use bytemuck::Pod;
-use num_traits::{Float as _, Num, ToPrimitive, Zero};
+use num_traits::{Float as _, Num, ToPrimitive};
 
-use crate::{Complex, Float};
+use crate::algorithms::direct::vectorized;
+use crate::{Complex, Float, SimdLevel};
 
 /// A real or complex float: one or two [`Real`](Self::Real) parts.
 pub trait Sample: Pod + Num + Default + Send + Sync {
@@ -72,9 +73,46 @@ pub fn all_finite<T: Sample>(values: &[T]) -> bool {
     )
 }
 
+/// The greatest finite magnitude of a part, and the least that is not zero.
+///
+/// Magnitudes are ordered as their bits are, and comparing those vectorises.
+#[inline(always)]
+pub fn extremes<T: Sample>(values: &[T]) -> (f64, f64) {
+    macro_rules! with_bits {
+        ($float:ty, $bits:ty) => {{
+            let (infinity, magnitudes) =
+                (<$float>::INFINITY.to_bits() as $bits, bytemuck::cast_slice::<_, $bits>(values));
+            let (mut greatest, mut least) = (0, infinity);
+            for bits in magnitudes.iter().map(|bits| bits & <$bits>::MAX) {
+                greatest = greatest.max(if bits < infinity { bits } else { 0 });
+                least = least.min(if bits > 0 { bits } else { infinity });
+            }
+            (<$float>::from_bits(greatest as _).into(), <$float>::from_bits(least as _).into())
+        }};
+    }
+    if size_of::<T::Real>() == 4 { with_bits!(f32, i32) } else { with_bits!(f64, i64) }
+}
+
 /// The greatest finite magnitude of a part.
 pub fn greatest<T: Sample>(values: &[T]) -> f64 {
-    to_f64(reals(values).iter().filter(|x| x.is_finite()).fold(T::Real::zero(), |most, x| most.max(x.abs())))
+    vectorized(
+        SimdLevel::detect(),
+        #[inline(always)]
+        |_| extremes(values).0,
+    )
+}
+
+/// The greatest finite value.
+#[inline(always)]
+pub fn largest<T: Sample>() -> f64 {
+    to_f64(T::Real::max_value())
+}
+
+/// Multiplies by a power of two. NaN and infinities become zero.
+pub fn scale<T: Sample>(values: &mut [T], exponent: i32) {
+    for x in reals_mut(values) {
+        *x = fft_complex::nearest(if x.is_finite() { times_two_to(to_f64(*x), exponent) } else { 0.0 });
+    }
 }
 
 /// The exponent of a finite `x`, so that `1 ≤ |x|/2^exponent < 2`, or 0 for zero.

@@ -1,6 +1,6 @@
 //! Puts NaN and infinities where the direct sum has them, in time `n log n`.
 //!
-//! For each output, count the terms with a factor that is not finite, and add up
+//! A few are [`Outliers`]. If there are more, then for each output, count the terms with a factor that is not finite, and add up
 //! the signs of the terms that are infinite. If the sum is plus or minus the
 //! count, they are all the same infinity. Otherwise the output is NaN. Both
 //! figures are exact integer convolutions.
@@ -8,6 +8,7 @@
 use num_traits::Float;
 use transform_core::backend::Wrap;
 
+use super::outliers::{Kind, Outliers};
 use super::sample::{Sample, all_finite, reals, reals_mut, to_f64};
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::integer::lifted::Lifted;
@@ -16,14 +17,31 @@ use crate::job::{Job, Span, Target, Wanted};
 use crate::memory::{collected, filled};
 use crate::{Method, Result, SimdLevel};
 
-/// Overwrites the outputs that a NaN or an infinity reaches.
+/// Sets the outputs that a NaN or an infinity reaches.
 pub fn mark<T: Sample>(job: &Job<T>, level: SimdLevel, out: &mut [T]) -> Result<()> {
     if job.a.all_runs(all_finite) && all_finite(job.b) {
         return Ok(());
     }
     let a = job.a.in_order()?;
+    let find = |side, values| Outliers::find(job, side, values, Kind::NotFinite, None);
+    mark_found(job, &a, [find(0, &a)?, find(1, job.b)?], level, out)
+}
+
+/// The same for those that have been found in `a`, which is the first input in order, and in the second.
+pub fn mark_found<T: Sample>(
+    job: &Job<T>,
+    a: &[T],
+    mut found: [Outliers; 2],
+    level: SimdLevel,
+    out: &mut [T],
+) -> Result<()> {
+    if found.iter().all(Outliers::are_few) {
+        found[0].add_terms(|index| a[index], job.b, out);
+        found[1].add_terms(|index| job.b[index], a, out);
+        return Ok(());
+    }
     let mut tally =
-        Tally { job, a: &a, pipeline: Pipeline::new(Lifted::new(Truncate, level)), product: filled(out.len(), 0)? };
+        Tally { job, a, pipeline: Pipeline::new(Lifted::new(Truncate, level)), product: filled(out.len(), 0)? };
     // A term counts once whichever way round it wraps.
     let cyclic = |target: &Target| match *target {
         Target::Wrapped(period, _) => Target::Wrapped(period, Wrap::Cyclic),

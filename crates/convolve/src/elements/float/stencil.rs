@@ -1,12 +1,13 @@
 //! Floating-point sums for a stencil.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 
 use num_traits::Zero;
 use transform_core::simd::Floats;
 
 use super::direct::combine_parts;
-use super::sample::{Sample, reals};
+use super::sample::{Sample, all_finite, reals};
 use crate::SimdLevel;
 use crate::algorithms::stencil::{Stencil, Sums, by_blocks, one_by_one};
 
@@ -19,22 +20,29 @@ pub fn width<T: Sample>(level: SimdLevel) -> usize {
     level.lanes(size_of::<T::Real>()).div_ceil(T::PARTS)
 }
 
-pub fn run<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, stencil: &Stencil<T>, out: &mut [T]) {
+/// Says whether the sum of the outputs is finite.
+pub fn run<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, stencil: &Stencil<T>, out: &mut [T]) -> bool {
     if const { T::PARTS > S::LANES } {
-        return one_by_one(stencil, out, T::zero(), |sum, x, y| sum + x * y, |sum| sum);
+        one_by_one(stencil, out, T::zero(), |sum, x, y| sum + x * y, |sum| sum);
+        return (0..stencil.rows).all(|row| all_finite(&out[row * stencil.out_pitch..][..stencil.len]));
     }
-    let sums = FloatSums { simd, sample: PhantomData };
     simd.vectorize(
         #[inline(always)]
-        move || match const { T::PARTS == 1 } {
-            true => by_blocks::<_, REAL_VECTORS>(&sums, stencil, out),
-            false => by_blocks::<_, COMPLEX_VECTORS>(&sums, stencil, out),
+        move || {
+            let sums = FloatSums { simd, total: Cell::new(simd.splat(T::Real::zero())), sample: PhantomData };
+            match const { T::PARTS == 1 } {
+                true => by_blocks::<_, REAL_VECTORS>(&sums, stencil, out),
+                false => by_blocks::<_, COMPLEX_VECTORS>(&sums, stencil, out),
+            }
+            all_finite::<T>(bytemuck::cast_slice(&[sums.total.get()]))
         },
-    );
+    )
 }
 
-struct FloatSums<S, T> {
+struct FloatSums<S: Floats, T> {
     simd: S,
+    /// Of all that has been stored.
+    total: Cell<S::Vector>,
     sample: PhantomData<T>,
 }
 
@@ -73,5 +81,6 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> Sums for FloatSums<S, T> {
     #[inline(always)]
     fn store(&self, sum: Self::Sum, out: &mut [T]) {
         combine_parts(bytemuck::cast_slice(&sum), &mut out[..Self::WIDTH]);
+        self.total.set(self.simd.add(self.total.get(), self.simd.load(reals(out))));
     }
 }

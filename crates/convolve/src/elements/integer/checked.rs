@@ -93,7 +93,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
 
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
         let algebra = Lifted::for_stream(Widen, taps, self.whole.algebra.level());
-        Ok(Box::new(CheckedFilter(Partitioned::new(algebra, taps, method, chunk_len, None)?)))
+        Ok(Box::new(CheckedFilter(Partitioned::new(algebra, taps, method, chunk_len)?)))
     }
 
     fn bytes(&self) -> usize {

@@ -1,0 +1,150 @@
+//! Slots that each have an exponent of their own, so that a stream's blocks may be loud or faint.
+
+use num_traits::Float;
+use transform_core::backend::{Factor, Geometry, Multiplier, Multiply, Operand, Shape};
+
+use super::sample::{Sample, exponent_of, extremes, reals, reals_mut, to_f64, two_to};
+use crate::algorithms::direct::vectorized;
+use crate::memory::filled;
+use crate::{Result, SimdLevel};
+
+/// Values within 2 to the power of plus or minus this need no scaling: their products and sums stay in range.
+pub const fn span<T: Sample>() -> i32 {
+    T::MAX_EXPONENT * 5 / 16
+}
+
+/// A multiplier whose slots hold values near 1, whatever finite values it is given.
+pub struct Ranged<T> {
+    inner: Box<dyn Multiplier<T>>,
+    len: usize,
+    /// A slot stands for its values times 2 to this, or for zeros. One more slot is scratch.
+    exponents: Vec<Option<i32>>,
+    product_exponent: i32,
+}
+
+impl<T: Sample> Ranged<T> {
+    pub fn new(inner: Box<dyn Multiplier<T>>) -> Self {
+        Self { inner, len: 0, exponents: Vec::new(), product_exponent: 0 }
+    }
+
+    fn level(&self) -> SimdLevel {
+        self.inner.geometry().level
+    }
+
+    /// Multiplies a slot by a power of two.
+    fn rescale(&mut self, slot: usize, exponent: i32) {
+        let level = self.level();
+        scale(level, &mut self.inner.slots()[slot * self.len..][..self.len], exponent, true);
+    }
+}
+
+/// Multiplies by a power of two. With `flush`, what would be near underflow, and so slow, becomes zero.
+fn scale<T: Sample>(level: SimdLevel, values: &mut [T], exponent: i32, flush: bool) {
+    let third = exponent.clamp(-3000, 3000) / 3;
+    let factors = [third, third, exponent.clamp(-3000, 3000) - 2 * third].map(two_to);
+    let least = if flush { to_f64(T::Real::min_positive_value()) * two_to(T::PRECISION) } else { 0.0 };
+    vectorized(
+        level,
+        #[inline(always)]
+        move |_| {
+            for x in reals_mut(values) {
+                let scaled = to_f64(*x) * factors[0] * factors[1] * factors[2];
+                *x = fft_complex::nearest(if scaled.abs() < least { 0.0 } else { scaled });
+            }
+        },
+    );
+}
+
+impl<T: Sample> Multiply<T> for Ranged<T> {
+    fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
+        (self.len, self.exponents) = (shape.len, filled(slots, None)?);
+        self.inner.prepare(shape, slots + 1, threads)
+    }
+
+    fn multiply(&mut self, _: Operand<T>, _: Factor<Operand<T>>) -> Result<()> {
+        unreachable!("a stream multiplies in slots")
+    }
+
+    fn evaluate(&mut self, a: Operand<T>, slot: usize) {
+        let (level, mut peak, mut has_subnormal) = (self.level(), 0.0_f64, false);
+        a.for_each_piece(0..a.count(), T::zero(), |_, values| {
+            let (greatest, least) = vectorized(
+                level,
+                #[inline(always)]
+                |_| extremes(values),
+            );
+            (peak, has_subnormal) =
+                (peak.max(greatest), has_subnormal || least < to_f64(T::Real::min_positive_value()));
+        });
+        let exponent = exponent_of(peak) / span::<T>() * span::<T>();
+        self.exponents[slot] = (peak > 0.0).then_some(exponent);
+        if exponent == 0 && !has_subnormal {
+            return self.inner.evaluate(a, slot);
+        }
+        let fill = |start: usize, out: &mut [T]| {
+            a.for_each_piece(start..start + out.len(), T::zero(), |offset, values| {
+                out[offset..][..values.len()].copy_from_slice(values)
+            });
+            scale(level, out, -exponent, true);
+        };
+        self.inner.evaluate(Operand::Computed { len: a.count(), fill: &fill }, slot);
+    }
+
+    fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize)) {
+        let exponents = std::mem::take(&mut self.exponents);
+        let exponent_of = |(a, b): (usize, usize)| Some(exponents[a]? + exponents[b]?);
+        let greatest_below =
+            |limit: i32| (0..count).map(pair).filter_map(exponent_of).filter(|&exponent| exponent < limit).max();
+        let (base_exponent, mut group, scratch) =
+            (base.and_then(|base| exponents[base]), greatest_below(i32::MAX), exponents.len());
+        let top = base_exponent.max(group);
+        self.inner.sum_products(sum, base, 0, pair);
+        if let Some((exponent, top)) = base_exponent.zip(top).filter(|(exponent, top)| exponent < top) {
+            self.rescale(sum, exponent - top);
+        }
+        // Products with one exponent are summed as they are.
+        while let Some((exponent, top)) = group.zip(top) {
+            let into = if exponent == top { sum } else { scratch };
+            self.inner.sum_products(into, (into == sum).then_some(sum), 0, pair);
+            for slots in (0..count).map(pair).filter(|&slots| exponent_of(slots) == group) {
+                self.inner.sum_products(into, Some(into), 1, &|_| slots);
+            }
+            if into == scratch {
+                self.rescale(scratch, exponent - top);
+                let (lower, terms) = self.inner.slots().split_at_mut(scratch * self.len);
+                let sums = reals_mut(&mut lower[sum * self.len..][..self.len]);
+                sums.iter_mut().zip(reals(terms)).for_each(|(sum, &term)| *sum = *sum + term);
+            }
+            group = greatest_below(exponent);
+        }
+        self.exponents = exponents;
+        self.exponents[sum] = top;
+    }
+
+    fn interpolate(&mut self, slot: usize) {
+        self.product_exponent = self.exponents[slot].unwrap_or(0);
+        self.inner.interpolate(slot);
+    }
+}
+
+impl<T: Sample> Multiplier<T> for Ranged<T> {
+    fn geometry(&self) -> Geometry {
+        self.inner.geometry()
+    }
+
+    fn read(&self, start: usize, out: &mut [T]) -> bool {
+        self.inner.read(start, out);
+        if self.product_exponent != 0 {
+            scale(self.level(), out, self.product_exponent, false);
+        }
+        true
+    }
+
+    fn slots(&mut self) -> &mut [T] {
+        self.inner.slots()
+    }
+
+    fn bytes(&self) -> usize {
+        self.inner.bytes()
+    }
+}
