@@ -9,6 +9,7 @@ use encoding_rs::Encoding;
 use crate::input::{Column, Reading, Separator};
 use crate::limits;
 use crate::modulus::Modulus;
+use crate::output::OutputFormat;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -18,6 +19,7 @@ Examples:
   convolve image.npy blur.npy --mode valid -o out.npy
   convolve photo.npy blur.npy --axes 0,1 --mode same --boundary reflect -o out.npy
   convolve x.txt y.txt --correlate --window 990:1010
+  convolve voice.wav hall.wav -o wet.wav
   echo 1 2 3 | convolve - b.txt --correlate
   convolve judge --mod 998244353 < input.txt
   echo 123456789 -987654321 | convolve multiply
@@ -28,8 +30,8 @@ CONVOLVE_SIMD=avx2, neon or portable holds the program to a lower instruction se
 
 /// Convolves two sequences or arrays: exactly, modulo any number, or in floating point.
 ///
-/// Files hold one value a line, a row, a table, a Python, NumPy or MATLAB list, or
-/// a .npy array. Index 0 is the constant term. If all values are integers the
+/// Files hold one value a line, a row, a table, a Python, NumPy, MATLAB, R or C list,
+/// a .npy array, or WAV audio. Index 0 is the constant term. If all values are integers the
 /// result is exact; otherwise it is in double precision.
 #[derive(Parser)]
 #[command(name = "convolve", version, after_help = EXAMPLES, arg_required_else_help = true)]
@@ -45,12 +47,24 @@ pub struct Arguments {
     /// Write to FILE, which is left as it was on any failure; a name that ends in .npy selects that format
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// How to write the result [default: npy for a name in .npy, wav for audio to a name in .wav, else text]
+    #[arg(long = "format", global = true, value_enum, value_name = "FORMAT")]
+    pub output_format: Option<OutputFormat>,
+    /// The sample rate of a WAV result [default: that of the inputs]
+    #[arg(long, global = true, value_name = "HERTZ", value_parser = value_parser!(u32).range(1..))]
+    pub rate: Option<u32>,
+    /// Do not report skipped lines and other doubts
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Read "N M" and then N and M values from standard input, and print their product on one line
+    /// Read "N M" and then N and M values, and print their product on one line
     Judge {
+        /// The input, or - for standard input
+        #[arg(default_value = "-")]
+        file: PathBuf,
         /// Compute modulo M, which may be 1 to 2^64
         #[arg(long = "mod", value_name = "M", allow_hyphen_values = true)]
         modulus: Option<Modulus>,
@@ -58,10 +72,14 @@ pub enum Command {
         #[arg(long)]
         degrees: bool,
     },
-    /// Multiply two signed decimal integers on each line of standard input
+    /// Multiply two signed decimal integers on each line, or on each two lines
     ///
-    /// A lone number on the first line is the count of the lines that follow.
-    Multiply,
+    /// A lone number on the first line is the count of the pairs that follow.
+    Multiply {
+        /// The input, or - for standard input
+        #[arg(default_value = "-")]
+        file: PathBuf,
+    },
     /// Print the discrete Fourier transform of a sequence of any length, as numpy.fft has it
     Dft(Dft),
     /// Print a completion script for a shell
@@ -104,7 +122,7 @@ pub struct Product {
     /// How to compute it
     #[arg(long, value_enum, default_value_t)]
     pub method: Method,
-    /// Also describe the backend, algorithm, primes and SIMD level, on standard error
+    /// Also describe what was read, and the backend, algorithm, primes and SIMD level, on standard error
     #[arg(long)]
     pub explain: bool,
     #[command(flatten)]
@@ -115,6 +133,12 @@ pub struct Product {
     /// As --column, for B alone
     #[arg(long, value_name = "COLUMN", help_heading = "Reading text")]
     pub column_b: Option<Column>,
+    /// As --skip, for A alone
+    #[arg(long, value_name = "N", help_heading = "Reading text")]
+    pub skip_a: Option<usize>,
+    /// As --skip, for B alone
+    #[arg(long, value_name = "N", help_heading = "Reading text")]
+    pub skip_b: Option<usize>,
 }
 
 #[derive(Args)]
@@ -130,8 +154,8 @@ pub struct Dft {
     /// The samples are real: keep only frequencies 0 to n/2, as rfft and irfft do
     #[arg(long, conflicts_with = "modulus")]
     pub real: bool,
-    /// With --real --inverse, the number of samples [default: twice the last frequency]
-    #[arg(long, value_name = "N", value_parser = length(), requires_all = ["real", "inverse"])]
+    /// Pad with zeros or cut to N values; with --real --inverse, the number of samples to make
+    #[arg(long, value_name = "N", value_parser = length())]
     pub length: Option<u64>,
     #[command(flatten)]
     pub format: Format,
@@ -144,6 +168,9 @@ pub struct Format {
     /// From each table of several columns, take the one with this name, or number from 1
     #[arg(long)]
     pub column: Option<Column>,
+    /// Skip the first N lines; of two files, skip those that do not start with numbers, or else A's
+    #[arg(long, value_name = "N")]
+    pub skip: Option<usize>,
     /// What separates the values of a row [default: detected]
     #[arg(long, value_enum)]
     separator: Option<Separator>,
@@ -159,9 +186,17 @@ pub struct Format {
 }
 
 impl Format {
-    pub fn reading(&self, column: Option<&Column>, modulus: Option<Modulus>) -> Reading {
+    pub fn reading(&self, column: Option<&Column>, skip: Option<usize>, modulus: Option<Modulus>) -> Reading {
         let Self { separator, decimal_comma, flat, encoding, .. } = *self;
-        Reading { column: column.or(self.column.as_ref()).cloned(), separator, decimal_comma, flat, encoding, modulus }
+        Reading {
+            column: column.or(self.column.as_ref()).cloned(),
+            skip: skip.unwrap_or(0),
+            separator,
+            decimal_comma,
+            flat,
+            encoding,
+            modulus,
+        }
     }
 }
 

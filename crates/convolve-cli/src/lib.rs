@@ -8,17 +8,21 @@
 mod args;
 pub mod commands;
 pub mod failure;
+mod hints;
 pub mod input;
 mod limits;
 pub mod modulus;
 mod output;
 mod progress;
+mod radix;
+mod remarks;
 pub mod values;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::error::ErrorKind;
 
 use self::args::Arguments;
 use self::failure::{Failure, Result};
@@ -26,7 +30,13 @@ use self::failure::{Failure, Result};
 pub fn main() -> ExitCode {
     let result = match Arguments::try_parse() {
         Ok(arguments) => run(&arguments),
-        Err(error) => error.exit(),
+        Err(error) => {
+            let is_missing = matches!(error.kind(), ErrorKind::MissingRequiredArgument | ErrorKind::ArgumentConflict);
+            match hints::about_arguments(std::env::args_os().skip(1).collect()).filter(|_| is_missing) {
+                Some(hint) => Err(Failure::Usage(hint)),
+                None => error.exit(),
+            }
+        }
     };
     let (message, code) = match result {
         Ok(()) | Err(Failure::ClosedPipe) => return ExitCode::SUCCESS,

@@ -2,8 +2,9 @@
 
 use convolve::Complex;
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
+use num_traits::{FromPrimitive, ToPrimitive};
 
+use crate::failure::quoted;
 use crate::modulus::Modulus;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +35,9 @@ pub enum Kind {
 
 /// Why a number cannot join the others.
 pub type Refusal = &'static str;
+
+/// 2⁵³: smaller integers are exact as floats.
+pub const LEAST_ROUNDED: f64 = 9_007_199_254_740_992.0;
 
 pub const NOT_WHOLE: Refusal = "is not an integer, which --mod needs";
 const TOO_LARGE: Refusal = "mixes floating point with an integer beyond its range of 1.8e308";
@@ -107,6 +111,28 @@ impl Values {
         Ok(())
     }
 
+    pub fn type_name(&self) -> &'static str {
+        match self {
+            Self::Residues(..) => "residues",
+            Self::Integers(_) | Self::Big(_) => "integers",
+            Self::Reals(_) => "floats",
+            Self::Complex(_) => "complex floats",
+        }
+    }
+
+    /// What to tell someone whose integers are about to become floats, if one will change.
+    pub fn rounding(&self) -> Option<String> {
+        let changes = |whole: &BigInt| whole.to_f64().and_then(BigInt::from_f64).as_ref() != Some(whole);
+        let first = match self {
+            Self::Integers(values) => {
+                values.iter().filter(|x| x.unsigned_abs() > LEAST_ROUNDED as u128).map(|&x| x.into()).find(changes)
+            }
+            Self::Big(values) => values.iter().find(|whole| changes(whole)).cloned(),
+            _ => None,
+        };
+        Some(format!("{} is rounded, because the result is in floats", quoted(&first?.to_string())))
+    }
+
     /// Converts to `kind` if that is wider. Residues stay as they are.
     pub fn widen(&mut self, kind: Kind) -> Result<(), Refusal> {
         while self.kind() < kind {
@@ -134,6 +160,14 @@ pub struct Array {
 impl Array {
     pub fn sequence(values: Values) -> Self {
         Self { shape: vec![values.count()], values, as_written: None }
+    }
+
+    /// Makes a sequence into so many equal columns.
+    pub fn repeat_in_columns(&mut self, columns: usize) {
+        self.shape = vec![self.values.count(), columns];
+        with_vector!(&mut self.values, values => {
+            *values = std::mem::take(values).into_iter().flat_map(|value| std::iter::repeat_n(value, columns)).collect();
+        });
     }
 
     /// One row or one column is a sequence.

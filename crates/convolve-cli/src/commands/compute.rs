@@ -8,6 +8,7 @@ use ndarray::ArrayViewD;
 
 use crate::failure::{Failure, Result};
 use crate::progress::Progress;
+use crate::remarks::Remarks;
 use crate::values::{Array, Kind, Values};
 
 #[derive(Default)]
@@ -21,15 +22,21 @@ pub struct Options {
     pub explain: bool,
 }
 
-pub fn convolve([mut a, mut b]: [Array; 2], options: &Options, progress: &Progress) -> Result<Array> {
+pub fn convolve([mut a, mut b]: [Array; 2], names: [&String; 2], options: &Options, remarks: Remarks) -> Result<Array> {
     let kind = match (&a.values, &b.values) {
         (Values::Integers(a), Values::Integers(b)) if bits(a) + bits(b) >= i128::BITS => Kind::Big,
         (a, b) => a.kind().max(b.kind()),
     };
-    for values in [&mut a.values, &mut b.values] {
+    // Only with another array of no axes does one stay so.
+    let is_scalar = a.shape.is_empty() && b.shape.is_empty();
+    for (Array { values, shape, .. }, name) in [&mut a, &mut b].into_iter().zip(names) {
+        shape.resize(shape.len().max(1), 1);
+        if let Some(remark) = (kind >= Kind::Real).then(|| values.rounding()).flatten() {
+            remarks.say(name, remark);
+        }
         values.widen(kind).map_err(|refusal| Failure::Data(format!("the input {refusal}")))?;
     }
-    let mut job = Job { shapes: [&a.shape, &b.shape], options, progress, shape: Vec::new() };
+    let mut job = Job { shapes: [&a.shape, &b.shape], options, progress: remarks.progress, shape: Vec::new() };
     let values = match (a.values, b.values) {
         (Values::Residues(a, modulus), Values::Residues(b, _)) => Values::Residues(
             match modulus.word() {
@@ -47,7 +54,8 @@ pub fn convolve([mut a, mut b]: [Array; 2], options: &Options, progress: &Progre
         (Values::Complex(a), Values::Complex(b)) => Values::Complex(job.run(Convolver::new(), &a, &b)?),
         _ => unreachable!("both were read with the same modulus and widened to the same kind"),
     };
-    Ok(Array { values, shape: job.shape, as_written: None })
+    let shape = if is_scalar && job.shape == [1] { Vec::new() } else { job.shape };
+    Ok(Array { values, shape, as_written: None })
 }
 
 /// Bits enough for the sum of the magnitudes.

@@ -6,16 +6,16 @@ use super::unused_column;
 use crate::args;
 use crate::failure::{Failure, Result};
 use crate::input::Source;
-use crate::progress::Progress;
-use crate::values::{Array, Kind, Values};
+use crate::remarks::Remarks;
+use crate::values::{Array, Kind, Values, with_vector};
 
-pub fn run(options: &args::Dft, progress: &Progress) -> Result<Array> {
+pub fn run(options: &args::Dft, remarks: Remarks) -> Result<Array> {
     let prime = options.modulus.map(|modulus| {
         let word = modulus.word().ok_or_else(|| Failure::Usage("--mod: the modulus 2^64 is not prime".into()))?;
         Prime::<u64>::new(word).map_err(|error| Failure::Usage(format!("--mod: {error}")))
     });
-    let (prime, source) = (prime.transpose()?, Source::read(&options.file, progress)?);
-    let parsed = source.parse(&options.format.reading(None, options.modulus))?;
+    let (prime, source) = (prime.transpose()?, Source::read(&options.file, remarks.progress)?);
+    let parsed = source.parse(&options.format.reading(None, options.format.skip, options.modulus))?;
     let refuse = |problem: &dyn std::fmt::Display| Failure::in_file(&source.name, problem);
     if options.format.column.is_some() && !parsed.used_column {
         return Err(unused_column(&source.name));
@@ -24,10 +24,16 @@ pub fn run(options: &args::Dft, progress: &Progress) -> Result<Array> {
         return Err(refuse(&"dft takes a sequence, not a matrix; use --column or --flat"));
     }
 
-    let (mut values, len) = (parsed.array.values, parsed.array.shape[0]);
+    remarks.about_lines(&source.name, &parsed.doubts);
+    let mut values = parsed.array.values;
+    if let Some(length) = options.length.filter(|_| !(options.real && options.inverse)) {
+        with_vector!(&mut values, values => values.resize(length as usize, Default::default()));
+    }
+    values.rounding().into_iter().for_each(|remark| remarks.say(&source.name, remark));
+    let len = values.count();
     let kind = if options.real && !options.inverse { Kind::Real } else { Kind::Complex };
     values.widen(kind).map_err(|refusal| refuse(&format_args!("the input {refusal}")))?;
-    progress.stage(format!("transforming {len} values"));
+    remarks.progress.stage(format!("transforming {len} values"));
     match (&mut values, prime) {
         _ if len == 0 => {}
         (Values::Residues(residues, _), Some(prime)) => {

@@ -7,16 +7,58 @@ use crate::limits;
 use crate::modulus::Modulus;
 use crate::values::{Array, Values};
 
-pub fn parse(source: &Source, modulus: Option<Modulus>, degrees: bool) -> Result<[Array; 2]> {
+/// The two rows, and any doubt about them.
+pub fn parse(source: &Source, modulus: Option<Modulus>, degrees: bool) -> Result<([Array; 2], Option<Flaw>)> {
     // Only a file that fails as it is needs to be decoded.
-    let parsed = rows(&source.bytes, modulus, degrees)
-        .or_else(|_| rows(encoding::decode(&source.bytes, None)?.as_bytes(), modulus, degrees));
+    let parsed = input(&source.bytes, modulus, degrees)
+        .or_else(|_| input(encoding::decode(&source.bytes, None)?.as_bytes(), modulus, degrees));
     parsed.map_err(|flaw| flaw.in_file(&source.name))
 }
 
-fn rows(bytes: &[u8], modulus: Option<Modulus>, degrees: bool) -> std::result::Result<[Array; 2], Flaw> {
+fn input(
+    bytes: &[u8],
+    modulus: Option<Modulus>,
+    degrees: bool,
+) -> std::result::Result<([Array; 2], Option<Flaw>), Flaw> {
+    let (mut words, mut header) = (Words::new(bytes), Vec::new());
+    let first_line = if words.advance() { words.line } else { 1 };
+    while words.advance() && words.line == first_line && header.len() < 4 {
+        header.push(words.word());
+    }
+    let plain = rows(bytes, modulus, degrees, 0);
+    // Some contests give the modulus after the lengths.
+    if let ([_, _, third], Err(_)) = (&header[..], &plain)
+        && let Ok(given) = third.parse::<Modulus>()
+        && let Ok(arrays) = rows(bytes, Some(given), degrees, 1)
+    {
+        return match modulus.is_none_or(|modulus| modulus == given) {
+            true => Ok((arrays, None)),
+            false => Err(Flaw::new(
+                first_line,
+                format_args!("the header has the modulus {}, which is not that of --mod", quoted(third)),
+            )),
+        };
+    }
+    let has_one_a_line = header.len() == 1
+        && bytes.split(|&byte| byte == b'\n').all(|line| !line.trim_ascii().iter().any(u8::is_ascii_whitespace));
+    let doubt = match header.len() {
+        1 if !has_one_a_line => {
+            Some("this line has one length, so the next value is taken for the other; the header is \"N M\"")
+        }
+        3 => Some("the third number of this line is taken for a value; if it is a modulus, a value is missing below"),
+        _ => None,
+    };
+    Ok((plain?, doubt.filter(|_| words.advance()).map(|doubt| Flaw::new(first_line, doubt))))
+}
+
+/// `extra` words after the lengths are not values.
+fn rows(bytes: &[u8], modulus: Option<Modulus>, degrees: bool, extra: usize) -> std::result::Result<[Array; 2], Flaw> {
     let mut words = Words::new(bytes);
     let lens = [length(&mut words, degrees)?, length(&mut words, degrees)?];
+    for _ in 0..extra {
+        words.advance();
+        words.word();
+    }
     let (header_line, body) = (words.line, &bytes[words.offset..]);
     let mut arrays = [(); 2].map(|()| Values::new(modulus));
     let (mut count, mut last_line, mut lines) = (0, header_line, Vec::new());

@@ -6,8 +6,6 @@ pub mod judge;
 pub mod multiply;
 mod product;
 
-use std::path::Path;
-
 use clap::CommandFactory;
 
 use crate::args::{Arguments, Command};
@@ -15,28 +13,34 @@ use crate::failure::{Failure, Result};
 use crate::input::Source;
 use crate::output::Output;
 use crate::progress::Progress;
+use crate::remarks::Remarks;
 
 pub(crate) fn run(arguments: &Arguments, progress: &Progress) -> Result<()> {
-    let output = Output { path: arguments.output.as_deref(), progress };
-    let standard_input = || Source::read(Path::new("-"), progress);
+    let remarks = Remarks { quiet: arguments.quiet, progress };
+    let output =
+        Output { path: arguments.output.as_deref(), format: arguments.output_format, rate: arguments.rate, remarks };
     match &arguments.command {
-        None => output.array(&product::run(&arguments.product, progress)?, b'\n'),
-        Some(Command::Dft(dft)) => output.array(&dft::run(dft, progress)?, b'\n'),
-        Some(Command::Judge { modulus, degrees }) => {
-            let inputs = judge::parse(&standard_input()?, *modulus, *degrees)?;
-            output.array(&compute::convolve(inputs, &compute::Options::default(), progress)?, b' ')
+        None => {
+            let (array, rate) = product::run(&arguments.product, arguments.rate, remarks)?;
+            Output { rate, ..output }.array(&array, false)
         }
-        Some(Command::Multiply) => {
-            let source = standard_input()?;
+        Some(Command::Dft(dft)) => output.array(&dft::run(dft, remarks)?, false),
+        Some(Command::Judge { file, modulus, degrees }) => {
+            let source = Source::read(file, progress)?;
+            let (inputs, doubt) = judge::parse(&source, *modulus, *degrees)?;
+            remarks.about_lines(&source.name, doubt.as_slice());
+            output.array(&compute::convolve(inputs, [&source.name; 2], &compute::Options::default(), remarks)?, true)
+        }
+        Some(Command::Multiply { file }) => {
+            let source = Source::read(file, progress)?;
             progress.stage("multiplying");
-            let products = multiply::run(&source)?;
-            output.write(|writer| writer.write_all(products.as_bytes()))
+            output.lines(multiply::run(&source)?.as_bytes())
         }
         Some(Command::Completions { shell }) => {
             // The generator panics if a write fails, so it gets a buffer.
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "convolve", &mut script);
-            output.write(|writer| writer.write_all(&script))
+            output.lines(&script)
         }
     }
 }

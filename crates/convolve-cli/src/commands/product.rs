@@ -1,5 +1,6 @@
 //! `convolve A B`
 
+use std::io::Write;
 use std::path::Path;
 
 use convolve::{Boundary, Method, Mode};
@@ -8,44 +9,93 @@ use super::compute::{self, Options};
 use super::unused_column;
 use crate::args::{self, Product};
 use crate::failure::{Failure, Result};
-use crate::input::Source;
-use crate::progress::Progress;
+use crate::hints;
+use crate::input::{Parsed, Source};
+use crate::remarks::Remarks;
 use crate::values::Array;
 
-pub fn run(product: &Product, progress: &Progress) -> Result<Array> {
-    let options = options(product)?;
-    let paths = [&product.a, &product.b].map(|path| path.as_deref().expect("clap requires both"));
-    if paths == [Path::new("-"); 2] {
-        return Err(Failure::Usage("only one of A and B can be standard input".into()));
-    }
-    let read = |path, column: &Option<_>| {
-        let source = Source::read(path, progress)?;
-        let parsed = source.parse(&product.format.reading(column.as_ref(), product.modulus))?;
-        if column.is_some() && !parsed.used_column {
-            Err(unused_column(&source.name))
-        } else {
-            Ok((source.name, parsed))
-        }
-    };
-    let ((a_name, a), (b_name, b)) = (read(paths[0], &product.column_a)?, read(paths[1], &product.column_b)?);
+/// Returns the result, and its sample rate if it has one.
+pub fn run(product: &Product, rate: Option<u32>, remarks: Remarks) -> Result<(Array, Option<u32>)> {
+    let mut options = options(product)?;
+    let [(a_name, a), (b_name, b)] = read(product, remarks)?;
     let names = format!("{a_name} and {b_name}");
     if product.format.column.is_some() && !a.used_column && !b.used_column {
         return Err(unused_column(&names));
     }
+    let rates: Vec<_> = [a.rate, b.rate, rate].into_iter().flatten().collect();
+    if let Some(other) = rates.iter().find(|&&other| other != rates[0]) {
+        return Err(Failure::in_file(
+            &names,
+            format_args!("the sample rates {} and {other} Hz differ; resample one first", rates[0]),
+        ));
+    }
 
+    let is_audio = a.rate.or(b.rate).is_some();
     let mut arrays = [a.array, b.array];
     let names_columns = options.axes.iter().flatten().any(|axis| [1, -2].contains(axis));
-    if arrays.iter().any(|array| array.shape.len() == 2)
-        || (names_columns && arrays.iter().all(|array| array.as_written.is_some()))
-    {
+    let has_matrix = arrays.iter().any(|array| array.shape.len() == 2);
+    if is_audio && has_matrix {
+        // Each channel goes on its own. The first input has them all, because `same` keeps its shape.
+        let channels = [arrays[1].shape.get(1).copied().unwrap_or(1), 1];
+        arrays
+            .iter_mut()
+            .zip(channels)
+            .filter(|(array, _)| array.shape.len() < 2)
+            .for_each(|(array, channels)| array.repeat_in_columns(channels));
+        options.axes.get_or_insert(vec![0]);
+    } else if has_matrix || (names_columns && arrays.iter().all(|array| array.as_written.is_some())) {
         for array in &mut arrays {
             array.shape = array.as_written.map_or(array.shape.clone(), Vec::from);
         }
     }
-    compute::convolve(arrays, &options, progress).map_err(|failure| match failure {
+    let result = compute::convolve(arrays, [&a_name, &b_name], &options, remarks).map_err(|failure| match failure {
         Failure::Data(problem) => Failure::in_file(&names, problem),
         other => other,
-    })
+    });
+    Ok((result?, rates.first().copied()))
+}
+
+/// Both inputs, with their names.
+fn read(product: &Product, remarks: Remarks) -> Result<[(String, Parsed); 2]> {
+    let paths = [&product.a, &product.b].map(|path| path.as_deref().expect("clap requires both"));
+    if paths == [Path::new("-"); 2] {
+        return Err(Failure::Usage("only one of A and B can be standard input".into()));
+    }
+    let a = Source::read(paths[0], remarks.progress).map_err(|failure| {
+        match (failure, hints::about_command(paths[0].as_os_str())) {
+            (Failure::Data(problem), Some(hint)) => Failure::Data(format!("{problem}; {hint}")),
+            (failure, _) => failure,
+        }
+    })?;
+    let b = Source::read(paths[1], remarks.progress)?;
+    // One file often has a title while the other is bare values, which must not be lost.
+    let skips = product.format.skip.map_or([None; 2], |lines| {
+        let (in_a, in_b) = (a.starts_with_words(), b.starts_with_words());
+        [in_a || !in_b, in_b].map(|applies| applies.then_some(lines))
+    });
+    let parse = |source: Source, column: &Option<_>, skip| {
+        let parsed = source.parse(&product.format.reading(column.as_ref(), skip, product.modulus))?;
+        if column.is_some() && !parsed.used_column {
+            return Err(unused_column(&source.name));
+        }
+        remarks.about_lines(&source.name, &parsed.doubts);
+        if product.explain {
+            let Array { shape, values, .. } = &parsed.array;
+            remarks.progress.pause();
+            let _ = writeln!(
+                std::io::stderr(),
+                "read {}: shape {shape:?}, {}, {}",
+                source.name,
+                values.type_name(),
+                parsed.form
+            );
+        }
+        Ok((source.name, parsed))
+    };
+    Ok([
+        parse(a, &product.column_a, product.skip_a.or(skips[0]))?,
+        parse(b, &product.column_b, product.skip_b.or(skips[1]))?,
+    ])
 }
 
 fn options(product: &Product) -> Result<Options> {

@@ -27,6 +27,28 @@ impl Cells {
         self.ranges.clear();
         self.text.clear();
         let by_spaces = self.separator == Separator::Space;
+        if !by_spaces && !line.contains('"') {
+            self.text.push_str(line);
+            let mut start = 0;
+            for (end, _) in line.bytes().enumerate().filter(|&(_, byte)| byte == self.separator.byte()) {
+                self.ranges.push(std::mem::replace(&mut start, end + 1)..end);
+            }
+            self.ranges.push(start..line.len());
+        } else {
+            self.split_quoted(line, by_spaces);
+        }
+        self.with_empty_end = self.ranges.len();
+        while self.ranges.last().is_some_and(|last| self.text[last.clone()].trim_ascii().is_empty()) {
+            self.ranges.pop();
+        }
+        if by_spaces {
+            self.join_complex();
+            self.with_empty_end = self.ranges.len();
+        }
+        self
+    }
+
+    fn split_quoted(&mut self, line: &str, by_spaces: bool) {
         let spaced = (by_spaces && line.contains('\t')).then(|| line.replace('\t', " "));
         let mut input = spaced.as_deref().unwrap_or(line).as_bytes();
         let mut output = std::mem::take(&mut self.text).into_bytes();
@@ -49,15 +71,6 @@ impl Cells {
         }
         output.truncate(end);
         self.text = String::from_utf8(output).expect("only ASCII bytes were taken out");
-        self.with_empty_end = self.ranges.len();
-        while self.ranges.last().is_some_and(|last| self.text[last.clone()].trim_ascii().is_empty()) {
-            self.ranges.pop();
-        }
-        if by_spaces {
-            self.join_complex();
-            self.with_empty_end = self.ranges.len();
-        }
-        self
     }
 
     /// Makes one cell of `1 + 2i`, whose three words lie side by side in `text`.
@@ -81,6 +94,11 @@ impl Cells {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         self.ranges.iter().map(|range| self.text[range.clone()].trim_ascii())
+    }
+
+    /// Past the last, cells are empty.
+    pub fn get(&self, index: usize) -> &str {
+        self.ranges.get(index).map_or("", |range| self.text[range.clone()].trim_ascii())
     }
 
     /// The counts that the line could be meant to have, with none or all of the empty cells at its end.

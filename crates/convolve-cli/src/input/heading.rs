@@ -18,12 +18,22 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_ascii_whitespace() || ",;\"".contains(c)).filter(|word| !word.is_empty())
 }
 
+/// Whether the line has values and nothing else but brackets.
+pub fn is_all_values(text: &str) -> bool {
+    let text = text.trim_matches(['[', ']', '{', '}', ' ']);
+    matches!(tally(text), (1.., 0)) && !text.starts_with([',', ';'])
+}
+
+/// Whether it is what people write in place of a value.
+pub fn is_missing(word: &str) -> bool {
+    word.starts_with('#') || MISSING.iter().any(|mark| word.eq_ignore_ascii_case(mark))
+}
+
 /// Whether `word` is a name, and neither a number, a damaged one, nor a mark for a missing one.
 pub fn is_name(word: &str) -> bool {
     let start = word.trim_start_matches(|c: char| !c.is_alphanumeric());
     let is_ruler = word.len() > 2 && word.chars().all(|c| "-=_*".contains(c));
-    let is_missing = word.starts_with('#') || MISSING.iter().any(|mark| word.eq_ignore_ascii_case(mark));
-    is_ruler || start.starts_with(char::is_alphabetic) && !is_number(word) && !is_missing
+    is_ruler || start.starts_with(char::is_alphabetic) && !is_number(word) && !is_missing(word)
 }
 
 /// Whether the line starts with a name, and is not mostly numbers.

@@ -1,5 +1,6 @@
 //! Cuts text into lines, and each line into content and comment.
 
+use super::heading::is_name;
 use crate::failure::{Flaw, quoted};
 
 /// What spreadsheets write in place of a value. None of them starts a comment.
@@ -11,7 +12,7 @@ pub struct Line<'a> {
     pub number: usize,
     /// With no comment. A quoted cell in it may hold line ends.
     pub text: &'a str,
-    /// If the whole line is a comment, what follows its mark.
+    /// If the whole line is a comment, that, with its mark.
     pub comment: Option<&'a str>,
 }
 
@@ -21,10 +22,17 @@ impl Line<'_> {
     }
 }
 
-/// Every line that has more than white space.
-pub fn split(mut text: &str) -> Result<Vec<Line<'_>>, Flaw> {
-    let (mut lines, mut number) = (Vec::new(), 1);
+/// Every line after the first `skip` that has more than white space.
+pub fn split(text: &str, skip: usize) -> Result<Vec<Line<'_>>, Flaw> {
+    let mut text = text.splitn(skip.saturating_add(1), '\n').nth(skip).unwrap_or_default();
+    let (mut lines, mut number) = (Vec::new(), skip.saturating_add(1));
     while !text.is_empty() {
+        let (line, rest) = text.split_once('\n').unwrap_or((text, ""));
+        if !line.bytes().fold(false, |any, byte| any | matches!(byte, b'#' | b'%' | b'"' | b'/')) {
+            lines.extend((!line.trim_ascii().is_empty()).then_some(Line { number, text: line, comment: None }));
+            (number, text) = (number + 1, rest);
+            continue;
+        }
         let content = &text[..content_len(text).map_err(|cell| {
             Flaw::new(number, format!("the quote in {} is never closed; the file may be cut short", quoted(cell)))
         })?];
@@ -32,7 +40,7 @@ pub fn split(mut text: &str) -> Result<Vec<Line<'_>>, Flaw> {
         if !content.trim_ascii().is_empty() {
             lines.push(Line { number, text: content, comment: None });
         } else if !comment.is_empty() {
-            lines.push(Line { number, text: "", comment: Some(&comment[1..]) });
+            lines.push(Line { number, text: "", comment: Some(comment) });
         }
         (number, text) = (number + 1 + content.matches('\n').count(), rest);
     }
@@ -48,12 +56,19 @@ fn content_len(text: &str) -> Result<usize, &str> {
         match byte {
             b'\n' => break,
             b'#' if (after_space || previous.is_ascii_digit() || previous == b']')
-                && !SPREADSHEET_ERRORS.iter().any(|error| text[at..].starts_with(error)) =>
+                && !SPREADSHEET_ERRORS.iter().any(|error| text[at..].starts_with(error))
+                && !numbers_a_label(&text[..at], &text[at + 1..]) =>
             {
                 break;
             }
             // MATLAB's comments. In `5 %` the mark is a unit, which must not vanish.
-            b'%' if bytes[..at].trim_ascii_end().last().is_none_or(|last| b"];[".contains(last)) => break,
+            b'%' if bytes[..at].trim_ascii_end().last().is_none_or(|last| b"];[".contains(last))
+                && !is_numbered_result(&text[at..]) =>
+            {
+                break;
+            }
+            b'/' if (after_space || b",;{".contains(&previous)) && text[at..].starts_with("//") => break,
+            b'/' if text[..at].trim_ascii().is_empty() && is_whole_block_comment(&text[at..]) => break,
             b'"' if after_space || b",;\"".contains(&previous) => {
                 at += 1 + text[at + 1..].find('"').ok_or(&text[at..])?
             }
@@ -62,4 +77,26 @@ fn content_len(text: &str) -> Result<usize, &str> {
         at += 1;
     }
     Ok(at)
+}
+
+/// Whether a `#` between these is that of `probe #1,5`, and so in a cell.
+fn numbers_a_label(before: &str, after: &str) -> bool {
+    const SEPARATORS: [char; 3] = [',', ';', '\t'];
+    let (cell_start, rest) =
+        (before.rsplit(SEPARATORS).next().unwrap_or_default(), after.lines().next().unwrap_or_default());
+    is_name(cell_start.trim_ascii())
+        && !before.contains('=')
+        && after.starts_with(|c: char| c.is_ascii_digit())
+        && rest.contains(SEPARATORS)
+}
+
+/// Whether it starts as PARI's `%1 = [` does.
+fn is_numbered_result(text: &str) -> bool {
+    let rest = text[1..].trim_start_matches(|c: char| c.is_ascii_digit());
+    rest.len() + 1 < text.len() && rest.starts_with(" = [")
+}
+
+fn is_whole_block_comment(text: &str) -> bool {
+    let line = text.lines().next().unwrap_or_default().trim_ascii_end();
+    line.starts_with("/*") && line[2..].find("*/") == line.len().checked_sub(4)
 }

@@ -1,10 +1,10 @@
-//! Lists in brackets, as Python, NumPy and MATLAB write them.
+//! Lists in brackets, as Python, NumPy, MATLAB, R, PARI and C write them.
 
-use super::Reading;
 use super::heading::may_be_heading;
 use super::lines::Line;
 use super::number::{self, is_number};
 use super::tokens::{Token, Tokens};
+use super::{Parsed, Reading, doubts};
 use crate::failure::{Flaw, quoted};
 use crate::limits;
 use crate::values::{Array, Values};
@@ -19,10 +19,13 @@ pub fn find(lines: &[Line]) -> Option<usize> {
 /// What is left from a list's first bracket on, after any `name =`, and whether `array(` stood before it.
 fn opening(text: &str) -> Option<(&str, bool)> {
     let is_name = |text: &str| text.chars().all(|c| c.is_alphanumeric() || "_. >".contains(c));
-    let text = text.split_once('=').filter(|(name, _)| is_name(name)).map_or(text, |(_, value)| value).trim_ascii();
-    let call = text
-        .split_once('(')
-        .filter(|(name, _)| is_name(name) && ["array", "tensor", "matrix"].iter().any(|end| name.ends_with(end)));
+    let is_declaration = |text: &str| text.chars().all(|c| c.is_alphanumeric() || "_. >%[]<:,*&;".contains(c));
+    let assignment = text.split_once("<-").or(text.split_once('='));
+    let text = assignment.filter(|(name, _)| is_declaration(name)).map_or(text, |(_, value)| value).trim_ascii();
+    let is_function = |name: &str| ["array", "tensor", "matrix"].iter().any(|end| name.ends_with(end));
+    let call = text.split_once('(').filter(|(name, _)| is_name(name) && is_function(name));
+    // R's brackets are both those of the call and of the list.
+    let text = text.strip_prefix('c').filter(|rest| rest.starts_with('(')).unwrap_or(text);
     let list = call.map_or(text, |(_, arguments)| arguments.trim_ascii_start());
     let inside = list.strip_prefix(['[', '(', '{'])?;
     // `(1+2j)` is a value, and `[volts]` is a header.
@@ -35,18 +38,37 @@ fn opening(text: &str) -> Option<(&str, bool)> {
     (!is_value && !is_header).then_some((list, call.is_some()))
 }
 
-pub fn parse(lines: &[Line], start: usize, reading: &Reading) -> Result<Array, Flaw> {
+pub fn parse(lines: &[Line], start: usize, reading: &Reading) -> Result<Parsed, Flaw> {
     let (text, is_call) = opening(lines[start].text).unwrap_or_default();
     let tokens = Tokens::new(Line { text, ..lines[start] }, &lines[start + 1..]);
     let mut parser = Parser { tokens, values: Values::new(reading.modulus), flat: reading.flat };
     let Some(Token::Open(bracket)) = parser.tokens.next() else { unreachable!("`find` saw a bracket") };
     let (shape, as_written) = parser.list(bracket, 1)?;
     parser.finish(is_call)?;
-    Ok(match as_written {
+    let array = match as_written {
         _ if reading.flat => Array::sequence(parser.values),
         Some(rows) => Array::from_rows(parser.values, rows),
         None => Array { values: parser.values, shape, as_written: None },
-    })
+    };
+    let skipped = doubts::skipped(lines[..start].iter().filter(|line| line.comment.is_none()));
+    let doubts = skipped.into_iter().chain(declared_len(&lines[start], &array)).collect();
+    Ok(Parsed { doubts, ..Parsed::new(array, "a list") })
+}
+
+/// C fills an array with zeros up to the length in `h[8] = {`.
+fn declared_len(line: &Line, array: &Array) -> Option<Flaw> {
+    let (name, _) = line.text.split_once('=').filter(|(_, value)| value.trim_ascii_start().starts_with('{'))?;
+    let len: usize = name.split_once('[')?.1.trim_ascii_end().strip_suffix(']')?.parse().ok()?;
+    let count = array.values.count();
+    (len != count)
+        .then(|| line.flaw(format_args!("{len} values are declared, but only the {count} that are written are read")))
+}
+
+/// A number without the letters by which C and R give its type.
+fn without_suffix(word: &str) -> &str {
+    let is_float = word.contains(['.', 'e', 'E']) && !word.contains(['x', 'X']);
+    let bare = word.trim_end_matches(|c| "uUlL".contains(c) || is_float && "fF".contains(c));
+    if bare.ends_with(|c: char| c.is_ascii_hexdigit() || c == '.') && is_number(bare) { bare } else { word }
 }
 
 struct Parser<'a> {
@@ -79,7 +101,8 @@ impl<'a> Parser<'a> {
                 self.tokens.next().ok_or_else(|| self.flaw("the list is never closed; the file may be cut short"))?;
             let ends_row = match token {
                 Token::Word(word) => {
-                    number::push(&mut self.values, word).map_err(|problem| self.tokens.line.flaw(problem))?;
+                    number::push(&mut self.values, without_suffix(word))
+                        .map_err(|problem| self.tokens.line.flaw(problem))?;
                     len += 1;
                     false
                 }

@@ -33,8 +33,8 @@ pub struct Marks {
 
 impl Marks {
     pub fn push(&mut self, values: &mut Values, cell: &str, row: &Line) -> Result<(), Flaw> {
-        if cell.contains('.') {
-            self.point.get_or_insert_with(|| (row.number, quoted(cell)));
+        if self.point.is_none() && cell.contains('.') {
+            self.point = Some((row.number, quoted(cell)));
         }
         let with_point = cell.contains(',').then(|| cell.replace(',', ".")).filter(|text| is_number(text));
         if with_point.is_some() {

@@ -1,11 +1,14 @@
 //! Reads files as people save or type them.
 //!
-//! A file is `npy`, or text. Text that is just numbers and spaces takes the
+//! A file is `npy`, `wav`, or text. Text that is just numbers and spaces takes the
 //! fast way through `plain`. Any other is decoded, cut into
 //! `lines`, and read as a bracketed `list` or as a `table`.
+//! What is skipped, or may be misread, is among the `doubts`.
 
 mod cells;
+mod doubts;
 pub mod encoding;
+mod header;
 mod heading;
 mod lines;
 mod list;
@@ -16,6 +19,7 @@ pub mod plain;
 mod separator;
 mod table;
 mod tokens;
+mod wav;
 
 use std::convert::Infallible;
 use std::fs::File;
@@ -49,6 +53,8 @@ impl FromStr for Column {
 #[derive(Clone, Debug, Default)]
 pub struct Reading {
     pub column: Option<Column>,
+    /// Lines at the start that are not read.
+    pub skip: usize,
     pub separator: Option<Separator>,
     pub decimal_comma: bool,
     pub flat: bool,
@@ -61,6 +67,16 @@ pub struct Parsed {
     pub array: Array,
     /// Whether [`Reading::column`] found a column to apply to.
     pub used_column: bool,
+    /// How the file was read, for `--explain`.
+    pub form: String,
+    pub rate: Option<u32>,
+    pub doubts: Vec<Flaw>,
+}
+
+impl Parsed {
+    fn new(array: Array, form: impl Into<String>) -> Self {
+        Self { array, used_column: false, form: form.into(), rate: None, doubts: Vec::new() }
+    }
 }
 
 pub struct Source {
@@ -99,11 +115,21 @@ impl Source {
         }
     }
 
+    /// Whether it is text whose first line is more than numbers.
+    pub(crate) fn starts_with_words(&self) -> bool {
+        let is_text = !npy::is_npy(&self.bytes) && !wav::is_wav(&self.bytes);
+        let first_line = |text: &str| {
+            text.lines().find(|line| !line.trim().is_empty()).is_some_and(|line| !heading::is_all_values(line))
+        };
+        is_text && encoding::decode(&self.bytes, None).is_ok_and(|text| first_line(&text))
+    }
+
     pub fn parse(&self, reading: &Reading) -> Result<Parsed> {
+        let refuse = |problem| Failure::in_file(&self.name, problem);
         let mut parsed = if npy::is_npy(&self.bytes) {
-            let array =
-                npy::parse(&self.bytes, reading.modulus).map_err(|problem| Failure::in_file(&self.name, problem))?;
-            Parsed { array, used_column: false }
+            Parsed::new(npy::parse(&self.bytes, reading.modulus).map_err(refuse)?, ".npy")
+        } else if wav::is_wav(&self.bytes) {
+            wav::parse(&self.bytes, reading).map_err(refuse)?
         } else {
             parse_text(&self.bytes, reading).map_err(|flaw| flaw.in_file(&self.name))?
         };
@@ -115,13 +141,18 @@ impl Source {
 }
 
 fn parse_text(bytes: &[u8], reading: &Reading) -> std::result::Result<Parsed, Flaw> {
-    if let Some(array) = plain::parse(bytes, reading) {
-        return Ok(Parsed { array, used_column: false });
+    if let Some(array) = plain::parse(bytes, reading).filter(|array| array.values.count() > 0) {
+        let doubts = doubts::rounded_integer(bytes, &array.values).into_iter().collect();
+        return Ok(Parsed { doubts, ..Parsed::new(array, "text, separator space") });
     }
     let text = encoding::decode(bytes, reading.encoding)?;
-    let lines = lines::split(&text)?;
-    match list::find(&lines) {
-        Some(start) => Ok(Parsed { array: list::parse(&lines, start, reading)?, used_column: false }),
-        None => table::parse(&lines, reading),
-    }
+    let lines = lines::split(&text, reading.skip)?;
+    let mut parsed = match list::find(&lines) {
+        Some(start) => list::parse(&lines, start, reading)?,
+        None => table::parse(&lines, reading)?,
+    };
+    parsed.doubts.extend(
+        doubts::octave(&lines).into_iter().chain(doubts::rounded_integer(text.as_bytes(), &parsed.array.values)),
+    );
+    Ok(parsed)
 }

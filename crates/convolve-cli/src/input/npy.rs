@@ -22,9 +22,8 @@ pub fn is_npy(bytes: &[u8]) -> bool {
 }
 
 pub fn parse(bytes: &[u8], modulus: Option<Modulus>) -> Result<Array, String> {
-    screen_header(bytes)?;
-    let mut data = bytes;
-    let header = NpyHeader::from_reader(&mut data).map_err(|error| {
+    let (header, data) = bytes.split_at(screen_header(bytes)?);
+    let header = NpyHeader::from_reader(&modernized(header)[..]).map_err(|error| {
         format!("the .npy header is malformed: {}", error.to_string().lines().next().unwrap_or_default().escape_debug())
     })?;
     let DType::Plain(kind) = header.dtype() else { return Err(NOT_NUMBERS.into()) };
@@ -60,11 +59,24 @@ pub fn parse(bytes: &[u8], modulus: Option<Modulus>) -> Result<Array, String> {
         (TypeChar::Complex, 16) => file.read(Number::Complex),
         _ => Err(format!("the .npy type `{kind}` is not supported; save it as int64, float64 or complex128")),
     }?;
-    Ok(if shape.is_empty() { Array::sequence(values) } else { Array { values, shape, as_written: None } })
+    Ok(Array { values, shape, as_written: None })
 }
 
-/// Refuses what the header parser would allocate for, recurse on or overflow with.
-fn screen_header(bytes: &[u8]) -> Result<(), String> {
+/// The header without Python 2's `L` after a length, and with this machine's byte order in place of `=`.
+fn modernized(header: &[u8]) -> Vec<u8> {
+    let (mut header, native) = (header.to_vec(), if cfg!(target_endian = "little") { b'<' } else { b'>' });
+    for at in MAGIC.len() + 6..header.len() {
+        match [header[at - 1], header[at]] {
+            [b'0'..=b'9', b'L'] => header[at] = b' ',
+            [b'\'' | b'"', b'='] => header[at] = native,
+            _ => {}
+        }
+    }
+    header
+}
+
+/// Refuses what the header parser would allocate for, recurse on or overflow with. Returns where the data starts.
+fn screen_header(bytes: &[u8]) -> Result<usize, String> {
     let (len, rest) = match bytes[MAGIC.len()..] {
         [1, _, a, b, ref rest @ ..] => (u32::from_le_bytes([a, b, 0, 0]), rest),
         [_, _, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]), rest),
@@ -92,7 +104,7 @@ fn screen_header(bytes: &[u8]) -> Result<(), String> {
             limits::TERMS
         ));
     }
-    Ok(())
+    Ok(bytes.len() - rest.len() + header.len())
 }
 
 struct Data<'a> {

@@ -1,10 +1,12 @@
 //! One number.
 
 use convolve::Complex;
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
 
 use crate::failure::quoted;
-use crate::limits;
 use crate::values::{NOT_WHOLE, Number, Refusal, Values};
+use crate::{limits, radix};
 
 const NOT_A_NUMBER: Refusal = "is not a number; correct it, or start a comment with #";
 const TOO_LONG: Refusal = "has more digits than the limit of 100000";
@@ -23,14 +25,24 @@ pub fn is_number(text: &str) -> bool {
     !matches!(parse(text), Err(NOT_A_NUMBER))
 }
 
-/// An integer, a float, or `1+2j`, `1 - 2i` or `(1+2j)`.
+/// An integer, perhaps with `0x`, a float, or `1+2j`, `1 - 2i` or `(1+2j)`.
 pub fn parse(text: &str) -> Result<Number, Refusal> {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
     if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return match text.parse() {
             Ok(integer) => Ok(Number::Integer(integer)),
             Err(_) if digits.len() > limits::DIGITS => Err(TOO_LONG),
-            Err(_) => text.parse().map(Number::Big).map_err(|_| NOT_A_NUMBER),
+            Err(_) => Ok(Number::Big(radix::parse(text.starts_with('-'), digits.as_bytes()))),
+        };
+    }
+    if let [b'0', b'x' | b'X', digits @ ..] = digits.as_bytes() {
+        let magnitude =
+            BigInt::parse_bytes(digits, 16).filter(|_| digits.iter().all(u8::is_ascii_hexdigit)).ok_or(NOT_A_NUMBER)?;
+        let value = if text.starts_with('-') { -magnitude } else { magnitude };
+        return if digits.len() > limits::DIGITS {
+            Err(TOO_LONG)
+        } else {
+            Ok(value.to_i128().map_or(Number::Big(value), Number::Integer))
         };
     }
     // Accountants write (5) for −5, so only complex numbers may have brackets.

@@ -1,5 +1,6 @@
 //! The fast way through numbers that have only spaces and line ends between them.
 
+use super::doubts::may_be_hexadecimal;
 use super::{Reading, Separator, number};
 use crate::failure::Flaw;
 use crate::values::{Array, Values};
@@ -78,6 +79,7 @@ fn short_integer(bytes: &[u8]) -> Option<(i128, usize)> {
 /// The array, if nothing about the file needs a closer look.
 pub fn parse(bytes: &[u8], reading: &Reading) -> Option<Array> {
     if reading.column.is_some()
+        || reading.skip > 0
         || reading.encoding.is_some()
         || reading.separator.is_some_and(|chosen| chosen != Separator::Space)
     {
@@ -98,6 +100,9 @@ pub fn parse(bytes: &[u8], reading: &Reading) -> Option<Array> {
                 return None;
             }
             (rows, line, in_row) = (rows + 1, words.line, 0);
+        }
+        if bytes[words.offset] == b'0' && may_be_hexadecimal(&Words::new(&bytes[words.offset..]).word()) {
+            return None;
         }
         words.push_to(&mut values).ok()?;
         in_row += 1;

@@ -18,6 +18,10 @@ pub enum Separator {
 impl Separator {
     pub const ALL: [Self; 4] = [Self::Semicolon, Self::Tab, Self::Comma, Self::Space];
 
+    pub fn name(self) -> &'static str {
+        ["semicolon", "tab", "comma", "space"][self as usize]
+    }
+
     pub fn byte(self) -> u8 {
         b";\t, "[self as usize]
     }
@@ -28,8 +32,28 @@ fn unquoted<'a>(line: &Line<'a>) -> impl Iterator<Item = &'a str> {
     line.text.trim_ascii().split('"').step_by(2)
 }
 
-/// The separator of `rows`. If `header` has commas, they separate.
-pub fn detect(rows: &[Line], header: Option<&Line>, reading: &Reading) -> Result<Separator, Flaw> {
+/// Whether a line of `lines[..first_row]` has commas alone, and each line below has as many.
+fn has_header_with_commas(lines: &[Line], first_row: usize) -> bool {
+    let commas =
+        |line: &Line| unquoted(line).map(|text| text.bytes().filter(|&byte| byte == b',').count()).sum::<usize>();
+    let count = lines.last().map_or(0, commas);
+    let is_header =
+        |line: &Line| commas(line) == count && !line.text.contains([';', '\t']) && !line.text.contains(", ");
+    count > 0
+        && lines[..first_row]
+            .iter()
+            .position(is_header)
+            .is_some_and(|header| lines[header..].iter().all(|line| commas(line) == count))
+}
+
+/// The separator of `lines` from `first_row` on. If the header has commas, they separate.
+pub fn detect(lines: &[Line], first_row: usize, reading: &Reading) -> Result<Separator, Flaw> {
+    if !reading.decimal_comma && has_header_with_commas(lines, first_row) {
+        return Ok(Separator::Comma);
+    }
+    let (rows, header) = (&lines[first_row..], lines[..first_row].last());
+    let has =
+        |mark: char| rows.iter().any(|row| row.text.contains(mark) && unquoted(row).any(|text| text.contains(mark)));
     let any = |test: &dyn Fn(&str) -> bool| rows.iter().flat_map(unquoted).any(test);
     let is_digit = |c: char| c.is_ascii_digit();
     let separating_comma = |text: &str| {
@@ -40,10 +64,10 @@ pub fn detect(rows: &[Line], header: Option<&Line>, reading: &Reading) -> Result
         words.clone().nth(1).is_some() && words.all(|word| is_number(&word.replacen(',', ".", 1)))
     };
 
-    if any(&|text| text.contains(';')) {
+    if has(';') {
         return Ok(Separator::Semicolon);
     }
-    let has_commas = !reading.decimal_comma && any(&|text| text.contains(','));
+    let has_commas = !reading.decimal_comma && has(',');
     if has_commas
         && any(&separating_comma)
         && !any(&|text| {
@@ -52,10 +76,10 @@ pub fn detect(rows: &[Line], header: Option<&Line>, reading: &Reading) -> Result
     {
         return Ok(Separator::Comma);
     }
-    if any(&|text| text.contains('\t')) {
+    if has('\t') {
         return Ok(if any(&|text| text.split('\t').any(spaced_numbers)) { Separator::Space } else { Separator::Tab });
     }
-    if !has_commas || any(&spaced_numbers) {
+    if !has_commas || has(' ') && any(&spaced_numbers) {
         return Ok(Separator::Space);
     }
     let header_has_commas =

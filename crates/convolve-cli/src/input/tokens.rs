@@ -81,6 +81,10 @@ impl<'a> Iterator for Tokens<'a> {
                 }
                 continue;
             };
+            if let Some((_, after)) = text.strip_prefix("/*").and_then(|comment| comment.split_once("*/")) {
+                self.rest = Some(after);
+                continue;
+            }
             let Some(first) = text.chars().next().filter(|&first| first != '%') else { return Some(Token::LineEnd) };
             self.last = text;
             let (token, len) = match first {

@@ -9,10 +9,11 @@ use crate::values::{Array, Values, with_vector};
 
 const CHUNK_BYTES: usize = 1 << 16;
 
-pub fn write(writer: &mut dyn Write, array: &Array, separator: u8) -> io::Result<()> {
+/// A sequence has `separator` between its values. A matrix has a line for each row, and `in_row` between those.
+pub fn write(writer: &mut dyn Write, array: &Array, separator: u8, in_row: u8) -> io::Result<()> {
     let mut text = Vec::with_capacity(2 * CHUNK_BYTES);
     with_vector!(&array.values, values => match array.shape[..] {
-        [_] => {
+        [] | [_] => {
             for (index, value) in values.iter().enumerate() {
                 if index > 0 {
                     text.push(separator);
@@ -21,7 +22,7 @@ pub fn write(writer: &mut dyn Write, array: &Array, separator: u8) -> io::Result
                 drain(writer, &mut text)?;
             }
         }
-        _ => rows(writer, &mut text, values, &array.shape)?,
+        _ => rows(writer, &mut text, values, &array.shape, in_row)?,
     });
     // A judge expects its one line even if that is empty.
     if array.values.count() > 0 || separator != b'\n' {
@@ -40,7 +41,13 @@ fn drain(writer: &mut dyn Write, text: &mut Vec<u8>) -> io::Result<()> {
 }
 
 /// A line for each row. With more than two axes, brackets keep the shape.
-fn rows<T: Print>(writer: &mut dyn Write, text: &mut Vec<u8>, values: &[T], shape: &[usize]) -> io::Result<()> {
+fn rows<T: Print>(
+    writer: &mut dyn Write,
+    text: &mut Vec<u8>,
+    values: &[T],
+    shape: &[usize],
+    in_row: u8,
+) -> io::Result<()> {
     let mut list_lens: Vec<usize> = (0..shape.len()).map(|axis| shape[axis..].iter().product()).collect();
     let row_len = shape[shape.len() - 1];
     if shape.len() == 2 {
@@ -49,7 +56,7 @@ fn rows<T: Print>(writer: &mut dyn Write, text: &mut Vec<u8>, values: &[T], shap
     let lists_at = |index: usize| list_lens.iter().filter(|&&len| index.is_multiple_of(len)).count();
     for (index, value) in values.iter().enumerate() {
         if index > 0 {
-            text.push(if index % row_len == 0 { b'\n' } else { b' ' });
+            text.push(if index % row_len == 0 { b'\n' } else { in_row });
         }
         text.extend(std::iter::repeat_n(b'[', lists_at(index)));
         value.print(text);
@@ -78,7 +85,7 @@ impl Print for i128 {
 
 impl Print for BigInt {
     fn print(&self, text: &mut Vec<u8>) {
-        text.extend_from_slice(self.to_string().as_bytes());
+        crate::radix::print(self, text);
     }
 }
 

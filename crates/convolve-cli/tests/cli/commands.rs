@@ -11,7 +11,7 @@ fn integers_are_exact_at_any_size() {
     run_on(format!("1{zeros} -1"), &format!("-1{zeros}{zeros}"), "")
         .gives(&format!("-1{zeros}{zeros}{zeros}|1{zeros}{zeros}"));
     run_on(format!("1{zeros} 1{zeros}"), "1 1", "").gives(&format!("1{zeros}|2{zeros}|1{zeros}"));
-    run_on("", "1 2", "").gives("");
+    run_on("", "1 2", "--quiet").gives("");
 }
 
 #[test]
@@ -159,4 +159,33 @@ fn axes_boundaries_and_windows() {
         run_on("1 2", "1 1", usage).fails(2, &["--window"]);
     }
     run_on("1 2", "1 1", "--boundary wrap --cyclic 2").fails(2, &["--boundary"]);
+}
+
+#[test]
+fn contest_forms_and_named_files() {
+    piped("multiply", "3\n4\n1000\n3").gives("12|3000");
+    piped("judge --degrees", "1 1 7\n2 4\n3 5").gives("6 1 6");
+    let folder = Folder::with(&[("rows", b"2 1\n1 2\n3"), ("pair", b"3 4")]);
+    folder.run("judge rows", b"").gives("3 6");
+    folder.run("multiply pair", b"").gives("12");
+    piped("dft - --length 4", "1 2 3").gives("6+0j|-2-2j|2+0j|-2+2j");
+    piped("dft - --length 2", "1 2 3").gives("3+0j|-1+0j");
+    assert!(piped("--mod 7 judge", "").error.contains("goes before the options"));
+    assert!(piped("jugde", "").error.contains("did you mean `convolve judge`"));
+}
+
+#[test]
+fn output_formats() {
+    let folder = Folder::with(&[("a", b"1 2\n3 4"), ("one", b"1")]);
+    folder.run("a one --format csv", b"").gives("1,2|3,4");
+    folder.run("a one -o out.csv", b"").gives_and_says("", &["--format csv"]);
+    assert_eq!(std::fs::read(folder.path("out.csv")).unwrap(), b"1 2\n3 4\n");
+    folder.run("a one --format npy -o out", b"").gives("");
+    folder.run("out one", b"").gives("1 2|3 4");
+}
+
+#[test]
+fn long_coefficients_read_back() {
+    let digits = "1234567890".repeat(3000) + "7";
+    run_on(format!("{digits} -{digits}000"), "1", "").gives(&format!("{digits}|-{digits}000"));
 }

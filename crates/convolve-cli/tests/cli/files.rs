@@ -8,7 +8,9 @@ const CLEAN: &str = "1.5|-2|3.25";
 fn all_give(files: &[&str], options: &str, expected: &str) {
     for file in files {
         println!("{file:?}");
-        run_on(file, "1", options).gives(expected);
+        run_on(file, "1", &format!("{options} --quiet")).gives(expected);
+        let remarks = run_on(file, "1", options).error;
+        assert!(remarks.lines().all(|line| line.contains(": skipped `") || expected.is_empty()), "{remarks}");
     }
 }
 
@@ -143,7 +145,7 @@ fn encodings() {
     for mark in ["\u{feff}", ""] {
         for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
             let bytes: Vec<u8> = format!("{mark}{text}").encode_utf16().flat_map(to_bytes).collect();
-            run_on(&bytes, "1", "").gives(CLEAN);
+            run_on(&bytes, "1", "--quiet").gives(CLEAN);
             run_on(&bytes[..bytes.len() - 1], "1", "").fails(1, &["a: line 4", "cut short"]);
         }
     }

@@ -48,3 +48,11 @@ fn damaged_files_are_refused() {
     run_on(npy("[('x', '<f8')]", "False", "0,", []), "1", "").fails(1, &["plain numbers"]);
     run_on(npy("'|O'", "False", "0,", []), "1", "").fails(1, &["not supported"]);
 }
+
+#[test]
+fn old_and_unusual_headers() {
+    run_on(npy("'=f8'", "False", "2L,", [1.5_f64, 2.0].into_iter().flat_map(f64::to_ne_bytes)), "1", "").gives("1.5|2");
+    let folder = Folder::with(&[("scalar", &npy("'<i8'", "False", "", 3_i64.to_le_bytes()))]);
+    folder.run("scalar scalar -o out.npy", b"").gives("");
+    assert!(String::from_utf8_lossy(&std::fs::read(folder.path("out.npy")).unwrap()).contains("'shape': ()"));
+}

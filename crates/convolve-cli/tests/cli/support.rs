@@ -57,6 +57,17 @@ impl Outcome {
         assert_eq!((self.code, &*self.out, &*self.error), (Some(0), &*expected, ""));
     }
 
+    /// Succeeded with these lines, and one line on standard error that has all these parts.
+    #[track_caller]
+    pub fn gives_and_says(&self, lines: &str, parts: &[&str]) {
+        assert_eq!(
+            (self.code, self.out.trim_end(), self.error.lines().count()),
+            (Some(0), &*lines.replace('|', "\n"), 1),
+            "{self:?}"
+        );
+        assert!(parts.iter().all(|part| self.error.contains(part)), "{parts:?} in {:?}", self.error);
+    }
+
     /// Failed with this exit code, no output, and a message that has all these parts.
     #[track_caller]
     pub fn fails(&self, code: i32, parts: &[&str]) {

@@ -62,3 +62,22 @@ fn progress_shows_on_a_terminal_only() {
         "{on_terminal:?}"
     );
 }
+
+#[test]
+fn the_output_file_keeps_its_links_and_what_was_appended() {
+    let folder = with_long_input();
+    shell(&folder, "ln -s new dangling; $0 one one -o dangling; test -L dangling && cat new").gives("1");
+    shell(&folder, "ln out twin; $0 one one -o out; cat twin; stat -c %h out").gives("1|2");
+    shell(&folder, "echo old > log; ln -s log link; $0 one one -o link >> log; cat log").gives("old|1");
+    shell(&folder, "echo old > log; $0 one one -o /dev/stdout >> log; cat log").gives("old|1");
+    // Only root can give a file away.
+    let owner = "echo > given; chown 12345 given 2> /dev/null; was=$(stat -c %u given); $0 one one -o given";
+    shell(&folder, &format!("{owner}; test $was = $(stat -c %u given) && cat given")).gives("1");
+}
+
+#[test]
+fn a_signal_leaves_no_temporary_file() {
+    let start = "$0 one one --cyclic 50000000 --mod 7 -o out & until ls -A | grep -q '^.convolve-'; do kill -0 $! || exit; done";
+    shell(&with_long_input(), &format!("{start}; kill $!; wait $!; echo $?; ls -A; cat out; echo"))
+        .gives("143|bad|long|one|out|old");
+}
