@@ -4,6 +4,7 @@
 
 mod accuracy;
 mod arrays;
+mod cliffs;
 mod costs;
 mod fresh;
 mod peers;
@@ -14,7 +15,7 @@ mod table;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 25] = [
+const SECTIONS: [(&str, fn()); 26] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("taps", table::taps),
@@ -34,6 +35,7 @@ const SECTIONS: [(&str, fn()); 25] = [
     ("planner", planner::grid),
     ("modint", costs::mod_int),
     ("options", costs::options),
+    ("cliffs", cliffs::table),
     ("stream", costs::stream),
     ("cold", fresh::cold),
     ("memory", fresh::memory),
