@@ -68,7 +68,9 @@ pub fn with_few_taps<T: Copy, S: Copy>(
                     }
                     *output = finish(sums[0]);
                 }
-                tail.iter_mut().zip(&sums[1..$len]).for_each(|(output, &sum)| *output = finish(sum));
+                for (output, index) in tail[..$len - 1].iter_mut().zip(1..) {
+                    *output = finish(sums[index]);
+                }
                 return true;
             }
         )*};
@@ -92,9 +94,6 @@ pub trait BlockSums {
     fn add(&self, sums: &mut Self::Sums, signal: &[Self::Element], taps: &[Self::Element]);
     /// Writes `LEN` outputs.
     fn finish(&self, sums: Self::Sums, out: &mut [Self::Element]);
-    /// Mends outputs, from `start` on, whose sums included the zeros beyond the ends of `a`.
-    #[inline(always)]
-    fn mend(&self, _a: &[Self::Element], _b: &[Self::Element], _start: usize, _out: &mut [Self::Element]) {}
 }
 
 /// The outputs of `a·b` from `start` on, a block at a time. It is fastest with `a` the longer.
@@ -135,7 +134,6 @@ pub fn by_blocks<B: BlockSums, const ROOM: usize>(
         let over_tail = clamp((first + 1).saturating_sub(n)..inside_from);
         let inside = clamp(inside_from..first + 1);
         let over_head = clamp(first + 1..first + out.len());
-        let padded = !over_tail.is_empty() || !over_head.is_empty();
 
         let mut running = sums.start();
         // Each source comes with where the window of tap 0 would end in it.
@@ -152,9 +150,6 @@ pub fn by_blocks<B: BlockSums, const ROOM: usize>(
         } else {
             sums.finish(running, &mut partial[..len]);
             out.copy_from_slice(&partial[..out.len()]);
-        }
-        if padded {
-            sums.mend(a, b, first, out);
         }
     }
 }

@@ -26,23 +26,34 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     // Where the ends are much of the work, a padded copy of them pays.
     let has_few_taps = b.len() <= (a.len() / 8).clamp(FEW_TAPS, 2 * RUN);
     let sums = FloatSums { simd, sample: PhantomData };
-    if const { T::PARTS == 1 && S::LANES > 1 } && has_few_taps && out.len() >= S::LANES {
+    let is_finite = if const { T::PARTS == 1 && S::LANES > 1 } && has_few_taps && out.len() >= S::LANES {
         let is_surely_finite = simd.vectorize(
             #[inline(always)]
             || sums.by_few_taps(a, b, start, out),
         );
-        // Zero times an infinite tap is NaN.
-        if is_surely_finite || all_finite(b) {
-            return is_surely_finite || all_finite(out);
+        is_surely_finite || all_finite(out)
+    } else {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                by_blocks::<_, ROOM>(&sums, a, b, start, out);
+                all_finite(out)
+            },
+        )
+    };
+    is_finite || !all_finite(b) && mend_ends(a, b, start, out)
+}
+
+/// A tap that is not finite makes NaN of the zeros beyond the ends of `a`. Sums those outputs
+/// again without them, and says whether all are finite now.
+#[cold]
+fn mend_ends<T: Sample>(a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
+    for (output, k) in out.iter_mut().zip(start..) {
+        if !(b.len() - 1..a.len()).contains(&k) && !all_finite(&[*output]) {
+            *output = terms(a, b, k).fold(T::zero(), |sum, (x, y)| sum + x * y);
         }
     }
-    simd.vectorize(
-        #[inline(always)]
-        move || {
-            by_blocks::<_, ROOM>(&sums, a, b, start, out);
-            all_finite(out)
-        },
-    )
+    all_finite(out)
 }
 
 const FEW_TAPS: usize = 24;
@@ -206,16 +217,6 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
     #[inline(always)]
     fn finish(&self, sums: Self::Sums, out: &mut [T]) {
         combine_parts(bytemuck::cast_slice(&sums), &mut out[..Self::LEN]);
-    }
-
-    /// Zero times an infinite tap is NaN.
-    #[inline(always)]
-    fn mend(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
-        if !all_finite(out) {
-            for (output, k) in out.iter_mut().zip(start..) {
-                *output = terms(a, b, k).fold(T::zero(), |sum, (x, y)| sum + x * y);
-            }
-        }
     }
 }
 

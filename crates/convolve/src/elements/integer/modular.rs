@@ -1,6 +1,6 @@
 //! Convolution modulo any number.
 
-use ntt_mod::crt::{Constant, Crt, Digits, strict_add, strict_mul};
+use ntt_mod::crt::{Constant, Crt, Digits};
 use transform_core::backend::{STAGED, prefetch};
 use transform_core::dispatch;
 use transform_core::simd::{Portable, Simd, Words};
@@ -64,8 +64,10 @@ pub struct Reduce {
     reciprocal: u64,
     /// 1 and 2³², if the modulus fits in 32 bits.
     halves: [Constant<u32>; 2],
-    /// 2⁶⁴ and 2¹²⁸.
-    words: [Constant<u64>; 2],
+    /// The modulus times the power of two that sets its top bit.
+    multiple: u64,
+    /// `⌊(2¹²⁸ − 1) / multiple⌋ − 2⁶⁴`
+    multiple_reciprocal: u64,
     /// The places of the digits of [`WideSums`].
     #[cfg(target_arch = "x86_64")]
     digits: [Constant<u64>; 3],
@@ -74,29 +76,51 @@ pub struct Reduce {
 impl Reduce {
     pub fn new(modulus: u64) -> Self {
         let two_to = |bits: u32| ((((1 << (bits / 2)) % u128::from(modulus)).pow(2)) % u128::from(modulus)) as u64;
+        let multiple = modulus << modulus.leading_zeros();
         Self {
             modulus,
             reciprocal: u64::MAX / modulus,
             halves: [0, 32].map(|bits| Constant::new(two_to(bits), modulus, 32)),
-            words: [64, 128].map(|bits| Constant::new(two_to(bits), modulus, 64)),
+            multiple,
+            multiple_reciprocal: (u128::MAX / u128::from(multiple)) as u64,
             #[cfg(target_arch = "x86_64")]
             digits: [0, 1, 2].map(|digit| Constant::new(two_to(digit * DIGIT_BITS), modulus, 64)),
         }
     }
 
+    /// `high·2⁶⁴ + low` modulo `multiple`, for a `high` below that. The estimate of the
+    /// quotient is that of Möller and Granlund, and is at most one off either way.
+    #[inline(always)]
+    fn two_words(&self, high: u64, low: u64) -> u64 {
+        let whole = u128::from(high) << 64 | u128::from(low);
+        let estimate = whole + u128::from(high) * u128::from(self.multiple_reciprocal);
+        let rest = low.wrapping_sub(((estimate >> 64) as u64).wrapping_add(1).wrapping_mul(self.multiple));
+        let rest = std::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.multiple), rest);
+        rest.min(rest.wrapping_sub(self.multiple))
+    }
+
     #[inline(always)]
     fn finish<T: Word>(&self, sum: Sum) -> T {
-        let (words, low, modulus) = (Portable.of::<u64>(), sum.low as u64, self.modulus);
-        // By Barrett's method, whose quotient is at most one short.
-        let remainder = low - words.mul_high(low, self.reciprocal) * modulus;
-        let mut residue = remainder.min(remainder.wrapping_sub(modulus));
-        if sum.high() > 0 {
-            residue = strict_add(words, residue, strict_mul(words, sum.high() as u64, self.words[0], modulus), modulus);
-            if T::BITS > 32 && (sum.carries > 0 || modulus >> 62 > 0) {
-                residue = strict_add(words, residue, strict_mul(words, sum.carries, self.words[1], modulus), modulus);
-            }
+        let (mut high, mut low) = ((sum.low >> 64) as u64, sum.low as u64);
+        if self.modulus == self.multiple {
+            return T::truncate(self.two_words(self.two_words(sum.carries, high), low));
         }
-        T::truncate(residue)
+        if sum.high() > 0 {
+            if self.modulus >> 62 > 0 || sum.high() >= self.multiple.into() {
+                high = self.two_words(sum.carries, high);
+            }
+            low = self.two_words(high, low);
+        }
+        // By Barrett's method, whose quotient is at most one short.
+        let remainder = low - Portable.of::<u64>().mul_high(low, self.reciprocal) * self.modulus;
+        T::truncate(remainder.min(remainder.wrapping_sub(self.modulus)))
+    }
+
+    /// Apart, so that the shortest products need no room on the stack for a job.
+    #[inline(never)]
+    fn with_many_taps<T: Integer + Word>(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        self.direct(&Inputs::of(&Job::full(a, b), level), a, b, 0, out);
+        true
     }
 
     fn fits_narrow_lanes(&self, inputs: &Inputs) -> bool {
@@ -229,10 +253,9 @@ fn resize<W: Word, T: Word>(level: SimdLevel, residues: &[W], out: &mut [T]) {
 }
 
 impl<T: Integer + Word> SameType<T> for Reduce {
+    #[inline(always)]
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        if !with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| self.finish(sum)) {
-            self.direct(&Inputs::of(&Job::full(a, b), level), a, b, 0, out);
-        }
-        true
+        with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| self.finish(sum))
+            || self.with_many_taps(level, a, b, out)
     }
 }
