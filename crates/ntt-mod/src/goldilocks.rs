@@ -61,7 +61,7 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
 
     const LEVEL: SimdLevel = S::LEVEL;
     const WIDTH: usize = S::LANES;
-    const LAYERS_PER_PASS: u32 = if size_of::<S::Vector>() == 64 { 2 } else { 1 };
+    const LAYERS_PER_PASS: u32 = 1;
     const LONGEST_LEAF: usize = 4;
     const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 3.6 } else { 2.4 };
     const LEAF_TERM_COST: f32 = 0.9;
