@@ -10,7 +10,9 @@ use p3_matrix::dense::RowMajorMatrix;
 use p3_monty_31::dft::RecursiveDft;
 
 /// A matrix whose columns are transformed in place. It copies them out if it is given room.
-pub struct Job(Box<dyn FnMut(Option<&mut [u64]>)>);
+pub struct Job(Box<Transform>);
+
+type Transform = dyn FnMut(Option<&mut [u64]>);
 
 fn job<F: TwoAdicField + PrimeField64>(
     dft: impl TwoAdicSubgroupDft<F> + 'static,
