@@ -14,6 +14,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         1 => drop(multiply::run(&source(bytes))),
         2 => drop(String::from_utf8_lossy(bytes).parse::<Modulus>()),
         3 => drop(source(&[b"\x93NUMPY\x01\x00", bytes].concat()).parse(&Reading { modulus, ..Reading::default() })),
+        4 => drop(source(&[b"RIFF\xff\0\0\0WAVE", bytes].concat()).parse(&Reading::default())),
         _ => {
             let reading = Reading {
                 column: [None, None, Some(Column::Number(2)), Some(Column::Name("v".into()))]
@@ -23,6 +24,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
                 decimal_comma: options & 64 != 0,
                 flat: options & 128 != 0,
                 encoding: None,
+                skip: usize::from(parser >> 6),
                 modulus,
             };
             let read = |bytes: &[u8]| source(bytes).parse(&reading).ok().map(|parsed| parsed.array);
