@@ -65,25 +65,36 @@ pub(crate) fn butterflies<L: Lanes, const RADIX: usize, const DIRECTION: bool, c
     let layers = RADIX.ilog2() as usize;
     unrolled!(for step in 0..RADIX.ilog2(), at most 4 => {
         let layer = if DIRECTION == FORWARD { step } else { layers - 1 - step };
-        let half = RADIX >> (layer + 1);
         unrolled!(for pair in 0..RADIX / 2, at most 8 => {
-            let block = pair / half;
-            let (low, high) = (pair + block * half, pair + block * half + half);
-            // A ring with room to spare need not reduce what the next layer will multiply.
-            let is_multiplied_next = DIRECTION == FORWARD && 2 * (pair % half) >= half;
-            let reduce = layer % L::LAYERS_PER_REDUCTION == 0 && !(is_multiplied_next && L::LAYERS_PER_REDUCTION > 1);
-            let w = match block {
-                0 if AT_ONE => Twiddle::One,
-                1 if AT_ONE => Twiddle::QuarterTurn(twiddle(layer, block)),
-                _ => Twiddle::Any(twiddle(layer, block)),
-            };
-            [values[low], values[high]] = if DIRECTION == FORWARD {
-                butterfly(ring, [values[low], values[high]], w, reduce)
-            } else {
-                inverse_butterfly(ring, [values[low], values[high]], w, reduce)
-            };
+            one_pair::<L, RADIX, DIRECTION, AT_ONE>(ring, values, &twiddle, layer, pair);
         });
     });
+}
+
+#[cfg_attr(not(unoptimized), inline(always))]
+fn one_pair<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: bool>(
+    ring: &L,
+    values: &mut [L::Vector; RADIX],
+    twiddle: &impl Fn(usize, usize) -> L::Twiddles,
+    layer: usize,
+    pair: usize,
+) {
+    let half = RADIX >> (layer + 1);
+    let block = pair / half;
+    let (low, high) = (pair + block * half, pair + block * half + half);
+    // A ring with room to spare need not reduce what the next layer will multiply.
+    let is_multiplied_next = DIRECTION == FORWARD && 2 * (pair % half) >= half;
+    let reduce = layer.is_multiple_of(L::LAYERS_PER_REDUCTION) && !(is_multiplied_next && L::LAYERS_PER_REDUCTION > 1);
+    let w = match block {
+        0 if AT_ONE => Twiddle::One,
+        1 if AT_ONE => Twiddle::QuarterTurn(twiddle(layer, block)),
+        _ => Twiddle::Any(twiddle(layer, block)),
+    };
+    [values[low], values[high]] = if DIRECTION == FORWARD {
+        butterfly(ring, [values[low], values[high]], w, reduce)
+    } else {
+        inverse_butterfly(ring, [values[low], values[high]], w, reduce)
+    };
 }
 
 /// `aⱼ ← Σ ζʲᵏ·wᵏ·aₖ` for an odd `RADIX`, given `twiddles[k] = wᵏ` and `constants[k] = (ζᵏ ± ζ⁻ᵏ)/2`.

@@ -1,6 +1,6 @@
 //! Direct sums for a small kernel, over a block of rows that stays in registers.
 
-use transform_core::backend::prefetch;
+use transform_core::backend::{framed, prefetch};
 use transform_core::unrolled;
 
 /// Rows in a block. Each vector that is loaded serves as many as the kernel reaches.
@@ -114,7 +114,7 @@ impl<In: Copy, Out> Band<'_, In, Out> {
         unrolled!(for row in 0..ROWS, at most 8 => {
             let out = &mut self.out[row][start..][..VECTORS * S::WIDTH];
             for (vector, &sum) in block.sums[row].iter().enumerate() {
-                sums.store(sum, &mut out[vector * S::WIDTH..][..S::WIDTH]);
+                framed(#[inline(always)] || sums.store(sum, &mut out[vector * S::WIDTH..][..S::WIDTH]));
             }
         });
     }
@@ -150,7 +150,7 @@ impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
             unrolled!(for index in 0..ROWS + TAPS - 1, at most 8 => {
                 // Stepping from row to row keeps their addresses off the stack.
                 below = &below[if index > 0 { pitch } else { 0 }..];
-                self.add_row(sums, index, &below[..VECTORS * S::WIDTH], &taps);
+                framed(#[inline(always)] || self.add_row(sums, index, &below[..VECTORS * S::WIDTH], &taps));
             });
             (self.room, first_tap) = (self.room.map(|room| room - 1), first_tap + height);
         }

@@ -56,6 +56,6 @@ pub(crate) use with_width;
 /// Runs `work` in line, but in a stack frame of its own if nothing is optimised:
 /// sixteen copies of its temporaries would then fill a small stack.
 #[cfg_attr(not(unoptimized), inline(always))]
-pub(crate) fn framed<T>(work: impl FnOnce() -> T) -> T {
+pub fn framed<T>(work: impl FnOnce() -> T) -> T {
     work()
 }

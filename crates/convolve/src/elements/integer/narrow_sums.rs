@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use ntt_mod::crt::{Constant, strict_add, strict_mul};
+use transform_core::backend::framed;
 use transform_core::simd::Words;
 
 use super::inputs::Inputs;
@@ -50,7 +51,10 @@ impl<S: Words<Scalar = u32>, T: Word> NarrowSums<S, T> {
 
     #[inline(always)]
     fn reduced(&self, (wide, reduced, _): (S::Wide, S::Vector, u64)) -> S::Vector {
-        strict_add(self.simd, self.residues(wide), reduced, self.modulus)
+        framed(
+            #[inline(always)]
+            || strict_add(self.simd, self.residues(wide), reduced, self.modulus),
+        )
     }
 
     #[inline(always)]

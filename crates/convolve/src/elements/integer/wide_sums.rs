@@ -6,6 +6,7 @@
 use std::marker::PhantomData;
 
 use ntt_mod::crt::{Constant, strict_add, strict_mul};
+use transform_core::backend::framed;
 use transform_core::simd::{Halves, Words};
 
 use crate::Word;
@@ -48,15 +49,21 @@ impl<S: Words<Scalar = u64> + Halves, T: Word> WideSums<S, T> {
 
     #[inline(always)]
     fn residues(&self, sums: &[S::Vector; 6]) -> S::Vector {
-        let (s, modulus, mut digits) = (self.simd, self.modulus, [self.simd.splat(0); 3]);
-        for (&sum, place) in sums.iter().zip([0, 22, 44, 32, 54, 76]) {
-            let (digit, shift) = ((place / DIGIT_BITS) as usize, place % DIGIT_BITS);
-            digits[digit] = s.add(digits[digit], self.low_bits(sum, DIGIT_BITS - shift, shift));
-            digits[digit + 1] = s.add(digits[digit + 1], s.shift_right(sum, DIGIT_BITS - shift));
-        }
-        let first = if self.first_is_reduced { digits[0] } else { strict_mul(s, digits[0], self.places[0], modulus) };
-        let two = strict_add(s, first, strict_mul(s, digits[1], self.places[1], modulus), modulus);
-        strict_add(s, two, strict_mul(s, digits[2], self.places[2], modulus), modulus)
+        framed(
+            #[inline(always)]
+            || {
+                let (s, modulus, mut digits) = (self.simd, self.modulus, [self.simd.splat(0); 3]);
+                for (&sum, place) in sums.iter().zip([0, 22, 44, 32, 54, 76]) {
+                    let (digit, shift) = ((place / DIGIT_BITS) as usize, place % DIGIT_BITS);
+                    digits[digit] = s.add(digits[digit], self.low_bits(sum, DIGIT_BITS - shift, shift));
+                    digits[digit + 1] = s.add(digits[digit + 1], s.shift_right(sum, DIGIT_BITS - shift));
+                }
+                let first =
+                    if self.first_is_reduced { digits[0] } else { strict_mul(s, digits[0], self.places[0], modulus) };
+                let two = strict_add(s, first, strict_mul(s, digits[1], self.places[1], modulus), modulus);
+                strict_add(s, two, strict_mul(s, digits[2], self.places[2], modulus), modulus)
+            },
+        )
     }
 }
 

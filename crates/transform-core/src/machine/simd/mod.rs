@@ -8,7 +8,7 @@
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! instructions {
     ($(fn $name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $result:ty = $body:expr;)*) => {$(
-        #[inline(always)]
+        #[cfg_attr(not(unoptimized), inline(always))]
         fn $name($this $(, $argument: $type)*) -> $result {
             // SAFETY: `self` exists, so the CPU has these instructions. None of them touches memory.
             unsafe { $body }
@@ -124,19 +124,19 @@ pub trait Vectors: Simd {
     fn exchange(self, a: Self::Vector, b: Self::Vector, lanes: usize) -> [Self::Vector; 2];
 
     /// The first `LANES` of `scalars`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     fn load(self, scalars: &[Self::Scalar]) -> Self::Vector {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&scalars[..Self::LANES]))
     }
 
     /// Overwrites the first `LANES` of `scalars`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     fn store(self, a: Self::Vector, scalars: &mut [Self::Scalar]) {
         scalars[..Self::LANES].copy_from_slice(bytemuck::cast_slice(&[a]));
     }
 
     /// The vector whose lane `i` is `lane(i)`.
-    #[inline(always)]
+    #[cfg_attr(not(unoptimized), inline(always))]
     fn build(self, mut lane: impl FnMut(usize) -> Self::Scalar) -> Self::Vector {
         let mut vector = [<Self::Vector as bytemuck::Zeroable>::zeroed()];
         for (index, scalar) in bytemuck::cast_slice_mut(&mut vector).iter_mut().enumerate() {
