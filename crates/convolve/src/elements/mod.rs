@@ -15,9 +15,9 @@ use std::num::Wrapping;
 use self::float::Floating;
 use self::integer::Integer;
 use self::integer::checked::{self, Checked};
-use self::integer::modular::{self, Reduce};
 use self::integer::same_type::SameType;
 use self::integer::wrapping::{self, Truncate};
+use self::integer::{centred, modular};
 use self::newtype::{Newtype, Viewed};
 use self::strategy::Strategy;
 use crate::job::grid::Transparent;
@@ -112,7 +112,7 @@ macro_rules! words {
         impl BuiltinResidue for $word {
             #[cfg_attr(not(debug_assertions), inline)]
             fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                Reduce::new(modulus).strategy(level)
+                centred::strategy(modulus, level)
             }
         }
 

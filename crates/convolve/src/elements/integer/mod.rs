@@ -5,6 +5,7 @@
 //! reduced ([`modular`]), cut to a word ([`wrapping`]) or kept whole ([`wide`],
 //! which [`checked`] then fits into the element type).
 
+pub mod centred;
 pub mod checked;
 mod encoding;
 mod inputs;
