@@ -36,6 +36,7 @@ fn warm_convolvers_do_not_allocate() {
     allocates_nothing_once_warm(Convolver::new, -1_i64);
     allocates_nothing_once_warm(|| Convolver::modulo(P).unwrap(), 1);
     allocates_nothing_once_warm(|| Convolver::modulo(u64::MAX).unwrap(), u64::MAX - 1);
+    allocates_nothing_once_warm(|| Convolver::modulo(u128::MAX).unwrap(), u128::MAX - 1);
 }
 
 #[test]

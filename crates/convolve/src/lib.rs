@@ -30,7 +30,7 @@
 //!
 //! - `rayon`: large products use the threads of the current pool.
 //! - `ndarray`: `Convolver::convolve_nd` and its kin, for arrays.
-//! - `num-bigint`: `BigInt` is an [`Element`].
+//! - `num-bigint`: `BigInt` is an [`Element`], and it and `BigUint` are [`Modular`].
 
 mod algorithms;
 mod calls;
@@ -47,7 +47,7 @@ pub use calls::limbs::{multiply_limbs, multiply_limbs_into};
 pub use calls::one_shot::{convolve, convolve_mod, convolve_wide};
 pub use calls::poly;
 pub use calls::stream::Stream;
-pub use elements::{Element, Residue};
+pub use elements::{Element, Modular, Residue};
 pub use fft_complex::{Complex, Float, UnitRoots};
 pub use job::explanation::{Algorithm, Backend, Explanation};
 pub use job::options::{Boundary, Method, Mode};

@@ -166,6 +166,20 @@ pub enum Error {
         /// What was asked for.
         what: &'static str,
     },
+    /// A modulus must not be negative.
+    NegativeModulus,
+    /// A division, logarithm, exponential or root has no result for these inputs.
+    Undefined {
+        /// Why not.
+        why: &'static str,
+    },
+    /// The terms of a series would be divided by the prime.
+    PrimeTooSmall {
+        /// The prime.
+        prime: u64,
+        /// The number of terms that was asked for.
+        len: usize,
+    },
 }
 
 /// Fails unless a slice has the length that it must have.
@@ -225,6 +239,11 @@ impl fmt::Display for Error {
             Self::BrokenLaw { law } => write!(f, "the ring breaks a law: {law}"),
             Self::UnknownName { name, expected } => write!(f, "unknown name {name:?}: expected {expected}"),
             Self::Unsupported { what } => write!(f, "not supported: {what}"),
+            Self::NegativeModulus => f.write_str("the modulus is negative, and must be at least 1"),
+            Self::Undefined { why } => write!(f, "there is no result: {why}"),
+            Self::PrimeTooSmall { prime, len } => {
+                write!(f, "the prime {prime} is too small for {len} terms: term {prime} would be divided by it")
+            }
         }
     }
 }

@@ -19,3 +19,4 @@ mod streams;
 mod support;
 mod threads;
 mod transforms;
+mod wide_moduli;

@@ -78,3 +78,21 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_convolver_forgets_the_kernel_that_it_is_taken_back_from() {
+    fn check<T: Clone + PartialOrd + From<u8>>(make: fn() -> Convolver<T>) {
+        for boundary in [convolve::Boundary::Zero, convolve::Boundary::Wrap] {
+            let mut convolver = make().with_boundary(boundary).with_method(convolve::Method::Transform);
+            let impulse: Vec<_> = (0..600).map(|index| T::from(u8::from(index == 0))).collect();
+            for tap in [10, 13] {
+                let mut kernel = convolver.into_kernel(&vec![tap.into(); 400]).unwrap();
+                assert!((T::from(tap - 1)..T::from(tap + 1)).contains(&kernel.convolve(&impulse).unwrap()[0]));
+                convolver = kernel.into_convolver();
+            }
+        }
+    }
+    check(Convolver::<f64>::new);
+    check(Convolver::<i64>::new);
+    check(|| Convolver::modulo(u128::MAX).unwrap());
+}

@@ -54,6 +54,11 @@ impl<A: Algebra> Pipeline<A> {
             + self.tiles.as_ref().map_or(0, |tiles| tiles.bytes())
     }
 
+    pub fn forget_kernel(&mut self) {
+        self.kept = None;
+        self.tiles.iter_mut().for_each(|tiles| tiles.forget_kernel());
+    }
+
     pub fn plan(&mut self, job: &Job<A::In>) -> Result<Plan<'_>> {
         match job.sequences() {
             Some((inputs, target)) => {

@@ -32,7 +32,6 @@ impl<T: 'static> Cached for Convolver<T> {
 }
 
 struct Entry {
-    modulus: Option<u64>,
     value: Box<dyn Any>,
     bytes: usize,
 }
@@ -54,28 +53,29 @@ pub fn clear_cache() {
     let _ = ENTRIES.try_with(RefCell::take);
 }
 
-/// Runs `work` on the `C` that is kept for `modulus`, or on a new one.
+/// Runs `work` on the `C` that is kept and `suits`, or on a new one.
 ///
 /// It is out of the cache meanwhile, because rayon may run another call on this thread.
 #[inline(never)]
 pub(crate) fn with_cached<C: Cached, R>(
-    modulus: Option<u64>,
+    suits: impl Fn(&C) -> bool,
     create: impl FnOnce() -> Result<C>,
     work: impl FnOnce(&mut C) -> Result<R>,
 ) -> Result<R> {
-    let mut value = match take(modulus, <dyn Any>::is::<C>).and_then(|value| value.downcast().ok()) {
+    let mut value = match take(&|kept| kept.downcast_ref().is_some_and(&suits)).and_then(|value| value.downcast().ok())
+    {
         Some(kept) => kept,
         None => Box::new(create()?),
     };
     let result = work(&mut value);
-    keep(Entry { modulus, bytes: value.bytes() + ENTRY_BYTES, value });
+    keep(Entry { bytes: value.bytes() + ENTRY_BYTES, value });
     result
 }
 
-fn take(modulus: Option<u64>, has_type: fn(&dyn Any) -> bool) -> Option<Box<dyn Any>> {
+fn take(suits: &dyn Fn(&dyn Any) -> bool) -> Option<Box<dyn Any>> {
     let found = ENTRIES.try_with(|entries| {
         let mut entries = entries.borrow_mut();
-        let index = entries.iter().rposition(|entry| entry.modulus == modulus && has_type(&*entry.value))?;
+        let index = entries.iter().rposition(|entry| suits(&*entry.value))?;
         Some(entries.remove(index).value)
     });
     found.ok().flatten()

@@ -3,13 +3,15 @@
 use std::fmt;
 
 use super::options::Options;
+#[cfg(doc)]
+use crate::Error;
 use crate::algorithms::direct::has_short;
 use crate::elements::known_ring;
 use crate::elements::ring::OverRing;
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
 use crate::memory::{collected, filled, make_room};
-use crate::{Boundary, Element, Error, Explanation, Method, Mode, Residue, Result, RootOfUnity, SimdLevel};
+use crate::{Boundary, Element, Explanation, Method, Mode, Modular, Result, RootOfUnity, SimdLevel};
 
 /// Convolves, and keeps its tables and scratch for the next call.
 ///
@@ -62,19 +64,16 @@ impl<T: Element> Default for Convolver<T> {
     }
 }
 
-impl<T: Residue> Convolver<T> {
-    /// Convolves modulo any positive number, prime or not. Inputs need not be reduced.
+impl<T: Modular> Convolver<T> {
+    /// Convolves modulo any positive number, of [any size](Modular), prime or not. Inputs need not be reduced.
     ///
     /// For the modulus 2³² or 2⁶⁴, use [`new`](Self::new) with [`Wrapping`](std::num::Wrapping).
     ///
     /// # Errors
     ///
-    /// [`Error::ZeroModulus`].
+    /// [`Error::ZeroModulus`] or [`Error::NegativeModulus`].
     pub fn modulo(modulus: T) -> Result<Self> {
-        match modulus.into() {
-            0 => Err(Error::ZeroModulus),
-            modulus => Ok(Self::with_strategy(T::modular(modulus, SimdLevel::detect()))),
-        }
+        modulus.strategy_modulo(SimdLevel::detect()).map(Self::with_strategy)
     }
 }
 

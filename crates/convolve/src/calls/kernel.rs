@@ -66,6 +66,19 @@ impl<T: Clone> Kernel<T> {
         options.with_job(signal, &self.taps, true, |job, _| strategy.error_bound(job))
     }
 
+    /// Gives the convolver back with its tables and scratch, so that another kernel can use them.
+    ///
+    /// ```
+    /// let sum = convolve::Convolver::new().into_kernel(&[1, 1])?;
+    /// let mut difference = sum.into_convolver().into_kernel(&[1, -1])?;
+    /// assert_eq!(difference.convolve(&[1, 4])?, [1, 3, -4]);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn into_convolver(mut self) -> Convolver<T> {
+        self.convolver.strategy.forget_kernel();
+        self.convolver
+    }
+
     fn check_sequence(&self) -> Result<()> {
         if self.shape.len() == 1 { Ok(()) } else { Err(Error::AxesMismatch { first: 1, second: self.shape.len() }) }
     }

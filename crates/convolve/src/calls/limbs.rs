@@ -85,7 +85,7 @@ pub(super) fn multiply_in_base(
 ) -> Result<()> {
     let (job, mut carry) = (Job::full(a, b), Column::default());
     with_cached(
-        None,
+        |_| true,
         || Ok(Columns::new(Lifted::new(Widen, SimdLevel::detect()))),
         |columns| {
             columns.measured(&job).run(&job, &mut |outputs| {

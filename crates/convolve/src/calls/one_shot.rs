@@ -1,10 +1,9 @@
 //! The calls that need no set-up.
 
-use super::cache::with_cached;
-use crate::algorithms::direct::{FEW_TAPS, is_short};
-use crate::elements::integer::modular;
-use crate::memory::{allocate, collected};
-use crate::{Convolver, Element, Residue, Result};
+use super::cache::{Cached, with_cached};
+use crate::algorithms::direct::is_short;
+use crate::memory::{allocate, blank_product, collected};
+use crate::{Convolver, Element, Modular, Result};
 
 /// The convolution `c[k] = Σ a[i]·b[k − i]`: the product of two polynomials.
 ///
@@ -24,15 +23,15 @@ use crate::{Convolver, Element, Residue, Result};
 #[inline]
 pub fn convolve<T: Element>(a: &[T], b: &[T]) -> Result<Vec<T>> {
     if is_short(a.len(), b.len()) {
-        let mut out = blank(a, b);
+        let mut out = blank_product(a, b);
         if T::unplanned(a, b, &mut out) {
             return Ok(out);
         }
     }
-    with_cached(None, || Ok(Convolver::new()), |convolver| convolver.convolve(a, b))
+    with_cached(|_| true, || Ok(Convolver::new()), |convolver| convolver.convolve(a, b))
 }
 
-/// As [`convolve`], modulo any positive number, prime or not. Inputs need not be reduced.
+/// As [`convolve`], modulo any positive number, of [any size](Modular), prime or not. Inputs need not be reduced.
 ///
 /// For the modulus 2³² or 2⁶⁴, call [`convolve`] on [`Wrapping`](std::num::Wrapping).
 ///
@@ -43,16 +42,26 @@ pub fn convolve<T: Element>(a: &[T], b: &[T]) -> Result<Vec<T>> {
 ///
 /// # Errors
 ///
-/// [`Error::ZeroModulus`](crate::Error::ZeroModulus) or [`Error::OutOfMemory`](crate::Error::OutOfMemory).
+/// [`Error::ZeroModulus`](crate::Error::ZeroModulus), [`Error::NegativeModulus`](crate::Error::NegativeModulus)
+/// or [`Error::OutOfMemory`](crate::Error::OutOfMemory).
 #[inline]
-pub fn convolve_mod<T: Residue>(a: &[T], b: &[T], modulus: T) -> Result<Vec<T>> {
-    if is_short(a.len(), b.len()) && a.len().min(b.len()) <= FEW_TAPS && modulus.into() != 0 {
-        let mut out = blank(a, b);
-        if modular::unplanned(a, b, modulus.into(), &mut out) {
-            return Ok(out);
-        }
+pub fn convolve_mod<T: Modular>(a: &[T], b: &[T], modulus: T) -> Result<Vec<T>> {
+    if let Some(product) = modulus.short_product_modulo(a, b) {
+        return Ok(product);
     }
-    with_cached(Some(modulus.into()), || Convolver::modulo(modulus), |convolver| convolver.convolve(a, b))
+    let create = || Ok(Modulo { modulus: modulus.clone(), convolver: Convolver::modulo(modulus.clone())? });
+    with_cached(|kept: &Modulo<T>| kept.modulus == modulus, create, |kept| kept.convolver.convolve(a, b))
+}
+
+struct Modulo<T> {
+    modulus: T,
+    convolver: Convolver<T>,
+}
+
+impl<T: 'static> Cached for Modulo<T> {
+    fn bytes(&self) -> usize {
+        self.convolver.bytes()
+    }
 }
 
 /// As [`convolve`], with the result in a wider type `W`.
@@ -78,12 +87,4 @@ pub fn convolve_wide<T: Clone, W: Element + From<T>>(a: &[T], b: &[T]) -> Result
     let widen = |values: &[T]| collected(values.iter().cloned().map(W::from));
     let wide_a = widen(a)?;
     if std::ptr::eq(a, b) { convolve(&wide_a, &wide_a) } else { convolve(&wide_a, &widen(b)?) }
-}
-
-/// An output of the right length, to be overwritten.
-#[inline]
-fn blank<T: Clone>(a: &[T], b: &[T]) -> Vec<T> {
-    let mut out = Vec::with_capacity(a.len() + b.len() - 1);
-    out.resize(a.len() + b.len() - 1, a[0].clone());
-    out
 }

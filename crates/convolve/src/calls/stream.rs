@@ -40,7 +40,7 @@ impl<T: Clone> Convolver<T> {
     ///
     /// [`Error::ZeroLength`] for an empty kernel, [`Error::OutOfMemory`], or
     /// [`Error::Unsupported`] for a mode other than [`Mode::Full`], for a boundary, for the
-    /// exact floating-point method, and for `BigInt`.
+    /// exact floating-point method, and for big integers.
     pub fn into_stream(self, kernel: &[T], chunk_len: usize) -> Result<Stream<T>> {
         if kernel.is_empty() {
             return Err(Error::ZeroLength { what: "the kernel of a stream" });

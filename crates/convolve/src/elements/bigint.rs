@@ -150,6 +150,9 @@ impl Strategy<BigInt> for Kronecker {
         Err(Error::Unsupported { what: "a stream of BigInt, which could not work in fixed memory" })
     }
 
+    /// It keeps none.
+    fn forget_kernel(&mut self) {}
+
     fn bytes(&self) -> usize {
         Kronecker::bytes(self)
     }

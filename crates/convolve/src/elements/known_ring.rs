@@ -52,6 +52,9 @@ impl<T: 'static> Strategy<T> for AsRing<T> {
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
         self.0.stream(taps, method, chunk_len)
     }
+    fn forget_kernel(&mut self) {
+        self.0.forget_kernel();
+    }
     fn bytes(&self) -> usize {
         self.0.bytes()
     }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "num-bigint")]
 mod bigint;
+mod converted;
 mod float;
 pub mod integer;
 pub mod known_ring;
@@ -9,6 +10,7 @@ mod kronecker;
 mod newtype;
 pub mod ring;
 pub mod strategy;
+mod wide_modulus;
 
 use std::num::Wrapping;
 
@@ -20,8 +22,10 @@ use self::integer::wrapping::{self, Truncate};
 use self::integer::{centred, modular};
 use self::newtype::{Newtype, Viewed};
 use self::strategy::Strategy;
+use crate::algorithms::direct::{FEW_TAPS, is_short};
 use crate::job::grid::Transparent;
-use crate::{Complex, ModInt, SimdLevel, Word};
+use crate::memory::blank_product;
+use crate::{Complex, Error, ModInt, Result, SimdLevel, Word};
 
 /// A type that [`convolve`](crate::convolve) takes.
 ///
@@ -56,7 +60,29 @@ pub trait Builtin: Sized {
     }
 }
 
-/// A type that [`convolve_mod`](crate::convolve_mod) takes: `u32` or `u64`.
+/// A type that [`convolve_mod`](crate::convolve_mod) takes: `u32`, `u64`, `u128`, and with the
+/// `num-bigint` feature `BigUint` and `BigInt`. No other type can implement this.
+///
+/// ```
+/// fn square<T: convolve::Modular>(a: &[T], modulus: T) -> convolve::Result<Vec<T>> {
+///     convolve::convolve_mod(a, a, modulus)
+/// }
+/// assert_eq!(square(&[1_u128 << 64], (1 << 127) - 1)?, [2]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+pub trait Modular: Clone + PartialEq + Send + Sync + 'static + BuiltinModular {}
+
+pub trait BuiltinModular: Sized {
+    #[doc(hidden)]
+    fn strategy_modulo(&self, level: SimdLevel) -> Result<Box<dyn Strategy<Self>>>;
+    /// The product, if it is so short that nothing is worth setting up.
+    #[doc(hidden)]
+    fn short_product_modulo(&self, _a: &[Self], _b: &[Self]) -> Option<Vec<Self>> {
+        None
+    }
+}
+
+/// A [`Modular`] type that is one [`Word`]: `u32` or `u64`.
 ///
 /// ```
 /// fn square<T: convolve::Residue>(a: &[T], modulus: T) -> convolve::Result<Vec<T>> {
@@ -65,7 +91,7 @@ pub trait Builtin: Sized {
 /// assert_eq!(square(&[1_u64, 1], 2)?, [1, 0, 1]);
 /// # Ok::<(), convolve::Error>(())
 /// ```
-pub trait Residue: Word + BuiltinResidue {}
+pub trait Residue: Word + Modular + BuiltinResidue {}
 
 pub trait BuiltinResidue: Integer {
     #[doc(hidden)]
@@ -107,6 +133,21 @@ integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 macro_rules! words {
     ($($word:ty)*) => {$(
+        impl Modular for $word {}
+
+        impl BuiltinModular for $word {
+            #[inline]
+            fn strategy_modulo(&self, level: SimdLevel) -> Result<Box<dyn Strategy<Self>>> {
+                if *self == 0 { Err(Error::ZeroModulus) } else { Ok(Self::modular((*self).into(), level)) }
+            }
+            #[inline]
+            fn short_product_modulo(&self, a: &[Self], b: &[Self]) -> Option<Vec<Self>> {
+                let is_short = is_short(a.len(), b.len()) && a.len().min(b.len()) <= FEW_TAPS && *self != 0;
+                let mut out = is_short.then(|| blank_product(a, b))?;
+                modular::unplanned(a, b, (*self).into(), &mut out).then_some(out)
+            }
+        }
+
         impl Residue for $word {}
 
         impl BuiltinResidue for $word {

@@ -44,6 +44,9 @@ impl<T: Newtype> Strategy<T> for Viewed<dyn Strategy<T::Inner>> {
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
         Ok(Box::new(Viewed(self.0.stream(T::view(taps), method, chunk_len)?)))
     }
+    fn forget_kernel(&mut self) {
+        self.0.forget_kernel();
+    }
     fn bytes(&self) -> usize {
         self.0.bytes()
     }

@@ -177,6 +177,10 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
         Ok(Box::new(RingStream { filter, rounds: ring.rounds() }))
     }
 
+    fn forget_kernel(&mut self) {
+        self.0.forget_kernel();
+    }
+
     fn bytes(&self) -> usize {
         self.0.bytes()
     }

@@ -31,6 +31,9 @@ pub trait Strategy<T>: Send + Sync {
 
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>>;
 
+    /// The next job with [`Job::same_kernel`] has another kernel.
+    fn forget_kernel(&mut self);
+
     /// The heap memory held.
     fn bytes(&self) -> usize;
 }

@@ -149,6 +149,10 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
         Ok(Box::new(FloatStream::new(self.level(), taps, method, chunk_len)?))
     }
 
+    fn forget_kernel(&mut self) {
+        self.pipeline.forget_kernel();
+    }
+
     fn bytes(&self) -> usize {
         let copies: usize = self.copies.iter().map(Vec::capacity).sum();
         self.pipeline.bytes() + copies * size_of::<T>() + self.exact.as_ref().map_or(0, |exact| exact.bytes())

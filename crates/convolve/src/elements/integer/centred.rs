@@ -153,6 +153,10 @@ impl<T: Integer + Word> Strategy<T> for Centred<T> {
         self.plain.stream(taps, method, chunk_len)
     }
 
+    fn forget_kernel(&mut self) {
+        self.plain.forget_kernel();
+    }
+
     fn bytes(&self) -> usize {
         let copies: usize = self.copies.iter().map(Vec::capacity).sum();
         self.plain.bytes()

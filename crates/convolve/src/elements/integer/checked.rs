@@ -96,6 +96,11 @@ impl<T: Integer> Strategy<T> for Checked<T> {
         Ok(Box::new(CheckedFilter(Partitioned::new(algebra, taps, method, chunk_len)?)))
     }
 
+    fn forget_kernel(&mut self) {
+        self.surely_fitting.forget_kernel();
+        self.whole.forget_kernel();
+    }
+
     fn bytes(&self) -> usize {
         self.surely_fitting.bytes() + self.whole.bytes()
     }

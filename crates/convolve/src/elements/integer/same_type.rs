@@ -40,6 +40,9 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<Lifted<T, F>> {
         let algebra = Lifted::for_stream(self.algebra.finish(), taps, self.algebra.level());
         Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len)?))
     }
+    fn forget_kernel(&mut self) {
+        Pipeline::forget_kernel(self);
+    }
     fn bytes(&self) -> usize {
         Pipeline::bytes(self)
     }
