@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let source = |bytes: &[u8]| Source { name: String::new(), bytes: bytes.to_vec() };
     let modulus = (options & 1 == 1).then(|| "1e9+7".parse().unwrap());
     match parser % 8 {
-        0 => drop(judge::parse(&source(bytes), modulus, options & 2 == 2)),
+        0 => drop(judge::parse(&source(bytes), modulus.as_ref(), options & 2 == 2)),
         1 => drop(multiply::run(&source(bytes))),
         2 => drop(String::from_utf8_lossy(bytes).parse::<Modulus>()),
         3 => drop(source(&[b"\x93NUMPY\x01\x00", bytes].concat()).parse(&Reading { modulus, ..Reading::default() })),

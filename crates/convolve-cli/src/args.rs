@@ -14,7 +14,7 @@ use crate::output::OutputFormat;
 const EXAMPLES: &str = "\
 Examples:
   convolve a.txt b.txt                       exact if all values are integers
-  convolve a.txt b.txt --mod 1e9+7           modulo any number up to 2^64
+  convolve a.txt b.txt --mod 1e9+7           modulo any number
   convolve data.csv taps.txt --column volts --mode same -o smooth.txt
   convolve image.npy blur.npy --mode valid -o out.npy
   convolve photo.npy blur.npy --axes 0,1 --mode same --boundary reflect -o out.npy
@@ -65,7 +65,7 @@ pub enum Command {
         /// The input, or - for standard input
         #[arg(default_value = "-")]
         file: PathBuf,
-        /// Compute modulo M, which may be 1 to 2^64
+        /// Compute modulo M, which may be 1 to 2^262144
         #[arg(long = "mod", value_name = "M", allow_hyphen_values = true)]
         modulus: Option<Modulus>,
         /// N and M are degrees: N+1 and M+1 values follow
@@ -94,7 +94,7 @@ pub struct Product {
     /// The second input, or - for standard input
     #[arg(required = true)]
     pub b: Option<PathBuf>,
-    /// Compute modulo M, which may be 1 to 2^64: 998244353, 1e9+7, 2^61-1
+    /// Compute modulo M, which may be 1 to 2^262144: 998244353, 1e9+7, 2^255-19
     #[arg(long = "mod", value_name = "M", allow_hyphen_values = true)]
     pub modulus: Option<Modulus>,
     /// Which outputs to keep, as in scipy.signal
@@ -148,7 +148,7 @@ pub struct Dft {
     /// Go from frequencies back to samples, dividing by the length
     #[arg(long)]
     pub inverse: bool,
-    /// Transform modulo the prime P; the length must divide P - 1
+    /// Transform modulo the prime P, below 2^64; the length must divide P - 1
     #[arg(long = "mod", value_name = "P", allow_hyphen_values = true)]
     pub modulus: Option<Modulus>,
     /// The samples are real: keep only frequencies 0 to n/2, as rfft and irfft do

@@ -10,3 +10,5 @@ pub const DIGITS: usize = 100_000;
 pub const AXES: usize = 32;
 /// Threads.
 pub const THREADS: i64 = 1024;
+/// The greatest modulus is 2 to this power. Its residues are within [`DIGITS`].
+pub const MODULUS_BITS: u64 = 1 << 18;

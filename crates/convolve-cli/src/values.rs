@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, ToPrimitive};
 
 use crate::failure::quoted;
-use crate::modulus::Modulus;
+use crate::modulus::{Modulus, Narrow};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Number {
@@ -15,10 +15,12 @@ pub enum Number {
     Complex(Complex<f64>),
 }
 
-/// Each kind but the first can hold the ones before it.
+/// Each kind but the residues can hold the ones before it.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Values {
-    Residues(Vec<u64>, Modulus),
+    Residues(Vec<u64>, Narrow),
+    /// The library reduces them.
+    WideResidues(Vec<BigInt>, BigInt),
     Integers(Vec<i128>),
     Big(Vec<BigInt>),
     Reals(Vec<f64>),
@@ -47,6 +49,7 @@ macro_rules! with_vector {
     ($values:expr, $vector:ident => $body:expr) => {
         match $values {
             Values::Residues($vector, _) => $body,
+            Values::WideResidues($vector, _) => $body,
             Values::Integers($vector) => $body,
             Values::Big($vector) => $body,
             Values::Reals($vector) => $body,
@@ -61,8 +64,12 @@ fn real(big: &BigInt) -> Result<f64, Refusal> {
 }
 
 impl Values {
-    pub fn new(modulus: Option<Modulus>) -> Self {
-        modulus.map_or(Self::Integers(Vec::new()), |modulus| Self::Residues(Vec::new(), modulus))
+    pub fn new(modulus: Option<&Modulus>) -> Self {
+        match modulus {
+            Some(&Modulus::Narrow(modulus)) => Self::Residues(Vec::new(), modulus),
+            Some(Modulus::Wide(modulus)) => Self::WideResidues(Vec::new(), modulus.clone()),
+            None => Self::Integers(Vec::new()),
+        }
     }
 
     pub fn count(&self) -> usize {
@@ -71,7 +78,7 @@ impl Values {
 
     pub fn kind(&self) -> Kind {
         match self {
-            Self::Residues(..) | Self::Integers(_) => Kind::Integer,
+            Self::Residues(..) | Self::WideResidues(..) | Self::Integers(_) => Kind::Integer,
             Self::Big(_) => Kind::Big,
             Self::Reals(_) => Kind::Real,
             Self::Complex(_) => Kind::Complex,
@@ -83,7 +90,7 @@ impl Values {
         match self {
             Self::Residues(values, modulus) => values.push(modulus.reduce(value)),
             Self::Integers(values) => values.push(value),
-            Self::Big(values) => values.push(value.into()),
+            Self::Big(values) | Self::WideResidues(values, _) => values.push(value.into()),
             Self::Reals(values) => values.push(value as f64),
             Self::Complex(values) => values.push((value as f64).into()),
         }
@@ -93,8 +100,8 @@ impl Values {
         match (&mut *self, number) {
             (_, Number::Integer(value)) => self.push_integer(value),
             (Self::Residues(values, modulus), Number::Big(value)) => values.push(modulus.reduce_big(&value)),
-            (Self::Residues(..), _) => return Err(NOT_WHOLE),
-            (Self::Big(values), Number::Big(value)) => values.push(value),
+            (Self::Big(values) | Self::WideResidues(values, _), Number::Big(value)) => values.push(value),
+            (Self::Residues(..) | Self::WideResidues(..), _) => return Err(NOT_WHOLE),
             (Self::Reals(values), Number::Real(value)) => values.push(value),
             (Self::Complex(values), Number::Real(value)) => values.push(value.into()),
             (Self::Complex(values), Number::Complex(value)) => values.push(value),
@@ -113,7 +120,7 @@ impl Values {
 
     pub fn type_name(&self) -> &'static str {
         match self {
-            Self::Residues(..) => "residues",
+            Self::Residues(..) | Self::WideResidues(..) => "residues",
             Self::Integers(_) | Self::Big(_) => "integers",
             Self::Reals(_) => "floats",
             Self::Complex(_) => "complex floats",
@@ -141,7 +148,7 @@ impl Values {
                 Self::Integers(values) => Self::Reals(values.iter().map(|&x| x as f64).collect()),
                 Self::Big(values) => Self::Reals(values.iter().map(real).collect::<Result<_, _>>()?),
                 Self::Reals(values) => Self::Complex(values.iter().map(|&x| x.into()).collect()),
-                Self::Residues(..) | Self::Complex(_) => break,
+                Self::Residues(..) | Self::WideResidues(..) | Self::Complex(_) => break,
             };
         }
         Ok(())

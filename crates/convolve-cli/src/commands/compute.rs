@@ -48,6 +48,9 @@ pub fn convolve([mut a, mut b]: [Array; 2], names: [&String; 2], options: &Optio
             },
             modulus,
         ),
+        (Values::WideResidues(a, modulus), Values::WideResidues(b, _)) => {
+            Values::Big(job.run(Convolver::modulo(modulus)?, &a, &b)?)
+        }
         (Values::Integers(a), Values::Integers(b)) => Values::Integers(job.run(Convolver::new(), &a, &b)?),
         (Values::Big(a), Values::Big(b)) => Values::Big(job.run(Convolver::new(), &a, &b)?),
         (Values::Reals(a), Values::Reals(b)) => Values::Reals(job.run(Convolver::new(), &a, &b)?),

@@ -6,16 +6,20 @@ use super::unused_column;
 use crate::args;
 use crate::failure::{Failure, Result};
 use crate::input::Source;
+use crate::modulus::Modulus;
 use crate::remarks::Remarks;
 use crate::values::{Array, Kind, Values, with_vector};
 
 pub fn run(options: &args::Dft, remarks: Remarks) -> Result<Array> {
-    let prime = options.modulus.map(|modulus| {
+    let prime = options.modulus.as_ref().map(|modulus| {
+        let Modulus::Narrow(modulus) = modulus else {
+            return Err(Failure::Usage("--mod: dft takes a prime below 2^64".into()));
+        };
         let word = modulus.word().ok_or_else(|| Failure::Usage("--mod: the modulus 2^64 is not prime".into()))?;
         Prime::<u64>::new(word).map_err(|error| Failure::Usage(format!("--mod: {error}")))
     });
     let (prime, source) = (prime.transpose()?, Source::read(&options.file, remarks.progress)?);
-    let parsed = source.parse(&options.format.reading(None, options.format.skip, options.modulus))?;
+    let parsed = source.parse(&options.format.reading(None, options.format.skip, options.modulus.clone()))?;
     let refuse = |problem: &dyn std::fmt::Display| Failure::in_file(&source.name, problem);
     if options.format.column.is_some() && !parsed.used_column {
         return Err(unused_column(&source.name));

@@ -8,7 +8,7 @@ use crate::modulus::Modulus;
 use crate::values::{Array, Values};
 
 /// The two rows, and any doubt about them.
-pub fn parse(source: &Source, modulus: Option<Modulus>, degrees: bool) -> Result<([Array; 2], Option<Flaw>)> {
+pub fn parse(source: &Source, modulus: Option<&Modulus>, degrees: bool) -> Result<([Array; 2], Option<Flaw>)> {
     // Only a file that fails as it is needs to be decoded.
     let parsed = input(&source.bytes, modulus, degrees)
         .or_else(|_| input(encoding::decode(&source.bytes, None)?.as_bytes(), modulus, degrees));
@@ -17,7 +17,7 @@ pub fn parse(source: &Source, modulus: Option<Modulus>, degrees: bool) -> Result
 
 fn input(
     bytes: &[u8],
-    modulus: Option<Modulus>,
+    modulus: Option<&Modulus>,
     degrees: bool,
 ) -> std::result::Result<([Array; 2], Option<Flaw>), Flaw> {
     let (mut words, mut header) = (Words::new(bytes), Vec::new());
@@ -29,9 +29,9 @@ fn input(
     // Some contests give the modulus after the lengths.
     if let ([_, _, third], Err(_)) = (&header[..], &plain)
         && let Ok(given) = third.parse::<Modulus>()
-        && let Ok(arrays) = rows(bytes, Some(given), degrees, 1)
+        && let Ok(arrays) = rows(bytes, Some(&given), degrees, 1)
     {
-        return match modulus.is_none_or(|modulus| modulus == given) {
+        return match modulus.is_none_or(|modulus| *modulus == given) {
             true => Ok((arrays, None)),
             false => Err(Flaw::new(
                 first_line,
@@ -52,7 +52,7 @@ fn input(
 }
 
 /// `extra` words after the lengths are not values.
-fn rows(bytes: &[u8], modulus: Option<Modulus>, degrees: bool, extra: usize) -> std::result::Result<[Array; 2], Flaw> {
+fn rows(bytes: &[u8], modulus: Option<&Modulus>, degrees: bool, extra: usize) -> std::result::Result<[Array; 2], Flaw> {
     let mut words = Words::new(bytes);
     let lens = [length(&mut words, degrees)?, length(&mut words, degrees)?];
     for _ in 0..extra {

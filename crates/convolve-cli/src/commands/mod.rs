@@ -27,7 +27,7 @@ pub(crate) fn run(arguments: &Arguments, progress: &Progress) -> Result<()> {
         Some(Command::Dft(dft)) => output.array(&dft::run(dft, remarks)?, false),
         Some(Command::Judge { file, modulus, degrees }) => {
             let source = Source::read(file, progress)?;
-            let (inputs, doubt) = judge::parse(&source, *modulus, *degrees)?;
+            let (inputs, doubt) = judge::parse(&source, modulus.as_ref(), *degrees)?;
             remarks.about_lines(&source.name, doubt.as_slice());
             output.array(&compute::convolve(inputs, [&source.name; 2], &compute::Options::default(), remarks)?, true)
         }

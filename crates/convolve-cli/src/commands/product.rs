@@ -74,7 +74,7 @@ fn read(product: &Product, remarks: Remarks) -> Result<[(String, Parsed); 2]> {
         [in_a || !in_b, in_b].map(|applies| applies.then_some(lines))
     });
     let parse = |source: Source, column: &Option<_>, skip| {
-        let parsed = source.parse(&product.format.reading(column.as_ref(), skip, product.modulus))?;
+        let parsed = source.parse(&product.format.reading(column.as_ref(), skip, product.modulus.clone()))?;
         if column.is_some() && !parsed.used_column {
             return Err(unused_column(&source.name));
         }

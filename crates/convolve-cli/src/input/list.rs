@@ -41,7 +41,7 @@ fn opening(text: &str) -> Option<(&str, bool)> {
 pub fn parse(lines: &[Line], start: usize, reading: &Reading) -> Result<Parsed, Flaw> {
     let (text, is_call) = opening(lines[start].text).unwrap_or_default();
     let tokens = Tokens::new(Line { text, ..lines[start] }, &lines[start + 1..]);
-    let mut parser = Parser { tokens, values: Values::new(reading.modulus), flat: reading.flat };
+    let mut parser = Parser { tokens, values: Values::new(reading.modulus.as_ref()), flat: reading.flat };
     let Some(Token::Open(bracket)) = parser.tokens.next() else { unreachable!("`find` saw a bracket") };
     let (shape, as_written) = parser.list(bracket, 1)?;
     parser.finish(is_call)?;

@@ -127,7 +127,7 @@ impl Source {
     pub fn parse(&self, reading: &Reading) -> Result<Parsed> {
         let refuse = |problem| Failure::in_file(&self.name, problem);
         let mut parsed = if npy::is_npy(&self.bytes) {
-            Parsed::new(npy::parse(&self.bytes, reading.modulus).map_err(refuse)?, ".npy")
+            Parsed::new(npy::parse(&self.bytes, reading.modulus.as_ref()).map_err(refuse)?, ".npy")
         } else if wav::is_wav(&self.bytes) {
             wav::parse(&self.bytes, reading).map_err(refuse)?
         } else {

@@ -21,7 +21,7 @@ pub fn is_npy(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
 }
 
-pub fn parse(bytes: &[u8], modulus: Option<Modulus>) -> Result<Array, String> {
+pub fn parse(bytes: &[u8], modulus: Option<&Modulus>) -> Result<Array, String> {
     let (header, data) = bytes.split_at(screen_header(bytes)?);
     let header = NpyHeader::from_reader(&modernized(header)[..]).map_err(|error| {
         format!("the .npy header is malformed: {}", error.to_string().lines().next().unwrap_or_default().escape_debug())

@@ -15,7 +15,7 @@ const OUT_OF_RANGE: Refusal = "is beyond the range of floating point, 1.8e308";
 /// Reads `text` and adds it to `values`. The error is a sentence about `text`.
 pub fn push(values: &mut Values, text: &str) -> Result<(), String> {
     let number = match values {
-        Values::Residues(..) => whole(text),
+        Values::Residues(..) | Values::WideResidues(..) => whole(text),
         _ => parse(text),
     };
     number.and_then(|number| values.push(number)).map_err(|refusal| format!("{} {refusal}", quoted(text)))

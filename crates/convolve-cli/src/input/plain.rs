@@ -85,7 +85,7 @@ pub fn parse(bytes: &[u8], reading: &Reading) -> Option<Array> {
     {
         return None;
     }
-    let (mut words, mut values) = (Words::new(bytes), Values::new(reading.modulus));
+    let (mut words, mut values) = (Words::new(bytes), Values::new(reading.modulus.as_ref()));
     let (mut rows, mut line, mut in_row, mut columns) = (0, 0, 0, None);
     while words.advance() {
         if words.line == line {

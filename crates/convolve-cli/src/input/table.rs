@@ -25,7 +25,7 @@ pub fn parse(all_lines: &[Line], reading: &Reading) -> Result<Parsed, Flaw> {
             Flaw::new(all_lines.first().map_or(1, |line| line.number), "there are no values, so the result is empty");
         return Ok(Parsed {
             doubts: vec![doubt],
-            ..Parsed::new(Array::sequence(Values::new(reading.modulus)), "text")
+            ..Parsed::new(Array::sequence(Values::new(reading.modulus.as_ref())), "text")
         });
     }
 
@@ -74,7 +74,7 @@ impl Layout {
 
     fn read(&self, rows: &[Line], reading: &Reading, separator_given: bool) -> Result<Array, Flaw> {
         let (mut cells, mut values, mut marks) =
-            (Cells::new(self.separator), Values::new(reading.modulus), Marks::default());
+            (Cells::new(self.separator), Values::new(reading.modulus.as_ref()), Marks::default());
         // A spreadsheet may have empty columns to the left of all its data.
         let margin = rows.iter().map(|row| cells.split(row.text).iter().take_while(|cell| cell.is_empty()).count());
         let margin =

@@ -12,7 +12,7 @@ pub fn write(writer: &mut dyn Write, array: &Array) -> io::Result<()> {
     match &array.values {
         Values::Residues(values, _) => integers(writer, &shape, values),
         Values::Integers(values) => integers(writer, &shape, values),
-        Values::Big(values) => integers(writer, &shape, values),
+        Values::Big(values) | Values::WideResidues(values, _) => integers(writer, &shape, values),
         Values::Reals(values) => items(writer, &shape, values.iter().copied()),
         Values::Complex(values) => items(writer, &shape, values.iter().copied()),
     }

@@ -34,6 +34,17 @@ fn modes_and_wraps() {
 }
 
 #[test]
+fn moduli_of_any_size() {
+    run_on(format!("-1 1{} 2e2", "0".repeat(50)), "1 1", "--mod 10^40+1 --negacyclic 2")
+        .gives("9999999799|9999999999999999999999999999989999999800");
+    run_on(format!("{0} {0}", "9".repeat(3000)), "-1 -2", "--mod 10^3000").gives("1|3|2");
+    run_on("-2", "-3", "--mod 2^262144").gives("6");
+    run_on("1.5", "1", "--mod 2^255-19").fails(1, &["not an integer"]);
+    piped("judge --mod 2^255-19", "2 1\n-1 -2\n-3\n").gives("3 6");
+    piped("dft - --mod 2^255-19", "1").fails(2, &["below 2^64"]);
+}
+
+#[test]
 fn moduli_as_people_type_them() {
     let spellings = [
         ("1e9+7", "1000000006"),
@@ -44,11 +55,13 @@ fn moduli_as_people_type_them() {
         ("(1<<4)+1", "16"),
         ("1_000", "999"),
         ("1", "0"),
+        ("2^64+1", "18446744073709551616"),
+        ("1e30+57", "1000000000000000000000000000056"),
     ];
     for (modulus, minus_one) in spellings {
         run_on("-1", "1", &format!("--mod {modulus}")).gives(minus_one);
     }
-    for modulus in ["0", "-7", "2^64+1", "2^999", "1.5", "seven", "1<<4+1", "7+"] {
+    for modulus in ["0", "-7", "2^262144+1", "2^999999", "1.5", "seven", "1<<4+1", "7+"] {
         run_on("1", "1", &format!("--mod {modulus}")).fails(2, &["--mod", modulus]);
     }
     run_on(format!("-1{} 1.200000000000000000e+01 -0.0 2500e-2", "0".repeat(50)), "1", "--mod 7").gives("5|5|0|4");
