@@ -15,6 +15,7 @@ mod modular;
 mod polynomials;
 mod primes;
 mod rings;
+mod series;
 mod streams;
 mod support;
 mod threads;

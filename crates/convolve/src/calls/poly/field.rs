@@ -1,0 +1,120 @@
+//! The products that the algorithms on polynomials are made of.
+
+use std::ops::Range;
+
+use crate::calls::cache::{Cached, with_cached};
+use crate::memory::{collected, filled};
+use crate::{Convolver, Kernel, Mode, Prime, Result, RootOfUnity};
+
+pub struct Polynomials {
+    pub prime: Prime<u64>,
+    /// It is taken out to change its mode.
+    convolver: Option<Convolver<u64>>,
+    mode: Mode,
+    /// The factor that is kept transformed, and its last product.
+    kept: Option<Kernel<u64>>,
+    product: Vec<u64>,
+    /// It makes convolvers. As a pointer, it keeps their arithmetic out of programs that make no such call.
+    modulo: fn(u64) -> Result<Convolver<u64>>,
+}
+
+impl Cached for Polynomials {
+    fn bytes(&self) -> usize {
+        let kept = self.kept.as_ref().map_or(0, |kept| kept.convolver.bytes() + size_of_val(&kept.taps[..]));
+        self.convolver.as_ref().map_or(0, Cached::bytes) + kept + self.product.capacity() * size_of::<u64>()
+    }
+}
+
+/// The first `len` terms, or all there are.
+pub fn head(terms: &[u64], len: usize) -> &[u64] {
+    &terms[..len.min(terms.len())]
+}
+
+/// Term `index` of a series.
+pub fn term(terms: &[u64], index: usize) -> u64 {
+    terms.get(index).copied().unwrap_or(0)
+}
+
+impl Polynomials {
+    /// Runs `work` with the tables that this thread keeps for `prime`.
+    #[cfg_attr(not(debug_assertions), inline)]
+    pub fn with<R>(prime: u64, work: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        let create = || {
+            let (prime, modulo) = (Prime::new(prime)?, Convolver::modulo);
+            Ok(Self { prime, convolver: None, mode: Mode::Full, kept: None, product: Vec::new(), modulo })
+        };
+        with_cached(|kept: &Self| kept.prime.modulus() == prime, create, work)
+    }
+
+    /// The residue of any word.
+    pub fn reduce(&self, word: u64) -> u64 {
+        self.prime.add(word, 0)
+    }
+
+    pub fn reduced(&self, terms: &[u64]) -> Result<Vec<u64>> {
+        collected(terms.iter().map(|&term| self.reduce(term)))
+    }
+
+    /// `sums[k] ← sums[k] + terms[k]`, for reduced values.
+    pub fn add_to(&self, sums: &mut [u64], terms: &[u64]) {
+        let prime = self.prime.modulus();
+        for (sum, &term) in sums.iter_mut().zip(terms) {
+            let (difference, borrows) = sum.overflowing_sub(prime - term);
+            *sum = difference.wrapping_add(if borrows { prime } else { 0 });
+        }
+    }
+
+    /// `Σ a[j]·b[last − j]`, for a few terms.
+    pub fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
+        let prime = u128::from(self.prime.modulus());
+        let (low, high) = a.iter().zip(b.iter().rev()).fold((0, 0), |(low, high), (&x, &y)| {
+            let product = u128::from(x) * u128::from(y);
+            (low + u128::from(product as u64), high + (product >> 64))
+        });
+        let high: u128 = high + (low >> 64);
+        (((if high < prime { high } else { high % prime }) << 64 | u128::from(low as u64)) % prime) as u64
+    }
+
+    pub fn in_mode(&mut self, mode: Mode) -> Result<&mut Convolver<u64>> {
+        if self.convolver.is_none() || mode != self.mode {
+            let convolver = self.convolver.take().map_or_else(|| (self.modulo)(self.prime.modulus()), Ok)?;
+            (self.convolver, self.mode) = (Some(convolver.with_mode(mode)), mode);
+        }
+        Ok(self.convolver.as_mut().expect("it was just put there"))
+    }
+
+    /// Some of the terms of `a·b`.
+    pub fn window(&mut self, a: &[u64], b: &[u64], window: Range<usize>) -> Result<Vec<u64>> {
+        let mut out = filled(window.len(), 0)?;
+        let len = window.end.min((a.len() + b.len()).saturating_sub(1)).saturating_sub(window.start);
+        if len > 0 && !a.is_empty() && !b.is_empty() {
+            self.in_mode(Mode::Window { start: window.start, len })?.convolve_into(a, b, &mut out[..len])?;
+        }
+        Ok(out)
+    }
+
+    /// The least length from `len` on that a cyclic product has without padding.
+    pub fn period(&self, len: usize) -> usize {
+        let has_long_leaves = matches!(self.prime.modulus().ilog2(), ..30 | 32..50);
+        let steps = if has_long_leaves && len > 1024 { 8 } else { 4 };
+        len.next_multiple_of(len.next_power_of_two().div_ceil(steps))
+    }
+
+    /// Transforms a factor once, for products that may wrap round after `len` terms.
+    pub fn keep(&mut self, factor: &[u64], len: usize) -> Result<()> {
+        let (period, convolver) = (self.period(len), self.kept.take().map(Kernel::into_convolver));
+        let convolver = convolver.map_or_else(|| (self.modulo)(self.prime.modulus()), Ok)?;
+        if self.product.capacity() < period {
+            self.product = filled(period, 0)?;
+        }
+        self.product.resize(period, 0);
+        self.kept = Some(convolver.with_mode(Mode::Cyclic(period)).into_kernel(factor)?);
+        Ok(())
+    }
+
+    /// Some of the terms of `a` times that factor. `a` is not empty.
+    pub fn times_kept(&mut self, a: &[u64], window: Range<usize>) -> Result<&[u64]> {
+        self.kept.as_mut().expect("a factor is kept first").convolve_into(a, &mut self.product)?;
+        Ok(&self.product[window])
+    }
+}

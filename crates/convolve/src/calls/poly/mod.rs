@@ -1,0 +1,37 @@
+//! Polynomials and power series modulo any prime below 2⁶⁴.
+//!
+//! ```
+//! use convolve::poly::{evaluate_mod, horner, interpolate_mod, inverse_mod};
+//!
+//! assert_eq!(horner(&[1, 2, 3], 10), 321);
+//! assert_eq!(evaluate_mod(&[1, 2, 3], &[0, 1, 10], 101)?, [1, 6, 18]);
+//! assert_eq!(interpolate_mod(&[0, 1, 10], &[1, 6, 18], 101)?, [1, 2, 3]);
+//! // 1/(1 − x − x²) counts as Fibonacci did.
+//! assert_eq!(inverse_mod(&[1, 100, 100], 6, 101)?, [1, 1, 2, 3, 5, 8]);
+//! # Ok::<(), convolve::Error>(())
+//! ```
+//!
+//! Index 0 is the constant term, and inputs need not be reduced. A series is zero past its
+//! last term, and a call on one gives the first `len` terms of the result, in time `n log n`.
+//! Every call with a prime can fail with [`NotPrime`](crate::Error::NotPrime) or
+//! [`OutOfMemory`](crate::Error::OutOfMemory), and [keeps its tables](crate::CACHE_LIMIT_BYTES).
+
+mod field;
+mod points;
+mod products;
+mod series;
+mod square_root;
+
+use std::ops::Mul;
+
+use num_traits::Zero;
+
+pub use self::points::{evaluate_mod, interpolate_mod};
+pub use self::products::{divide_mod, product_mod};
+pub use self::series::{exp_mod, inverse_mod, log_mod, power_mod};
+pub use self::square_root::sqrt_mod;
+
+/// The value of a polynomial at `x`, by Horner's rule, in the arithmetic of `T`'s own operators.
+pub fn horner<T: Clone + Zero + Mul<Output = T>>(coefficients: &[T], x: T) -> T {
+    coefficients.iter().rev().fold(T::zero(), |value, coefficient| value * x.clone() + coefficient.clone())
+}

@@ -1,0 +1,183 @@
+//! Evaluation and interpolation, on the tree of the products of `1 − xᵢ·x`.
+
+use transform_core::backend::check_len;
+
+use super::field::{Polynomials, term};
+use crate::memory::{allocate, collected, filled};
+use crate::{Error, Mode, Result, RootOfUnity};
+
+/// Up to this many terms or points, Horner's rule is fastest.
+const FEW: usize = 16;
+
+/// From this many points in a node, its two products share a transform.
+const SHARED_POINTS: usize = 128;
+
+/// The values of a polynomial at any points, in time `n log² n`. The [module](super) has an example.
+#[cfg_attr(not(debug_assertions), inline)]
+pub fn evaluate_mod(coefficients: &[u64], points: &[u64], prime: u64) -> Result<Vec<u64>> {
+    Polynomials::with(prime, |field| {
+        let (prime, mut values) = (field.prime, allocate(points.len())?);
+        if coefficients.len().min(points.len()) <= FEW {
+            let horner = |&x| coefficients.iter().rfold(0, |value, &term| prime.add(prime.mul(value, x), term));
+            values.extend(points.iter().map(horner));
+            return Ok(values);
+        }
+        for points in points.chunks(coefficients.len().next_power_of_two()) {
+            let tree = field.tree(points)?;
+            values.extend(field.evaluate(coefficients, &tree)?);
+        }
+        Ok(values)
+    })
+}
+
+/// The polynomial of `points.len()` coefficients that has these values at these
+/// points, in time `n log² n`. The [module](super) has an example.
+///
+/// # Errors
+///
+/// [`Error::RepeatedPoint`] or [`Error::LengthMismatch`].
+#[cfg_attr(not(debug_assertions), inline)]
+pub fn interpolate_mod(points: &[u64], values: &[u64], prime: u64) -> Result<Vec<u64>> {
+    Polynomials::with(prime, |field| {
+        check_len(points.len(), values.len())?;
+        if points.is_empty() { Ok(Vec::new()) } else { field.interpolate(points, values) }
+    })
+}
+
+/// Level `k` has the product for each `2ᵏ` points, without its constant term 1. So it is as long as the points.
+struct Tree {
+    levels: Vec<Vec<u64>>,
+}
+
+impl Tree {
+    /// The product for all the points.
+    fn root(&self) -> Result<Vec<u64>> {
+        let top = &self.levels[self.levels.len() - 1];
+        collected((0..top.len() + 1).map(|k| if k == 0 { 1 } else { top[k - 1] }))
+    }
+
+    /// Each level but the root, with the number of points in its nodes.
+    fn below_root(&self) -> impl DoubleEndedIterator<Item = (&[u64], usize)> {
+        self.levels[..self.levels.len() - 1].iter().enumerate().map(|(k, level)| (&level[..], 1 << k))
+    }
+}
+
+/// The nodes of a level two by two, each pair with its share of `terms`. A last node with no partner is left out.
+fn pairs<'a>(
+    level: &'a [u64],
+    width: usize,
+    terms: &'a mut [u64],
+) -> impl Iterator<Item = ([&'a [u64]; 2], &'a mut [u64])> {
+    let nodes = level.chunks(2 * width).take_while(move |pair| pair.len() > width);
+    nodes.map(move |pair| pair.split_at(width).into()).zip(terms.chunks_mut(2 * width))
+}
+
+impl Polynomials {
+    /// `sums ← sums + x·a·b`
+    fn add_shifted_product(&mut self, sums: &mut [u64], [a, b]: [&[u64]; 2], scratch: &mut [u64]) -> Result<()> {
+        let product = &mut scratch[..sums.len() - 1];
+        self.in_mode(Mode::Full)?.convolve_into(a, b, product)?;
+        self.add_to(&mut sums[1..], product);
+        Ok(())
+    }
+
+    /// Replaces two series that lie side by side by their sum.
+    fn add_halves(&self, terms: &mut [u64], width: usize) {
+        let (low, high) = terms.split_at_mut(width);
+        self.add_to(low, high);
+        high.fill(0);
+    }
+
+    /// `(1 + x·A)(1 + x·B) = 1 + x·(A + B + x·A·B)`
+    fn tree(&mut self, points: &[u64]) -> Result<Tree> {
+        let mut levels = vec![collected(points.iter().map(|&point| self.prime.sub(0, point)))?];
+        let mut scratch = filled(points.len(), 0)?;
+        for k in 0..points.len().next_power_of_two().ilog2() as usize {
+            let mut next = collected(levels[k].iter().copied())?;
+            for (nodes, parent) in pairs(&levels[k], 1 << k, &mut next) {
+                self.add_halves(parent, 1 << k);
+                self.add_shifted_product(parent, nodes, &mut scratch)?;
+            }
+            levels.push(next);
+        }
+        Ok(Tree { levels })
+    }
+
+    /// With `r` the reverse of a polynomial of `n` terms, its value at `xᵢ` is term
+    /// `n − 1` of `r/(1 − xᵢ·x)`. So divide by the whole product once, and multiply
+    /// the other points' factors back in on the way down the tree, keeping the last terms.
+    fn evaluate(&mut self, coefficients: &[u64], tree: &Tree) -> Result<Vec<u64>> {
+        let (points, len) = (tree.levels[0].len(), coefficients.len().max(tree.levels[0].len()));
+        let reversed = collected((0..len).rev().map(|k| term(coefficients, k)))?;
+        let mut values = self.quotient(&reversed, &tree.root()?, len)?;
+        values.drain(..len - points);
+        let (mut children, mut scratch) = (filled(points, 0)?, filled(2 * SHARED_POINTS, 0)?);
+        for (level, width) in tree.below_root().rev() {
+            for ([low, high], terms) in pairs(level, width, &mut values) {
+                let count = terms.len();
+                if count >= SHARED_POINTS {
+                    self.keep(terms, count)?;
+                }
+                let (for_low, for_high) = children[..count].split_at_mut(width);
+                for (child, other) in [(for_low, high), (for_high, low)] {
+                    let middle = other.len() - 1..count - 1;
+                    if count >= SHARED_POINTS {
+                        child.copy_from_slice(self.times_kept(other, middle)?);
+                    } else {
+                        let product = &mut scratch[..count + other.len() - 2];
+                        self.in_mode(Mode::Full)?.convolve_into(&terms[..count - 1], other, product)?;
+                        child.copy_from_slice(&product[middle]);
+                    }
+                    self.add_to(child, &terms[other.len()..]);
+                }
+                terms.copy_from_slice(&children[..count]);
+            }
+        }
+        Ok(values)
+    }
+
+    /// Lagrange: with `M` the product of all `x − xᵢ`, the result is `Σ yᵢ/M′(xᵢ) · M/(x − xᵢ)`.
+    fn interpolate(&mut self, points: &[u64], values: &[u64]) -> Result<Vec<u64>> {
+        let tree = self.tree(points)?;
+        let mut vanishing = tree.root()?;
+        vanishing.reverse();
+        let slopes = self.evaluate(&self.derivative(&vanishing)?, &tree)?;
+        let Some(mut sums) = self.ratios(values, &slopes)? else { return Err(self.repeated_point(points, &slopes)) };
+        let (mut children, mut scratch) = (slopes, vanishing);
+        for (level, width) in tree.below_root() {
+            for ([low, high], sums) in pairs(level, width, &mut sums) {
+                let children = &mut children[..sums.len()];
+                children.copy_from_slice(sums);
+                self.add_halves(sums, width);
+                self.add_shifted_product(sums, [&children[..width], high], &mut scratch)?;
+                self.add_shifted_product(sums, [low, &children[width..]], &mut scratch)?;
+            }
+        }
+        sums.reverse();
+        Ok(sums)
+    }
+
+    /// Each `values[i]/divisors[i]`, from one inverse of their product. `None` if a divisor is 0.
+    fn ratios(&self, values: &[u64], divisors: &[u64]) -> Result<Option<Vec<u64>>> {
+        let (prime, mut before) = (self.prime, 1);
+        let mut ratios = collected(values.iter().zip(divisors).map(|(&value, &divisor)| {
+            let numerator = prime.mul(value, before);
+            before = prime.mul(before, divisor);
+            numerator
+        }))?;
+        let Some(mut inverse) = prime.inverse(before) else { return Ok(None) };
+        for (ratio, &divisor) in ratios.iter_mut().zip(divisors).rev() {
+            (*ratio, inverse) = (prime.mul(*ratio, inverse), prime.mul(inverse, divisor));
+        }
+        Ok(Some(ratios))
+    }
+
+    /// Names the least point that is repeated. The slope of `M` is 0 at those alone.
+    fn repeated_point(&self, points: &[u64], slopes: &[u64]) -> Error {
+        let repeated =
+            (0..points.len()).filter(|&index| slopes[index] == 0).map(|index| (self.reduce(points[index]), index));
+        let (point, first) = repeated.clone().min().expect("a slope is 0");
+        let (_, second) = repeated.filter(|&(_, index)| index != first).min().expect("so is its twin's");
+        Error::RepeatedPoint { first, second, point }
+    }
+}

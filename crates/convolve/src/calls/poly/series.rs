@@ -1,0 +1,216 @@
+//! Power series, by Newton's method: each step doubles the terms that are known.
+
+use transform_core::backend::power;
+
+use super::field::{Polynomials, head, term};
+use crate::memory::{allocate, collected, filled};
+use crate::{Error, Result, RootOfUnity};
+
+/// A quotient by a short series is found in blocks of this many terms.
+const LEAST_BLOCK: usize = 512;
+
+/// Up to this many terms, they are found one at a time.
+const FEW_TERMS: usize = 32;
+
+/// A logarithm and an exponential take as long as about this many products.
+const LOG_AND_EXP_PRODUCTS: u32 = 5;
+
+/// `1/series`.
+///
+/// ```
+/// assert_eq!(convolve::poly::inverse_mod(&[1, 1], 4, 7)?, [1, 6, 1, 6]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Undefined`] if the constant term is 0.
+#[cfg_attr(not(debug_assertions), inline)]
+pub fn inverse_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
+    Polynomials::with(prime, |field| field.inverse(series, len))
+}
+
+/// The logarithm of a series whose constant term is 1.
+///
+/// ```
+/// // x − x²/2 + x³/3
+/// assert_eq!(convolve::poly::log_mod(&[1, 1], 4, 7)?, [0, 1, 3, 5]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Undefined`] for another constant term, or [`Error::PrimeTooSmall`] if `len` is above the prime.
+#[cfg_attr(not(debug_assertions), inline)]
+pub fn log_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
+    Polynomials::with(prime, |field| match field.reduce(term(series, 0)) {
+        1 => field.log(series, &field.reciprocals(len)?),
+        _ => Err(Error::Undefined { why: "a series has a logarithm only if its constant term is 1" }),
+    })
+}
+
+/// The exponential of a series whose constant term is 0.
+///
+/// ```
+/// // 1 + x + x²/2 + x³/6
+/// assert_eq!(convolve::poly::exp_mod(&[0, 1], 4, 7)?, [1, 1, 4, 6]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Undefined`] for another constant term, or [`Error::PrimeTooSmall`] if `len` is above the prime.
+#[cfg_attr(not(debug_assertions), inline)]
+pub fn exp_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
+    Polynomials::with(prime, |field| match field.reduce(term(series, 0)) {
+        0 => field.exp(series, &field.reciprocals(len)?),
+        _ => Err(Error::Undefined { why: "a series has an exponential only if its constant term is 0" }),
+    })
+}
+
+/// Any power of any series. The power 0 is 1.
+///
+/// If `len` is above the prime, the time also grows with the logarithm of the exponent.
+///
+/// ```
+/// assert_eq!(convolve::poly::power_mod(&[0, 1, 1], 3, 6, 101)?, [0, 0, 0, 1, 3, 3]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+#[cfg_attr(not(debug_assertions), inline)]
+pub fn power_mod(series: &[u64], exponent: u64, len: usize, prime: u64) -> Result<Vec<u64>> {
+    Polynomials::with(prime, |field| {
+        let (mut result, series) = (filled(len, 0)?, if exponent == 0 { &[1] } else { series });
+        let Some(zeros) = series.iter().position(|&term| field.reduce(term) != 0) else { return Ok(result) };
+        let shift = usize::try_from(exponent.saturating_mul(zeros as u64)).unwrap_or(usize::MAX);
+        if let Some(rest @ [_, ..]) = result.get_mut(shift..) {
+            let power = field.power(head(&series[zeros..], rest.len()), exponent.max(1), rest.len())?;
+            rest[..power.len()].copy_from_slice(&power);
+        }
+        Ok(result)
+    })
+}
+
+/// The numbers of terms after each step from 1 to `len`. Each is at most twice the last.
+pub fn steps(len: usize) -> impl Iterator<Item = usize> {
+    (0..usize::BITS - len.saturating_sub(1).leading_zeros()).rev().map(move |halvings| len.div_ceil(1 << halvings))
+}
+
+/// A series with room for `len` terms, of which the first is known.
+pub fn starting_with(first: u64, len: usize) -> Result<Vec<u64>> {
+    let mut series = allocate(len)?;
+    series.extend((len > 0).then_some(first));
+    Ok(series)
+}
+
+impl Polynomials {
+    fn inverse(&mut self, series: &[u64], len: usize) -> Result<Vec<u64>> {
+        let why = "a series whose constant term is 0 has no inverse";
+        let mut inverse = starting_with(self.prime.inverse(term(series, 0)).ok_or(Error::Undefined { why })?, len)?;
+        steps(len).try_for_each(|wanted| self.extend_inverse(series, &mut inverse, wanted))?;
+        Ok(inverse)
+    }
+
+    /// `h ← h − h·(f·h − 1)`. What wraps round lands on terms that are known.
+    pub fn extend_inverse(&mut self, series: &[u64], inverse: &mut Vec<u64>, wanted: usize) -> Result<()> {
+        let (known, prime) = (inverse.len(), self.prime);
+        if wanted <= FEW_TERMS {
+            for k in known..wanted {
+                let excess = self.dot(&head(series, k + 1)[1..], inverse);
+                inverse.push(prime.sub(0, prime.mul(excess, inverse[0])));
+            }
+        } else if wanted > known {
+            self.keep(inverse, wanted)?;
+            inverse.extend(self.times_kept(head(series, wanted), known..wanted)?);
+            let correction = self.times_kept(&inverse[known..], 0..wanted - known)?;
+            inverse[known..].iter_mut().zip(correction).for_each(|(term, &excess)| *term = prime.sub(0, excess));
+        }
+        Ok(())
+    }
+
+    /// Long division, whose digits are blocks of terms. So it inverts half of the divisor at most.
+    pub fn quotient(&mut self, dividend: &[u64], divisor: &[u64], len: usize) -> Result<Vec<u64>> {
+        // A few terms left over are cheaper than longer transforms for all.
+        let half = if len > LEAST_BLOCK { self.period(len - FEW_TERMS).min(len + 1) / 2 } else { len.div_ceil(2) };
+        let block = half.min(divisor.len().next_power_of_two().max(LEAST_BLOCK));
+        let (inverse, mut quotient) = (self.inverse(divisor, block.max(1))?, allocate(len)?);
+        self.keep(&inverse, 2 * inverse.len())?;
+        while quotient.len() < len {
+            let next = quotient.len()..len.min(quotient.len() + block);
+            let mut rest = self.window(divisor, &quotient, next.clone())?;
+            rest.iter_mut().zip(next).for_each(|(rest, index)| *rest = self.prime.sub(term(dividend, index), *rest));
+            match rest.len() {
+                len @ ..=FEW_TERMS => quotient.extend(self.window(&rest, &inverse, 0..len)?),
+                len => quotient.extend(self.times_kept(&rest, 0..len)?),
+            }
+        }
+        Ok(quotient)
+    }
+
+    /// `1/k` for each `k` below `len`, and 0 for 0.
+    fn reciprocals(&self, len: usize) -> Result<Vec<u64>> {
+        let prime = self.prime.modulus();
+        if len as u64 > prime {
+            return Err(Error::PrimeTooSmall { prime, len });
+        }
+        let mut reciprocals = allocate(len)?;
+        for k in 0..len as u64 {
+            // p = q·k + r, so 1/k = −q/r.
+            reciprocals.push(if k < 2 {
+                k
+            } else {
+                self.prime.mul(prime - prime / k, reciprocals[(prime % k) as usize])
+            });
+        }
+        Ok(reciprocals)
+    }
+
+    pub fn derivative(&self, series: &[u64]) -> Result<Vec<u64>> {
+        collected((1..series.len()).map(|k| self.prime.mul(series[k], k as u64)))
+    }
+
+    /// `∫ f′/f`, to as many terms as there are reciprocals.
+    fn log(&mut self, series: &[u64], reciprocals: &[u64]) -> Result<Vec<u64>> {
+        let (len, derivative) = (reciprocals.len(), self.derivative(head(series, reciprocals.len()))?);
+        let ratio = self.quotient(&derivative, series, len.saturating_sub(1))?;
+        collected((0..len).map(|k| if k == 0 { 0 } else { self.prime.mul(ratio[k - 1], reciprocals[k]) }))
+    }
+
+    /// `g ← g + g·∫ (g·f′ − g′)/g`, while `1/g` follows a step behind.
+    fn exp(&mut self, series: &[u64], reciprocals: &[u64]) -> Result<Vec<u64>> {
+        let (len, mut derivative) = (reciprocals.len(), self.derivative(head(series, reciprocals.len()))?);
+        if derivative.is_empty() {
+            derivative.push(0);
+        }
+        let (mut result, mut inverse) = (starting_with(1, len)?, starting_with(1, len.div_ceil(2))?);
+        for wanted in steps(len) {
+            let known = result.len();
+            self.extend_inverse(&result, &mut inverse, known)?;
+            self.keep(&result, wanted)?;
+            result.extend(self.times_kept(head(&derivative, wanted - 1), known - 1..wanted - 1)?);
+            let mut integral = self.window(&result[known..], &inverse, 0..wanted - known)?;
+            integral.iter_mut().zip(&reciprocals[known..]).for_each(|(term, &by)| *term = self.prime.mul(*term, by));
+            result[known..].copy_from_slice(self.times_kept(&integral, 0..wanted - known)?);
+        }
+        Ok(result)
+    }
+
+    /// At most `len` terms of a positive power, for a constant term that is not 0.
+    fn power(&mut self, series: &[u64], exponent: u64, len: usize) -> Result<Vec<u64>> {
+        let (prime, products) = (self.prime, exponent.ilog2() + exponent.count_ones() - 1);
+        let stays_short = exponent.saturating_mul(series.len() as u64 - 1) < len as u64;
+        if products <= LOG_AND_EXP_PRODUCTS || stays_short || len as u64 > prime.modulus() {
+            let mut product = |a: &[u64], b: &[u64]| self.window(a, b, 0..len.min(a.len() + b.len() - 1));
+            return (0..=exponent.ilog2()).rev().try_fold(vec![1], |result, bit| {
+                let square = product(&result, &result)?;
+                if exponent >> bit & 1 == 1 { product(&square, series) } else { Ok(square) }
+            });
+        }
+        // The logarithm does not see a constant factor.
+        let (reciprocals, scale) = (self.reciprocals(len)?, power(&prime, series[0], exponent));
+        let (mut log, exponent) = (self.log(series, &reciprocals)?, self.reduce(exponent));
+        log.iter_mut().for_each(|term| *term = prime.mul(*term, exponent));
+        let mut result = self.exp(&log, &reciprocals)?;
+        result.iter_mut().for_each(|term| *term = prime.mul(*term, scale));
+        Ok(result)
+    }
+}

@@ -1,0 +1,79 @@
+//! The square root of a series.
+
+use transform_core::backend::power;
+
+use super::field::{Polynomials, head, term};
+use super::series::{starting_with, steps};
+use crate::memory::{collected, filled};
+use crate::{Error, Mode, Prime, Result, RootOfUnity};
+
+/// A series whose square has the same first `len` terms as `series`.
+///
+/// Of the two signs, it takes the one whose lowest term is at most half the prime.
+///
+/// ```
+/// assert_eq!(convolve::poly::sqrt_mod(&[0, 0, 9, 6, 1], 5, 101)?, [0, 3, 1, 0, 0]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Undefined`] if there is none.
+#[cfg_attr(not(debug_assertions), inline)]
+pub fn sqrt_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
+    Polynomials::with(prime, |field| field.sqrt(head(series, len), len))
+}
+
+/// The lesser square root of a residue that is not 0, by the method of Tonelli and Shanks.
+fn residue_sqrt(prime: &Prime<u64>, square: u64) -> Option<u64> {
+    let (p, twos) = (prime.modulus(), prime.two_adicity());
+    // Always root² = square·excess, and each turn halves the greatest order that the excess can have.
+    let (mut root, mut excess) = (power(prime, square, (p >> twos).div_ceil(2)), power(prime, square, p >> twos));
+    for log_order in (1..twos).rev() {
+        if excess != 1 && power(prime, excess, 1 << (log_order - 1)) != 1 {
+            let factor = prime.root_of_log_order(log_order + 1);
+            (root, excess) = (prime.mul(root, factor), prime.mul(excess, prime.mul(factor, factor)));
+        }
+    }
+    (excess == 1).then_some(root.min(p - root))
+}
+
+impl Polynomials {
+    fn sqrt(&mut self, series: &[u64], len: usize) -> Result<Vec<u64>> {
+        if self.prime.modulus() == 2 {
+            // g(x)² = g(x²)
+            return match series.iter().skip(1).step_by(2).all(|term| term % 2 == 0) {
+                true => collected((0..len).map(|k| term(series, 2 * k) % 2)),
+                false => Err(Error::Undefined { why: "modulo 2, a series with a term of odd degree is not a square" }),
+            };
+        }
+        let mut result = filled(len, 0)?;
+        let Some(zeros) = series.iter().position(|&term| self.reduce(term) != 0) else { return Ok(result) };
+        if zeros % 2 == 1 {
+            return Err(Error::Undefined { why: "a series whose lowest term has odd degree is not a square" });
+        }
+        let why = "the lowest term of the series is not a square modulo the prime";
+        let first = residue_sqrt(&self.prime, series[zeros]).ok_or(Error::Undefined { why })?;
+        result[zeros / 2..].copy_from_slice(&self.sqrt_from(first, &series[zeros..], len - zeros / 2)?);
+        Ok(result)
+    }
+
+    /// `g ← g + (f − g²)/2g`. The square wraps round on to terms that are those of `f`.
+    fn sqrt_from(&mut self, first: u64, series: &[u64], len: usize) -> Result<Vec<u64>> {
+        let (prime, mut root) = (self.prime, starting_with(first, len)?);
+        let mut inverse = starting_with(prime.inverse(first).expect("it is not 0"), len.div_ceil(2))?;
+        for wanted in steps(len) {
+            let (known, period) = (root.len(), self.period(root.len()));
+            self.extend_inverse(&root, &mut inverse, known)?;
+            let square = self.in_mode(Mode::Cyclic(period))?.convolve(&root, &root)?;
+            root.extend((known..wanted).map(|k| {
+                let square = k.checked_sub(period).map_or_else(|| square[k], |k| prime.sub(square[k], term(series, k)));
+                let excess = prime.sub(term(series, k), square);
+                excess / 2 + excess % 2 * prime.half()
+            }));
+            let correction = self.window(&root[known..], &inverse, 0..wanted - known)?;
+            root[known..].copy_from_slice(&correction);
+        }
+        Ok(root)
+    }
+}
