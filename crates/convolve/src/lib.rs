@@ -24,7 +24,8 @@
 //! | multiply big integers | [`multiply_limbs`], [`multiply_decimal`] |
 //! | transform at any length | [`Dft`], [`RealDft`], [`Plan`] |
 //! | transform many signals, or along several axes | [`Batch`], [`Scratch`] |
-//! | evaluate and interpolate | [`poly`] |
+//! | transform modulo `xⁿ + 1` or on a coset | [`Node`], [`Extension`] |
+//! | divide, evaluate and interpolate; work with power series | [`poly`] |
 //!
 //! # Features
 //!
@@ -52,4 +53,6 @@ pub use fft_complex::{Complex, Float, UnitRoots};
 pub use job::explanation::{Algorithm, Backend, Explanation};
 pub use job::options::{Boundary, Method, Mode};
 pub use ntt_mod::{Field, Mod998244353, ModInt, Prime, Word, is_prime, primes};
-pub use transform_core::{Batch, Error, Plan, Result, RootOfUnity, Scratch, SimdLevel, bit_reverse, check_laws};
+pub use transform_core::{
+    Batch, Error, Extension, Node, Plan, Result, RootOfUnity, Scratch, SimdLevel, bit_reverse, check_laws,
+};

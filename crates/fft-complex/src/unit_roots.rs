@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use num_complex::Complex;
-use transform_core::backend::{BitProducts, Lines, Multiplier, Transformer, root_powers};
+use transform_core::backend::{BitProducts, Lines, Transformer, root_powers};
 use transform_core::{Result, RootOfUnity, SimdLevel};
 
 use crate::Float;
@@ -91,15 +91,14 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
     fn root_of_log_order(&self, log_order: u32) -> Complex<F> {
         self.roots.root_of_log_order(log_order).rounded()
     }
+    fn reciprocal(&self, a: Complex<F>) -> Option<Complex<F>> {
+        Some(a.finv()).filter(|inverse| inverse.re.is_finite() && inverse.im.is_finite())
+    }
     fn rounds(&self) -> bool {
         true
     }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
         Some(F::transformer(self.roots, lines, level))
-    }
-
-    fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<Complex<F>>>> {
-        Some(F::complex_multiplier(level))
     }
 }

@@ -1,6 +1,6 @@
 //! [`ModInt`] as a [`RootOfUnity`].
 
-use transform_core::backend::{Direction, Group, Lines, Signals, Transformer, Workspace};
+use transform_core::backend::{AsWords, Direction, Group, Lines, Signals, Subtree, Transformer, Workspace};
 use transform_core::{Result, RootOfUnity, SimdLevel};
 
 use crate::number_theory::least_primitive_root;
@@ -35,6 +35,8 @@ impl<const P: u64> Default for Field<P> {
 
 impl<const P: u64> RootOfUnity for Field<P> {
     type Element = ModInt<P>;
+    const AS_WORDS: Option<AsWords<ModInt<P>>> =
+        Some(AsWords { modulus: P, encode: ModInt::value, decode: ModInt::new });
 
     fn zero(&self) -> ModInt<P> {
         ModInt::new(0)
@@ -60,9 +62,23 @@ impl<const P: u64> RootOfUnity for Field<P> {
     fn root(&self) -> ModInt<P> {
         ModInt::new(self.0.root())
     }
+    fn reciprocal(&self, a: ModInt<P>) -> Option<ModInt<P>> {
+        a.inverse()
+    }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<ModInt<P>>>>> {
         Some(self.0.transformer(lines, level)?.map(|words| Box::new(OnWords(words)) as _))
+    }
+
+    fn subtree_transformer(
+        &self,
+        subtree: &Subtree<ModInt<P>>,
+        level: SimdLevel,
+    ) -> Option<Result<Box<dyn Transformer<ModInt<P>>>>> {
+        let Subtree { lines, leaf, start, ref shifts } = *subtree;
+        let subtree =
+            Subtree { lines, leaf, start, shifts: shifts.each_ref().map(|shifts| ModInt::as_words(shifts).into()) };
+        Some(self.0.subtree_transformer(&subtree, level)?.map(|words| Box::new(OnWords(words)) as _))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use transform_core::backend::{Lines, Multiplier, Transformer};
+use transform_core::backend::{Lines, Subtree, Transformer};
 use transform_core::{Error, Result, RootOfUnity, SimdLevel};
 
 use crate::Word;
@@ -131,6 +131,9 @@ impl<W: Word> RootOfUnity for Prime<W> {
     fn root(&self) -> W {
         W::truncate(pow_mod(self.generator, self.order >> self.two_adicity(), self.modulus))
     }
+    fn reciprocal(&self, a: W) -> Option<W> {
+        self.inverse(a)
+    }
     fn power_of_root_of_order(&self, order: u64, exponent: u64) -> Option<W> {
         self.root_of_order(order).ok().map(|root| W::truncate(pow_mod(root.into(), exponent, self.modulus)))
     }
@@ -142,7 +145,7 @@ impl<W: Word> RootOfUnity for Prime<W> {
         W::transformer(self, lines, level)
     }
 
-    fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<W>>> {
-        W::multiplier(self, level)
+    fn subtree_transformer(&self, subtree: &Subtree<W>, level: SimdLevel) -> Option<Result<Box<dyn Transformer<W>>>> {
+        W::subtree_transformer(self, subtree, level)
     }
 }

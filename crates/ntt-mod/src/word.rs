@@ -1,7 +1,7 @@
 //! The two word sizes, and the choice of arithmetic for a prime in each.
 
 use bytemuck::Pod;
-use transform_core::backend::{self, Lines, Multiplier, Transformer};
+use transform_core::backend::{self, Lines, Multiplier, Subtree, Transformer};
 #[cfg(target_arch = "aarch64")]
 use transform_core::simd::Neon;
 #[cfg(target_arch = "x86_64")]
@@ -40,6 +40,12 @@ pub trait Backends: Sized {
     fn truncate(x: u64) -> Self;
     #[doc(hidden)]
     fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>>;
+    #[doc(hidden)]
+    fn subtree_transformer(
+        prime: &Prime<Self>,
+        subtree: &Subtree<Self>,
+        level: SimdLevel,
+    ) -> Option<Result<Box<dyn Transformer<Self>>>>;
     #[doc(hidden)]
     fn common_multiplier(prime: &Prime<Self>, level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>>;
     #[doc(hidden)]
@@ -139,6 +145,13 @@ macro_rules! word {
                 let _level = lines.best_level(level, size_of::<Self>());
                 with_common_lanes!($word, prime, _level, ring => backend::transformer(ring, lines))
                     .or_else(|| with_other_lanes!($word, prime, _level, ring => backend::transformer(ring, lines)))
+            }
+
+            #[inline]
+            fn subtree_transformer(prime: &Prime<Self>, subtree: &Subtree<Self>, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>> {
+                let _level = subtree.best_level(level, size_of::<Self>());
+                with_common_lanes!($word, prime, _level, ring => backend::subtree_transformer(ring, subtree))
+                    .or_else(|| with_other_lanes!($word, prime, _level, ring => backend::subtree_transformer(ring, subtree)))
             }
 
             fn common_multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>> {

@@ -57,6 +57,8 @@ mod ring;
 
 pub use error::{Error, Result};
 pub use jobs::batch::Batch;
+pub use jobs::extension::Extension;
+pub use jobs::node::Node;
 pub use jobs::plan::{Plan, bit_reverse};
 pub use jobs::scratch::Scratch;
 #[doc(hidden)]

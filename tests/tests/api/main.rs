@@ -12,6 +12,7 @@ mod integers;
 mod known_faults;
 mod modes;
 mod modular;
+mod nodes;
 mod polynomials;
 mod primes;
 mod rings;

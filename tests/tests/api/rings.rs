@@ -1,7 +1,9 @@
 //! Rings from outside the library.
 
-use convolve::{Algorithm, Convolver, Error, Field, Method, ModInt, Prime, RootOfUnity, check_laws};
-use convolve_tests::inputs::{residues, rng, trapezoid};
+use convolve::{
+    Algorithm, Batch, Convolver, Error, Field, Method, ModInt, Plan, Prime, RootOfUnity, SimdLevel, check_laws,
+};
+use convolve_tests::inputs::{narrowed, residues, rng, trapezoid};
 use convolve_tests::textbook::schoolbook_mod;
 use proptest::prelude::*;
 
@@ -135,4 +137,108 @@ fn a_prime_with_few_roots_takes_the_routes_of_its_modulus() {
     let mut ring = Convolver::with_ring(Prime::<u64>::new(1_000_000_007).unwrap());
     assert_eq!(ring.convolve(&a, &b).unwrap(), schoolbook_mod(&a, &b, 1_000_000_007));
     assert!(ring.explain(&a, &b).unwrap().transform_len >= Some(1024));
+}
+
+#[test]
+fn so_does_a_field() {
+    let [a, b] = [1, 2].map(|seed| residues(&mut rng(seed), 2000, 1_000_000_007));
+    let ([x, y], mut ring) =
+        ([&a, &b].map(|terms| mapped(terms, ModInt::new)), Convolver::with_ring(Field::<1_000_000_007>::new()));
+    assert_eq!(mapped(&ring.convolve(&x, &y).unwrap(), ModInt::value), schoolbook_mod(&a, &b, 1_000_000_007));
+    assert!(ring.explain(&x, &y).unwrap().transform_len >= Some(1024));
+}
+
+/// A ring whose elements go in vectors, with Shoup's products, and as few roots as it is told.
+#[derive(Clone, Copy)]
+pub struct Narrow(Integers);
+
+impl Narrow {
+    pub const MODULUS: u64 = 12_289;
+
+    pub fn with_roots(two_adicity: u32) -> Self {
+        let root = (two_adicity..12).fold(1331, |root, _| root * root % Self::MODULUS);
+        Self(Integers { modulus: Self::MODULUS, root, two_adicity })
+    }
+}
+
+impl RootOfUnity for Narrow {
+    type Element = u32;
+    const VECTORIZES: bool = true;
+    fn zero(&self) -> u32 {
+        0
+    }
+    fn one(&self) -> u32 {
+        1
+    }
+    fn half(&self) -> u32 {
+        self.0.half() as u32
+    }
+    fn add(&self, a: u32, b: u32) -> u32 {
+        a.wrapping_add(b).min(a.wrapping_add(b).wrapping_sub(Self::MODULUS as u32))
+    }
+    fn sub(&self, a: u32, b: u32) -> u32 {
+        self.add(a, (Self::MODULUS as u32).wrapping_sub(b))
+    }
+    fn mul(&self, a: u32, b: u32) -> u32 {
+        a.wrapping_mul(b) % Self::MODULUS as u32
+    }
+    fn two_adicity(&self) -> u32 {
+        self.0.two_adicity
+    }
+    fn root(&self) -> u32 {
+        self.0.root as u32
+    }
+    fn reciprocal(&self, a: u32) -> Option<u32> {
+        (1..Self::MODULUS as u32).find(|&b| self.mul(a, b) == 1)
+    }
+    fn prepare_twiddle(&self, w: u32) -> u32 {
+        (w << 16) / Self::MODULUS as u32
+    }
+    fn mul_prepared(&self, a: u32, w: u32, quotient: u32) -> u32 {
+        self.add(a.wrapping_mul(w).wrapping_sub((a.wrapping_mul(quotient) >> 16).wrapping_mul(Self::MODULUS as u32)), 0)
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn a_narrow_ring_with_any_number_of_roots(roots in 1..=12_u32, n in length(2500), m in length(900), mode in mode(), seed: u64) {
+        let (mut rng, modulus) = (rng(seed), Narrow::MODULUS);
+        let (a, b) = (residues(&mut rng, n, modulus.into()), residues(&mut rng, m, modulus.into()));
+        let full = mapped(&schoolbook_mod(&a, &b, modulus.into()), i128::from);
+        let expected = mapped(&in_mode(&full, n, m, mode), |x| x.rem_euclid(modulus.into()) as u32);
+        for mut convolver in every_way(|| Convolver::with_ring(Narrow::with_roots(roots)).with_mode(mode)) {
+            assert_eq!(convolver.convolve(&narrowed(&a), &narrowed(&b)).unwrap(), expected);
+        }
+    }
+}
+
+#[test]
+fn a_narrow_ring_has_the_transforms_of_its_prime() {
+    let (ring, prime) = (Narrow::with_roots(12), Prime::<u32>::with_root(Narrow::MODULUS, 1331, 1 << 12).unwrap());
+    assert_eq!(check_laws(&ring, &[5, 77, 12_288]), Ok(()));
+    for (shape, level) in [[4096, 1], [128, 3], [16, 21], [8, 1]]
+        .into_iter()
+        .flat_map(|shape| SimdLevel::available().map(move |level| (shape, level)))
+    {
+        let batch = Batch::new(&shape, &[0]).unwrap().with_simd(level);
+        let [mut found, mut expected] =
+            [(); 2].map(|()| narrowed(&residues(&mut rng(1), shape[0] * shape[1], Narrow::MODULUS.into())));
+        Plan::batched(ring, &batch).unwrap().forward(&mut found).unwrap();
+        Plan::batched(prime, &batch).unwrap().forward(&mut expected).unwrap();
+        assert_eq!(found, expected);
+    }
+}
+
+#[test]
+fn far_past_the_roots_on_any_number_of_threads() {
+    let ones = vec![1; 40_000];
+    for (roots, threads) in [(5, 1), (8, 2)] {
+        let product =
+            Convolver::with_ring(Narrow::with_roots(roots)).with_threads(threads).convolve(&ones, &ones[..30_000]);
+        assert!(
+            product.unwrap().into_iter().eq(trapezoid(40_000, 30_000).map(|count| (count % Narrow::MODULUS) as u32))
+        );
+    }
 }

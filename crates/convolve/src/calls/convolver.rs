@@ -6,8 +6,7 @@ use super::options::Options;
 #[cfg(doc)]
 use crate::Error;
 use crate::algorithms::direct::has_short;
-use crate::elements::known_ring;
-use crate::elements::ring::OverRing;
+use crate::elements::ring::{OverRing, known};
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
 use crate::memory::{collected, filled, make_room};
@@ -16,7 +15,7 @@ use crate::{Boundary, Element, Explanation, Method, Mode, Modular, Result, RootO
 /// Convolves, and keeps its tables and scratch for the next call.
 ///
 /// On one thread, [`convolve_into`](Self::convolve_into) allocates nothing for a job like one
-/// that it has done: the same lengths, integers no larger, and not a product after a square.
+/// that it has done: the same lengths, integers of the same sizes, and not a product after a square.
 /// All its memory goes when it is dropped.
 ///
 /// ```
@@ -89,7 +88,7 @@ impl<T: Copy + Send + Sync + 'static> Convolver<T> {
     /// ```
     pub fn with_ring(ring: impl RootOfUnity<Element = T>) -> Self {
         let level = SimdLevel::detect();
-        Self::with_strategy(known_ring::strategy(&ring, level).unwrap_or_else(|| Box::new(OverRing::new(ring, level))))
+        Self::with_strategy(known::strategy(&ring, level).unwrap_or_else(|| Box::new(OverRing::new(ring, level))))
     }
 }
 

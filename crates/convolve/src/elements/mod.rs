@@ -5,7 +5,6 @@ mod bigint;
 mod converted;
 mod float;
 pub mod integer;
-pub mod known_ring;
 mod kronecker;
 mod newtype;
 pub mod ring;

@@ -1,6 +1,7 @@
 //! Whole transforms.
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::any::Any;
 
 use crate::machine::signals::Signals;
@@ -114,6 +115,35 @@ pub trait Transformer<E>: Send + Sync {
         values.copy_from_slice(source);
         self.transform_one(values, Direction::Forward(Order::Natural), workspace)
     }
-    /// `a[k] ← a[k]·b[k]`, for slices of any one length.
+    /// `a[k] ← a[k]·b[k]`, for slices of any one length; or the same leaf by leaf, for whole signals.
     fn multiply_pointwise(&self, a: &mut [E], b: &[E]);
+}
+
+/// The longest leaf at which a transform can stop.
+pub const LONGEST_PLANNED_LEAF: usize = 4;
+
+/// Transforms that start at any node of the tree, and may stop at leaves.
+pub struct Subtree<E> {
+    /// Their signals, whose length is `leaf` times a power of two.
+    pub lines: Lines,
+    /// The length of the residues where they stop. If it is not 1, signals are contiguous and have two at least.
+    pub leaf: usize,
+    /// The block where they start.
+    pub start: usize,
+    /// On a coset, a factor for the twiddles of each layer, and their inverses. Otherwise none.
+    pub shifts: [Vec<E>; 2],
+}
+
+impl<E> Subtree<E> {
+    /// Whether vectors of this width can have a lane for each signal, or for each of some residues of one.
+    pub(crate) fn fits(&self, width: usize) -> bool {
+        let Lines { len, stride, .. } = self.lines;
+        stride >= width || (len.is_multiple_of(width * width) && len / self.leaf >= 2 * width)
+    }
+
+    /// The best level up to `limit`, in numbers of `scalar_bytes` bytes.
+    pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {
+        let suits = |level: &SimdLevel| *level as u8 <= limit as u8 && self.fits(level.lanes(scalar_bytes));
+        SimdLevel::available().find(suits).unwrap_or(SimdLevel::Portable)
+    }
 }

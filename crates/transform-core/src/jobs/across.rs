@@ -28,6 +28,12 @@ pub(super) struct Across<L: Lanes> {
     strip_width: usize,
 }
 
+/// The most vectors in a row of a strip of `columns` columns.
+pub(super) fn strip_width<L: Lanes>(len: usize, columns: usize) -> usize {
+    let row_bytes = (LARGEST_STRIP_BYTES / len).clamp(LEAST_ROW_BYTES, ROW_BYTES).max(STRIP_BYTES / len);
+    (row_bytes / size_of::<L::Vector>().max(1)).max(2).min(columns.div_ceil(L::WIDTH))
+}
+
 impl<L: Lanes> Across<L> {
     pub fn new(ring: L, Lines { len, stride, count }: Lines) -> Result<Self> {
         let strip_width = match stride {
@@ -35,10 +41,7 @@ impl<L: Lanes> Across<L> {
                 let vectors = SMALL_STRIP_BYTES / len / size_of::<L::Vector>().max(1);
                 vectors.min(count / L::WIDTH).max(1).next_multiple_of(vectors_in_square::<L>(len).unwrap_or(1))
             }
-            _ => {
-                let row_bytes = (LARGEST_STRIP_BYTES / len).clamp(LEAST_ROW_BYTES, ROW_BYTES).max(STRIP_BYTES / len);
-                (row_bytes / size_of::<L::Vector>().max(1)).max(2).min(stride.div_ceil(L::WIDTH))
-            }
+            _ => strip_width::<L>(len, stride),
         };
         let scale = ring.twiddle(reciprocal(ring.exact(), len)?);
         Ok(Self { network: Columns::new(&ring, len)?, scale, strip_width, ring })

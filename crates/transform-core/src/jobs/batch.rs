@@ -113,6 +113,15 @@ impl Batch {
         Lines { len: self.shape[axis], stride, count: outer * stride }
     }
 
+    /// The signals along the only axis, and the batch with that axis `factor` times as long.
+    pub(super) fn lengthened(&self, factor: usize) -> Result<(Lines, Self)> {
+        let [axis] = self.axes[..] else { return Err(Error::Unsupported { what: "an extension along several axes" }) };
+        count_elements(self.shape.iter().copied().chain([factor]))?;
+        let mut longer = self.clone();
+        longer.shape[axis] *= factor;
+        Ok((self.lines(axis), longer))
+    }
+
     /// The signals along the last axis that was named, and the other axes with that one resized.
     #[doc(hidden)]
     pub fn split_last(&self, resize: impl FnOnce(usize) -> usize) -> (Lines, Self) {

@@ -3,7 +3,10 @@
 mod across;
 pub(crate) mod axis;
 pub(crate) mod batch;
+pub(crate) mod extension;
 mod four_step;
+pub(crate) mod from_node;
+pub(crate) mod node;
 pub(crate) mod plan;
 pub(crate) mod product;
 pub(crate) mod scratch;

@@ -1,21 +1,24 @@
 //! Transforms of power-of-two length, for users.
 
+use alloc::boxed::Box;
 use core::fmt;
 
 use super::axis::Axis;
 use super::batch::{Axes, Batch};
+use super::from_node::subtree_transformer;
+use super::node::Node;
 use super::scratch::Scratch;
 use super::transform::transformer;
 use crate::error::check_len;
-use crate::interface::transformer::{Direction, Lines, Order};
+use crate::interface::transformer::{Direction, Lines, Order, Subtree, Transformer};
 use crate::network::transpose::reversed;
-use crate::ring::scalar::Scalar;
+use crate::ring::plain::{ARRAY_WIDTH, scalar, with_arrays};
 use crate::{Error, Result, RootOfUnity, SimdLevel};
 
 /// The tables and scratch for transforms of power-of-two length: of one signal, or of a [`Batch`].
 ///
 /// With `ω` the ring's root of order `n`, the forward transform takes the
-/// coefficients of a polynomial to its values at `ω⁰, ω¹, …, ωⁿ⁻¹`. On one thread,
+/// coefficients of a polynomial to its values at `ω⁰, ω¹, …, ωⁿ⁻¹`, or at the points of another [`Node`]. On one thread,
 /// no call that uses the plan's own scratch allocates. The methods that end in
 /// `_with` use the caller's [`Scratch`] instead, so threads can share a plan.
 /// The [crate page](crate) has an example.
@@ -25,13 +28,28 @@ use crate::{Error, Result, RootOfUnity, SimdLevel};
 pub struct Plan<R: RootOfUnity> {
     axes: Axes<R::Element>,
     scratch: Scratch<R::Element>,
+    /// Whether it stops at leaves of several terms.
+    has_leaves: bool,
 }
 
 /// The transform along one axis: a backend's if the ring has one, else on its plain arithmetic.
 /// The ring must have the roots.
 pub fn plan_axis<R: RootOfUnity>(ring: &R, lines: Lines, level: SimdLevel) -> Result<Axis<R::Element>> {
-    let transformer = ring.transformer(lines, level).unwrap_or_else(|| transformer(Scalar(ring.clone()), lines))?;
+    let cyclic = || Subtree { lines, leaf: 1, start: 0, shifts: Default::default() };
+    let transformer = ring
+        .transformer(lines, level)
+        .or_else(|| on_arrays(ring, &cyclic(), level))
+        .unwrap_or_else(|| transformer(scalar(ring), lines))?;
     Ok(Axis::new(lines, transformer, ring.zero()))
+}
+
+/// The transform on arrays of the ring's elements, if they suit.
+fn on_arrays<R: RootOfUnity>(
+    ring: &R,
+    subtree: &Subtree<R::Element>,
+    level: SimdLevel,
+) -> Option<Result<Box<dyn Transformer<R::Element>>>> {
+    subtree.fits(ARRAY_WIDTH).then(|| with_arrays!(ring: R, level, lanes => subtree_transformer(lanes, subtree)))?
 }
 
 impl<R: RootOfUnity> Plan<R> {
@@ -62,7 +80,37 @@ impl<R: RootOfUnity> Plan<R> {
             }
             plan_axis(&ring, lines, batch.level())
         })?;
-        Ok(Self { scratch: axes.scratch()?, axes })
+        Ok(Self { scratch: axes.scratch()?, axes, has_leaves: false })
+    }
+
+    /// Plans transforms that start at any [`Node`] of the tree, which has an example.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new); [`Error::Undefined`] for a shift with no inverse; or
+    /// [`Error::Unsupported`] for leaves that [do not suit](Node::with_leaves).
+    pub fn at(ring: R, node: Node<R::Element>, len: usize) -> Result<Self> {
+        Self::batched_at(ring, node, &Batch::single(len))
+    }
+
+    /// As [`at`](Self::at), along each axis of a [`Batch`].
+    pub fn batched_at(ring: R, node: Node<R::Element>, batch: &Batch) -> Result<Self> {
+        let axes = Axes::new(batch, |lines| {
+            let (subtree, level) = (&node.subtree(&ring, lines)?, batch.level());
+            let vectorised = ring.subtree_transformer(subtree, level).or_else(|| on_arrays(&ring, subtree, level));
+            Ok(Axis::new(
+                lines,
+                vectorised.unwrap_or_else(|| subtree_transformer(scalar(&ring), subtree))?,
+                ring.zero(),
+            ))
+        })?;
+        Ok(Self { scratch: axes.scratch()?, axes, has_leaves: node.leaf > 1 })
+    }
+
+    /// Leaves have one order, so that [`multiply_pointwise`](Self::multiply_pointwise) knows their moduli.
+    fn natural(&self) -> Result<Order> {
+        let what = "leaves of several terms in natural order; use the unsorted transforms";
+        if self.has_leaves { Err(Error::Unsupported { what }) } else { Ok(Order::Natural) }
     }
 
     /// The length of the transform, or the number of elements in a batch.
@@ -73,12 +121,12 @@ impl<R: RootOfUnity> Plan<R> {
 
     /// Replaces coefficients by values: `X[k] = Σ x[j]·ωʲᵏ`.
     pub fn forward(&mut self, data: &mut [R::Element]) -> Result<()> {
-        self.axes.run(data, Direction::Forward(Order::Natural), &mut self.scratch)
+        self.axes.run(data, Direction::Forward(self.natural()?), &mut self.scratch)
     }
 
     /// Undoes [`forward`](Self::forward), the division by the length included.
     pub fn inverse(&mut self, data: &mut [R::Element]) -> Result<()> {
-        self.axes.run(data, Direction::Inverse(Order::Natural), &mut self.scratch)
+        self.axes.run(data, Direction::Inverse(self.natural()?), &mut self.scratch)
     }
 
     /// As [`forward`](Self::forward), leaving the values in [bit-reversed](bit_reverse) order along each axis.
@@ -93,12 +141,12 @@ impl<R: RootOfUnity> Plan<R> {
 
     /// As [`forward`](Self::forward), in the caller's [`Scratch`].
     pub fn forward_with(&self, data: &mut [R::Element], scratch: &mut Scratch<R::Element>) -> Result<()> {
-        self.axes.run(data, Direction::Forward(Order::Natural), scratch)
+        self.axes.run(data, Direction::Forward(self.natural()?), scratch)
     }
 
     /// As [`inverse`](Self::inverse), in the caller's [`Scratch`].
     pub fn inverse_with(&self, data: &mut [R::Element], scratch: &mut Scratch<R::Element>) -> Result<()> {
-        self.axes.run(data, Direction::Inverse(Order::Natural), scratch)
+        self.axes.run(data, Direction::Inverse(self.natural()?), scratch)
     }
 
     /// As [`forward_unsorted`](Self::forward_unsorted), in the caller's [`Scratch`].
@@ -111,7 +159,8 @@ impl<R: RootOfUnity> Plan<R> {
         self.axes.run(data, Direction::Inverse(Order::BitReversed), scratch)
     }
 
-    /// Replaces `a[k]` by `a[k]·b[k]`. On values, that is the cyclic product of the polynomials.
+    /// Replaces `a[k]` by `a[k]·b[k]`. On values, that is the product of the polynomials
+    /// modulo that of the plan's [`Node`]. Leaves are multiplied as polynomials.
     pub fn multiply_pointwise(&self, a: &mut [R::Element], b: &[R::Element]) -> Result<()> {
         check_len(self.len(), a.len())?;
         check_len(self.len(), b.len())?;

@@ -10,15 +10,16 @@ use crate::network::tree::{Block, Task, Tree, VectorTree};
 use crate::network::walk::{Inputs, Load, Walk};
 use crate::ring::lanes::{Lanes, MAX_WIDTH};
 use crate::ring::packing::{Packing, Whole};
-use crate::ring::scalar::Scalar;
+use crate::ring::plain::{scalar, with_arrays};
 use crate::{Error, Result, RootOfUnity, SimdLevel};
 
 /// A longer block would push out of the cache what fetching it brought in.
 const FETCHED_BLOCK_BYTES: usize = 2 << 20;
 
-/// Products in `ring`: a backend's if it has one, else on its plain arithmetic.
-pub fn multiplier_of<R: RootOfUnity>(ring: &R, level: SimdLevel) -> Box<dyn Multiplier<R::Element>> {
-    ring.multiplier(level).unwrap_or_else(|| multiplier(Scalar(ring.clone())))
+/// Products on the plain arithmetic of `ring`: in scalars, and then in arrays if they suit.
+pub fn plain_multipliers<R: RootOfUnity>(ring: &R, level: SimdLevel) -> Vec<Box<dyn Multiplier<R::Element>>> {
+    let arrays = with_arrays!(ring: R, level, lanes => multiplier(lanes));
+    [multiplier(scalar(ring))].into_iter().chain(arrays).collect()
 }
 
 /// Products of the elements of `ring`.

@@ -98,7 +98,7 @@ impl<L: Lanes> Single<L> {
         let (source, split) = (source.unwrap_or(signal), &mut *vectors);
         ring.vectorize(
             #[inline(always)]
-            move |ring| split_signal::<L, WIDTH>(ring, source, split, &table.shared, scale),
+            move |ring| split_signal::<L, WIDTH, true>(ring, source, split, &table.shared, scale),
         );
         if const { WIDTH > 1 }
             && let Some((last, others)) = self.odd.split_last()
@@ -177,7 +177,7 @@ impl<L: Lanes> Single<L> {
         run_layers::<L, _, INVERSE>(ring, vectors, ByLane(&table.lanes), twos - done);
         ring.vectorize(
             #[inline(always)]
-            move |ring| merge_signal::<L, WIDTH>(ring, vectors, signal, &table.shared),
+            move |ring| merge_signal::<L, WIDTH, true>(ring, vectors, signal, &table.shared),
         );
     }
 
@@ -194,7 +194,7 @@ impl<L: Lanes> Single<L> {
                 let table = if DIRECTION == FORWARD { &self.tables.forward } else { self.tables.inverse() };
                 let (signal, mut vectors) = (&mut signal[..LEN * WIDTH], [ring.zero(); LEN]);
                 if DIRECTION == FORWARD {
-                    split_signal::<L, WIDTH>(
+                    split_signal::<L, WIDTH, true>(
                         ring,
                         &source.unwrap_or(signal)[..LEN * WIDTH],
                         &mut vectors,
@@ -210,7 +210,7 @@ impl<L: Lanes> Single<L> {
                     (&table.lanes[..LEN], self.scale),
                 );
                 if DIRECTION == INVERSE {
-                    merge_signal::<L, WIDTH>(ring, &vectors, signal, &table.shared[..WIDTH]);
+                    merge_signal::<L, WIDTH, true>(ring, &vectors, signal, &table.shared[..WIDTH]);
                 }
             },
         )

@@ -121,6 +121,19 @@ impl<L: Lanes> Twiddles<L> for ByLane<'_, L::Twiddles> {
     }
 }
 
+/// One twiddle for all lanes, from any root down.
+#[derive(Clone, Copy)]
+pub(crate) struct ByNode<'a, W>(pub &'a [W]);
+
+impl<L: Lanes> Twiddles<L> for ByNode<'_, L::Twiddle> {
+    const STARTS_AT_ONE: bool = false;
+
+    #[inline(always)]
+    fn get(self, ring: &L, node: usize, layer: usize, block: usize) -> L::Twiddles {
+        Shared(self.0).get(ring, node, layer, block)
+    }
+}
+
 /// One twiddle for all lanes, from the root `xⁿ − 1` down. Every layer's are the start of one list.
 #[derive(Clone, Copy)]
 pub(crate) struct Shared<'a, W>(pub &'a [W]);

@@ -15,7 +15,7 @@ use crate::ring::lanes::Lanes;
 
 /// Splits a signal, times `scale`, into `WIDTH` residues, and gives each a lane of `vectors`. There are `WIDTH` of those at least.
 #[inline(always)]
-pub(crate) fn split_signal<L: Lanes, const WIDTH: usize>(
+pub(crate) fn split_signal<L: Lanes, const WIDTH: usize, const AT_ONE: bool>(
     ring: &L,
     signal: &[L::Element],
     vectors: &mut [L::Vector],
@@ -31,7 +31,7 @@ pub(crate) fn split_signal<L: Lanes, const WIDTH: usize>(
         if let Some(scale) = scale {
             unrolled!(for row in 0..WIDTH => { values[row] = framed(#[inline(always)] || ring.scale(values[row], scale)) });
         }
-        split_square::<L, WIDTH, true>(ring, &mut values, &twiddles);
+        split_square::<L, WIDTH, AT_ONE>(ring, &mut values, &twiddles);
         let square = &mut vectors[columns];
         unrolled!(for row in 0..WIDTH => { square[row] = values[row] });
     }
@@ -39,7 +39,7 @@ pub(crate) fn split_signal<L: Lanes, const WIDTH: usize>(
 
 /// The inverse of [`split_signal`], for a whole number of squares.
 #[inline(always)]
-pub(crate) fn merge_signal<L: Lanes, const WIDTH: usize>(
+pub(crate) fn merge_signal<L: Lanes, const WIDTH: usize, const AT_ONE: bool>(
     ring: &L,
     vectors: &[L::Vector],
     signal: &mut [L::Element],
@@ -49,7 +49,7 @@ pub(crate) fn merge_signal<L: Lanes, const WIDTH: usize>(
     let rows = split_rows::<_, WIDTH>(&mut signal.as_chunks_mut::<WIDTH>().0, squares.len());
     for (column, square) in squares.iter().enumerate() {
         let mut values = *square;
-        merge_square::<L, WIDTH, true>(ring, &mut values, &twiddles);
+        merge_square::<L, WIDTH, AT_ONE>(ring, &mut values, &twiddles);
         unrolled!(for row in 0..WIDTH => { framed(#[inline(always)] || ring.store(values[row], &mut rows[row][column])) });
     }
 }
@@ -107,7 +107,7 @@ pub(crate) fn odd_sorting_pass<L: Lanes, const WIDTH: usize, const RADIX: usize>
     }
 }
 
-/// Moves values out of `vectors` or into it, in bit-reversed order, which for two vectors is natural order too.
+/// Moves values out of `vectors` or into it, with no butterflies. Natural order needs a power of two of them.
 pub(crate) fn plain_pass<L: Lanes, const DIRECTION: bool>(
     ring: &L,
     vectors: &mut [L::Vector],
@@ -123,10 +123,13 @@ pub(crate) fn plain_pass<L: Lanes, const DIRECTION: bool>(
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            let squares = moved.len() / L::WIDTH;
+            let (squares, bits, mut lane, mut square) = (moved.len() / L::WIDTH, moved.len().trailing_zeros(), 0, 0);
             for (index, values) in values.chunks_exact_mut(L::WIDTH).enumerate() {
-                let row = reversed(index >> squares.trailing_zeros(), L::WIDTH.ilog2());
-                let vector = &mut moved[if transposed { (index & (squares - 1)) * L::WIDTH + row } else { index }];
+                let vector = &mut moved[match order {
+                    Order::Natural => reversed(index, bits),
+                    Order::BitReversed => square * L::WIDTH + reversed(lane, L::WIDTH.ilog2()),
+                }];
+                (lane, square) = if square + 1 < squares { (lane, square + 1) } else { (lane + 1, 0) };
                 if DIRECTION == FORWARD {
                     ring.store(*vector, values);
                 } else {

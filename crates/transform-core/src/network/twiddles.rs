@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 use super::transpose::reversed;
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::machine::buffer::Buffer;
-use crate::ring::lanes::Lanes;
+use crate::ring::lanes::{Lanes, Root};
 use crate::ring::powers::BitProducts;
 use crate::{Result, RootOfUnity};
 
@@ -37,7 +37,9 @@ pub(crate) struct Tables<L: Lanes> {
 impl<L: Lanes> Tables<L> {
     /// For the tree below block `start`, with `2^top_layers` tiles.
     pub fn new(ring: &L, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
-        let table = |direction| Table::new(ring, direction, start, top_layers, lane_layers);
+        let table = |direction| {
+            Table::new(ring, direction, Origin { start, shifts: &[] }, top_layers + L::WIDTH.ilog2(), lane_layers)
+        };
         let inverse = if const { L::DIV_CONJUGATES } { None } else { Some(table(INVERSE)?) };
         Ok(Self { forward: table(FORWARD)?, inverse, lane_layers })
     }
@@ -52,23 +54,39 @@ impl<L: Lanes> Tables<L> {
     }
 }
 
+/// Where a tree starts: at block `start`, with the twiddles of each layer times its shift, if there are shifts.
+pub(crate) struct Origin<'a, E> {
+    pub start: usize,
+    pub shifts: &'a [E],
+}
+
 impl<L: Lanes> Table<L> {
+    /// With `shared_layers` layers of shared twiddles. The last `log₂ WIDTH` of those
+    /// split a tile into lanes, if `lane_layers` follow.
     #[inline(never)]
-    fn new(ring: &L, direction: bool, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
-        let (width_bits, one) = (L::WIDTH.ilog2(), ring.exact().one());
-        let mut shared = Buffer::filled(L::WIDTH << top_layers, ring.twiddle(one))?;
+    pub fn new(
+        ring: &L,
+        direction: bool,
+        origin: Origin<Root<L>>,
+        shared_layers: u32,
+        lane_layers: u32,
+    ) -> Result<Self> {
+        let (Origin { start, shifts }, exact, width_bits) = (origin, ring.exact(), L::WIDTH.ilog2());
+        let top_layers = if lane_layers > 0 { shared_layers - width_bits } else { 0 };
+        let mut shared = Buffer::filled(1 << shared_layers, ring.twiddle(exact.one()))?;
         let mut lanes = Buffer::filled(1 << (top_layers + lane_layers), ring.splat(shared[0]))?;
         // A length that is too great has failed by now, before any time is spent on it.
-        let layers = top_layers + width_bits + lane_layers;
-        let w =
-            &block_roots(ring.exact(), (layers + (usize::BITS - start.leading_zeros())).saturating_sub(1), direction)?;
+        let layers = shared_layers + lane_layers;
+        let w = &block_roots(exact, (layers + (usize::BITS - start.leading_zeros())).saturating_sub(1), direction)?;
         for (node, twiddle) in shared.iter_mut().enumerate().skip(1) {
-            *twiddle = ring.twiddle(w.get_slowly((start << node.ilog2()) + node - (1 << node.ilog2())));
+            let (layer, first) = (node.ilog2(), 1 << node.ilog2());
+            *twiddle = ring.twiddle(shifted(exact, w.get_slowly(start * first + node - first), shifts, layer));
         }
         for layer in 0..lane_layers {
             // The bits of a block's number are those of its tile, its lane and
             // its place in the lane, so its twiddle is a product of two parts.
-            let by_lane = lane_roots(w, width_bits, layer);
+            let mut by_lane = lane_roots(w, width_bits, layer);
+            by_lane.iter_mut().for_each(|root| *root = shifted(exact, *root, shifts, shared_layers + layer));
             for (heap, tile) in lanes.chunks_exact_mut(1 << lane_layers).zip(start << top_layers..) {
                 ring.vectorize(
                     #[inline(always)]
@@ -82,7 +100,7 @@ impl<L: Lanes> Table<L> {
                 );
             }
         }
-        Ok(Self { shared, lanes, is_cyclic: start == 0 })
+        Ok(Self { shared, lanes, is_cyclic: start == 0 && shifts.is_empty() })
     }
 
     /// Whether the block at `node` is a residue modulo `xⁿ − 1`.
@@ -103,6 +121,11 @@ pub(super) fn block_roots<R: RootOfUnity>(ring: &R, bits: u32, direction: bool) 
         if direction == FORWARD { root } else { inverse }
     };
     BitProducts::new(ring, &(0..bits).map(root).collect::<Vec<_>>())
+}
+
+#[inline(never)]
+fn shifted<R: RootOfUnity>(ring: &R, root: R::Element, shifts: &[R::Element], layer: u32) -> R::Element {
+    shifts.get(layer as usize).map_or(root, |&shift| ring.mul(root, shift))
 }
 
 /// The part that each lane has in the twiddles of a layer below the transposition.

@@ -19,18 +19,23 @@ where
 {
     let (zero, one) = (ring.zero(), ring.one());
     let elements: Vec<_> = [zero, one, ring.half(), ring.root()].iter().chain(samples).copied().collect();
-    let (add, mul) = (|a, b| ring.add(a, b), |a, b| ring.mul(a, b));
+    // No closures here: rustc 1.95 lets two calls of one share large arguments, which the first may change.
     for &a in &elements {
-        require(add(a, zero) == a, "a + 0 = a")?;
-        require(mul(a, one) == a, "a · 1 = a")?;
+        require(ring.add(a, zero) == a, "a + 0 = a")?;
+        require(ring.mul(a, one) == a, "a · 1 = a")?;
+        require(ring.reciprocal(a).is_none_or(|inverse| ring.mul(a, inverse) == one), "a · reciprocal(a) = 1")?;
         for &b in &elements {
-            require(add(a, b) == add(b, a), "a + b = b + a")?;
-            require(mul(a, b) == mul(b, a), "a · b = b · a")?;
-            require(add(ring.sub(a, b), b) == a, "(a − b) + b = a")?;
+            require(ring.add(a, b) == ring.add(b, a), "a + b = b + a")?;
+            require(ring.mul(a, b) == ring.mul(b, a), "a · b = b · a")?;
+            require(ring.mul_prepared(a, b, ring.prepare_twiddle(b)) == ring.mul(a, b), "a prepared product is a · b")?;
+            require(ring.add(ring.sub(a, b), b) == a, "(a − b) + b = a")?;
             for &c in &elements {
-                require(add(add(a, b), c) == add(a, add(b, c)), "(a + b) + c = a + (b + c)")?;
-                require(mul(mul(a, b), c) == mul(a, mul(b, c)), "(a · b) · c = a · (b · c)")?;
-                require(mul(a, add(b, c)) == add(mul(a, b), mul(a, c)), "a · (b + c) = a · b + a · c")?;
+                require(ring.add(ring.add(a, b), c) == ring.add(a, ring.add(b, c)), "(a + b) + c = a + (b + c)")?;
+                require(ring.mul(ring.mul(a, b), c) == ring.mul(a, ring.mul(b, c)), "(a · b) · c = a · (b · c)")?;
+                require(
+                    ring.mul(a, ring.add(b, c)) == ring.add(ring.mul(a, b), ring.mul(a, c)),
+                    "a · (b + c) = a · b + a · c",
+                )?;
             }
         }
     }

@@ -4,6 +4,6 @@
 pub(crate) mod lanes;
 pub(crate) mod laws;
 pub(crate) mod packing;
+pub(crate) mod plain;
 pub(crate) mod powers;
 pub(crate) mod root_of_unity;
-pub(crate) mod scalar;

@@ -2,8 +2,7 @@
 
 use alloc::boxed::Box;
 
-use crate::interface::multiplier::Multiplier;
-use crate::interface::transformer::{Lines, Transformer};
+use crate::interface::transformer::{Lines, Subtree, Transformer};
 use crate::{Result, SimdLevel};
 
 /// A commutative ring with a principal root of unity whose order is a power of two.
@@ -14,6 +13,13 @@ use crate::{Result, SimdLevel};
 pub trait RootOfUnity: Clone + Send + Sync + 'static {
     /// A member of the ring.
     type Element: Copy + Send + Sync + 'static;
+
+    /// Whether to compute on several elements side by side, in code that the compiler can vectorise.
+    ///
+    /// That is two to three times as fast if the arithmetic has vector instructions, and up to a fifth slower
+    /// if it divides by a variable. So the default is true only for a ring that holds no parameters, with
+    /// elements of up to 4 bytes. It has no effect on elements above 8 bytes.
+    const VECTORIZES: bool = size_of::<Self>() == 0 && size_of::<Self::Element>() <= 4;
 
     /// The identity of addition.
     fn zero(&self) -> Self::Element;
@@ -57,6 +63,24 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         false
     }
 
+    /// `1/a`, if it has an inverse. Only a [coset](crate::Node::coset) needs this. The default is `None`.
+    fn reciprocal(&self, _a: Self::Element) -> Option<Self::Element> {
+        None
+    }
+
+    /// Something that makes products by the constant `w` faster, such as Shoup's quotient. It is
+    /// kept beside `w` in the tables, for [`mul_prepared`](Self::mul_prepared). The default is `w`.
+    #[inline(always)]
+    fn prepare_twiddle(&self, w: Self::Element) -> Self::Element {
+        w
+    }
+
+    /// `a · w`, given also what [`prepare_twiddle`](Self::prepare_twiddle) made of `w`. The default is [`mul`](Self::mul).
+    #[inline(always)]
+    fn mul_prepared(&self, a: Self::Element, w: Self::Element, _prepared: Self::Element) -> Self::Element {
+        self.mul(a, w)
+    }
+
     /// `ω^exponent` for the root `ω` of any `order` that agrees with the others, if a backend has it.
     #[doc(hidden)]
     fn power_of_root_of_order(&self, _order: u64, _exponent: u64) -> Option<Self::Element> {
@@ -75,9 +99,27 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         None
     }
 
-    /// The products of this ring, if a backend has compiled them on vectors.
+    /// The same for a subtree.
     #[doc(hidden)]
-    fn multiplier(&self, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self::Element>>> {
+    fn subtree_transformer(
+        &self,
+        _subtree: &Subtree<Self::Element>,
+        _level: SimdLevel,
+    ) -> Option<Result<Box<dyn Transformer<Self::Element>>>> {
         None
     }
+
+    /// How its elements are words, if it is a backend's and they are of another type.
+    #[doc(hidden)]
+    const AS_WORDS: Option<AsWords<Self::Element>> = None;
+}
+
+/// Elements that are the residues modulo a word.
+pub struct AsWords<E> {
+    /// That word.
+    pub modulus: u64,
+    /// The residue of an element.
+    pub encode: fn(E) -> u64,
+    /// The element of a reduced residue.
+    pub decode: fn(u64) -> E,
 }

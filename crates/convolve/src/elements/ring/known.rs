@@ -2,18 +2,25 @@
 
 use std::any::Any;
 
-use super::strategy::{Filter, Strategy};
-use super::{Builtin, BuiltinResidue};
+use crate::elements::converted::{Conversion, Converted};
+use crate::elements::strategy::{Filter, Strategy};
+use crate::elements::{Builtin, BuiltinResidue};
 use crate::job::Job;
 use crate::{Backend, Complex, Explanation, Method, Prime, Result, RootOfUnity, SimdLevel, UnitRoots};
 
 /// The strategy for `ring`, if it is one of them.
 pub fn strategy<R: RootOfUnity>(ring: &R, level: SimdLevel) -> Option<Box<dyn Strategy<R::Element>>> {
+    if const { R::AS_WORDS.is_some() } {
+        let words = u64::modular(R::AS_WORDS?.modulus, level);
+        return Some(Box::new(AsRing(Converted::boxed(InWords(ring.clone()), words))));
+    }
     // Comparing the sizes first keeps the others out of the build.
     macro_rules! try_ring {
         ($known:ty, |$name:pat_param| $strategy:expr) => {
-            if const { size_of::<(R, [R::Element; 64])>() == size_of::<($known, [<$known as RootOfUnity>::Element; 64])>() }
-                && let Some($name) = (ring as &dyn Any).downcast_ref::<$known>()
+            if const {
+                size_of::<(R, [R::Element; 64])>()
+                    == size_of::<($known, [<$known as RootOfUnity>::Element; 64])>()
+            } && let Some($name) = (ring as &dyn Any).downcast_ref::<$known>()
             {
                 let strategy: Box<dyn Any> = Box::new($strategy);
                 return Some(Box::new(AsRing(*strategy.downcast().ok()?)));
@@ -25,6 +32,21 @@ pub fn strategy<R: RootOfUnity>(ring: &R, level: SimdLevel) -> Option<Box<dyn St
     try_ring!(UnitRoots<f32>, |_| Complex::<f32>::strategy(level));
     try_ring!(UnitRoots<f64>, |_| Complex::<f64>::strategy(level));
     None
+}
+
+#[derive(Clone)]
+struct InWords<R>(R);
+
+impl<R: RootOfUnity> Conversion<R::Element, u64> for InWords<R> {
+    fn zero(&self) -> R::Element {
+        self.0.zero()
+    }
+    fn encode(&self, &value: &R::Element) -> u64 {
+        R::AS_WORDS.map_or(0, |words| (words.encode)(value))
+    }
+    fn decode(&self, &word: &u64, out: &mut R::Element) {
+        *out = R::AS_WORDS.map_or(*out, |words| (words.decode)(word));
+    }
 }
 
 /// A ring has no conjugates, and says that it is a ring.

@@ -1,0 +1,112 @@
+//! A user's ring, as the algorithms see it.
+
+use transform_core::backend::{Multiplier, Multiply, plain_multipliers};
+
+use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
+use crate::algorithms::direct::{terms, vectorized};
+use crate::algorithms::stencil::{Stencil, one_by_one};
+use crate::{Backend, RootOfUnity, SimdLevel};
+
+/// Direct sums in vectors take runs of outputs that fill some, and stay in the first-level cache.
+const LEAST_RUN: usize = 16;
+const LONGEST_RUN: usize = 1024;
+
+/// Adds each tap's multiple of the signal to a run of outputs, which a compiler can vectorise.
+#[inline(always)]
+fn by_taps<R: RootOfUnity>(ring: &R, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
+    for (out, start) in out.chunks_mut(LONGEST_RUN).zip((start..).step_by(LONGEST_RUN)) {
+        out.fill(ring.zero());
+        for index in ((start + 1).saturating_sub(a.len())..b.len().min(start + out.len())).rev() {
+            let (sums, tap) = (&mut out[index.saturating_sub(start)..], b[index]);
+            for (sum, &x) in sums.iter_mut().zip(&a[start.saturating_sub(index)..]) {
+                *sum = ring.add(*sum, ring.mul(x, tap));
+            }
+        }
+    }
+}
+
+pub struct RingAlgebra<R: RootOfUnity> {
+    pub ring: R,
+    pub level: SimdLevel,
+    /// One for each domain. The first reaches the furthest.
+    multipliers: Vec<Box<dyn Multiplier<R::Element>>>,
+    selected: usize,
+}
+
+impl<R: RootOfUnity> RingAlgebra<R> {
+    pub fn new(ring: R, level: SimdLevel) -> Self {
+        Self { multipliers: plain_multipliers(&ring, level), selected: 0, ring, level }
+    }
+
+    fn has_vectors(&self) -> bool {
+        self.multipliers.len() > 1
+    }
+
+    /// Up to this length, direct sums beat every way round a lack of roots.
+    pub fn most_direct_terms(&self) -> usize {
+        if self.has_vectors() { 128 } else { 32 }
+    }
+
+    /// Whether the ring has the roots for blocks against a kernel of this length.
+    pub fn fits(&self, taps: usize) -> bool {
+        self.multipliers[0].geometry().at_least(2 * taps.next_power_of_two()).is_some()
+    }
+}
+
+impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
+    type In = R::Element;
+    type Out = R::Element;
+    const BACKEND: Backend = Backend::Ring;
+
+    fn level(&self) -> SimdLevel {
+        SimdLevel::Portable
+    }
+    fn zero_in(&self) -> R::Element {
+        self.ring.zero()
+    }
+    fn zero_out(&self) -> R::Element {
+        self.ring.zero()
+    }
+    fn accumulate(&self, sum: R::Element, term: R::Element, subtract: bool) -> R::Element {
+        if subtract { self.ring.sub(sum, term) } else { self.ring.add(sum, term) }
+    }
+    fn direct_cost(&self) -> DirectCost {
+        DirectCost { per_term: if self.has_vectors() { 0.6 } else { 2.4 }, per_output: 2.0 }
+    }
+    fn direct(&self, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
+        let ring = &self.ring;
+        if const { R::VECTORIZES } && self.has_vectors() && out.len() >= LEAST_RUN {
+            return vectorized(
+                self.level,
+                #[inline(always)]
+                move |_| by_taps(ring, a, b, start, out),
+            );
+        }
+        for (output, k) in out.iter_mut().zip(start..) {
+            *output = terms(a, b, k).fold(ring.zero(), |sum, (x, y)| ring.add(sum, ring.mul(x, y)));
+        }
+    }
+    fn stencil(&self, stencil: &Stencil<R::Element>, out: &mut [R::Element]) {
+        let ring = &self.ring;
+        one_by_one(stencil, out, ring.zero(), |sum, x, y| ring.add(sum, ring.mul(x, y)), |sum| sum);
+    }
+    fn helper(&self) -> Self {
+        Self::new(self.ring.clone(), self.level)
+    }
+    fn domains(&mut self) -> Domains {
+        std::array::from_fn(|index| Domain::only::<R::Element>(self.multipliers.get(index)?.geometry())[0])
+    }
+    fn select(&mut self, domain: usize) -> &[u64] {
+        self.selected = domain;
+        &[]
+    }
+    fn multiplier(&mut self) -> &mut dyn Multiply<R::Element> {
+        &mut *self.multipliers[self.selected]
+    }
+    fn read(&self, start: usize, out: &mut [R::Element]) {
+        self.multipliers[self.selected].read(start, out);
+    }
+    fn bytes(&self) -> usize {
+        self.multipliers.iter().map(|multiplier| multiplier.bytes()).sum()
+    }
+}

@@ -1,0 +1,124 @@
+//! Convolution over a ring that the user supplies.
+
+mod algebra;
+pub mod known;
+mod long;
+
+use self::algebra::RingAlgebra;
+use self::long::{LongProduct, Memory, is_within_reach};
+use super::strategy::{Filter, Strategy};
+use crate::algorithms::algebra::Algebra;
+use crate::algorithms::direct::SHORT;
+use crate::algorithms::partitioned::Partitioned;
+use crate::algorithms::pipeline::Pipeline;
+use crate::algorithms::route::Trimmed;
+use crate::job::{Job, Target};
+use crate::{Algorithm, Error, Explanation, Method, Result, RootOfUnity, SimdLevel};
+
+pub struct OverRing<R: RootOfUnity> {
+    pipeline: Pipeline<RingAlgebra<R>>,
+    long: Memory<R>,
+}
+
+impl<R: RootOfUnity> OverRing<R> {
+    pub fn new(ring: R, level: SimdLevel) -> Self {
+        Self { pipeline: Pipeline::new(RingAlgebra::new(ring, level)), long: Memory::new() }
+    }
+
+    fn check_method(&self, method: Method) -> Result<()> {
+        match method == Method::Exact && self.pipeline.algebra.ring.rounds() {
+            true => Err(Error::Unsupported { what: "the exact method in a ring that rounds" }),
+            false => Ok(()),
+        }
+    }
+
+    /// The sequences and the target, if the ring's roots run out before they do. A wrapped product
+    /// that the ring has the roots for does not, and tiles cut the kernel of an array themselves.
+    fn past_the_roots<'a>(&mut self, job: &Job<'a, R::Element>) -> Option<([&'a [R::Element]; 2], Target)> {
+        let ([a, b], target) = job.sequences()?;
+        let is_direct = job.method == Method::Direct || (job.method != Method::Transform && target.len() <= 2 * SHORT);
+        let is_past = !is_direct
+            && !is_within_reach(&self.pipeline.algebra, job.method, a.len().min(b.len()))
+            && !self.pipeline.plan(job).is_ok_and(|plan| plan.transform().is_some());
+        is_past.then(|| ([a, b], target.clone()))
+    }
+}
+
+impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
+    fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<R::Element>> {
+        Box::new(Self::new(self.pipeline.algebra.ring.clone(), level))
+    }
+
+    fn zero(&self) -> R::Element {
+        self.pipeline.algebra.ring.zero()
+    }
+
+    fn convolve(&mut self, job: &Job<R::Element>, out: &mut [R::Element]) -> Result<()> {
+        self.check_method(job.method)?;
+        let Some(([a, b], target)) = self.past_the_roots(job) else { return self.pipeline.run_into(job, out) };
+        let trimmed = Trimmed::new([a.len(), b.len()], &target.window([a.len(), b.len()]), false);
+        let (a, b, ring) = (&a[trimmed.a], &b[trimmed.b], self.pipeline.algebra.ring.clone());
+        let mut long = LongProduct { pipeline: &mut self.pipeline, memory: &mut self.long, job };
+        if matches!(&target, Target::Window(window) if window.len() == a.len() + b.len() - 1) {
+            return long.multiply([a, b], 0, out);
+        }
+        long.with_buffer(a.len() + b.len() - 1, |long, whole| {
+            long.multiply([a, b], 0, whole)?;
+            out.fill(ring.zero());
+            for (lap, terms) in whole[trimmed.window].chunks(out.len()).enumerate() {
+                for (sum, &term) in out.iter_mut().zip(terms) {
+                    *sum = long.pipeline.algebra.accumulate(*sum, term, target.is_negacyclic() && lap % 2 == 1);
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn explain(&mut self, job: &Job<R::Element>) -> Result<Explanation> {
+        let Some(([a, b], _)) = self.past_the_roots(job) else { return self.pipeline.explain(job) };
+        let mut lens = (0..=a.len().min(b.len()).ilog2()).rev().map(|bits| 1 << bits);
+        let len = lens.find(|&len| self.pipeline.algebra.fits(len)).unwrap_or(1);
+        let block = self.pipeline.explain(&Job { method: job.method, ..Job::full(&a[..len], &b[..len]) })?;
+        Ok(Explanation { algorithm: Algorithm::Blocks, ..block })
+    }
+
+    fn error_bound(&mut self, _: &Job<R::Element>) -> Result<f64> {
+        error_bound(self.pipeline.algebra.ring.rounds())
+    }
+
+    fn stream(&self, taps: &[R::Element], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<R::Element>>> {
+        self.check_method(method)?;
+        let RingAlgebra { ring, level, .. } = &self.pipeline.algebra;
+        let filter = Partitioned::new(RingAlgebra::new(ring.clone(), *level), taps, method, chunk_len)?;
+        Ok(Box::new(RingStream { filter, rounds: ring.rounds() }))
+    }
+
+    fn forget_kernel(&mut self) {
+        self.pipeline.forget_kernel();
+    }
+
+    fn bytes(&self) -> usize {
+        self.pipeline.bytes()
+    }
+}
+
+fn error_bound(rounds: bool) -> Result<f64> {
+    if rounds { Err(Error::Unsupported { what: "an error bound in a ring that rounds" }) } else { Ok(0.0) }
+}
+
+struct RingStream<R: RootOfUnity> {
+    filter: Partitioned<RingAlgebra<R>>,
+    rounds: bool,
+}
+
+impl<R: RootOfUnity> Filter<R::Element> for RingStream<R> {
+    fn advance(&mut self, input: Option<&[R::Element]>, out: &mut [R::Element]) -> Result<()> {
+        self.filter.advance(input, out)
+    }
+    fn reset(&mut self) {
+        self.filter.reset();
+    }
+    fn error_bound(&self, _: &[R::Element]) -> Result<f64> {
+        error_bound(self.rounds)
+    }
+}
