@@ -7,15 +7,18 @@ mod arrays;
 mod cliffs;
 mod costs;
 mod fresh;
+mod moduli;
 mod peers;
 mod planner;
+mod polynomials;
 mod race;
+mod rings;
 mod scaling;
 mod table;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 26] = [
+const SECTIONS: [(&str, fn()); 30] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("taps", table::taps),
@@ -28,6 +31,10 @@ const SECTIONS: [(&str, fn()); 26] = [
     ("batches", arrays::batches),
     ("dft", table::dft),
     ("negacyclic", table::negacyclic),
+    ("moduli", moduli::table),
+    ("polynomials", polynomials::table),
+    ("rings", rings::table),
+    ("nodes", rings::nodes),
     ("small", table::small),
     ("scaling", scaling::powers_of_two),
     ("steps", scaling::between_powers),

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "c-peers")]
 pub mod c;
+#[cfg(feature = "c-peers")]
+pub mod flint;
 pub mod float;
 pub mod ipp;
 pub mod modular;
