@@ -162,6 +162,12 @@ fn bad_arguments_are_errors() {
     assert!(matches!(convolver.convolve(&[1], &[1]), Err(Error::ZeroLength { .. })));
     let mut convolver = convolver.with_mode(Mode::Cyclic(usize::MAX));
     assert!(matches!(convolver.convolve(&[1], &[1]), Err(Error::TooLong { .. })));
+    #[cfg(target_pointer_width = "32")]
+    assert!(matches!(
+        convolver.with_mode(Mode::Cyclic(1 << 30)).convolve(&[1], &[1]),
+        Err(Error::TooLong { .. } | Error::OutOfMemory { .. })
+    ));
+    #[cfg(target_pointer_width = "64")]
     assert!(matches!(convolver.with_mode(Mode::Cyclic(1 << 58)).convolve(&[1], &[1]), Err(Error::OutOfMemory { .. })));
 }
 

@@ -183,7 +183,8 @@ fn bad_lengths_are_errors() {
     assert_eq!(Plan::new(prime, 4).unwrap().forward(&mut [0; 5]), Err(Error::LengthMismatch { expected: 4, found: 5 }));
     assert!(matches!(Dft::<Complex<f64>>::new(0), Err(Error::ZeroLength { .. })));
     assert!(matches!(RealDft::<f32>::new(0), Err(Error::ZeroLength { .. })));
-    for len in [1 << 58, 1 << 62, 1 << 63, usize::MAX] {
+    let too_long = if usize::BITS == 64 { [58, 62, 63] } else { [28, 30, 31] }.map(|log: u32| 1 << log);
+    for len in too_long.into_iter().chain([usize::MAX]) {
         assert!(matches!(Dft::<Complex<f64>>::new(len), Err(Error::TooLong { .. } | Error::OutOfMemory { .. })));
     }
 }
