@@ -89,6 +89,7 @@ impl<A: Algebra> Pipeline<A> {
         let mut route = problem.solve(&domains);
         // If the outputs need little of a long kernel, keeping it whole does not pay.
         if problem.same_kernel
+            && !(problem.fills_period() && route.as_ref().is_some_and(|route| route.wraps))
             && let Some(fresh) = (Problem { same_kernel: false, ..problem.clone() }).solve(&domains)
         {
             route = route.filter(|kept| kept.nanos <= fresh.nanos).or(Some(fresh));

@@ -87,6 +87,12 @@ impl Problem {
         self.target.window(self.lens)
     }
 
+    /// Whether the inputs are so long that a wrapped product, if there is one, beats every other transform.
+    pub fn fills_period(&self) -> bool {
+        let [n, m] = self.lens;
+        matches!(self.target, Target::Wrapped(period, _) if n.min(m) > period / 3 && n + m > period - period / 8)
+    }
+
     /// The fastest route, or `None` if the method needs a transform that no domain has.
     pub fn solve(&self, domains: &Domains) -> Option<Route> {
         let empty = self.lens.contains(&0);
@@ -146,6 +152,9 @@ impl Problem {
             && let Some(shape) = geometry.exactly(period, wrap)
         {
             offer(Route { wraps: true, middle: 0..period, ..route(Step::Single(shape), shape.nanos * share) });
+            if self.fills_period() {
+                return;
+            }
         }
 
         let window = &whole.middle;
@@ -184,6 +193,9 @@ impl Problem {
             return (None, 0.0);
         }
         let direct = (Some(Step::Direct), self.direct_nanos(window));
+        if direct.1 <= domain.geometry.least_nanos(window.len()) * domain.copies as f32 {
+            return direct;
+        }
         let shape = domain.geometry.at_least(Trimmed::new(self.lens, window, false).needed_len());
         let single = shape.map(|shape| (Some(Step::Single(shape)), shape.nanos * domain.copies as f32));
         single.filter(|single| single.1 < direct.1).unwrap_or(direct)

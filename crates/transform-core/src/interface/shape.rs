@@ -131,12 +131,14 @@ impl Geometry {
     /// A leaf is a constant in each call of `with_leaf`, which saves its divisions.
     #[inline(always)]
     fn fastest(&self, with_leaf: impl Fn(usize) -> Option<Shape>) -> Option<Shape> {
-        let mut nanos = [f32::INFINITY; MAX_LEAF];
+        let mut best = (f32::INFINITY, 1);
         unrolled!(for index in 0..MAX_LEAF, at most 8 => {
-            nanos[index] = with_leaf(index + 1).map_or(f32::INFINITY, |shape| shape.nanos);
+            let nanos = with_leaf(index + 1).map_or(f32::INFINITY, |shape| shape.nanos);
+            if index < self.longest_leaf && nanos < best.0 {
+                best = (nanos, index + 1);
+            }
         });
-        let best = (1..=self.longest_leaf).min_by(|&a, &b| nanos[a - 1].total_cmp(&nanos[b - 1]));
-        best.and_then(with_leaf)
+        with_leaf(best.1)
     }
 
     #[inline(always)]
@@ -144,8 +146,11 @@ impl Geometry {
         let width_bits = self.width.ilog2();
         // A tile is a whole number of squares, and its leaves come in pairs.
         let least_lane_layers = width_bits.saturating_sub(leaf.trailing_zeros()).max(1);
-        let leaves = len.div_ceil(1 << self.parts.trailing_zeros()).div_ceil(leaf).checked_next_power_of_two()?;
-        let layers = leaves.ilog2().max(width_bits + least_lane_layers);
+        // One logarithm serves every leaf: they are slow, and short products are planned often.
+        let terms = len.div_ceil(1 << self.parts.trailing_zeros());
+        let enough = terms.checked_next_power_of_two()?.trailing_zeros().saturating_sub(leaf.ilog2());
+        let layers = if enough > 0 && leaf << (enough - 1) >= terms { enough - 1 } else { enough };
+        let layers = layers.max(width_bits + least_lane_layers);
         if layers + (usize::BITS - start.leading_zeros()) > self.two_adicity {
             return None;
         }
@@ -156,9 +161,9 @@ impl Geometry {
         let butterflies = 1.5 * (layers as f32 + OVERHEAD_LAYERS);
         let leaf_terms = leaf as f32 * self.leaf_term_cost + 0.5 * (1.0 - 1.0 / leaf as f32);
         let vectors = len >> (self.parts * self.width).trailing_zeros();
-        let doublings = (vectors.saturating_mul(self.vector_bytes) / CACHED_BYTES).max(1).ilog2();
-        let nanos = OVERHEAD_NANOS
-            + vectors as f32 * (butterflies + leaf_terms) * self.butterfly_nanos * (1.0 + SLOWDOWN * doublings as f32);
+        let doublings = (vectors.saturating_mul(self.vector_bytes) / CACHED_BYTES).checked_ilog2();
+        let slowdown = doublings.map_or(1.0, |doublings| 1.0 + SLOWDOWN * doublings as f32);
+        let nanos = OVERHEAD_NANOS + vectors as f32 * (butterflies + leaf_terms) * self.butterfly_nanos * slowdown;
         Some(Shape {
             len,
             leaf,

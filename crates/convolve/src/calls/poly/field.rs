@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use super::residues::Residues;
 use crate::calls::cache::{Cached, with_cached};
-use crate::memory::{collected, filled};
-use crate::{Convolver, Kernel, Mode, Prime, Result, RootOfUnity};
+use crate::memory::filled;
+use crate::{Convolver, Kernel, Mode, Prime, Result};
 
 pub struct Polynomials {
     pub prime: Prime<u64>,
+    pub residues: Residues,
     /// It is taken out to change its mode.
     convolver: Option<Convolver<u64>>,
     mode: Mode,
@@ -41,38 +43,10 @@ impl Polynomials {
     pub fn with<R>(prime: u64, work: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
         let create = || {
             let (prime, modulo) = (Prime::new(prime)?, Convolver::modulo);
-            Ok(Self { prime, convolver: None, mode: Mode::Full, kept: None, product: Vec::new(), modulo })
+            let residues = Residues::new(prime.modulus());
+            Ok(Self { prime, residues, convolver: None, mode: Mode::Full, kept: None, product: Vec::new(), modulo })
         };
         with_cached(|kept: &Self| kept.prime.modulus() == prime, create, work)
-    }
-
-    /// The residue of any word.
-    pub fn reduce(&self, word: u64) -> u64 {
-        self.prime.add(word, 0)
-    }
-
-    pub fn reduced(&self, terms: &[u64]) -> Result<Vec<u64>> {
-        collected(terms.iter().map(|&term| self.reduce(term)))
-    }
-
-    /// `sums[k] ← sums[k] + terms[k]`, for reduced values.
-    pub fn add_to(&self, sums: &mut [u64], terms: &[u64]) {
-        let prime = self.prime.modulus();
-        for (sum, &term) in sums.iter_mut().zip(terms) {
-            let (difference, borrows) = sum.overflowing_sub(prime - term);
-            *sum = difference.wrapping_add(if borrows { prime } else { 0 });
-        }
-    }
-
-    /// `Σ a[j]·b[last − j]`, for a few terms.
-    pub fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
-        let prime = u128::from(self.prime.modulus());
-        let (low, high) = a.iter().zip(b.iter().rev()).fold((0, 0), |(low, high), (&x, &y)| {
-            let product = u128::from(x) * u128::from(y);
-            (low + u128::from(product as u64), high + (product >> 64))
-        });
-        let high: u128 = high + (low >> 64);
-        (((if high < prime { high } else { high % prime }) << 64 | u128::from(low as u64)) % prime) as u64
     }
 
     pub fn in_mode(&mut self, mode: Mode) -> Result<&mut Convolver<u64>> {

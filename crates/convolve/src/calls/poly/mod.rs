@@ -19,7 +19,9 @@
 mod field;
 mod points;
 mod products;
+mod residues;
 mod series;
+mod small_nodes;
 mod square_root;
 
 use std::ops::Mul;

@@ -3,8 +3,9 @@
 use transform_core::backend::check_len;
 
 use super::field::{Polynomials, term};
+use super::small_nodes::{Step, for_width};
 use crate::memory::{allocate, collected, filled};
-use crate::{Error, Mode, Result, RootOfUnity};
+use crate::{Error, Mode, Result};
 
 /// Up to this many terms or points, Horner's rule is fastest.
 const FEW: usize = 16;
@@ -16,9 +17,9 @@ const SHARED_POINTS: usize = 128;
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn evaluate_mod(coefficients: &[u64], points: &[u64], prime: u64) -> Result<Vec<u64>> {
     Polynomials::with(prime, |field| {
-        let (prime, mut values) = (field.prime, allocate(points.len())?);
+        let (residues, mut values) = (field.residues, allocate(points.len())?);
         if coefficients.len().min(points.len()) <= FEW {
-            let horner = |&x| coefficients.iter().rfold(0, |value, &term| prime.add(prime.mul(value, x), term));
+            let horner = |&x| coefficients.iter().rfold(0, |value, &term| residues.dot(term, [(value, x)].into_iter()));
             values.extend(points.iter().map(horner));
             return Ok(values);
         }
@@ -62,42 +63,88 @@ impl Tree {
     }
 }
 
-/// The nodes of a level two by two, each pair with its share of `terms`. A last node with no partner is left out.
-fn pairs<'a>(
-    level: &'a [u64],
-    width: usize,
-    terms: &'a mut [u64],
-) -> impl Iterator<Item = ([&'a [u64]; 2], &'a mut [u64])> {
-    let nodes = level.chunks(2 * width).take_while(move |pair| pair.len() > width);
-    nodes.map(move |pair| pair.split_at(width).into()).zip(terms.chunks_mut(2 * width))
-}
-
 impl Polynomials {
+    /// Calls `step` on the nodes of a level two by two, each pair with its share of `terms`. A last node
+    /// with no partner is left out. If there is a `small` step, that takes all the whole pairs.
+    fn each_pair(
+        &mut self,
+        (level, width): (&[u64], usize),
+        terms: &mut [u64],
+        small: Option<Step>,
+        mut step: impl FnMut(&mut Self, [&[u64]; 2], &mut [u64]) -> Result<()>,
+    ) -> Result<()> {
+        small.inspect(|small| small(self.residues, level, terms));
+        let done = if small.is_some() { level.len() - level.len() % (2 * width) } else { 0 };
+        let mut pairs = level[done..]
+            .chunks(2 * width)
+            .take_while(|pair| pair.len() > width)
+            .zip(terms[done..].chunks_mut(2 * width));
+        pairs.try_for_each(|(pair, terms)| step(self, pair.split_at(width).into(), terms))
+    }
+
     /// `sums ← sums + x·a·b`
     fn add_shifted_product(&mut self, sums: &mut [u64], [a, b]: [&[u64]; 2], scratch: &mut [u64]) -> Result<()> {
         let product = &mut scratch[..sums.len() - 1];
         self.in_mode(Mode::Full)?.convolve_into(a, b, product)?;
-        self.add_to(&mut sums[1..], product);
+        self.residues.add_to(&mut sums[1..], product);
         Ok(())
     }
 
     /// Replaces two series that lie side by side by their sum.
     fn add_halves(&self, terms: &mut [u64], width: usize) {
         let (low, high) = terms.split_at_mut(width);
-        self.add_to(low, high);
+        self.residues.add_to(low, high);
         high.fill(0);
     }
 
-    /// `(1 + x·A)(1 + x·B) = 1 + x·(A + B + x·A·B)`
+    /// `(1 + x·A)(1 + x·B) = 1 + x·(A + B + x·A·B)`, in place of `A` and `B`.
+    fn join(&mut self, nodes: [&[u64]; 2], parent: &mut [u64], scratch: &mut [u64]) -> Result<()> {
+        self.add_halves(parent, nodes[0].len());
+        self.add_shifted_product(parent, nodes, scratch)
+    }
+
+    /// Gives each node the last terms of the parent's series times the other node.
+    fn descend(&mut self, [low, high]: [&[u64]; 2], terms: &mut [u64], scratch: &mut [u64]) -> Result<()> {
+        let count = terms.len();
+        if count >= SHARED_POINTS {
+            self.keep(terms, count)?;
+        }
+        let (children, scratch) = scratch.split_at_mut(count);
+        let (for_low, for_high) = children.split_at_mut(low.len());
+        for (child, other) in [(for_low, high), (for_high, low)] {
+            let middle = other.len() - 1..count - 1;
+            if count >= SHARED_POINTS {
+                child.copy_from_slice(self.times_kept(other, middle)?);
+            } else {
+                let product = &mut scratch[..middle.len()];
+                let window = Mode::Window { start: middle.start, len: middle.len() };
+                self.in_mode(window)?.convolve_into(&terms[..count - 1], other, product)?;
+                child.copy_from_slice(product);
+            }
+            self.residues.add_to(child, &terms[other.len()..]);
+        }
+        terms.copy_from_slice(children);
+        Ok(())
+    }
+
+    /// `U·(1 + x·B) + V·(1 + x·A)`, in place of `U` and `V`.
+    fn ascend(&mut self, [low, high]: [&[u64]; 2], sums: &mut [u64], scratch: &mut [u64]) -> Result<()> {
+        let (children, scratch) = scratch.split_at_mut(sums.len());
+        children.copy_from_slice(sums);
+        self.add_halves(sums, low.len());
+        self.add_shifted_product(sums, [&children[..low.len()], high], scratch)?;
+        self.add_shifted_product(sums, [low, &children[low.len()..]], scratch)
+    }
+
     fn tree(&mut self, points: &[u64]) -> Result<Tree> {
-        let mut levels = vec![collected(points.iter().map(|&point| self.prime.sub(0, point)))?];
+        let residues = self.residues;
+        let mut levels = vec![collected(points.iter().map(|&point| residues.sub(0, residues.of(point))))?];
         let mut scratch = filled(points.len(), 0)?;
         for k in 0..points.len().next_power_of_two().ilog2() as usize {
-            let mut next = collected(levels[k].iter().copied())?;
-            for (nodes, parent) in pairs(&levels[k], 1 << k, &mut next) {
-                self.add_halves(parent, 1 << k);
-                self.add_shifted_product(parent, nodes, &mut scratch)?;
-            }
+            let (level, mut next) = ((&levels[k][..], 1_usize << k), collected(levels[k].iter().copied())?);
+            self.each_pair(level, &mut next, for_width!(join, level.1), |this, nodes, parent| {
+                this.join(nodes, parent, &mut scratch)
+            })?;
             levels.push(next);
         }
         Ok(Tree { levels })
@@ -111,27 +158,11 @@ impl Polynomials {
         let reversed = collected((0..len).rev().map(|k| term(coefficients, k)))?;
         let mut values = self.quotient(&reversed, &tree.root()?, len)?;
         values.drain(..len - points);
-        let (mut children, mut scratch) = (filled(points, 0)?, filled(2 * SHARED_POINTS, 0)?);
-        for (level, width) in tree.below_root().rev() {
-            for ([low, high], terms) in pairs(level, width, &mut values) {
-                let count = terms.len();
-                if count >= SHARED_POINTS {
-                    self.keep(terms, count)?;
-                }
-                let (for_low, for_high) = children[..count].split_at_mut(width);
-                for (child, other) in [(for_low, high), (for_high, low)] {
-                    let middle = other.len() - 1..count - 1;
-                    if count >= SHARED_POINTS {
-                        child.copy_from_slice(self.times_kept(other, middle)?);
-                    } else {
-                        let product = &mut scratch[..count + other.len() - 2];
-                        self.in_mode(Mode::Full)?.convolve_into(&terms[..count - 1], other, product)?;
-                        child.copy_from_slice(&product[middle]);
-                    }
-                    self.add_to(child, &terms[other.len()..]);
-                }
-                terms.copy_from_slice(&children[..count]);
-            }
+        let mut scratch = filled(points + SHARED_POINTS, 0)?;
+        for level in tree.below_root().rev() {
+            self.each_pair(level, &mut values, for_width!(descend, level.1), |this, nodes, terms| {
+                this.descend(nodes, terms, &mut scratch)
+            })?;
         }
         Ok(values)
     }
@@ -143,15 +174,11 @@ impl Polynomials {
         vanishing.reverse();
         let slopes = self.evaluate(&self.derivative(&vanishing)?, &tree)?;
         let Some(mut sums) = self.ratios(values, &slopes)? else { return Err(self.repeated_point(points, &slopes)) };
-        let (mut children, mut scratch) = (slopes, vanishing);
-        for (level, width) in tree.below_root() {
-            for ([low, high], sums) in pairs(level, width, &mut sums) {
-                let children = &mut children[..sums.len()];
-                children.copy_from_slice(sums);
-                self.add_halves(sums, width);
-                self.add_shifted_product(sums, [&children[..width], high], &mut scratch)?;
-                self.add_shifted_product(sums, [low, &children[width..]], &mut scratch)?;
-            }
+        let mut scratch = filled(2 * points.len(), 0)?;
+        for level in tree.below_root() {
+            self.each_pair(level, &mut sums, for_width!(ascend, level.1), |this, nodes, sums| {
+                this.ascend(nodes, sums, &mut scratch)
+            })?;
         }
         sums.reverse();
         Ok(sums)
@@ -159,15 +186,15 @@ impl Polynomials {
 
     /// Each `values[i]/divisors[i]`, from one inverse of their product. `None` if a divisor is 0.
     fn ratios(&self, values: &[u64], divisors: &[u64]) -> Result<Option<Vec<u64>>> {
-        let (prime, mut before) = (self.prime, 1);
+        let (residues, mut before) = (self.residues, 1);
         let mut ratios = collected(values.iter().zip(divisors).map(|(&value, &divisor)| {
-            let numerator = prime.mul(value, before);
-            before = prime.mul(before, divisor);
+            let numerator = residues.mul(value, before);
+            before = residues.mul(before, divisor);
             numerator
         }))?;
-        let Some(mut inverse) = prime.inverse(before) else { return Ok(None) };
+        let Some(mut inverse) = self.prime.inverse(before) else { return Ok(None) };
         for (ratio, &divisor) in ratios.iter_mut().zip(divisors).rev() {
-            (*ratio, inverse) = (prime.mul(*ratio, inverse), prime.mul(inverse, divisor));
+            (*ratio, inverse) = (residues.mul(*ratio, inverse), residues.mul(inverse, divisor));
         }
         Ok(Some(ratios))
     }
@@ -175,7 +202,7 @@ impl Polynomials {
     /// Names the least point that is repeated. The slope of `M` is 0 at those alone.
     fn repeated_point(&self, points: &[u64], slopes: &[u64]) -> Error {
         let repeated =
-            (0..points.len()).filter(|&index| slopes[index] == 0).map(|index| (self.reduce(points[index]), index));
+            (0..points.len()).filter(|&index| slopes[index] == 0).map(|index| (self.residues.of(points[index]), index));
         let (point, first) = repeated.clone().min().expect("a slope is 0");
         let (_, second) = repeated.filter(|&(_, index)| index != first).min().expect("so is its twin's");
         Error::RepeatedPoint { first, second, point }

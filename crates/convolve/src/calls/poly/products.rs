@@ -1,8 +1,10 @@
 //! Products of many polynomials, and division with a remainder.
 
-use super::field::{Polynomials, head};
-use crate::memory::collected;
-use crate::{Error, Mode, Result, RootOfUnity};
+use std::borrow::Cow;
+
+use super::field::{Polynomials, term};
+use crate::memory::{allocate, collected, filled};
+use crate::{Error, Mode, Result};
 
 /// The product of any number of polynomials, in time `n log² n`.
 ///
@@ -37,50 +39,64 @@ pub fn divide_mod(dividend: &[u64], divisor: &[u64], prime: u64) -> Result<(Vec<
 }
 
 impl Polynomials {
+    /// Partial products wait on a stack until one of their own size comes, as in counting in binary.
     fn product(&mut self, factors: &[&[u64]]) -> Result<Vec<u64>> {
-        match factors {
-            [] => Ok(vec![1]),
-            [factor] => self.reduced(factor),
-            [a, b] => self.in_mode(Mode::Full)?.convolve(a, b),
-            _ => {
-                // The parts have about the same number of terms, if not of factors.
-                let mut rest = factors.iter().map(|factor| factor.len() as u64).sum::<u64>().div_ceil(2);
-                let low = factors
-                    .iter()
-                    .take_while(|factor| rest.checked_sub(factor.len() as u64).map(|left| rest = left).is_some());
-                let (low, high) = factors.split_at(low.count().clamp(1, factors.len() - 1));
-                let (low, high) = (self.product(low)?, self.product(high)?);
-                self.in_mode(Mode::Full)?.convolve(&low, &high)
+        let len: u128 = factors.iter().map(|factor| factor.len() as u128).sum();
+        let len = usize::try_from(len).map_err(|_| Error::TooLong { len })?;
+        let (mut stack, mut starts, mut product) = (allocate(len.max(1))?, Vec::new(), filled(len, 0)?);
+        let (residues, convolver) = (self.residues, self.in_mode(Mode::Full)?);
+        for (index, factor) in factors.iter().enumerate() {
+            let mut top = stack.len();
+            stack.extend(factor.iter().map(|&term| residues.of(term)));
+            while let Some(&below) = starts.last() {
+                let (a, b) = stack[below..].split_at(top - below);
+                if index + 1 < factors.len() && (a.len() - 1).leading_zeros() < (b.len() - 1).leading_zeros() {
+                    break;
+                }
+                let product = &mut product[..a.len() + b.len() - 1];
+                convolver.convolve_into(a, b, product)?;
+                stack.truncate(below);
+                stack.extend_from_slice(product);
+                starts.pop();
+                top = below;
             }
+            starts.push(top);
         }
+        stack.extend(factors.is_empty().then_some(1));
+        Ok(stack)
     }
 
     fn trimmed<'a>(&self, terms: &'a [u64]) -> &'a [u64] {
-        &terms[..terms.iter().rposition(|&term| self.reduce(term) != 0).map_or(0, |last| last + 1)]
+        &terms[..terms.iter().rposition(|&term| self.residues.of(term) != 0).map_or(0, |last| last + 1)]
     }
 
-    /// The residue modulo `x^period − 1`.
-    fn folded(&self, terms: &[u64], period: usize) -> Result<Vec<u64>> {
-        let mut folded = self.reduced(head(terms, period))?;
-        for lap in terms.chunks(period).skip(1) {
-            folded.iter_mut().zip(lap).for_each(|(sum, &term)| *sum = self.prime.add(*sum, term));
+    /// The residue modulo `x^period − 1`, whose terms need not be reduced.
+    fn folded<'a>(&self, terms: &'a [u64], period: usize) -> Result<Cow<'a, [u64]>> {
+        if terms.len() <= period {
+            return Ok(terms.into());
         }
-        Ok(folded)
+        let mut folded = self.residues.of_all(&terms[..period])?;
+        for lap in terms.chunks(period).skip(1) {
+            folded.iter_mut().zip(lap).for_each(|(sum, &term)| *sum = self.residues.add(*sum, self.residues.of(term)));
+        }
+        Ok(folded.into())
     }
 
     /// Read backwards, the quotient is one of series. The remainder is short, so the product that gives it may wrap.
     fn divide(&mut self, dividend: &[u64], divisor: &[u64]) -> Result<(Vec<u64>, Vec<u64>)> {
         let degree = divisor.len().checked_sub(1).ok_or(Error::Undefined { why: "the divisor is 0" })?;
-        let len @ 1.. = dividend.len().saturating_sub(degree) else { return Ok((Vec::new(), self.reduced(dividend)?)) };
+        let len @ 1.. = dividend.len().saturating_sub(degree) else {
+            return Ok((Vec::new(), self.residues.of_all(dividend)?));
+        };
         let backwards = |terms: &[u64]| collected(terms.iter().rev().take(len).copied());
         let mut quotient = self.quotient(&backwards(dividend)?, &backwards(divisor)?, len)?;
         quotient.reverse();
 
         let period = self.period(degree.max(1));
-        let (a, b, mut remainder) =
+        let (a, b, whole) =
             (self.folded(&quotient, period)?, self.folded(divisor, period)?, self.folded(dividend, period)?);
-        let product = self.in_mode(Mode::Cyclic(period))?.convolve(&a, &b)?;
-        remainder.iter_mut().zip(product).for_each(|(rest, term)| *rest = self.prime.sub(*rest, term));
+        let (residues, mut remainder) = (self.residues, self.in_mode(Mode::Cyclic(period))?.convolve(&a, &b)?);
+        remainder.iter_mut().zip(0..).for_each(|(rest, k)| *rest = residues.sub(residues.of(term(&whole, k)), *rest));
         remainder.truncate(self.trimmed(&remainder).len());
         Ok((quotient, remainder))
     }

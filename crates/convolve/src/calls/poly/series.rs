@@ -4,13 +4,13 @@ use transform_core::backend::power;
 
 use super::field::{Polynomials, head, term};
 use crate::memory::{allocate, collected, filled};
-use crate::{Error, Result, RootOfUnity};
+use crate::{Error, Result};
 
 /// A quotient by a short series is found in blocks of this many terms.
 const LEAST_BLOCK: usize = 512;
 
 /// Up to this many terms, they are found one at a time.
-const FEW_TERMS: usize = 32;
+pub const FEW_TERMS: usize = 32;
 
 /// A logarithm and an exponential take as long as about this many products.
 const LOG_AND_EXP_PRODUCTS: u32 = 5;
@@ -43,7 +43,7 @@ pub fn inverse_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
 /// [`Error::Undefined`] for another constant term, or [`Error::PrimeTooSmall`] if `len` is above the prime.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn log_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| match field.reduce(term(series, 0)) {
+    Polynomials::with(prime, |field| match field.residues.of(term(series, 0)) {
         1 => field.log(series, &field.reciprocals(len)?),
         _ => Err(Error::Undefined { why: "a series has a logarithm only if its constant term is 1" }),
     })
@@ -62,7 +62,7 @@ pub fn log_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
 /// [`Error::Undefined`] for another constant term, or [`Error::PrimeTooSmall`] if `len` is above the prime.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn exp_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| match field.reduce(term(series, 0)) {
+    Polynomials::with(prime, |field| match field.residues.of(term(series, 0)) {
         0 => field.exp(series, &field.reciprocals(len)?),
         _ => Err(Error::Undefined { why: "a series has an exponential only if its constant term is 0" }),
     })
@@ -80,7 +80,7 @@ pub fn exp_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
 pub fn power_mod(series: &[u64], exponent: u64, len: usize, prime: u64) -> Result<Vec<u64>> {
     Polynomials::with(prime, |field| {
         let (mut result, series) = (filled(len, 0)?, if exponent == 0 { &[1] } else { series });
-        let Some(zeros) = series.iter().position(|&term| field.reduce(term) != 0) else { return Ok(result) };
+        let Some(zeros) = series.iter().position(|&term| field.residues.of(term) != 0) else { return Ok(result) };
         let shift = usize::try_from(exponent.saturating_mul(zeros as u64)).unwrap_or(usize::MAX);
         if let Some(rest @ [_, ..]) = result.get_mut(shift..) {
             let power = field.power(head(&series[zeros..], rest.len()), exponent.max(1), rest.len())?;
@@ -112,17 +112,17 @@ impl Polynomials {
 
     /// `h ← h − h·(f·h − 1)`. What wraps round lands on terms that are known.
     pub fn extend_inverse(&mut self, series: &[u64], inverse: &mut Vec<u64>, wanted: usize) -> Result<()> {
-        let (known, prime) = (inverse.len(), self.prime);
+        let (known, residues) = (inverse.len(), self.residues);
         if wanted <= FEW_TERMS {
-            for k in known..wanted {
-                let excess = self.dot(&head(series, k + 1)[1..], inverse);
-                inverse.push(prime.sub(0, prime.mul(excess, inverse[0])));
+            for _ in known..wanted {
+                let excess = residues.dot(0, series[1..].iter().copied().zip(inverse.iter().rev().copied()));
+                inverse.push(residues.sub(0, residues.mul(excess, inverse[0])));
             }
         } else if wanted > known {
             self.keep(inverse, wanted)?;
             inverse.extend(self.times_kept(head(series, wanted), known..wanted)?);
             let correction = self.times_kept(&inverse[known..], 0..wanted - known)?;
-            inverse[known..].iter_mut().zip(correction).for_each(|(term, &excess)| *term = prime.sub(0, excess));
+            inverse[known..].iter_mut().zip(correction).for_each(|(term, &excess)| *term = residues.sub(0, excess));
         }
         Ok(())
     }
@@ -137,7 +137,9 @@ impl Polynomials {
         while quotient.len() < len {
             let next = quotient.len()..len.min(quotient.len() + block);
             let mut rest = self.window(divisor, &quotient, next.clone())?;
-            rest.iter_mut().zip(next).for_each(|(rest, index)| *rest = self.prime.sub(term(dividend, index), *rest));
+            rest.iter_mut()
+                .zip(next)
+                .for_each(|(rest, index)| *rest = self.residues.sub(self.residues.of(term(dividend, index)), *rest));
             match rest.len() {
                 len @ ..=FEW_TERMS => quotient.extend(self.window(&rest, &inverse, 0..len)?),
                 len => quotient.extend(self.times_kept(&rest, 0..len)?),
@@ -158,21 +160,21 @@ impl Polynomials {
             reciprocals.push(if k < 2 {
                 k
             } else {
-                self.prime.mul(prime - prime / k, reciprocals[(prime % k) as usize])
+                self.residues.mul(prime - prime / k, reciprocals[(prime % k) as usize])
             });
         }
         Ok(reciprocals)
     }
 
     pub fn derivative(&self, series: &[u64]) -> Result<Vec<u64>> {
-        collected((1..series.len()).map(|k| self.prime.mul(series[k], k as u64)))
+        collected((1..series.len()).map(|k| self.residues.mul(series[k], k as u64)))
     }
 
     /// `∫ f′/f`, to as many terms as there are reciprocals.
     fn log(&mut self, series: &[u64], reciprocals: &[u64]) -> Result<Vec<u64>> {
         let (len, derivative) = (reciprocals.len(), self.derivative(head(series, reciprocals.len()))?);
         let ratio = self.quotient(&derivative, series, len.saturating_sub(1))?;
-        collected((0..len).map(|k| if k == 0 { 0 } else { self.prime.mul(ratio[k - 1], reciprocals[k]) }))
+        collected((0..len).map(|k| if k == 0 { 0 } else { self.residues.mul(ratio[k - 1], reciprocals[k]) }))
     }
 
     /// `g ← g + g·∫ (g·f′ − g′)/g`, while `1/g` follows a step behind.
@@ -188,7 +190,7 @@ impl Polynomials {
             self.keep(&result, wanted)?;
             result.extend(self.times_kept(head(&derivative, wanted - 1), known - 1..wanted - 1)?);
             let mut integral = self.window(&result[known..], &inverse, 0..wanted - known)?;
-            integral.iter_mut().zip(&reciprocals[known..]).for_each(|(term, &by)| *term = self.prime.mul(*term, by));
+            integral.iter_mut().zip(&reciprocals[known..]).for_each(|(term, &by)| *term = self.residues.mul(*term, by));
             result[known..].copy_from_slice(self.times_kept(&integral, 0..wanted - known)?);
         }
         Ok(result)
@@ -207,10 +209,10 @@ impl Polynomials {
         }
         // The logarithm does not see a constant factor.
         let (reciprocals, scale) = (self.reciprocals(len)?, power(&prime, series[0], exponent));
-        let (mut log, exponent) = (self.log(series, &reciprocals)?, self.reduce(exponent));
-        log.iter_mut().for_each(|term| *term = prime.mul(*term, exponent));
+        let (mut log, exponent) = (self.log(series, &reciprocals)?, self.residues.of(exponent));
+        log.iter_mut().for_each(|term| *term = self.residues.mul(*term, exponent));
         let mut result = self.exp(&log, &reciprocals)?;
-        result.iter_mut().for_each(|term| *term = prime.mul(*term, scale));
+        result.iter_mut().for_each(|term| *term = self.residues.mul(*term, scale));
         Ok(result)
     }
 }

@@ -3,7 +3,7 @@
 use transform_core::backend::power;
 
 use super::field::{Polynomials, head, term};
-use super::series::{starting_with, steps};
+use super::series::{FEW_TERMS, starting_with, steps};
 use crate::memory::{collected, filled};
 use crate::{Error, Mode, Prime, Result, RootOfUnity};
 
@@ -48,7 +48,7 @@ impl Polynomials {
             };
         }
         let mut result = filled(len, 0)?;
-        let Some(zeros) = series.iter().position(|&term| self.reduce(term) != 0) else { return Ok(result) };
+        let Some(zeros) = series.iter().position(|&term| self.residues.of(term) != 0) else { return Ok(result) };
         if zeros % 2 == 1 {
             return Err(Error::Undefined { why: "a series whose lowest term has odd degree is not a square" });
         }
@@ -60,16 +60,23 @@ impl Polynomials {
 
     /// `g ← g + (f − g²)/2g`. The square wraps round on to terms that are those of `f`.
     fn sqrt_from(&mut self, first: u64, series: &[u64], len: usize) -> Result<Vec<u64>> {
-        let (prime, mut root) = (self.prime, starting_with(first, len)?);
-        let mut inverse = starting_with(prime.inverse(first).expect("it is not 0"), len.div_ceil(2))?;
+        let (residues, half, mut root) = (self.residues, self.prime.half(), starting_with(first, len)?);
+        let mut inverse = starting_with(self.prime.inverse(first).expect("it is not 0"), len.div_ceil(2))?;
+        let (given, over_twice_first) = (|k| residues.of(term(series, k)), residues.mul(half, inverse[0]));
         for wanted in steps(len) {
+            if wanted <= FEW_TERMS {
+                for k in root.len()..wanted {
+                    let square = residues.dot(0, (1..k).map(|j| (root[j], root[k - j])));
+                    root.push(residues.mul(residues.sub(given(k), square), over_twice_first));
+                }
+                continue;
+            }
             let (known, period) = (root.len(), self.period(root.len()));
-            self.extend_inverse(&root, &mut inverse, known)?;
+            steps(known).try_for_each(|terms| self.extend_inverse(&root, &mut inverse, terms))?;
             let square = self.in_mode(Mode::Cyclic(period))?.convolve(&root, &root)?;
             root.extend((known..wanted).map(|k| {
-                let square = k.checked_sub(period).map_or_else(|| square[k], |k| prime.sub(square[k], term(series, k)));
-                let excess = prime.sub(term(series, k), square);
-                excess / 2 + excess % 2 * prime.half()
+                let square = k.checked_sub(period).map_or_else(|| square[k], |k| residues.sub(square[k], given(k)));
+                residues.mul(residues.sub(given(k), square), half)
             }));
             let correction = self.window(&root[known..], &inverse, 0..wanted - known)?;
             root[known..].copy_from_slice(&correction);

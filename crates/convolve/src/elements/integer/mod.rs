@@ -12,6 +12,7 @@ mod inputs;
 pub mod lifted;
 pub mod modular;
 mod narrow_sums;
+pub mod remainder;
 pub mod same_type;
 pub mod wide;
 #[cfg(target_arch = "x86_64")]

@@ -3,12 +3,13 @@
 use ntt_mod::crt::{Constant, Crt, Digits};
 use transform_core::backend::{STAGED, prefetch};
 use transform_core::dispatch;
-use transform_core::simd::{Portable, Simd, Words};
+use transform_core::simd::Simd;
 
 use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
 use super::narrow_sums::{NarrowSums, capacity};
+use super::remainder::{Divisor, Sum};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sums::{DIGIT_BITS, WideSums};
@@ -24,50 +25,12 @@ pub fn unplanned<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool
     with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus))
 }
 
-/// A sum of products of words.
-#[derive(Clone, Copy, Default)]
-struct Sum {
-    low: u128,
-    carries: u64,
-}
-
-impl Sum {
-    #[inline(always)]
-    fn add_product<T: Word>(self, x: T, y: T) -> Self {
-        let (low, carry) = self.low.overflowing_add(u128::from(x.into()) * u128::from(y.into()));
-        Self { low, carries: self.carries + u64::from(carry && T::BITS > 32) }
-    }
-
-    /// All but the lowest word.
-    #[inline(always)]
-    fn high(self) -> u128 {
-        u128::from(self.carries) << 64 | self.low >> 64
-    }
-
-    #[inline(always)]
-    fn reduced<T: Word>(self, modulus: u64) -> T {
-        let (high, low) = (self.high(), self.low as u64);
-        if high == 0 {
-            return T::truncate(low % modulus);
-        }
-        let modulus = u128::from(modulus);
-        let high = if high < modulus { high } else { high % modulus };
-        T::truncate(((high << 64 | u128::from(low)) % modulus) as u64)
-    }
-}
-
-/// A modulus, with the constants that take the place of divisions by it.
+/// A modulus, with the constants that reduce scalars and vectors by it.
 #[derive(Clone, Copy)]
 pub struct Reduce {
-    modulus: u64,
-    /// `⌊(2⁶⁴ − 1) / modulus⌋`
-    reciprocal: u64,
+    divisor: Divisor,
     /// 1 and 2³², if the modulus fits in 32 bits.
     halves: [Constant<u32>; 2],
-    /// The modulus times the power of two that sets its top bit.
-    multiple: u64,
-    /// `⌊(2¹²⁸ − 1) / multiple⌋ − 2⁶⁴`
-    multiple_reciprocal: u64,
     /// The places of the digits of [`WideSums`].
     #[cfg(target_arch = "x86_64")]
     digits: [Constant<u64>; 3],
@@ -76,44 +39,12 @@ pub struct Reduce {
 impl Reduce {
     pub fn new(modulus: u64) -> Self {
         let two_to = |bits: u32| ((((1 << (bits / 2)) % u128::from(modulus)).pow(2)) % u128::from(modulus)) as u64;
-        let multiple = modulus << modulus.leading_zeros();
         Self {
-            modulus,
-            reciprocal: u64::MAX / modulus,
+            divisor: Divisor::new(modulus),
             halves: [0, 32].map(|bits| Constant::new(two_to(bits), modulus, 32)),
-            multiple,
-            multiple_reciprocal: (u128::MAX / u128::from(multiple)) as u64,
             #[cfg(target_arch = "x86_64")]
             digits: [0, 1, 2].map(|digit| Constant::new(two_to(digit * DIGIT_BITS), modulus, 64)),
         }
-    }
-
-    /// `high·2⁶⁴ + low` modulo `multiple`, for a `high` below that. The estimate of the
-    /// quotient is that of Möller and Granlund, and is at most one off either way.
-    #[inline(always)]
-    fn two_words(&self, high: u64, low: u64) -> u64 {
-        let whole = u128::from(high) << 64 | u128::from(low);
-        let estimate = whole + u128::from(high) * u128::from(self.multiple_reciprocal);
-        let rest = low.wrapping_sub(((estimate >> 64) as u64).wrapping_add(1).wrapping_mul(self.multiple));
-        let rest = std::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.multiple), rest);
-        rest.min(rest.wrapping_sub(self.multiple))
-    }
-
-    #[inline(always)]
-    fn finish<T: Word>(&self, sum: Sum) -> T {
-        let (mut high, mut low) = ((sum.low >> 64) as u64, sum.low as u64);
-        if self.modulus == self.multiple {
-            return T::truncate(self.two_words(self.two_words(sum.carries, high), low));
-        }
-        if sum.high() > 0 {
-            if self.modulus >> 62 > 0 || sum.high() >= self.multiple.into() {
-                high = self.two_words(sum.carries, high);
-            }
-            low = self.two_words(high, low);
-        }
-        // By Barrett's method, whose quotient is at most one short.
-        let remainder = low - Portable.of::<u64>().mul_high(low, self.reciprocal) * self.modulus;
-        T::truncate(remainder.min(remainder.wrapping_sub(self.modulus)))
     }
 
     /// Apart, so that the shortest products need no room on the stack for a job.
@@ -124,7 +55,7 @@ impl Reduce {
     }
 
     fn fits_narrow_lanes(&self, inputs: &Inputs) -> bool {
-        inputs.level != SimdLevel::Portable && (inputs.magnitude() | u128::from(self.modulus)) >> 32 == 0
+        inputs.level != SimdLevel::Portable && (inputs.magnitude() | u128::from(self.divisor.modulus)) >> 32 == 0
     }
 
     /// As [`Finish::direct`], in 64-bit lanes. Says whether this level has them.
@@ -134,7 +65,7 @@ impl Reduce {
         macro_rules! with_any {
             ($($proof:ident)*) => {$(
                 if let Some(simd) = $proof::allowed_by(level) {
-                    WideSums::with(simd.of::<u64>(), self.modulus, self.digits, #[inline(always)] |sums| by_blocks::<_, 8>(sums, a, b, start, out));
+                    WideSums::with(simd.of::<u64>(), self.divisor.modulus, self.digits, #[inline(always)] |sums| by_blocks::<_, 8>(sums, a, b, start, out));
                     return true;
                 }
             )*};
@@ -149,12 +80,13 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     const HAS_MODULUS: bool = true;
 
     fn modulus(&self) -> Option<u64> {
-        Some(self.modulus)
+        Some(self.divisor.modulus)
     }
 
     fn accumulate(&self, sum: T, term: T, subtract: bool) -> T {
-        let (sum, term): (u64, u64) = (sum.into(), if subtract { term.into() } else { self.modulus - term.into() });
-        T::truncate(sum.wrapping_sub(term).wrapping_add(if sum < term { self.modulus } else { 0 }))
+        let (sum, term): (u64, u64) =
+            (sum.into(), if subtract { term.into() } else { self.divisor.modulus - term.into() });
+        T::truncate(sum.wrapping_sub(term).wrapping_add(if sum < term { self.divisor.modulus } else { 0 }))
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
@@ -176,7 +108,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         if self.fits_narrow_lanes(inputs) {
-            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.modulus as u32, self.halves, inputs, #[inline(always)] |sums| {
+            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.divisor.modulus as u32, self.halves, inputs, #[inline(always)] |sums| {
                 by_blocks::<_, 16>(sums, a, b, start, out)
             }));
             return;
@@ -186,7 +118,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
             return;
         }
         for (output, k) in out.iter_mut().zip(start..) {
-            *output = self.finish(terms(a, b, k).fold(Sum::default(), |sum, (x, y)| sum.add_product(x, y)));
+            *output = self.divisor.remainder(terms(a, b, k).fold(Sum::default(), |sum, (x, y)| sum.add_product(x, y)));
         }
     }
 
@@ -196,16 +128,16 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
         if self.fits_narrow_lanes(inputs) {
-            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.modulus as u32, self.halves, inputs, #[inline(always)] |sums| {
+            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.divisor.modulus as u32, self.halves, inputs, #[inline(always)] |sums| {
                 stencil::by_blocks::<_, 1>(sums, stencil, out)
             }));
         } else {
-            stencil::one_by_one(stencil, out, Sum::default(), Sum::add_product, |sum| self.finish(sum));
+            stencil::one_by_one(stencil, out, Sum::default(), Sum::add_product, |sum| self.divisor.remainder(sum));
         }
     }
 
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
-        if !matches!(crt.primes(), &[prime] if prime == self.modulus) {
+        if !matches!(crt.primes(), &[prime] if prime == self.divisor.modulus) {
             read_reduced(inputs.level, crt, start, out);
         } else if const { size_of::<T>() == size_of::<W>() } {
             crt.read_first(start, bytemuck::cast_slice_mut(out));
@@ -255,7 +187,7 @@ fn resize<W: Word, T: Word>(level: SimdLevel, residues: &[W], out: &mut [T]) {
 impl<T: Integer + Word> SameType<T> for Reduce {
     #[inline(always)]
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| self.finish(sum))
+        with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| self.divisor.remainder(sum))
             || self.with_many_taps(level, a, b, out)
     }
 }

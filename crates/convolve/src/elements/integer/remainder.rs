@@ -1,0 +1,94 @@
+//! Sums of products of words, and their remainders.
+
+use transform_core::simd::{Portable, Simd, Words};
+
+use crate::Word;
+
+/// A sum of products of words.
+#[derive(Clone, Copy, Default)]
+pub struct Sum {
+    low: u128,
+    carries: u64,
+}
+
+impl Sum {
+    #[inline(always)]
+    pub fn of(word: u64) -> Self {
+        Self { low: word.into(), carries: 0 }
+    }
+
+    #[inline(always)]
+    pub fn add_product<T: Word>(self, x: T, y: T) -> Self {
+        let (low, carry) = self.low.overflowing_add(u128::from(x.into()) * u128::from(y.into()));
+        Self { low, carries: self.carries + u64::from(carry && T::BITS > 32) }
+    }
+
+    /// All but the lowest word.
+    #[inline(always)]
+    fn high(self) -> u128 {
+        u128::from(self.carries) << 64 | self.low >> 64
+    }
+
+    #[inline(always)]
+    pub fn reduced<T: Word>(self, modulus: u64) -> T {
+        let (high, low) = (self.high(), self.low as u64);
+        if high == 0 {
+            return T::truncate(low % modulus);
+        }
+        let modulus = u128::from(modulus);
+        let high = if high < modulus { high } else { high % modulus };
+        T::truncate(((high << 64 | u128::from(low)) % modulus) as u64)
+    }
+}
+
+/// A modulus, with the reciprocals that take the place of divisions by it.
+#[derive(Clone, Copy)]
+pub struct Divisor {
+    pub modulus: u64,
+    /// `⌊(2⁶⁴ − 1) / modulus⌋`
+    reciprocal: u64,
+    /// The modulus times the power of two that sets its top bit.
+    multiple: u64,
+    /// `⌊(2¹²⁸ − 1) / multiple⌋ − 2⁶⁴`
+    multiple_reciprocal: u64,
+}
+
+impl Divisor {
+    pub fn new(modulus: u64) -> Self {
+        let multiple = modulus << modulus.leading_zeros();
+        Self {
+            modulus,
+            reciprocal: u64::MAX / modulus,
+            multiple,
+            multiple_reciprocal: (u128::MAX / u128::from(multiple)) as u64,
+        }
+    }
+
+    /// `high·2⁶⁴ + low` modulo `multiple`, for a `high` below that. The estimate of the
+    /// quotient is that of Möller and Granlund, and is at most one off either way.
+    #[inline(always)]
+    fn two_words(&self, high: u64, low: u64) -> u64 {
+        let whole = u128::from(high) << 64 | u128::from(low);
+        let estimate = whole + u128::from(high) * u128::from(self.multiple_reciprocal);
+        let rest = low.wrapping_sub(((estimate >> 64) as u64).wrapping_add(1).wrapping_mul(self.multiple));
+        let rest = std::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.multiple), rest);
+        rest.min(rest.wrapping_sub(self.multiple))
+    }
+
+    #[inline(always)]
+    pub fn remainder<T: Word>(&self, sum: Sum) -> T {
+        let (mut high, mut low) = ((sum.low >> 64) as u64, sum.low as u64);
+        if self.modulus == self.multiple {
+            return T::truncate(self.two_words(self.two_words(sum.carries, high), low));
+        }
+        if sum.high() > 0 {
+            if self.modulus >> 62 > 0 || sum.high() >= self.multiple.into() {
+                high = self.two_words(sum.carries, high);
+            }
+            low = self.two_words(high, low);
+        }
+        // By Barrett's method, whose quotient is at most one short.
+        let remainder = low - Portable.of::<u64>().mul_high(low, self.reciprocal) * self.modulus;
+        T::truncate(remainder.min(remainder.wrapping_sub(self.modulus)))
+    }
+}
