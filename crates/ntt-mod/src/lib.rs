@@ -21,6 +21,7 @@
 #[doc(hidden)]
 pub mod crt;
 mod field;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod fused;
 #[cfg(target_arch = "x86_64")]
 mod goldilocks;

@@ -59,6 +59,7 @@ pub trait Backends: Sized {
 /// Evaluates `$body` with `$ring` bound to the first of `$choice`s that is `Some`.
 macro_rules! first_of {
     ([$($arch:literal: $choice:expr,)*], $ring:ident => $body:expr) => {
+        #[allow(unused_labels, reason = "some targets have nothing to choose from")]
         'choice: {
             $(#[cfg(target_arch = $arch)] if let Some($ring) = $choice {
                 break 'choice Some($body);
