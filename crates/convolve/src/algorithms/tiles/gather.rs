@@ -35,6 +35,14 @@ impl Side {
         start..end
     }
 
+    /// Its positions past the ends of such an axis, with the index that stands at each, unless zeros do.
+    #[inline]
+    fn outside(&self, len: usize) -> impl Iterator<Item = (isize, usize)> {
+        let Range { start, end } = self.positions;
+        let positions = (start..end.min(0)).chain(start.max(len as isize)..end);
+        positions.map_while(move |position| Some((position, self.boundary.index(position, len)?)))
+    }
+
     #[inline]
     fn place(&self, position: isize) -> usize {
         (position - self.positions.start) as usize * self.pitch
@@ -112,8 +120,16 @@ impl Gather<'_> {
                 (Some(_), _) | (_, 1) => tile[offset..][..run.len()].copy_from_slice(run),
                 (_, pitch) => run.iter().enumerate().for_each(|(place, value)| tile[offset + place * pitch] = *value),
             }
-            if line.boundary != Boundary::Zero {
+            if self.cell.is_some() && line.boundary != Boundary::Zero {
                 self.margins(source.at(axis, row), tile);
+            }
+        }
+        if self.cell.is_none() {
+            // Column by column, the boundary rule is asked once for all the rows.
+            for (position, index) in line.outside(source.len(self.line)) {
+                let places = tile[rows.place(row_indices.start as isize) + line.place(position)..].iter_mut();
+                let column = source.at(self.line, index).line(axis, row_indices.clone());
+                places.step_by(rows.pitch.max(1)).zip(column).for_each(|(copy, value)| *copy = *value);
             }
         }
         Some(row_indices.start as isize..row_indices.end as isize)
@@ -137,10 +153,9 @@ impl Gather<'_> {
 
     /// Copies what a line has past the ends of the array.
     fn margins<T: Copy>(&self, source: Grid<T>, tile: &mut [T]) {
-        let (side, len) = (&self.sides[self.line], source.len(self.line));
-        let Range { start, end } = side.positions;
-        for position in (start..end.min(0)).chain(start.max(len as isize)..end) {
-            let element = source.at(self.line, side.boundary.index(position, len).unwrap_or_default());
+        let side = &self.sides[self.line];
+        for (position, index) in side.outside(source.len(self.line)) {
+            let element = source.at(self.line, index);
             let tile = &mut tile[side.place(position)..];
             match self.cell {
                 Some(cell) => {
