@@ -40,6 +40,8 @@ mod job;
 mod memory;
 
 pub use calls::cache::{CACHE_LIMIT_BYTES, clear_cache};
+#[doc(hidden)]
+pub use calls::cache::{Cached, with_cached};
 pub use calls::convolver::Convolver;
 pub use calls::decimal::multiply_decimal;
 pub use calls::dft::{Dft, RealDft};

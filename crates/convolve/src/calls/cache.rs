@@ -21,7 +21,8 @@ const MAX_ENTRIES: usize = 8;
 const ENTRY_BYTES: usize = 64 << 10;
 
 /// Something worth keeping.
-pub(crate) trait Cached: Any {
+pub trait Cached: Any {
+    /// The heap memory held.
     fn bytes(&self) -> usize;
 }
 
@@ -57,7 +58,7 @@ pub fn clear_cache() {
 ///
 /// It is out of the cache meanwhile, because rayon may run another call on this thread.
 #[inline(never)]
-pub(crate) fn with_cached<C: Cached, R>(
+pub fn with_cached<C: Cached, R>(
     suits: impl Fn(&C) -> bool,
     create: impl FnOnce() -> Result<C>,
     work: impl FnOnce(&mut C) -> Result<R>,

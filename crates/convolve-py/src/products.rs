@@ -1,0 +1,109 @@
+//! The calls on two arrays.
+
+use convolve::{Cached, Convolver, with_cached};
+use ndarray::ArrayViewMutD;
+use numpy::prelude::*;
+use pyo3::prelude::*;
+
+use crate::errors::exception;
+use crate::numbers::{Array, Number, Object, plain_array, with_type_of};
+use crate::settings::{Arguments, Settings};
+use crate::threads::run;
+
+/// A convolver in the thread's cache. It is taken out to change its settings.
+struct Kept<T> {
+    settings: Settings,
+    convolver: Option<Convolver<T>>,
+}
+
+impl<T: 'static> Cached for Kept<T> {
+    fn bytes(&self) -> usize {
+        self.convolver.as_ref().map_or(0, Cached::bytes)
+    }
+}
+
+/// Calls `work` with a convolver that has these settings, and with the arrays if both hold `T`s.
+fn with_convolver<'py, T: Number, R>(
+    [a, b]: [&Array<'py>; 2],
+    arguments: Arguments,
+    work: impl FnOnce(&mut Convolver<T>, &T::Input<'py>, &T::Input<'py>) -> PyResult<R>,
+) -> PyResult<Option<R>> {
+    let (Some(first), Some(second)) = (T::input(a)?, T::input(b)?) else { return Ok(None) };
+    let settings = Settings::parse(arguments, a.ndim())?;
+    let suits = |kept: &Kept<T>| kept.settings.can_become(&settings);
+    let create = || Ok(Kept { settings: settings.clone(), convolver: Some(settings.convolver()?) });
+    let result = with_cached(suits, create, |kept| {
+        if kept.settings != settings {
+            kept.convolver = kept.convolver.take().map(|convolver| settings.applied_to(convolver));
+            kept.settings = settings.clone();
+        }
+        Ok(kept.convolver.as_mut().map(|convolver| work(convolver, &first, &second)))
+    });
+    result.map_err(exception)?.transpose()
+}
+
+/// The outputs as an array.
+pub fn shaped<'a, T>(shape: &[usize], out: &'a mut [T]) -> ArrayViewMutD<'a, T> {
+    ArrayViewMutD::from_shape(shape, out).expect("they were allocated for this shape")
+}
+
+fn convolve<'py, T: Number>(
+    py: Python<'py>,
+    convolver: &mut Convolver<T>,
+    a: &T::Input<'py>,
+    b: &T::Input<'py>,
+) -> PyResult<Object<'py>> {
+    if let (Some(a), Some(b)) = (T::sequence(a), T::sequence(b)) {
+        let len = convolver.output_len(a.len(), b.len()).map_err(exception)?;
+        return T::output(py, &[len], |out| run::<T, _>(py, a.len() + b.len(), || convolver.convolve_into(a, b, out)));
+    }
+    let (a, b) = (&T::view(a), &T::view(b));
+    let shape = convolver.output_shape(a.shape(), b.shape()).map_err(exception)?;
+    T::output(py, &shape, |out| {
+        run::<T, _>(py, a.len().max(b.len()).max(out.len()), || {
+            convolver.convolve_nd_into(a, b, &mut shaped(&shape, out))
+        })
+    })
+}
+
+/// The convolution, if these are arrays of one type and one number of axes.
+#[pyfunction]
+pub fn product<'py>(a: &Object<'py>, b: &Object<'py>, arguments: Arguments) -> PyResult<Option<Object<'py>>> {
+    let (Some(a), Some(b)) = (plain_array(a), plain_array(b)) else { return Ok(None) };
+    if a.ndim() != b.ndim() {
+        return Ok(None);
+    }
+    with_type_of!(a, T => with_convolver::<T, _>([a, b], arguments, |convolver, x, y| convolve(a.py(), convolver, x, y)))
+}
+
+/// The bound on the error of [`product`].
+#[pyfunction]
+pub fn error_bound(py: Python, a: &Array, b: &Array, arguments: Arguments) -> PyResult<Option<f64>> {
+    with_type_of!(a, T => with_convolver::<T, _>([a, b], arguments, |convolver, a, b| {
+        let (a, b) = (&T::view(a), &T::view(b));
+        run::<T, _>(py, a.len().max(b.len()), || convolver.error_bound_nd(a, b))
+    }))
+}
+
+/// The fields of Python's `Explanation`.
+type Fields = (String, String, Option<usize>, Vec<u64>, String);
+
+/// How [`product`] would work.
+#[pyfunction]
+pub fn explain(py: Python, a: &Array, b: &Array, arguments: Arguments) -> PyResult<Option<Fields>> {
+    let explanation: PyResult<_> = with_type_of!(a, T => with_convolver::<T, _>([a, b], arguments, |convolver, a, b| {
+        let (a, b) = (&T::view(a), &T::view(b));
+        run::<T, _>(py, a.len().max(b.len()), || convolver.explain_nd(a, b))
+    }));
+    Ok(explanation?.map(|it| {
+        let [backend, algorithm] =
+            [format!("{:?}", it.backend), format!("{:?}", it.algorithm)].map(|name| name.to_lowercase());
+        (backend, algorithm, it.transform_len, it.primes, it.simd.to_string())
+    }))
+}
+
+/// The shape of the result, for elements of any type. It checks all the arguments.
+#[pyfunction]
+pub fn output_shape(a: Vec<usize>, b: Vec<usize>, arguments: Arguments) -> PyResult<Vec<usize>> {
+    Settings::parse(arguments, a.len())?.output_shape(&a, &b)
+}
