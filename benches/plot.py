@@ -17,7 +17,7 @@ def rows(section):
 
 def panels(name, table, y_label, draw):
     figure, axes = plt.subplots(1, 2, figsize=(11, 4.2), sharey=True, layout="constrained")
-    for panel, title in zip(axes, dict.fromkeys(row[0] for row in table)):
+    for panel, title in zip(axes, dict.fromkeys(row[0] for row in table), strict=True):
         draw(panel, [row[1:] for row in table if row[0] == title])
         panel.set(title=title, xlabel="n, terms in each input", yscale="log")
         panel.set_xscale("log", base=2)
@@ -29,11 +29,11 @@ def panels(name, table, y_label, draw):
 def speed(panel, table):
     for library in dict.fromkeys(row[0] for row in table):
         points = [(2 ** int(bits), float(time)) for name, bits, time in table if name == library]
-        panel.plot(*zip(*points), label=library, **(OURS if library == "convolve" else {}))
+        panel.plot(*zip(*points, strict=True), label=library, **(OURS if library == "convolve" else {}))
 
 
 def accuracy(panel, table):
-    lengths, ours, rustfft, textbook, worst, bound = zip(*([float(cell) for cell in row] for row in table))
+    lengths, ours, rustfft, textbook, worst, bound = zip(*(map(float, row) for row in table), strict=True)
     panel.plot(lengths, bound, "k--", label="convolve, proved bound")
     panel.plot(lengths, textbook, label="textbook FFT")
     panel.plot(lengths, worst, "k:", label="convolve, worst output")

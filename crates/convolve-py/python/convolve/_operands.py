@@ -1,0 +1,125 @@
+"""From array-likes to arrays of one type that the native part takes, and back."""
+
+import operator
+from collections.abc import Sequence
+from typing import Any, Literal, SupportsIndex, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+DType: TypeAlias = np.dtype[Any]
+Mode: TypeAlias = Literal["full", "same", "valid"]
+Method: TypeAlias = Literal["auto", "direct", "transform", "fft", "exact"]
+Boundary: TypeAlias = Literal["zero", "reflect", "mirror", "nearest", "wrap"]
+Axes: TypeAlias = int | Sequence[int] | None
+Window: TypeAlias = tuple[int, int] | None
+
+# The last two are the modulus, and whether to correlate. A plain tuple is the quickest to make.
+Arguments: TypeAlias = tuple[Mode, Method, Axes, Boundary, Window, int | None, bool]
+# The values, and whether they were Python's integers, which have no size of their own.
+Operand: TypeAlias = tuple[Array, bool]
+
+OBJECT, INT64, UINT32, UINT64, FLOAT16, FLOAT32 = map(np.dtype, ["O", "i8", "u4", "u8", "f2", "f4"])
+
+
+def operand(values: ArrayLike) -> Operand:
+    """Takes any array-like of numbers, with no copy if it is an array."""
+    array = np.asarray(values)
+    kind = array.dtype.kind
+    if kind not in "fiucbO":
+        raise TypeError(f"expected numbers, not {array.dtype}")
+    first: object = values
+    while isinstance(first, (list, tuple, range)) and first:
+        first = first[0]
+    if not isinstance(first, (int, np.integer)):
+        if hasattr(values, "_mask") and np.ma.is_masked(values):
+            raise ValueError("some values are masked: say what they count as, with .filled(0) or .filled(np.nan)")
+        return array, False
+    if kind == "f":
+        # NumPy makes floats of integers that neither int64 nor uint64 holds all of.
+        objects = np.asarray(values, OBJECT)
+        if all(isinstance(value, (int, np.integer)) for value in objects.flat):
+            return objects, True
+    return array, kind in "iuO" and isinstance(first, int)
+
+
+def with_same_axes(a: Array, b: Array) -> tuple[Array, Array]:
+    """A scalar goes with an array of any number of axes."""
+    if a.ndim == b.ndim:
+        return a, b
+    if a.ndim and b.ndim:
+        raise ValueError(f"one array has {a.ndim} axes and the other {b.ndim}")
+    return (a, b.reshape([1] * a.ndim)) if a.ndim else (a.reshape([1] * b.ndim), b)
+
+
+def checked_modulus(modulus: SupportsIndex | None) -> int | None:
+    if modulus is None:
+        return None
+    try:
+        whole = operator.index(modulus)
+    except TypeError:
+        raise TypeError(f"modulus must be an integer, not {modulus!r}") from None
+    if whole < 1:
+        raise ValueError("modulus must be at least 1")
+    return whole
+
+
+def result_type(first: Operand, second: Operand, modulus: int | None) -> DType:
+    """NumPy's promotion, unless that would round Python's integers or could not hold every residue."""
+    (a, a_is_sizeless), (b, b_is_sizeless) = first, second
+    promoted = np.promote_types(a.dtype, b.dtype)
+    if modulus is not None:
+        return _residue_type([array.dtype for array in (a, b) if array.size], promoted, modulus)
+    if (a_is_sizeless or b_is_sizeless) and promoted.kind == "f" and {a.dtype.kind, b.dtype.kind} == {"i", "u"}:
+        signed = a if a.dtype.kind == "i" else b
+        return UINT64 if signed.min(initial=0) >= 0 else OBJECT
+    return promoted
+
+
+def _residue_type(given: list[DType], promoted: DType, modulus: int) -> DType:
+    for dtype in given:
+        if dtype.kind not in "iubO":
+            raise TypeError(f"a modulus needs integers, not {dtype}")
+    words = [promoted, INT64, UINT64] if promoted.kind in "iu" else [] if promoted == OBJECT else [INT64, UINT64]
+    return next((word for word in words if modulus - 1 <= np.iinfo(word).max), OBJECT)
+
+
+def to_working(values: Array, result: DType, modulus: int | None) -> Array:
+    """The values in the type that the sums are computed in."""
+    if modulus is None:
+        # Booleans are counted.
+        return values.astype(UINT64 if result.kind == "b" else FLOAT32 if result == FLOAT16 else result, copy=False)
+    if result == OBJECT or modulus >> 64:
+        return values.astype(OBJECT, copy=False)
+    word = UINT32 if result.itemsize <= 4 and modulus >> 32 == 0 else UINT64
+    if values.dtype.kind == "i" and values.min(initial=0) < 0:
+        if modulus >> 63:
+            return np.where(values < 0, values.astype(UINT64) + np.uint64(modulus), values.astype(UINT64))
+        values = values % np.int64(modulus)
+    elif values.itemsize > word.itemsize:
+        values = values % np.uint64(modulus)
+    return _reinterpreted(values, word)
+
+
+def to_result(outputs: Array, result: DType) -> Array:
+    """Undoes `to_working`."""
+    return outputs if outputs.dtype == result else _reinterpreted(outputs, result)
+
+
+def _reinterpreted(values: Array, dtype: DType) -> Array:
+    """For values that `dtype` holds: between signed and unsigned, that needs no copy."""
+    if values.itemsize == dtype.itemsize and values.dtype.isnative and {values.dtype.kind, dtype.kind} == {"i", "u"}:
+        return values.view(dtype)
+    return values.astype(dtype, copy=False)
+
+
+def check_method(method: Method, result: DType) -> None:
+    if method == "exact" and result.char in "egG":
+        raise TypeError(f"the exact method does not round to {result}: convert to float32 or float64")
+
+
+def checked_bound(bound: float | None, result: DType) -> float:
+    if bound is None or result == FLOAT16:
+        raise TypeError(f"there is no error bound for {result}: convert to float32 or float64")
+    return bound
