@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from convolve import fft
+
+
+def naive_dft(signal):
+    k = np.arange(len(signal))
+    return np.exp(-2j * np.pi * (np.outer(k, k) % len(k)) / len(k)) @ signal
+
+
+@pytest.mark.parametrize("length", [1, 2, 7, 64, 97, 360])
+def test_against_the_definition(length):
+    signal = np.random.default_rng(6).normal(size=length)
+    spectrum = naive_dft(signal)
+    np.testing.assert_allclose(fft.fft(signal), spectrum, atol=1e-12)
+    np.testing.assert_allclose(fft.ifft(spectrum), signal, atol=1e-12)
+    np.testing.assert_allclose(fft.rfft(signal), spectrum[: length // 2 + 1], atol=1e-12)
+    np.testing.assert_allclose(fft.irfft(spectrum[: length // 2 + 1], length), signal, atol=1e-12)
+
+
+@pytest.mark.parametrize("name", fft.__all__)
+@pytest.mark.parametrize("dtype", ["i2", ">f4", "f8", "c8", "c16"])
+def test_arguments_are_those_of_numpy(name, dtype):
+    rng = np.random.default_rng(7)
+    values = rng.normal(0, 9, (6, 5, 11)) + (1j * rng.normal(size=11) if dtype[0] == "c" else 0)
+    values = values.astype(dtype)
+    if name[0] == "r" and dtype[0] == "c":
+        with pytest.raises(TypeError, match="real values"):
+            getattr(fft, name)(values)
+        return
+    before, is_single = values.copy(), dtype in (">f4", "c8")
+    several = [(), (None, (2, 0), "ortho"), ((4, 7), (-1, 1), "forward")]
+    for arguments in several if name[-1] == "n" else [(), (9, 0, "ortho"), (4, -2, "forward")]:
+        for view in [values, values.T]:
+            found, expected = getattr(fft, name)(view, *arguments), getattr(np.fft, name)(view, *arguments)
+            assert found.dtype.kind == expected.dtype.kind
+            assert found.real.dtype == ("f4" if is_single else "f8")
+            np.testing.assert_allclose(found, expected, atol=1e-3 if is_single else 1e-11)
+    assert (values == before).all()
+
+
+def test_bad_input_names_its_cause():
+    for call in [fft.fft, fft.rfft, fft.irfft]:
+        with pytest.raises(ValueError, match="length 0"):
+            call([])
+    with pytest.raises(ValueError, match="at least 1"):
+        fft.fft([1], 0)
+    with pytest.raises(np.exceptions.AxisError):
+        fft.fft([1], axis=1)
+    with pytest.raises(ValueError, match="norm must be"):
+        fft.fft([1], norm="none")
+    with pytest.raises(ValueError, match="named twice"):
+        fft.fftn([[1]], axes=(0, 0))
+    with pytest.raises(TypeError, match="no transform in"):
+        fft.fft(np.ones(2, "g"))
+    assert fft.rfft(np.ones((0, 4))).shape == (0, 3)
