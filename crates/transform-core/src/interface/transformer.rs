@@ -45,7 +45,9 @@ pub struct Lines {
 impl Lines {
     /// Whether vectors of this width should have a lane for each signal.
     pub(crate) fn suit_lanes(&self, width: usize) -> bool {
-        self.count > 1 && (self.stride >= width.max(2) || (self.len <= SHORT && 2 * self.count >= width))
+        // Contiguous signals of the last length fill whole squares alone, and together would evict each other.
+        let is_short = self.len < SHORT || (self.len == SHORT && self.stride > 1);
+        self.count > 1 && (self.stride >= width.max(2) || (is_short && 2 * self.count >= width))
     }
 
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
