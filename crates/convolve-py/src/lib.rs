@@ -1,6 +1,6 @@
 //! The native part of the Python package.
 //!
-//! It takes arrays that are of one type already, and gives `None` for any others.
+//! It takes arrays that are of one type already, or nearly, and gives `None` for any others.
 //! Promotion, the docstrings and the public names are in `python/convolve`.
 
 mod dft;
@@ -10,6 +10,7 @@ mod numbers;
 mod prepared;
 mod products;
 mod settings;
+mod shortcuts;
 mod threads;
 
 #[pyo3::pymodule]

@@ -40,12 +40,6 @@ pub fn kind_and_size(array: &Array) -> (u8, usize) {
     (dtype.kind(), dtype.itemsize())
 }
 
-/// The array, unless it is of a subclass, whose meaning may be more than its elements.
-pub fn plain_array<'a, 'py>(object: &'a Object<'py>) -> Option<&'a Array<'py>> {
-    let array = object.cast::<PyUntypedArray>().ok()?;
-    array.is_exact_instance_of::<PyUntypedArray>().then_some(array)
-}
-
 pub trait Number: Element + Default {
     /// Keeps the elements alive while they are viewed.
     type Input<'py>;

@@ -3,11 +3,13 @@
 use convolve::{Cached, Convolver, with_cached};
 use ndarray::ArrayViewMutD;
 use numpy::prelude::*;
+use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 
 use crate::errors::exception;
-use crate::numbers::{Array, Number, Object, plain_array, with_type_of};
+use crate::numbers::{Array, Number, Object, with_type_of};
 use crate::settings::{Arguments, Settings};
+use crate::shortcuts;
 use crate::threads::run;
 
 /// A convolver in the thread's cache. It is taken out to change its settings.
@@ -66,14 +68,16 @@ fn convolve<'py, T: Number>(
     })
 }
 
-/// The convolution, if these are arrays of one type and one number of axes.
+/// The convolution, unless the operands need Python's help first.
 #[pyfunction]
 pub fn product<'py>(a: &Object<'py>, b: &Object<'py>, arguments: Arguments) -> PyResult<Option<Object<'py>>> {
-    let (Some(a), Some(b)) = (plain_array(a), plain_array(b)) else { return Ok(None) };
-    if a.ndim() != b.ndim() {
-        return Ok(None);
+    let (py, Some([x, y])) = (a.py(), shortcuts::arrays(a, b)?) else { return Ok(None) };
+    match with_type_of!(&x, T => with_convolver::<T, _>([&x, &y], arguments, |convolver, x, y| convolve(py, convolver, x, y)))
+    {
+        // Integers in lists have no size of their own.
+        Err(error) if error.is_instance_of::<PyOverflowError>(py) && !x.is(a) && !y.is(b) => Ok(None),
+        result => result,
     }
-    with_type_of!(a, T => with_convolver::<T, _>([a, b], arguments, |convolver, x, y| convolve(a.py(), convolver, x, y)))
 }
 
 /// The bound on the error of [`product`].

@@ -1,3 +1,4 @@
+import itertools
 from fractions import Fraction
 
 import numpy as np
@@ -49,6 +50,15 @@ def test_types_are_promoted_as_in_numpy(first):
         a, b = np.array([1, 1, 0, 1]).astype(first), np.array([1, 1]).astype(second)
         expected = np.convolve(a, b)
         assert_same(convolve.convolve(a, b), expected, expected.dtype)
+
+
+def test_lists_are_promoted_as_in_numpy():
+    lists = [[1, 2], [0.5, 2.0], [1, 0.5], [0.5, 1], [True, True], [True, 2], [1j, 1], [np.float32(1)], (1, 2)]
+    for a, b in itertools.product([*lists, np.ones(2, "f4"), np.ones(2, "i1"), np.ones(2, ">f8")], lists):
+        expected = np.convolve(a, b)
+        assert_same(convolve.convolve(a, b), expected, expected.dtype.newbyteorder("="))
+    with pytest.raises(OverflowError):
+        convolve.convolve(np.array([2**62]), [4])
 
 
 def layouts(values):

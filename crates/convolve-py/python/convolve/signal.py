@@ -42,7 +42,7 @@ def convolve(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", method: _Metho
     >>> convolve([1, 2, 3], [1, 1])
     array([1, 3, 5, 3])
     """
-    return _in_promoted_type(np.asarray(in1), np.asarray(in2), mode, method, False)
+    return _in_promoted_type(in1, in2, mode, method, False)
 
 
 def correlate(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", method: _Method = "auto") -> Array:
@@ -51,7 +51,7 @@ def correlate(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", method: _Meth
     >>> correlate([1, 2, 3], [0, 1])
     array([1, 2, 3, 0])
     """
-    return _in_promoted_type(np.asarray(in1), np.asarray(in2), mode, method, True)
+    return _in_promoted_type(in1, in2, mode, method, True)
 
 
 def fftconvolve(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", axes: Axes = None) -> Array:
@@ -146,12 +146,14 @@ def _check_mode(mode: Mode, a: Array, b: Array, axes: Iterable[int]) -> None:
             )
 
 
-def _in_promoted_type(a: Array, b: Array, mode: Mode, method: _Method, correlate: bool) -> Array:
+def _in_promoted_type(in1: ArrayLike, in2: ArrayLike, mode: Mode, method: _Method, correlate: bool) -> Array:
+    a = np.asarray(in1)
     if a.ndim == 1 and method == "auto" and mode in _MODES:
         # The usual call, ahead of checks that take as long as a short product.
-        out = _native.product(a, b, (mode, "auto", None, "zero", None, None, correlate))
+        out = _native.product(a, in2, (mode, "auto", None, "zero", None, None, correlate))
         if out is not None and out.size:
             return out
+    b = np.asarray(in2)
     if a.ndim != b.ndim or a.ndim == 0:
         return _scalar_product(a, b, correlate)
     _check_mode(mode, a, b, range(a.ndim))
