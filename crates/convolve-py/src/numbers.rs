@@ -111,7 +111,7 @@ impl Number for BigInt {
             return Ok(None);
         }
         let mut integers = allocate(array.len()).map_err(exception)?;
-        for element in array.getattr("flat")?.try_iter()? {
+        for element in array.call_method0("ravel")?.try_iter()? {
             let Ok(integer) = element?.extract() else { return Ok(None) };
             integers.push(integer);
         }

@@ -5,6 +5,7 @@
 use numpy::prelude::*;
 use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyFloat, PyInt, PyList};
 
 use crate::memory::filled;
@@ -14,13 +15,20 @@ use crate::numbers::{Array, Object, kind_and_size};
 pub fn arrays<'py>(a: &Object<'py>, b: &Object<'py>) -> PyResult<Option<[Array<'py>; 2]>> {
     let Some(a) = array(a) else { return Ok(None) };
     let Some(b) = array(b).filter(|b| b.ndim() == a.ndim()) else { return Ok(None) };
-    let doubles =
-        |array: Array<'py>| array.call_method1(intern!(array.py(), "astype"), (numpy::dtype::<f64>(array.py()),));
-    Ok(Some(match (kind_and_size(&a), kind_and_size(&b)) {
-        ((b'f', 8), (b'i' | b'u', _) | (b'f', 4)) => [a, doubles(b)?.cast_into()?],
-        ((b'i' | b'u', _) | (b'f', 4), (b'f', 8)) => [doubles(a)?.cast_into()?, b],
-        _ => [a, b],
-    }))
+    let [first, second] = [&a, &b].map(kind_and_size);
+    let is_number = |(kind, _)| b"iufc".contains(&kind);
+    // With `uint64`, NumPy would make floats of a list of integers.
+    if first == second || ![first, second].into_iter().all(is_number) || [first, second].contains(&(b'u', 8)) {
+        return Ok(Some([a, b]));
+    }
+    static PROMOTE_TYPES: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+    let py = a.py();
+    let dtype = PROMOTE_TYPES.import(py, "numpy", "promote_types")?.call1((a.dtype(), b.dtype()))?;
+    let promoted = |array: Array<'py>| match array.dtype().is(&dtype) {
+        true => PyResult::Ok(array),
+        false => Ok(array.call_method1(intern!(py, "astype"), (&dtype,))?.cast_into()?),
+    };
+    Ok(Some([promoted(a)?, promoted(b)?]))
 }
 
 /// A subclass is left to Python, since its meaning may be more than its elements.
