@@ -93,14 +93,18 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         match self.fits_narrow_lanes(inputs) {
             true => {
                 let instructions = 6.0 + 36.0 / capacity(inputs).min(64) as f32;
-                let per_term = instructions * if inputs.level == SimdLevel::Avx512 { 0.0115 } else { 0.019 };
-                DirectCost { per_term, per_output: 0.3 }
+                let nanos = match inputs.level {
+                    SimdLevel::Avx512 => 0.0115,
+                    SimdLevel::Avx2 => 0.0135,
+                    _ => 0.019,
+                };
+                DirectCost { per_term: instructions * nanos, per_output: 0.3 }
             }
             false if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => {
                 DirectCost { per_term: 0.37, per_output: 2.0 }
             }
             false if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => {
-                DirectCost { per_term: 0.45, per_output: 3.0 }
+                DirectCost { per_term: 0.26, per_output: 2.0 }
             }
             false => DirectCost { per_term: 0.75, per_output: 5.0 },
         }

@@ -143,7 +143,8 @@ impl<T: Integer> Finish<T> for Truncate {
                     1.3
                 }
             }
-            (8, SimdLevel::Avx512 | SimdLevel::Avx2) if fits_half::<T>(inputs) => 0.07,
+            (8, SimdLevel::Avx2) if fits_half::<T>(inputs) => 0.05,
+            (8, SimdLevel::Avx512) if fits_half::<T>(inputs) => 0.07,
             (8, SimdLevel::Avx512) => 0.08,
             (8, _) => 0.3,
             (_, SimdLevel::Portable) => 0.2,
