@@ -143,7 +143,10 @@ fn case(most_terms: usize) -> impl Strategy<Value = Case> {
     let axes = prop::collection::vec((signal, kernel, 0..9_u8), 1..5);
     (axes, 0..8_u8, 0..8_usize, any::<bool>(), any::<u64>()).prop_map(
         move |(mut lens, mode, boundary, correlate, seed)| {
-            while lens.iter().map(|&(n, m, _)| (n + m) * if mode == 2 { n.max(m) } else { m }).product::<usize>()
+            while lens
+                .iter()
+                .map(|&(n, m, _)| (n + m) * if mode == 2 { n.max(m) } else { m })
+                .fold(1, usize::saturating_mul)
                 > most_terms
             {
                 let (n, m, _) = lens.iter_mut().max_by_key(|(n, m, _)| (n + m) * m).unwrap();
