@@ -123,7 +123,7 @@ macro_rules! integers {
             }
             #[inline]
             fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
-                checked::unplanned(a, b, out)
+                checked::unplanned(a, b, out, SimdLevel::detect)
             }
         }
     )*};

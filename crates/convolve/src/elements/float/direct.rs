@@ -24,7 +24,8 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
         return all_finite(out);
     }
     // Where the ends are much of the work, a padded copy of them pays.
-    let has_few_taps = b.len() <= (a.len() / 8).clamp(FEW_TAPS, 2 * RUN);
+    let few_taps = if a.len() < FloatSums::<S, T>::LEN { FEW_TAPS.min(3 * S::LANES) } else { FEW_TAPS };
+    let has_few_taps = b.len() <= (a.len() / 8).clamp(few_taps, 2 * RUN);
     let sums = FloatSums { simd, sample: PhantomData };
     let is_finite = if const { T::PARTS == 1 && S::LANES > 1 } && has_few_taps && out.len() >= S::LANES {
         let is_surely_finite = simd.vectorize(

@@ -2,7 +2,7 @@
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};
-use super::lifted::Lifted;
+use super::lifted::{Finish, Lifted};
 use super::wide::{Wide, Widen};
 use super::wrapping::Truncate;
 use crate::algorithms::algebra::Algebra;
@@ -14,13 +14,31 @@ use crate::elements::strategy::{Filter, Strategy};
 use crate::job::Job;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
+/// From this many products, a look at the inputs takes less than the vectors save.
+const MANY_TERMS: usize = 200;
+
 /// See [`Strategy::unplanned`]. Gives up if even a partial sum overflows.
 #[inline]
-pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
+pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
+    if size_of::<T>() <= 8 && a.len() * b.len() >= MANY_TERMS && in_vectors(a, b, out, level()) {
+        return true;
+    }
     out.iter_mut().enumerate().all(|(k, output)| {
         let sum = terms(a, b, k).try_fold(T::default(), |sum, (x, y)| sum.checked_add_product(x, y));
         sum.map(|sum| *output = sum).is_some()
     })
+}
+
+/// Sums with no checks, if no output can overflow.
+#[inline(never)]
+fn in_vectors<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: SimdLevel) -> bool {
+    let inputs = Inputs::of_full_product(a, b, level);
+    must_fit::<T>(&inputs).then(|| Truncate.direct(&inputs, a, b, 0, out)).is_some()
+}
+
+fn must_fit<T: Integer>(inputs: &Inputs) -> bool {
+    (T::LEAST.is_below_zero() || !inputs.signed)
+        && inputs.bound() * (1.0 + 1e-9) < Extent::between(T::default(), T::GREATEST).to_f64()
 }
 
 pub struct Checked<T: Integer> {
@@ -40,8 +58,7 @@ impl<T: Integer> Checked<T> {
     /// Says whether every output must fit, and tells that pipeline or the other about the inputs.
     fn measure(&mut self, job: &Job<T>) -> bool {
         let inputs = Inputs::of(job, self.whole.algebra.level());
-        let must_fit = (T::LEAST.is_below_zero() || !inputs.signed)
-            && inputs.bound() * (1.0 + 1e-9) < Extent::between(T::default(), T::GREATEST).to_f64();
+        let must_fit = must_fit::<T>(&inputs);
         if must_fit {
             self.surely_fitting.algebra.expect(inputs)
         } else {
@@ -75,7 +92,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
     }
 
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        is_short(a.len(), b.len()) && unplanned(a, b, out)
+        is_short(a.len(), b.len()) && unplanned(a, b, out, || self.whole.algebra.level())
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {

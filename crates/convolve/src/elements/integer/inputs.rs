@@ -72,6 +72,11 @@ impl Inputs {
         Self::new(level, extents, job.terms(), job.is_negacyclic())
     }
 
+    #[inline]
+    pub fn of_full_product<T: Integer>(a: &[T], b: &[T], level: SimdLevel) -> Self {
+        Self::new(level, [Extent::of(a, level), Extent::of(b, level)], a.len().min(b.len()) as f64, false)
+    }
+
     /// For any signal at all against `taps`.
     pub fn of_stream<T: Integer>(taps: &[T], level: SimdLevel) -> Self {
         Self::new(level, [Extent::of_type::<T>(), Extent::of(taps, level)], taps.len() as f64, false)

@@ -16,7 +16,6 @@ use super::wide_sums::{DIGIT_BITS, WideSums};
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::{by_blocks, terms, vectorized, with_few_taps};
 use crate::algorithms::stencil::{self, Stencil};
-use crate::job::Job;
 use crate::{SimdLevel, Word};
 
 /// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Sums each output in full, and divides once.
@@ -47,10 +46,10 @@ impl Reduce {
         }
     }
 
-    /// Apart, so that the shortest products need no room on the stack for a job.
+    /// Apart, so that the shortest products need no room on the stack for the blocks.
     #[inline(never)]
     fn with_many_taps<T: Integer + Word>(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        self.direct(&Inputs::of(&Job::full(a, b), level), a, b, 0, out);
+        self.direct(&Inputs::of_full_product(a, b, level), a, b, 0, out);
         true
     }
 
