@@ -109,6 +109,7 @@ def test_pythons_integers_are_exact_at_any_size():
     assert_same(convolve.convolve(np.array([2**63 + 1], "u8"), [1]), [2**63 + 1], "u8")
     a, b = [(-3) ** k for k in range(300)], [7**k for k in range(100)]
     assert_same(convolve.convolve(a, b), schoolbook(a, b), object)
+    assert convolve.convolve([True, True], [2**62, 2**62])[1] == 2**63
     assert convolve.Kernel([4]).convolve([2**62]).tolist() == [2**64]
 
 

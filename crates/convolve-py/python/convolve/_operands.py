@@ -41,7 +41,7 @@ def operand(values: ArrayLike) -> Operand:
         objects = np.asarray(values, OBJECT)
         if all(isinstance(value, (int, np.integer)) for value in objects.flat):
             return objects, True
-    return array, kind in "iuO" and isinstance(first, int)
+    return array, kind in "iubO" and isinstance(first, int)
 
 
 def with_same_axes(a: Array, b: Array) -> tuple[Array, Array]:
@@ -97,8 +97,6 @@ def to_working(values: Array, result: DType, modulus: int | None) -> Array:
         if modulus >> 63:
             return np.where(values < 0, values.astype(UINT64) + np.uint64(modulus), values.astype(UINT64))
         values = values % np.int64(modulus)
-    elif values.itemsize > word.itemsize:
-        values = values % np.uint64(modulus)
     return _reinterpreted(values, word)
 
 
