@@ -4,6 +4,7 @@
 //! and cannot see Python's own writes. Its constructors panic where NumPy raises `MemoryError`.
 #![allow(unsafe_code)]
 
+use bytemuck::Pod;
 use ndarray::ArrayViewD;
 use numpy::npyffi::npy_intp;
 use numpy::prelude::*;
@@ -46,7 +47,7 @@ impl<'py, T: Element> Readable<'py, T> {
 }
 
 /// A new array of numbers, whose elements `fill` writes in row-major order.
-pub fn filled<'py, T: Element + Copy>(
+pub fn filled<'py, T: Element + Pod>(
     py: Python<'py>,
     shape: &[usize],
     fill: impl FnOnce(&mut [T]) -> PyResult<()>,
@@ -58,7 +59,7 @@ pub fn filled<'py, T: Element + Copy>(
         let array = PY_ARRAY_API.PyArray_Empty(py, shape.len() as _, lengths, dtype, 0);
         Bound::from_owned_ptr_or_err(py, array)?.cast_into_unchecked::<PyArrayDyn<T>>()
     };
-    // SAFETY: nobody else has the array, and any bits are a number.
+    // SAFETY: nobody else has the array, and any bits are a `T`.
     fill(unsafe { array.as_slice_mut() }?)?;
     Ok(array.into_any())
 }

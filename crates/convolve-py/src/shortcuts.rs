@@ -44,7 +44,7 @@ fn array<'py>(object: &Object<'py>) -> Option<Array<'py>> {
     }
 }
 
-fn from_list<'py, T: numpy::Element + Copy>(
+fn from_list<'py, T: numpy::Element + bytemuck::Pod>(
     list: &Bound<'py, PyList>,
     number: impl Fn(Object) -> PyResult<T>,
 ) -> Option<Array<'py>> {
