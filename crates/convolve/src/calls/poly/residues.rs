@@ -1,4 +1,4 @@
-//! The scalar arithmetic between the products, with no division and no branch that depends on the values.
+//! The scalar arithmetic between the products, with no division.
 
 use std::hint::select_unpredictable;
 
