@@ -405,3 +405,14 @@ fn bad_axes_shapes_and_windows_are_named() {
     assert!(matches!(refusal(Convolver::new().with_mode(Mode::Cyclic(usize::MAX))), Error::TooLong { .. }));
     assert_eq!(wrapping().with_axes(&[1]).convolve_nd(&ones(&[0, 3]), &ones(&[1, 2])).unwrap().shape(), [0, 4]);
 }
+
+#[test]
+fn long_columns_are_turned_into_rows_and_back() {
+    for (columns, seed) in [2, 3, 9, 43].into_iter().flat_map(|columns| (0..6).map(move |seed| (columns, seed))) {
+        let (shapes, boundary) = ([vec![421, columns], vec![40, 1]], BOUNDARIES[seed as usize % 2]);
+        let case = Case { shapes, axes: vec![0], mode: Mode::Full, boundary, correlate: false, seed };
+        case.is_exact(Convolver::new, |len, seed| {
+            mapped(&residues(&mut rng(seed), len, 1 << 32), |x| Wrapping(x as u32))
+        });
+    }
+}

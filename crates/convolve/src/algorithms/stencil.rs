@@ -3,6 +3,8 @@
 use transform_core::backend::{framed, prefetch};
 use transform_core::unrolled;
 
+use crate::job::grid::spaced_rows;
+
 /// Rows in a block. Each vector that is loaded serves as many as the kernel reaches.
 pub const ROWS: usize = 6;
 
@@ -144,13 +146,12 @@ impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
                 );
                 self.room = sums.capacity();
             }
-            let (column_taps, mut below) = (&all_taps[first_tap..first_tap + TAPS], &signal[*column..]);
+            let column_taps = &all_taps[first_tap..first_tap + TAPS];
+            let row = spaced_rows(&signal[*column..], ROWS + TAPS - 1, pitch, VECTORS * S::WIDTH);
             let mut taps = [sums.tap(column_taps[0]); TAPS];
             unrolled!(for tap in 0..TAPS, at most 4 => { taps[tap] = sums.tap(column_taps[TAPS - 1 - tap]) });
             unrolled!(for index in 0..ROWS + TAPS - 1, at most 8 => {
-                // Stepping from row to row keeps their addresses off the stack.
-                below = &below[if index > 0 { pitch } else { 0 }..];
-                framed(#[inline(always)] || self.add_row(sums, index, &below[..VECTORS * S::WIDTH], &taps));
+                framed(#[inline(always)] || self.add_row(sums, index, row(index), &taps));
             });
             (self.room, first_tap) = (self.room.map(|room| room - 1), first_tap + height);
         }

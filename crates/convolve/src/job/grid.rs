@@ -148,7 +148,7 @@ impl<'a, T> Grid<'a, T> {
         axis: usize,
         range: Range<usize>,
         cell: Option<usize>,
-    ) -> Option<impl Iterator<Item = &'a [T]>> {
+    ) -> Option<impl ExactSizeIterator<Item = &'a [T]> + Clone> {
         let (step, len) = (self.free(across), self.at(across, 0).slice(axis, range.clone(), cell)?.len());
         let first = self.first.wrapping_offset(range.start as isize * self.stride(axis));
         assert!(indices.end <= step.len);
@@ -156,6 +156,23 @@ impl<'a, T> Grid<'a, T> {
         Some(indices.map(move |index| unsafe {
             std::slice::from_raw_parts(first.wrapping_offset(index as isize * step.stride), len)
         }))
+    }
+}
+
+/// Lends any of `count` rows of `len` elements, which start `pitch` apart. One check of bounds serves them all.
+#[inline(always)]
+pub fn spaced_rows<'a, T>(values: &'a [T], count: usize, pitch: usize, len: usize) -> impl Fn(usize) -> &'a [T] {
+    assert!(
+        values
+            .len()
+            .checked_sub(len)
+            .is_some_and(|last| (count - 1).checked_mul(pitch).is_some_and(|start| start <= last))
+    );
+    #[inline(always)]
+    move |row| {
+        assert!(row < count);
+        // SAFETY: the last row ends inside `values`, and this one starts no later.
+        unsafe { values.get_unchecked(row * pitch..row * pitch + len) }
     }
 }
 

@@ -4,7 +4,7 @@ use crate::Method;
 use crate::algorithms::algebra::{Demand, DirectCost};
 
 const COPY_NANOS_PER_BYTE: f32 = 0.03;
-const STRIDED_COPY_NANOS: f32 = 1.0;
+const STRIDED_COPY_NANOS: f32 = 0.6;
 /// The time of a call for one row.
 pub const ROW_NANOS: f32 = 40.0;
 

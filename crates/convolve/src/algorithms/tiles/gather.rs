@@ -5,6 +5,7 @@ use std::ops::Range;
 use transform_core::backend::count_elements;
 
 use super::cut::Cut;
+use super::transposed::copy_transposed;
 use crate::job::Span;
 use crate::job::grid::Grid;
 use crate::memory::filled;
@@ -114,14 +115,18 @@ impl Gather<'_> {
         }
         let runs = source.slices(axis, row_indices.clone(), self.line, indices.clone(), self.cell)?;
         let offset = line.place(indices.start as isize);
-        for (run, row) in runs.zip(row_indices.clone()) {
-            let tile = &mut tile[rows.place(row as isize)..];
-            match (self.cell, line.pitch) {
-                (Some(_), _) | (_, 1) => tile[offset..][..run.len()].copy_from_slice(run),
-                (_, pitch) => run.iter().enumerate().for_each(|(place, value)| tile[offset + place * pitch] = *value),
-            }
-            if self.cell.is_some() && line.boundary != Boundary::Zero {
-                self.margins(source.at(axis, row), tile);
+        if self.cell.is_none() && rows.pitch == 1 {
+            copy_transposed(runs, &mut tile[rows.place(row_indices.start as isize) + offset..], line.pitch);
+        } else {
+            for (run, row) in runs.zip(row_indices.clone()) {
+                let tile = &mut tile[rows.place(row as isize)..];
+                match (self.cell, line.pitch) {
+                    (Some(_), _) | (_, 1) => tile[offset..][..run.len()].copy_from_slice(run),
+                    (_, pitch) => copy_transposed([run].into_iter(), &mut tile[offset..], pitch),
+                }
+                if self.cell.is_some() && line.boundary != Boundary::Zero {
+                    self.margins(source.at(axis, row), tile);
+                }
             }
         }
         if self.cell.is_none() {
@@ -141,6 +146,10 @@ impl Gather<'_> {
         match source.slice(self.line, indices.clone(), self.cell).filter(|_| self.cell.is_some() || side.pitch == 1) {
             Some([]) => {}
             Some(run) => tile[side.place(indices.start as isize)..][..run.len()].copy_from_slice(run),
+            None if side.pitch == 1 && !indices.is_empty() => {
+                let copies = tile[side.place(indices.start as isize)..][..indices.len()].iter_mut();
+                copies.zip(source.line(self.line, indices)).for_each(|(copy, value)| *copy = *value)
+            }
             None => source
                 .line(self.line, indices.clone())
                 .zip(indices)

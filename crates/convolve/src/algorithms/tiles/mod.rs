@@ -12,6 +12,7 @@ mod products;
 mod search;
 mod sums;
 pub mod tiling;
+mod transposed;
 mod worker;
 
 use std::ops::Range;

@@ -10,7 +10,7 @@ use crate::algorithms::algebra::Algebra;
 use crate::algorithms::stencil::{ROWS, Stencil};
 
 /// Shorter rows are copied faster than their two ends are.
-const LONG_ROW_BYTES: usize = 2 << 10;
+const LONG_ROW_BYTES: usize = 512;
 
 impl<A: Algebra> Worker<A> {
     pub fn sum_by_stencil(&mut self, algebra: &A, task: &Task<A::In>, width: usize, out: &mut [A::Out]) -> Result<()> {

@@ -123,7 +123,7 @@ impl Tiling {
             let cut = &mut self.cuts[axis];
             if depth >= self.inner {
                 // Neighbours in memory share a tile, and a margin does not outweigh its tile.
-                let least = if axis == last { CACHE_LINE / costs.element_bytes } else { cut.piece.min(SHORT_AXIS) };
+                let least = if axis == last { 2 * CACHE_LINE / costs.element_bytes } else { cut.piece.min(SHORT_AXIS) };
                 cut.step = even_step(cut.window.len(), (budget / volume).saturating_sub(cut.piece - 1).max(least), 1);
                 cut.extent = cut.step + cut.piece - 1;
             }

@@ -7,6 +7,7 @@ use transform_core::backend::Buffer;
 use super::cut::{Cut, Offsets, for_each_output};
 use super::gather::{LONG_LINE, Side, gather};
 use super::tiling::{Tiling, Way};
+use super::transposed::copy_transposed;
 use crate::Result;
 use crate::algorithms::algebra::Algebra;
 use crate::job::grid::Grid;
@@ -157,7 +158,14 @@ impl<A: Algebra> Worker<A> {
         self.axes.extend((0..self.cuts.len()).filter(|&axis| axis != line && Some(axis) != rows));
         let size = |axis: usize| (self.cuts[axis].outputs.len(), self.cuts[axis].pitch);
         let ((len, pitch), (rows, row_pitch)) = (size(line), rows.map_or((1, Offsets::default()), size));
+        let sides = [(len, pitch), (rows, row_pitch)];
+        let crossing =
+            [sides, [sides[1], sides[0]]].into_iter().find(|[run, across]| (run.1.tile, across.1.out) == (1, 1));
         for_each_output(&self.cuts, &self.axes, Offsets::default(), &mut |at| {
+            if !add && let Some([(len, pitch), (runs, run_pitch)]) = crossing {
+                let runs = (0..runs).map(|run| &self.results[at.tile + run * run_pitch.tile..][..len]);
+                return copy_transposed(runs, &mut out[at.out..], pitch.out);
+            }
             for row in 0..rows {
                 let (results, out) =
                     (&self.results[at.tile + row * row_pitch.tile..], &mut out[at.out + row * row_pitch.out..]);
