@@ -1,4 +1,6 @@
 //! Complex arithmetic on vectors, with the real and imaginary parts apart.
+//!
+//! The numbers lie in the [order](Floats::zipped_lane) in which they are cheapest to load and store.
 
 use num_complex::Complex;
 use transform_core::SimdLevel;
@@ -120,6 +122,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
 
     #[inline(always)]
     fn exchange(&self, a: Self::Vector, b: Self::Vector, lanes: usize) -> [Self::Vector; 2] {
+        let lanes = S::zipped_lane(lanes);
         let (re, im) = (self.simd.exchange(a.re, b.re, lanes), self.simd.exchange(a.im, b.im, lanes));
         [Complex::new(re[0], im[0]), Complex::new(re[1], im[1])]
     }
@@ -173,11 +176,11 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
         Complex::new(
             self.simd.build(
                 #[inline(always)]
-                |lane| common.rounded_product(by_lane[lane]).re,
+                |lane| common.rounded_product(by_lane[S::zipped_lane(lane)]).re,
             ),
             self.simd.build(
                 #[inline(always)]
-                |lane| common.rounded_product(by_lane[lane]).im,
+                |lane| common.rounded_product(by_lane[S::zipped_lane(lane)]).im,
             ),
         )
     }

@@ -39,6 +39,12 @@ impl<F: Float, S: Floats<Scalar = F>> Packing<ComplexLanes<S>> for Halves {
         bytemuck::cast_slice_mut(memory)
     }
 
+    /// Reals are loaded as they lie, not in the order of complex numbers.
+    #[inline(always)]
+    fn element_in(lane: usize) -> usize {
+        S::zipped_lane(lane)
+    }
+
     #[inline(always)]
     fn pack(ring: &ComplexLanes<S>, elements: &[F], part: usize, vector: &mut Complex<S::Vector>) {
         if part == 0 {

@@ -8,10 +8,11 @@ use super::passes::{split_rows, subtree};
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::machine::unrolled::{unrolled, with_width};
 use crate::ring::lanes::Lanes;
+use crate::ring::packing::Packing;
 
 /// Splits the block at `node` into `WIDTH` residues and gives each a lane of `transposed`.
 #[inline]
-pub(crate) fn split_into_lanes<L: Lanes, const WIDTH: usize, const AT_ONE: bool>(
+pub(crate) fn split_into_lanes<L: Lanes, P: Packing<L>, const WIDTH: usize, const AT_ONE: bool>(
     ring: &L,
     block: &[L::Vector],
     transposed: &mut [L::Vector],
@@ -28,7 +29,7 @@ pub(crate) fn split_into_lanes<L: Lanes, const WIDTH: usize, const AT_ONE: bool>
                 let mut values = [ring.zero(); WIDTH];
                 unrolled!(for row in 0..WIDTH => { values[row] = rows[row][column] });
                 split_square::<L, WIDTH, AT_ONE>(ring, &mut values, &twiddles);
-                unrolled!(for row in 0..WIDTH => { square[row] = values[row] });
+                unrolled!(for row in 0..WIDTH => { square[P::element_in(row)] = values[row] });
             }
         },
     )
@@ -36,7 +37,7 @@ pub(crate) fn split_into_lanes<L: Lanes, const WIDTH: usize, const AT_ONE: bool>
 
 /// The inverse of [`split_into_lanes`].
 #[inline]
-pub(crate) fn merge_from_lanes<L: Lanes, const WIDTH: usize, const AT_ONE: bool>(
+pub(crate) fn merge_from_lanes<L: Lanes, P: Packing<L>, const WIDTH: usize, const AT_ONE: bool>(
     ring: &L,
     transposed: &[L::Vector],
     mut block: &mut [L::Vector],
@@ -49,7 +50,8 @@ pub(crate) fn merge_from_lanes<L: Lanes, const WIDTH: usize, const AT_ONE: bool>
             let (squares, twiddles) = (transposed.as_chunks::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
             let rows = split_rows::<_, WIDTH>(&mut block, squares.len());
             for (column, square) in squares.iter().enumerate() {
-                let mut values = *square;
+                let mut values = [ring.zero(); WIDTH];
+                unrolled!(for row in 0..WIDTH => { values[row] = square[P::element_in(row)] });
                 merge_square::<L, WIDTH, AT_ONE>(ring, &mut values, &twiddles);
                 unrolled!(for row in 0..WIDTH => { rows[row][column] = values[row] });
             }

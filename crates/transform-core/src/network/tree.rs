@@ -122,7 +122,7 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
         // An empty slice need not be aligned.
         let b = if b.is_empty() { &mut [] } else { P::vectors_mut(b) };
         let block = Block { node, a: P::vectors_mut(a), b, tiles: P::vectors_mut(tiles) };
-        tile(&self.ring, &self.tables, block, task, upcoming);
+        tile::<L, P>(&self.ring, &self.tables, block, task, upcoming);
     }
 
     fn add_products(&self, sum: &mut [P::Element], a: &[P::Element], b: &[P::Element]) {
@@ -155,7 +155,7 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
     }
 }
 
-fn tile<L: Lanes>(
+fn tile<L: Lanes, P: Packing<L>>(
     ring: &L,
     tables: &Tables<L>,
     block: Block<L::Vector>,
@@ -169,9 +169,9 @@ fn tile<L: Lanes>(
     let forward_lanes = &forward.lanes[heap.clone()];
     let evaluate = |coefficients: &[L::Vector], values: &mut [L::Vector]| {
         with_width!(WIDTH of L => if const { L::SKIPS_ONES } && forward.is_at_one(node) {
-            split_into_lanes::<L, WIDTH, true>(ring, coefficients, values, &forward.shared, node)
+            split_into_lanes::<L, P, WIDTH, true>(ring, coefficients, values, &forward.shared, node)
         } else {
-            split_into_lanes::<L, WIDTH, false>(ring, coefficients, values, &forward.shared, node)
+            split_into_lanes::<L, P, WIDTH, false>(ring, coefficients, values, &forward.shared, node)
         });
         run_layers::<L, _, FORWARD>(ring, values, ByLane(forward_lanes), layers);
     };
@@ -204,9 +204,9 @@ fn tile<L: Lanes>(
     run_layers::<L, _, INVERSE>(ring, values, ByLane(&inverse.lanes[heap]), layers);
     fetch_quarter(&upcoming, 3);
     with_width!(WIDTH of L => if const { L::SKIPS_ONES } && inverse.is_at_one(node) {
-        merge_from_lanes::<L, WIDTH, true>(ring, values, a, &inverse.shared, node)
+        merge_from_lanes::<L, P, WIDTH, true>(ring, values, a, &inverse.shared, node)
     } else {
-        merge_from_lanes::<L, WIDTH, false>(ring, values, a, &inverse.shared, node)
+        merge_from_lanes::<L, P, WIDTH, false>(ring, values, a, &inverse.shared, node)
     });
 }
 

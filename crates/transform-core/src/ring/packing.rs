@@ -20,6 +20,11 @@ pub trait Packing<L: Lanes>: Send + Sync + 'static {
     fn vectors(memory: &[Self::Element]) -> &[L::Vector];
     /// As [`Lanes::vectors_mut`].
     fn vectors_mut(memory: &mut [Self::Element]) -> &mut [L::Vector];
+    /// Which of `WIDTH` elements [`pack`](Self::pack) puts in a lane.
+    #[inline(always)]
+    fn element_in(lane: usize) -> usize {
+        lane
+    }
     /// Sets one part of `vector` from `WIDTH` elements. Part 0 clears the other.
     fn pack(ring: &L, elements: &[Self::Element], part: usize, vector: &mut L::Vector);
     /// Writes one part of `vector` as `WIDTH` elements.

@@ -50,8 +50,17 @@ fn exchange<T: Pod>(a: T, b: T, bytes: usize) -> [T; 2] {
             _mm256_blend_epi32::<0xaa>(_mm256_shuffle_epi32::<0xf5>(a), b),
         ],
         8 => [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)],
-        _ => [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b)],
+        _ => [opaque(_mm256_permute2x128_si256::<0x20>(a, b)), opaque(_mm256_permute2x128_si256::<0x31>(a, b))],
     })
+}
+
+/// `a`, hidden from LLVM, which would merge cheap shuffles into slow ones.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut a: V) -> V {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(ymm_reg) a, options(pure, nomem, nostack, preserves_flags)) };
+    a
 }
 
 /// `vpmuludq`. LLVM turns the intrinsic into three multiplications once it has
@@ -65,15 +74,6 @@ fn mul_even(a: V, b: V) -> V {
         asm!("vpmuludq {}, {}, {}", lateout(ymm_reg) product, in(ymm_reg) a, in(ymm_reg) b, options(pure, nomem, nostack, preserves_flags));
     }
     product
-}
-
-/// `a`, hidden from LLVM, which would merge two cheap shuffles into three slow ones.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn opaque(mut a: __m256d) -> __m256d {
-    // SAFETY: there is no instruction.
-    unsafe { asm!("/* {} */", inout(ymm_reg) a, options(pure, nomem, nostack, preserves_flags)) };
-    a
 }
 
 #[inline]
@@ -104,9 +104,16 @@ vectors!(f64, __m256d, _mm256_set1_pd, _mm256_add_pd, _mm256_sub_pd, _mm256_mul_
 vectors!(u32, V, _mm256_set1_epi32, _mm256_add_epi32, _mm256_sub_epi32, _mm256_mullo_epi32);
 vectors!(u64, V, _mm256_set1_epi64x, _mm256_add_epi64, _mm256_sub_epi64, mul_low64);
 
-/// [`Floats::load_clipped`], by a masked load.
-macro_rules! load_clipped {
+/// What the two float types do alike.
+macro_rules! lanes_of_floats {
     ($t:ty, $v:ty, $masked_load:ident) => {
+        /// The middle quarters change places, so that no shuffle crosses the halves of a vector.
+        #[inline(always)]
+        fn zipped_lane(index: usize) -> usize {
+            let quarter = Self::LANES / 4;
+            [0, 2, 1, 3][index / quarter] * quarter + index % quarter
+        }
+
         #[inline(always)]
         fn load_clipped(self, scalars: &[$t], start: i32) -> $v {
             // SAFETY: `self` exists, and the load touches only the lanes of the mask, which lie in the slice.
@@ -128,28 +135,22 @@ fn lanes_inside<T>(len: usize, start: i32) -> V {
 }
 
 impl Floats for Of<Avx2, f32> {
-    load_clipped!(f32, __m256, _mm256_maskload_ps);
+    lanes_of_floats!(f32, __m256, _mm256_maskload_ps);
     instructions! {
         fn mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 = _mm256_fmadd_ps(a, b, c);
         fn neg_mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 = _mm256_fnmadd_ps(a, b, c);
-        fn zip(self, a: __m256, b: __m256) -> [__m256; 2] = exchange(_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b), 16);
-        fn unzip(self, a: __m256, b: __m256) -> [__m256; 2] = {
-            let [a, b] = exchange(a, b, 16);
-            [_mm256_shuffle_ps::<0x88>(a, b), _mm256_shuffle_ps::<0xdd>(a, b)]
-        };
+        fn zip(self, a: __m256, b: __m256) -> [__m256; 2] = [_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b)];
+        fn unzip(self, a: __m256, b: __m256) -> [__m256; 2] = [_mm256_shuffle_ps::<0x88>(a, b), _mm256_shuffle_ps::<0xdd>(a, b)];
     }
 }
 
 impl Floats for Of<Avx2, f64> {
-    load_clipped!(f64, __m256d, _mm256_maskload_pd);
+    lanes_of_floats!(f64, __m256d, _mm256_maskload_pd);
     instructions! {
         fn mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fmadd_pd(a, b, c);
         fn neg_mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fnmadd_pd(a, b, c);
-        fn zip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = exchange(opaque(_mm256_unpacklo_pd(a, b)), opaque(_mm256_unpackhi_pd(a, b)), 16);
-        fn unzip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = {
-            let [a, b] = exchange(a, b, 16);
-            exchange(a, b, 8)
-        };
+        fn zip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = exchange(a, b, 8);
+        fn unzip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = exchange(a, b, 8);
     }
 }
 
@@ -166,6 +167,7 @@ where
         fn low32(self, a: V) -> V = _mm256_blend_epi32::<0xaa>(a, _mm256_setzero_si256());
         fn shift_left(self, a: V, bits: u32) -> V = _mm256_sll_epi64(a, _mm_cvtsi32_si128(bits as i32));
         fn shift_right(self, a: V, bits: u32) -> V = _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
+        fn xor(self, a: V, b: V) -> V = _mm256_xor_si256(a, b);
         fn add64(self, a: V, b: V) -> V = _mm256_add_epi64(a, b);
     }
 }

@@ -176,6 +176,7 @@ where
         fn low32(self, a: V) -> V = _mm512_maskz_mov_epi32(0x5555, a);
         fn shift_left(self, a: V, bits: u32) -> V = _mm512_sll_epi64(a, _mm_cvtsi32_si128(bits as i32));
         fn shift_right(self, a: V, bits: u32) -> V = _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32));
+        fn xor(self, a: V, b: V) -> V = _mm512_xor_si512(a, b);
         fn add64(self, a: V, b: V) -> V = _mm512_add_epi64(a, b);
     }
 }

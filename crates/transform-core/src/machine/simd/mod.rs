@@ -152,6 +152,11 @@ pub trait Floats: Vectors {
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     /// `c − a·b`
     fn neg_mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// The lane in which [`zip`](Self::zip) expects number `index`. It swaps two bits at most, so it is its own inverse.
+    #[inline(always)]
+    fn zipped_lane(index: usize) -> usize {
+        index
+    }
     /// `a₀ b₀ a₁ b₁ …`
     fn zip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
     /// The inverse of [`zip`](Self::zip).
@@ -207,6 +212,11 @@ pub trait Words: Vectors {
     fn wide_mul(self, a: Self::Vector, b: Self::Vector) -> Self::Wide;
     /// `sum + a·b`
     fn wide_mul_add(self, sum: Self::Wide, a: Self::Vector, b: Self::Vector) -> Self::Wide;
+    /// The same for a `b` with equal lanes. `next` is `a` moved down a lane, which saves x86 doing that.
+    #[inline(always)]
+    fn sliding_mul_add(self, sum: Self::Wide, [a, _next]: [Self::Vector; 2], b: Self::Vector) -> Self::Wide {
+        self.wide_mul_add(sum, a, b)
+    }
     /// The low and the high `BITS` bits. Bits of the low half past `BITS` are unspecified.
     fn wide_halves(self, sum: Self::Wide) -> [Self::Vector; 2];
 }

@@ -23,6 +23,8 @@ pub trait Halves: Vectors {
     fn shift_left(self, a: Self::Vector, bits: u32) -> Self::Vector;
     /// Each 64-bit lane divided by `2^bits`.
     fn shift_right(self, a: Self::Vector, bits: u32) -> Self::Vector;
+    /// The bits in which the two differ.
+    fn xor(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// The sums of the 64-bit lanes.
     fn add64(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 }
@@ -46,6 +48,11 @@ macro_rules! products32 {
         fn wide_mul_add(self, sum: [$v; 2], a: $v, b: $v) -> [$v; 2] {
             let [even, odd] = self.wide_mul(a, b);
             [self.add64(sum[0], even), self.add64(sum[1], odd)]
+        }
+
+        #[inline(always)]
+        fn sliding_mul_add(self, sum: [$v; 2], [a, next]: [$v; 2], b: $v) -> [$v; 2] {
+            [self.add64(sum[0], self.mul_even(a, b)), self.add64(sum[1], self.mul_even(next, b))]
         }
 
         #[inline(always)]
