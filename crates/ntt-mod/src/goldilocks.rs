@@ -4,10 +4,11 @@
 //! division of `low + φ·rest` by `φ` is `rest − ε·low`, and `ε·low < p`.
 //!
 //! A twiddle `w` is kept as `u = w·φ` and `v = w·φ²`. For `a = a₀ + φ·a₁`, then,
-//! `a₀·u + a₁·v` is `a·w·φ` in 97 bits, and one such division reduces it.
+//! `a₀·u + a₁·v` is `a·w·φ`, and one such division reduces it. Its `rest` is below `p` if
+//! `u + v ≤ p`. That holds for `w` or for `−w`, so a twiddle is the one of them, and a sign.
 //!
 //! AVX2 compares only signed numbers, so there a vector holds each value with
-//! its top bit flipped. That takes a butterfly from 38 instructions to 33.
+//! its top bit flipped. A butterfly is then 29 instructions.
 
 use transform_core::backend::Lanes;
 use transform_core::simd::{Halves, Words};
@@ -27,6 +28,8 @@ pub(crate) struct Goldilocks<S> {
 }
 
 impl<S: Words<Scalar = u64> + Halves> Goldilocks<S> {
+    const FLIP: u64 = if matches!(S::LEVEL, SimdLevel::Avx2) { 1 << 63 } else { 0 };
+
     pub fn new(simd: S, prime: &Prime<u64>) -> Option<Self> {
         (prime.modulus() == P).then_some(Self { simd, prime: *prime })
     }
@@ -34,7 +37,7 @@ impl<S: Words<Scalar = u64> + Halves> Goldilocks<S> {
     /// Converts between plain values and those that vectors hold.
     #[inline(always)]
     fn flipped(&self, a: S::Vector) -> S::Vector {
-        if matches!(S::LEVEL, SimdLevel::Avx2) { self.simd.add(a, self.simd.splat(1 << 63)) } else { a }
+        self.simd.xor(a, self.simd.splat(Self::FLIP))
     }
 
     /// `a − b`, for a plain `b ≤ p`.
@@ -55,8 +58,9 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
     type Element = u64;
     type Vector = S::Vector;
     type Exact = Prime<u64>;
-    type Twiddle = [u64; 2];
-    type Twiddles = [S::Vector; 2];
+    /// `u`, `v`, and all ones for a minus sign, flipped.
+    type Twiddle = [u64; 3];
+    type Twiddles = [S::Vector; 3];
     type Sum = S::Vector;
 
     const LEVEL: SimdLevel = S::LEVEL;
@@ -95,15 +99,16 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
 
     /// Five multiplications, where Shoup's method takes ten.
     #[inline(always)]
-    fn mul_twiddle(&self, a: S::Vector, [u, v]: Self::Twiddles) -> S::Vector {
+    fn mul_twiddle(&self, a: S::Vector, [u, v, sign]: Self::Twiddles) -> S::Vector {
         let (s, a) = (self.simd, self.flipped(a));
         let a1 = s.odd_down(a);
         let first = s.mul_even(a, u);
         let low = s.add(s.mul_even(a1, v), s.low32(first));
-        // This is `⌊(a₀·u + a₁·v₀)/φ⌋ ≤ ε·(p − 1 + ε)/φ < p`.
-        let rest = s.add(s.mul_even(a, s.odd_down(u)), s.add(s.high32(first), s.high32(low)));
-        let high = s.sub(s.splat(P), s.mul_even(a1, s.odd_down(v)));
-        self.minus(self.minus(self.flipped(rest), high), self.times_epsilon(low))
+        let high = s.add(s.mul_even(a, s.odd_down(u)), s.mul_even(a1, s.odd_down(v)));
+        let rest = s.add(high, s.add(s.high32(first), s.high32(low)));
+        // Inverting all the bits of both turns their difference and their order round.
+        let (x, y) = (s.xor(rest, sign), s.xor(self.times_epsilon(low), sign));
+        self.flipped(s.add_where_less(self.flipped(x), self.flipped(y), s.sub(x, y), s.splat(P)))
     }
 
     /// `(x₀ + φ·x₁ + φ²·high)/φ² = high − ε·x₁ − φ·x₀`
@@ -158,23 +163,31 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
         &self.prime
     }
 
-    fn twiddle(&self, w: u64) -> [u64; 2] {
-        [PHI, EPSILON].map(|shift| self.prime.mul(w, shift))
+    fn twiddle(&self, w: u64) -> [u64; 3] {
+        let [u, v] = [PHI, EPSILON].map(|shift| self.prime.mul(w, shift));
+        if P - u < v { [P - u, P - v, !Self::FLIP] } else { [u, v, Self::FLIP] }
     }
 
     #[inline(always)]
     fn lane_twiddles(&self, common: u64, by_lane: &[u64]) -> Self::Twiddles {
-        let ([u, v], by_lane) = (self.twiddle(common), self.load(by_lane));
-        [self.flipped(self.scale(by_lane, self.twiddle(u))), self.flipped(self.scale(by_lane, self.twiddle(v)))]
+        let (s, by_lane) = (self.simd, self.load(by_lane));
+        let u = self.flipped(self.scale(by_lane, self.twiddle(self.prime.mul(common, PHI))));
+        let v = self.flipped(self.scale(by_lane, self.twiddle(self.prime.mul(common, EPSILON))));
+        let (minus_u, minus_v) = (s.sub(s.splat(P), u), s.sub(s.splat(P), v));
+        [
+            s.add_where_less(minus_u, v, u, s.sub(minus_u, u)),
+            s.add_where_less(minus_u, v, v, s.sub(minus_v, v)),
+            s.add_where_less(minus_u, v, s.splat(Self::FLIP), s.splat(u64::MAX)),
+        ]
     }
 
     #[inline(always)]
-    fn splat(&self, [u, v]: [u64; 2]) -> Self::Twiddles {
-        [self.simd.splat(u), self.simd.splat(v)]
+    fn splat(&self, [u, v, sign]: [u64; 3]) -> Self::Twiddles {
+        [self.simd.splat(u), self.simd.splat(v), self.simd.splat(sign)]
     }
 
     #[inline(always)]
-    fn negate(&self, [u, v]: Self::Twiddles) -> Self::Twiddles {
-        [self.simd.sub(self.simd.splat(P), u), self.simd.sub(self.simd.splat(P), v)]
+    fn negate(&self, [u, v, sign]: Self::Twiddles) -> Self::Twiddles {
+        [u, v, self.simd.xor(sign, self.simd.splat(u64::MAX))]
     }
 }
