@@ -9,7 +9,7 @@ use transform_core::{RootOfUnity, SimdLevel};
 
 use crate::modular_lanes::ModularLanes;
 use crate::number_theory::mul_mod;
-pub use crate::shoup::{Constant, strict_add, strict_mul};
+pub use crate::shoup::{Constant, lazy_mul, strict_add, strict_mul};
 use crate::{Prime, Word};
 
 /// Enough for any sum of products of 128-bit integers.

@@ -50,6 +50,12 @@ impl<W: Word> Constant<W> {
     }
 }
 
+/// `a·w mod m` or `m` more, for any `a` and `2m ≤ B`.
+#[inline(always)]
+pub fn lazy_mul<S: Words>(s: S, a: S::Vector, w: Constant<S::Vector>, m: S::Vector) -> S::Vector {
+    s.sub(s.mul(a, w.value), s.mul(s.mul_high(a, w.quotient), m))
+}
+
 /// `a·w mod m`, fully reduced, for any `a` and any modulus that fits a lane.
 ///
 /// With `f = a·w' mod B`, the remainder `r = a·w − (q+1)·m` lies in `[−m, m)`. It

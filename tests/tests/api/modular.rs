@@ -204,3 +204,17 @@ fn small_moduli_take_one_narrow_prime_when_their_norms_allow() {
         assert_eq!(found, narrowed(&schoolbook_mod(&a, &b, modulus)));
     }
 }
+
+/// The moduli sit where sums in 64 bits have least room, and the lengths where their copies are cut.
+#[test]
+fn narrow_sums_at_the_ends_of_their_strips() {
+    let lens = [[9, 9], [64, 64], [65, 3], [127, 129], [400, 1], [257, 256], [700, 130]];
+    for (modulus, seed) in
+        [1, 2, P, (1 << 30) - 1, 1 << 30, (1 << 31) + 1, 0xc000_0001, u32::MAX.into()].into_iter().zip(0..)
+    {
+        for ([n, m], kind) in lens.into_iter().zip([1, 2, 3].into_iter().cycle().skip(seed as usize)) {
+            check(modulus, [n, m], kind, Mode::Full, seed);
+            check(modulus, [n, m], 1, Mode::Valid, seed);
+        }
+    }
+}

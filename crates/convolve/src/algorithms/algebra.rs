@@ -2,7 +2,7 @@
 
 use transform_core::backend::{Geometry, Multiply};
 
-use super::direct::is_short;
+use super::direct::{SHORT, is_short};
 use super::stencil::Stencil;
 use crate::job::Input;
 use crate::{Backend, SimdLevel};
@@ -65,6 +65,10 @@ pub trait Algebra: Send + Sync + 'static {
     #[inline]
     fn is_surely_direct(n: usize, m: usize) -> bool {
         is_short(n, m)
+    }
+    /// The same holds for a linear product of inputs that are no longer than this.
+    fn longest_unplanned(&self) -> usize {
+        SHORT
     }
     /// The outputs of `a·b` from `start` on, as sums of products.
     fn direct(&self, a: &[Self::In], b: &[Self::In], start: usize, out: &mut [Self::Out]);

@@ -37,10 +37,13 @@ pub fn is_short(n: usize, m: usize) -> bool {
     (n.wrapping_sub(1) | m.wrapping_sub(1)) < SHORT
 }
 
-/// Whether one input is short, and neither is empty.
+/// No product is summed without a plan if both of its inputs are longer than this.
+pub const LONGEST_UNPLANNED: usize = 64;
+
+/// Whether one input is no longer than that, and neither is empty.
 #[inline]
-pub fn has_short(n: usize, m: usize) -> bool {
-    n.min(m).wrapping_sub(1) < SHORT
+pub fn may_need_no_plan(n: usize, m: usize) -> bool {
+    n.min(m).wrapping_sub(1) < LONGEST_UNPLANNED
 }
 
 /// The most taps that [`with_few_taps`] takes.

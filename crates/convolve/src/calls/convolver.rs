@@ -5,7 +5,7 @@ use std::fmt;
 use super::options::Options;
 #[cfg(doc)]
 use crate::Error;
-use crate::algorithms::direct::has_short;
+use crate::algorithms::direct::may_need_no_plan;
 use crate::elements::ring::{OverRing, known};
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
@@ -210,7 +210,7 @@ impl<T: Clone> Convolver<T> {
     pub fn convolve_into(&mut self, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
         let plain = self.options.are_plain();
         if plain
-            && has_short(a.len(), b.len())
+            && may_need_no_plan(a.len(), b.len())
             && out.len() + 1 == a.len() + b.len()
             && self.strategy.unplanned(a, b, out)
         {

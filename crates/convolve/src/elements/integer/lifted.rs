@@ -7,6 +7,7 @@ use super::Integer;
 use super::encoding::Encoding;
 use super::inputs::{Extent, Inputs};
 use crate::algorithms::algebra::{Algebra, Demand, DirectCost, Domain, Domains, NANOS_PER_BYTE};
+use crate::algorithms::direct::SHORT;
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::Stencil;
 use crate::job::{Input, Job};
@@ -25,6 +26,10 @@ pub trait Finish<T>: Copy + Send + Sync + 'static {
     }
     /// `sum ± term`
     fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
+    /// See [`Algebra::longest_unplanned`].
+    fn longest_unplanned(&self, _level: SimdLevel) -> usize {
+        SHORT
+    }
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost;
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Self::Out]);
     /// See [`Algebra::stencil_width`].
@@ -192,6 +197,9 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
     }
     fn accumulate(&self, sum: F::Out, term: F::Out, subtract: bool) -> F::Out {
         self.finish.accumulate(sum, term, subtract)
+    }
+    fn longest_unplanned(&self) -> usize {
+        self.finish.longest_unplanned(self.inputs.level)
     }
     fn direct_cost(&self) -> DirectCost {
         self.finish.direct_cost(&self.inputs)

@@ -11,6 +11,7 @@ mod encoding;
 mod inputs;
 pub mod lifted;
 pub mod modular;
+mod narrow_direct;
 mod narrow_sums;
 pub mod remainder;
 pub mod same_type;

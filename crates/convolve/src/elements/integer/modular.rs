@@ -1,20 +1,25 @@
 //! Convolution modulo any number.
 
-use ntt_mod::crt::{Constant, Crt, Digits};
+#[cfg(target_arch = "x86_64")]
+use ntt_mod::crt::Constant;
+use ntt_mod::crt::{Crt, Digits};
 use transform_core::backend::{STAGED, prefetch};
 use transform_core::dispatch;
 use transform_core::simd::Simd;
 
 use super::Integer;
-use super::inputs::Inputs;
+use super::inputs::{Extent, Inputs};
 use super::lifted::Finish;
-use super::narrow_sums::{NarrowSums, capacity};
+use super::narrow_direct;
+use super::narrow_sums::{NarrowModulus, NarrowSums, stencil_capacity};
 use super::remainder::{Divisor, Sum};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sums::{DIGIT_BITS, WideSums};
 use crate::algorithms::algebra::DirectCost;
-use crate::algorithms::direct::{by_blocks, terms, vectorized, with_few_taps};
+#[cfg(target_arch = "x86_64")]
+use crate::algorithms::direct::by_blocks;
+use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, is_short, terms, vectorized, with_few_taps};
 use crate::algorithms::stencil::{self, Stencil};
 use crate::{SimdLevel, Word};
 
@@ -28,8 +33,7 @@ pub fn unplanned<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool
 #[derive(Clone, Copy)]
 pub struct Reduce {
     divisor: Divisor,
-    /// 1 and 2³², if the modulus fits in 32 bits.
-    halves: [Constant<u32>; 2],
+    narrow: Option<NarrowModulus>,
     /// The places of the digits of [`WideSums`].
     #[cfg(target_arch = "x86_64")]
     digits: [Constant<u64>; 3],
@@ -37,10 +41,11 @@ pub struct Reduce {
 
 impl Reduce {
     pub fn new(modulus: u64) -> Self {
+        #[cfg(target_arch = "x86_64")]
         let two_to = |bits: u32| ((((1 << (bits / 2)) % u128::from(modulus)).pow(2)) % u128::from(modulus)) as u64;
         Self {
             divisor: Divisor::new(modulus),
-            halves: [0, 32].map(|bits| Constant::new(two_to(bits), modulus, 32)),
+            narrow: NarrowModulus::new(modulus),
             #[cfg(target_arch = "x86_64")]
             digits: [0, 1, 2].map(|digit| Constant::new(two_to(digit * DIGIT_BITS), modulus, 64)),
         }
@@ -49,12 +54,22 @@ impl Reduce {
     /// Apart, so that the shortest products need no room on the stack for the blocks.
     #[inline(never)]
     fn with_many_taps<T: Integer + Word>(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        self.direct(&Inputs::of_full_product(a, b, level), a, b, 0, out);
+        if a.len().max(b.len()) > Finish::<T>::longest_unplanned(self, level) {
+            return false;
+        }
+        self.direct(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false), a, b, 0, out);
         true
     }
 
-    fn fits_narrow_lanes(&self, inputs: &Inputs) -> bool {
-        inputs.level != SimdLevel::Portable && (inputs.magnitude() | u128::from(self.divisor.modulus)) >> 32 == 0
+    /// The modulus, if it fits in 32 bits and `level` has vectors.
+    #[inline]
+    fn narrow_at(&self, level: SimdLevel) -> Option<&NarrowModulus> {
+        self.narrow.as_ref().filter(|_| level != SimdLevel::Portable)
+    }
+
+    /// The same, if the inputs fit in 32 bits as they lie.
+    fn narrow_for_stencil(&self, inputs: &Inputs) -> Option<&NarrowModulus> {
+        self.narrow_at(inputs.level).filter(|_| inputs.magnitude() >> 32 == 0)
     }
 
     /// As [`Finish::direct`], in 64-bit lanes. Says whether this level has them.
@@ -83,38 +98,39 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     }
 
     fn accumulate(&self, sum: T, term: T, subtract: bool) -> T {
-        let (sum, term): (u64, u64) =
-            (sum.into(), if subtract { term.into() } else { self.divisor.modulus - term.into() });
-        T::truncate(sum.wrapping_sub(term).wrapping_add(if sum < term { self.divisor.modulus } else { 0 }))
+        let term = if subtract { term.into() } else { self.divisor.modulus - term.into() };
+        T::truncate(self.divisor.sub(sum.into(), term))
+    }
+
+    fn longest_unplanned(&self, level: SimdLevel) -> usize {
+        if self.narrow_at(level).is_some() { LONGEST_UNPLANNED } else { SHORT }
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
-        match self.fits_narrow_lanes(inputs) {
-            true => {
-                let instructions = 6.0 + 36.0 / capacity(inputs).min(64) as f32;
+        match self.narrow_at(inputs.level) {
+            Some(narrow) => {
+                let instructions = 4.5 + 20.0 / narrow.capacity(inputs).min(64) as f32;
                 let nanos = match inputs.level {
                     SimdLevel::Avx512 => 0.0115,
                     SimdLevel::Avx2 => 0.0135,
                     _ => 0.019,
                 };
-                DirectCost { per_term: instructions * nanos, per_output: 0.3 }
+                DirectCost { per_term: instructions * nanos, per_output: 0.4 }
             }
-            false if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => {
+            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => {
                 DirectCost { per_term: 0.37, per_output: 2.0 }
             }
-            false if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => {
+            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => {
                 DirectCost { per_term: 0.26, per_output: 2.0 }
             }
-            false => DirectCost { per_term: 0.75, per_output: 5.0 },
+            None => DirectCost { per_term: 0.75, per_output: 5.0 },
         }
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
-        if self.fits_narrow_lanes(inputs) {
-            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.divisor.modulus as u32, self.halves, inputs, #[inline(always)] |sums| {
-                by_blocks::<_, 16>(sums, a, b, start, out)
-            }));
-            return;
+        if let Some(narrow) = self.narrow_at(inputs.level) {
+            let capacity = narrow.capacity(inputs);
+            return dispatch!(inputs.level, simd => narrow_direct::direct(simd.of::<u32>(), narrow, capacity, [a, b], start, out));
         }
         #[cfg(target_arch = "x86_64")]
         if const { T::BITS > 32 } && self.in_wide_lanes(inputs.level, a, b, start, out) {
@@ -126,12 +142,12 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     }
 
     fn stencil_width(&self, inputs: &Inputs) -> usize {
-        if self.fits_narrow_lanes(inputs) { inputs.level.lanes(size_of::<u32>()) } else { 1 }
+        if self.narrow_for_stencil(inputs).is_some() { inputs.level.lanes(size_of::<u32>()) } else { 1 }
     }
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
-        if self.fits_narrow_lanes(inputs) {
-            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), self.divisor.modulus as u32, self.halves, inputs, #[inline(always)] |sums| {
+        if let Some(narrow) = self.narrow_for_stencil(inputs) {
+            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), narrow, stencil_capacity(inputs), #[inline(always)] |sums| {
                 stencil::by_blocks::<_, 1>(sums, stencil, out)
             }));
         } else {
@@ -190,7 +206,8 @@ fn resize<W: Word, T: Word>(level: SimdLevel, residues: &[W], out: &mut [T]) {
 impl<T: Integer + Word> SameType<T> for Reduce {
     #[inline(always)]
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| self.divisor.remainder(sum))
+        (is_short(a.len(), b.len())
+            && with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| self.divisor.remainder(sum)))
             || self.with_many_taps(level, a, b, out)
     }
 }

@@ -1,100 +1,91 @@
-//! Direct sums modulo a number of 32 bits, in vectors.
+//! Sums of products modulo a number of 32 bits, in vectors of 64-bit sums.
 
 use std::marker::PhantomData;
 
-use ntt_mod::crt::{Constant, strict_add, strict_mul};
-use transform_core::backend::framed;
+use ntt_mod::crt::{Constant, lazy_mul, strict_add, strict_mul};
 use transform_core::simd::Words;
 
 use super::inputs::Inputs;
 use crate::Word;
-use crate::algorithms::direct::BlockSums;
 use crate::algorithms::stencil::Sums;
+
+/// A modulus below 2³², with its constants.
+#[derive(Clone, Copy)]
+pub struct NarrowModulus {
+    pub value: u32,
+    /// `2³² mod value`
+    wrap: u32,
+    /// 1 and 2³²
+    places: [Constant<u32>; 2],
+}
+
+impl NarrowModulus {
+    pub fn new(modulus: u64) -> Option<Self> {
+        let (value, [one, wrap]) = (modulus.try_into().ok()?, [1, 1 << 32].map(|place| place % modulus));
+        Some(Self { value, wrap: wrap as u32, places: [one, wrap].map(|place| Constant::new(place, modulus, 32)) })
+    }
+
+    /// How many products of the residues of such inputs a [folded](NarrowSums::folded) sum can take.
+    ///
+    /// That is one at least: with `d = value − 1` and `wrap + d < 2³²`, the
+    /// total is at most `(2³² − 1)(2³² − d) + d² ≤ 2⁶⁴ − 2³²`.
+    #[inline]
+    pub fn capacity(&self, inputs: &Inputs) -> usize {
+        let [x, y] = inputs.extents.map(|extent| extent.magnitude.min((self.value - 1).into()) as u64);
+        let (room, term) = (u32::MAX - self.wrap, (x * y) >> 32);
+        (room / (term as u32 + 1)).max(1) as usize
+    }
+}
 
 /// How many products of such inputs a wide sum can take, on top of a residue.
 #[inline]
-pub fn capacity(inputs: &Inputs) -> u64 {
+pub fn stencil_capacity(inputs: &Inputs) -> usize {
     let largest_term = inputs.extents[0].magnitude as u64 * inputs.extents[1].magnitude as u64 + (1 << 32);
     1 << largest_term.leading_zeros()
 }
 
-/// Direct sums in 32-bit lanes, reduced whenever 64 bits might fill up.
 pub struct NarrowSums<S: Words, T> {
-    simd: S,
+    pub simd: S,
     modulus: S::Vector,
-    one: Constant<S::Vector>,
-    two_to_32: Constant<S::Vector>,
-    capacity: u64,
+    wrap: S::Vector,
+    places: [Constant<S::Vector>; 2],
+    has_spare_bits: bool,
+    /// How many products a sum can take before it is folded or reduced.
+    pub capacity: usize,
     element: PhantomData<T>,
 }
 
 impl<S: Words<Scalar = u32>, T: Word> NarrowSums<S, T> {
-    /// Calls `work`, which must be `#[inline(always)]`. `places` are 1 and 2³².
+    /// Calls `work`, which must be `#[inline(always)]`.
     #[inline(always)]
-    pub fn with(simd: S, modulus: u32, places: [Constant<u32>; 2], inputs: &Inputs, work: impl FnOnce(&Self)) {
-        let capacity = capacity(inputs);
+    pub fn with(simd: S, modulus: &NarrowModulus, capacity: usize, work: impl FnOnce(&Self)) {
         simd.vectorize(
             #[inline(always)]
             move || {
-                let (modulus, one, two_to_32) = (simd.splat(modulus), places[0].splat(simd), places[1].splat(simd));
-                work(&Self { simd, modulus, one, two_to_32, capacity, element: PhantomData });
+                let places = [modulus.places[0].splat(simd), modulus.places[1].splat(simd)];
+                let has_spare_bits = modulus.value >> 30 == 0;
+                let (modulus, wrap) = (simd.splat(modulus.value), simd.splat(modulus.wrap));
+                work(&Self { simd, modulus, wrap, places, has_spare_bits, capacity, element: PhantomData });
             },
         );
     }
 
+    /// A congruent sum, of at most `(2³² − 1)(wrap + 1)`.
     #[inline(always)]
-    fn residues(&self, wide: S::Wide) -> S::Vector {
-        let (s, modulus) = (self.simd, self.modulus);
-        let [low, high] = s.wide_halves(wide);
-        strict_add(s, strict_mul(s, low, self.one, modulus), strict_mul(s, high, self.two_to_32, modulus), modulus)
+    pub fn folded(&self, wide: S::Wide) -> S::Wide {
+        let (s, [low, high]) = (self.simd, self.simd.wide_halves(wide));
+        s.wide_mul_add(s.wide_mul(low, s.splat(1)), high, self.wrap)
     }
 
+    /// The residues of `low + 2³²·high`.
     #[inline(always)]
-    fn reduced(&self, (wide, reduced, _): (S::Wide, S::Vector, u64)) -> S::Vector {
-        framed(
-            #[inline(always)]
-            || strict_add(self.simd, self.residues(wide), reduced, self.modulus),
-        )
-    }
-
-    #[inline(always)]
-    fn write(&self, residues: S::Vector, out: &mut [T]) {
-        for (output, &residue) in out.iter_mut().zip(bytemuck::cast_slice::<_, u32>(&[residues])) {
-            *output = T::truncate(residue.into());
+    pub fn residues(&self, [low, high]: [S::Vector; 2]) -> S::Vector {
+        let (s, m, [one, wrap]) = (self.simd, self.modulus, self.places);
+        if self.has_spare_bits {
+            let sum = s.add(lazy_mul(s, low, one, m), lazy_mul(s, high, wrap, m));
+            return s.reduce_once(s.reduce_once(sum, s.add(m, m)), m);
         }
-    }
-}
-
-impl<S: Words<Scalar = u32>, T: Word> BlockSums for NarrowSums<S, T> {
-    type Element = T;
-    /// The sum since the last reduction, the sum before it, and the room that is left.
-    type Sums = (S::Wide, S::Vector, u64);
-    const LEN: usize = S::LANES;
-
-    #[inline(always)]
-    fn start(&self) -> Self::Sums {
-        let zero = self.simd.splat(0);
-        (self.simd.wide_mul(zero, zero), zero, self.capacity)
-    }
-
-    #[inline(always)]
-    fn add(&self, sums: &mut Self::Sums, signal: &[T], mut taps: &[T]) {
-        while !taps.is_empty() {
-            if sums.2 == 0 {
-                *sums = (self.start().0, self.reduced(*sums), self.capacity);
-            }
-            let (now, later) = taps.split_at(sums.2.min(taps.len() as u64) as usize);
-            for (window, &tap) in signal[later.len()..taps.len() + S::LANES - 1].windows(S::LANES).zip(now.iter().rev())
-            {
-                sums.0 = self.add_product(sums.0, self.load(window), self.tap(tap));
-            }
-            (sums.2, taps) = (sums.2 - now.len() as u64, later);
-        }
-    }
-
-    #[inline(always)]
-    fn finish(&self, sums: Self::Sums, out: &mut [T]) {
-        self.write(self.reduced(sums), out);
+        strict_add(s, strict_mul(s, low, one, m), strict_mul(s, high, wrap, m), m)
     }
 }
 
@@ -108,7 +99,7 @@ impl<S: Words<Scalar = u32>, T: Word> Sums for NarrowSums<S, T> {
 
     #[inline(always)]
     fn zero(&self) -> S::Wide {
-        self.start().0
+        self.simd.wide_mul(self.simd.splat(0), self.simd.splat(0))
     }
 
     #[inline(always)]
@@ -131,16 +122,19 @@ impl<S: Words<Scalar = u32>, T: Word> Sums for NarrowSums<S, T> {
 
     #[inline(always)]
     fn store(&self, sum: S::Wide, out: &mut [T]) {
-        self.write(self.residues(sum), out);
+        let residues = [self.residues(self.simd.wide_halves(sum))];
+        for (output, &residue) in out[..S::LANES].iter_mut().zip(bytemuck::cast_slice::<_, u32>(&residues)) {
+            *output = T::truncate(residue.into());
+        }
     }
 
     #[inline(always)]
     fn capacity(&self) -> Option<u64> {
-        Some(self.capacity)
+        Some(self.capacity as u64)
     }
 
     #[inline(always)]
     fn reduce(&self, sum: S::Wide) -> S::Wide {
-        self.simd.wide_mul(self.residues(sum), self.simd.splat(1))
+        self.simd.wide_mul(self.residues(self.simd.wide_halves(sum)), self.simd.splat(1))
     }
 }

@@ -1,5 +1,7 @@
 //! Sums of products of words, and their remainders.
 
+use std::hint::select_unpredictable;
+
 use transform_core::simd::{Portable, Simd, Words};
 
 use crate::Word;
@@ -64,6 +66,12 @@ impl Divisor {
         }
     }
 
+    /// `a − b`, for residues, or the modulus itself as `b`.
+    #[inline(always)]
+    pub fn sub(&self, a: u64, b: u64) -> u64 {
+        select_unpredictable(a < b, a.wrapping_sub(b).wrapping_add(self.modulus), a.wrapping_sub(b))
+    }
+
     /// `high·2⁶⁴ + low` modulo `multiple`, for a `high` below that. The estimate of the
     /// quotient is that of Möller and Granlund, and is at most one off either way.
     #[inline(always)]
@@ -71,7 +79,7 @@ impl Divisor {
         let whole = u128::from(high) << 64 | u128::from(low);
         let estimate = whole + u128::from(high) * u128::from(self.multiple_reciprocal);
         let rest = low.wrapping_sub(((estimate >> 64) as u64).wrapping_add(1).wrapping_mul(self.multiple));
-        let rest = std::hint::select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.multiple), rest);
+        let rest = select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.multiple), rest);
         rest.min(rest.wrapping_sub(self.multiple))
     }
 

@@ -3,7 +3,6 @@
 use super::Integer;
 use super::lifted::{Finish, Lifted};
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::is_short;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy};
@@ -28,7 +27,7 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<Lifted<T, F>> {
         T::default()
     }
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        is_short(a.len(), b.len()) && self.algebra.finish().unplanned(self.algebra.level(), a, b, out)
+        self.algebra.finish().unplanned(self.algebra.level(), a, b, out)
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
         self.measured(job).run_into(job, out)

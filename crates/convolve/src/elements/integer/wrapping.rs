@@ -8,7 +8,7 @@ use super::inputs::Inputs;
 use super::lifted::Finish;
 use super::same_type::SameType;
 use crate::algorithms::algebra::DirectCost;
-use crate::algorithms::direct::{BlockSums, by_blocks, terms, vectorized, with_few_taps};
+use crate::algorithms::direct::{BlockSums, by_blocks, is_short, terms, vectorized, with_few_taps};
 use crate::algorithms::stencil::{self, Stencil, Sums};
 use crate::{SimdLevel, Word};
 
@@ -209,6 +209,6 @@ impl<T: Integer> Finish<T> for Truncate {
 
 impl<T: Integer> SameType<T> for Truncate {
     fn unplanned(&self, _: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        unplanned(a, b, out)
+        is_short(a.len(), b.len()) && unplanned(a, b, out)
     }
 }
