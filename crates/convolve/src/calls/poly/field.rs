@@ -16,6 +16,8 @@ pub struct Polynomials {
     /// The factor that is kept transformed, and its last product.
     kept: Option<Kernel<u64>>,
     product: Vec<u64>,
+    /// Memory that is kept between calls, since fresh pages take as long as products.
+    scratch: Vec<Vec<u64>>,
     /// It makes convolvers. As a pointer, it keeps their arithmetic out of programs that make no such call.
     modulo: fn(u64) -> Result<Convolver<u64>>,
 }
@@ -23,13 +25,19 @@ pub struct Polynomials {
 impl Cached for Polynomials {
     fn bytes(&self) -> usize {
         let kept = self.kept.as_ref().map_or(0, |kept| kept.convolver.bytes() + size_of_val(&kept.taps[..]));
-        self.convolver.as_ref().map_or(0, Cached::bytes) + kept + self.product.capacity() * size_of::<u64>()
+        let words: usize = self.scratch.iter().chain([&self.product]).map(Vec::capacity).sum();
+        self.convolver.as_ref().map_or(0, Cached::bytes) + kept + words * size_of::<u64>()
     }
 }
 
 /// The first `len` terms, or all there are.
 pub fn head(terms: &[u64], len: usize) -> &[u64] {
     &terms[..len.min(terms.len())]
+}
+
+/// The terms from `start` on, if there are any.
+pub fn tail(terms: &[u64], start: usize) -> &[u64] {
+    &terms[start.min(terms.len())..]
 }
 
 /// Term `index` of a series.
@@ -44,7 +52,8 @@ impl Polynomials {
         let create = || {
             let (prime, modulo) = (Prime::new(prime)?, Convolver::modulo);
             let residues = Residues::new(prime.modulus());
-            Ok(Self { prime, residues, convolver: None, mode: Mode::Full, kept: None, product: Vec::new(), modulo })
+            let (product, scratch) = Default::default();
+            Ok(Self { prime, residues, convolver: None, mode: Mode::Full, kept: None, product, scratch, modulo })
         };
         with_cached(|kept: &Self| kept.prime.modulus() == prime, create, work)
     }
@@ -57,14 +66,24 @@ impl Polynomials {
         Ok(self.convolver.as_mut().expect("it was just put there"))
     }
 
-    /// Some of the terms of `a·b`.
-    pub fn window(&mut self, a: &[u64], b: &[u64], window: Range<usize>) -> Result<Vec<u64>> {
-        let mut out = filled(window.len(), 0)?;
-        let len = window.end.min((a.len() + b.len()).saturating_sub(1)).saturating_sub(window.start);
-        if len > 0 && !a.is_empty() && !b.is_empty() {
-            self.in_mode(Mode::Window { start: window.start, len })?.convolve_into(a, b, &mut out[..len])?;
+    /// Lends `work` so many words, of any value.
+    pub fn with_scratch<R>(&mut self, len: usize, work: impl FnOnce(&mut Self, &mut [u64]) -> Result<R>) -> Result<R> {
+        let mut scratch =
+            self.scratch.pop().filter(|scratch| scratch.len() >= len).map_or_else(|| filled(len, 0), Ok)?;
+        let result = work(self, &mut scratch[..len]);
+        self.scratch.push(scratch);
+        result
+    }
+
+    /// Writes the terms of `a·b` from `start` on.
+    pub fn window(&mut self, a: &[u64], b: &[u64], start: usize, out: &mut [u64]) -> Result<()> {
+        let end = if a.is_empty() || b.is_empty() { 0 } else { a.len() + b.len() - 1 };
+        let (inside, past_end) = out.split_at_mut(end.saturating_sub(start).min(out.len()));
+        past_end.fill(0);
+        match inside.len() {
+            0 => Ok(()),
+            len => self.in_mode(Mode::Window { start, len })?.convolve_into(a, b, inside),
         }
-        Ok(out)
     }
 
     /// The least length from `len` on that a cyclic product has without padding.

@@ -109,17 +109,14 @@ impl Polynomials {
         if count >= SHARED_POINTS {
             self.keep(terms, count)?;
         }
-        let (children, scratch) = scratch.split_at_mut(count);
+        let children = &mut scratch[..count];
         let (for_low, for_high) = children.split_at_mut(low.len());
         for (child, other) in [(for_low, high), (for_high, low)] {
             let middle = other.len() - 1..count - 1;
             if count >= SHARED_POINTS {
                 child.copy_from_slice(self.times_kept(other, middle)?);
             } else {
-                let product = &mut scratch[..middle.len()];
-                let window = Mode::Window { start: middle.start, len: middle.len() };
-                self.in_mode(window)?.convolve_into(&terms[..count - 1], other, product)?;
-                child.copy_from_slice(product);
+                self.window(&terms[..count - 1], other, middle.start, child)?;
             }
             self.residues.add_to(child, &terms[other.len()..]);
         }
@@ -155,10 +152,10 @@ impl Polynomials {
     /// the other points' factors back in on the way down the tree, keeping the last terms.
     fn evaluate(&mut self, coefficients: &[u64], tree: &Tree) -> Result<Vec<u64>> {
         let (points, len) = (tree.levels[0].len(), coefficients.len().max(tree.levels[0].len()));
-        let reversed = collected((0..len).rev().map(|k| term(coefficients, k)))?;
-        let mut values = self.quotient(&reversed, &tree.root()?, len)?;
+        let mut values = collected((0..len).rev().map(|k| term(coefficients, k)))?;
+        self.divide_series(&mut values, &tree.root()?)?;
         values.drain(..len - points);
-        let mut scratch = filled(points + SHARED_POINTS, 0)?;
+        let mut scratch = filled(points, 0)?;
         for level in tree.below_root().rev() {
             self.each_pair(level, &mut values, for_width!(descend, level.1), |this, nodes, terms| {
                 this.descend(nodes, terms, &mut scratch)

@@ -1,8 +1,6 @@
 //! Products of many polynomials, and division with a remainder.
 
-use std::borrow::Cow;
-
-use super::field::{Polynomials, term};
+use super::field::Polynomials;
 use crate::memory::{allocate, collected, filled};
 use crate::{Error, Mode, Result};
 
@@ -70,16 +68,14 @@ impl Polynomials {
         &terms[..terms.iter().rposition(|&term| self.residues.of(term) != 0).map_or(0, |last| last + 1)]
     }
 
-    /// The residue modulo `x^period − 1`, whose terms need not be reduced.
-    fn folded<'a>(&self, terms: &'a [u64], period: usize) -> Result<Cow<'a, [u64]>> {
-        if terms.len() <= period {
-            return Ok(terms.into());
+    /// The residue modulo `x^period − 1`, whose terms need not be reduced. The period is the length of `room`.
+    fn folded<'a>(&self, terms: &'a [u64], room: &'a mut [u64]) -> &'a [u64] {
+        if terms.len() <= room.len() {
+            return terms;
         }
-        let mut folded = self.residues.of_all(&terms[..period])?;
-        for lap in terms.chunks(period).skip(1) {
-            folded.iter_mut().zip(lap).for_each(|(sum, &term)| *sum = self.residues.add(*sum, self.residues.of(term)));
-        }
-        Ok(folded.into())
+        room.fill(0);
+        terms.chunks(room.len()).for_each(|lap| self.residues.add_to(room, lap));
+        room
     }
 
     /// Read backwards, the quotient is one of series. The remainder is short, so the product that gives it may wrap.
@@ -88,15 +84,21 @@ impl Polynomials {
         let len @ 1.. = dividend.len().saturating_sub(degree) else {
             return Ok((Vec::new(), self.residues.of_all(dividend)?));
         };
-        let backwards = |terms: &[u64]| collected(terms.iter().rev().take(len).copied());
-        let mut quotient = self.quotient(&backwards(dividend)?, &backwards(divisor)?, len)?;
+        let mut quotient = collected(dividend[degree..].iter().rev().copied())?;
+        self.with_scratch(len.min(degree + 1), |this, backwards| {
+            backwards.iter_mut().zip(divisor.iter().rev()).for_each(|(copy, &term)| *copy = term);
+            this.divide_series(&mut quotient, backwards)
+        })?;
         quotient.reverse();
 
         let period = self.period(degree.max(1));
-        let (a, b, whole) =
-            (self.folded(&quotient, period)?, self.folded(divisor, period)?, self.folded(dividend, period)?);
-        let (residues, mut remainder) = (self.residues, self.in_mode(Mode::Cyclic(period))?.convolve(&a, &b)?);
-        remainder.iter_mut().zip(0..).for_each(|(rest, k)| *rest = residues.sub(residues.of(term(&whole, k)), *rest));
+        let mut remainder = self.with_scratch(2 * period, |this, rooms| {
+            let rooms = rooms.split_at_mut(period);
+            let (a, b) = (this.folded(&quotient, rooms.0), this.folded(divisor, rooms.1));
+            this.in_mode(Mode::Cyclic(period))?.convolve(a, b)
+        })?;
+        self.residues.take_from(&mut remainder, dividend);
+        dividend.chunks(period).skip(1).for_each(|lap| self.residues.add_to(&mut remainder, lap));
         remainder.truncate(self.trimmed(&remainder).len());
         Ok((quotient, remainder))
     }

@@ -1,10 +1,12 @@
-//! The scalar arithmetic between the products, with no division.
+//! The arithmetic between the products, with no division.
 
-use std::hint::select_unpredictable;
-
-use crate::Result;
+use crate::algorithms::direct::vectorized;
 use crate::elements::integer::remainder::{Divisor, Sum};
-use crate::memory::collected;
+use crate::memory::filled;
+use crate::{Result, SimdLevel};
+
+/// Words are checked this many at a time, and then used while they are in cache.
+const STRIP: usize = 512;
 
 #[derive(Clone, Copy)]
 pub struct Residues(Divisor);
@@ -21,13 +23,15 @@ impl Residues {
     }
 
     pub fn of_all(self, words: &[u64]) -> Result<Vec<u64>> {
-        collected(words.iter().map(|&word| self.of(word)))
+        let mut residues = filled(words.len(), 0)?;
+        self.add_to(&mut residues, words);
+        Ok(residues)
     }
 
     /// For reduced values, or the prime itself as `b`.
     #[inline(always)]
     pub fn sub(self, a: u64, b: u64) -> u64 {
-        select_unpredictable(a < b, a.wrapping_sub(b).wrapping_add(self.0.modulus), a.wrapping_sub(b))
+        self.0.sub(a, b)
     }
 
     /// For reduced values.
@@ -36,10 +40,55 @@ impl Residues {
         self.sub(a, self.0.modulus - b)
     }
 
-    /// `sums[k] ← sums[k] + terms[k]`, for reduced values.
+    /// `a/2`, for a reduced value and an odd prime.
     #[inline(always)]
+    pub fn half(self, a: u64) -> u64 {
+        a / 2 + ((a % 2).wrapping_neg() & self.0.modulus.div_ceil(2))
+    }
+
+    /// `sums[k] ← sums[k] + terms[k]`, for reduced sums and any terms.
     pub fn add_to(self, sums: &mut [u64], terms: &[u64]) {
-        sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum = self.add(*sum, term));
+        self.combine(sums, terms, |sum, term| self.add(sum, term));
+    }
+
+    /// `values[k] ← terms[k] − values[k]`, for reduced values and any terms, which are zero past their end.
+    pub fn take_from(self, values: &mut [u64], terms: &[u64]) {
+        self.combine(values, terms, |value, term| self.sub(term, value));
+        self.map(values.get_mut(terms.len()..).unwrap_or_default(), |value| self.sub(0, value));
+    }
+
+    /// `values[k] ← change(values[k])`, in vectors.
+    #[inline(always)]
+    pub fn map(self, values: &mut [u64], change: impl Fn(u64) -> u64) {
+        vectorized(
+            SimdLevel::detect(),
+            #[inline(always)]
+            move |_| {
+                for value in values {
+                    *value = change(*value);
+                }
+            },
+        );
+    }
+
+    /// The same with the residues of `terms`, as far as both go.
+    #[inline(always)]
+    fn combine(self, values: &mut [u64], terms: &[u64], change: impl Fn(u64, u64) -> u64) {
+        vectorized(
+            SimdLevel::detect(),
+            #[inline(always)]
+            move |_| {
+                for (values, terms) in values.chunks_mut(STRIP).zip(terms.chunks(STRIP)) {
+                    let mut are_reduced = true;
+                    for &term in terms {
+                        are_reduced &= term < self.0.modulus;
+                    }
+                    for (value, &term) in values.iter_mut().zip(terms) {
+                        *value = change(*value, if are_reduced { term } else { self.of(term) });
+                    }
+                }
+            },
+        );
     }
 
     #[inline(always)]

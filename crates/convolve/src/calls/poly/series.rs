@@ -110,7 +110,7 @@ impl Polynomials {
         Ok(inverse)
     }
 
-    /// `h ← h − h·(f·h − 1)`. What wraps round lands on terms that are known.
+    /// Finds more terms of an inverse, at most as many as are known.
     pub fn extend_inverse(&mut self, series: &[u64], inverse: &mut Vec<u64>, wanted: usize) -> Result<()> {
         let (known, residues) = (inverse.len(), self.residues);
         if wanted <= FEW_TERMS {
@@ -120,32 +120,42 @@ impl Polynomials {
             }
         } else if wanted > known {
             self.keep(inverse, wanted)?;
-            inverse.extend(self.times_kept(head(series, wanted), known..wanted)?);
-            let correction = self.times_kept(&inverse[known..], 0..wanted - known)?;
-            inverse[known..].iter_mut().zip(correction).for_each(|(term, &excess)| *term = residues.sub(0, excess));
+            self.extend_kept_inverse(series, inverse, wanted)?;
         }
         Ok(())
     }
 
-    /// Long division, whose digits are blocks of terms. So it inverts half of the divisor at most.
-    pub fn quotient(&mut self, dividend: &[u64], divisor: &[u64], len: usize) -> Result<Vec<u64>> {
+    /// `h ← h − h·(f·h − 1)`, when `h` is the kept factor. What wraps round lands on terms that are known.
+    pub fn extend_kept_inverse(&mut self, series: &[u64], inverse: &mut Vec<u64>, wanted: usize) -> Result<()> {
+        let known = inverse.len();
+        inverse.extend(self.times_kept(head(series, wanted), known..wanted)?);
+        self.residues.take_from(&mut inverse[known..], &[]);
+        let correction = self.times_kept(&inverse[known..], 0..wanted - known)?;
+        inverse[known..].copy_from_slice(correction);
+        Ok(())
+    }
+
+    /// Long division in place, whose digits are blocks of terms. So it inverts half of the divisor at most.
+    pub fn divide_series(&mut self, terms: &mut [u64], divisor: &[u64]) -> Result<()> {
+        let len = terms.len();
         // A few terms left over are cheaper than longer transforms for all.
         let half = if len > LEAST_BLOCK { self.period(len - FEW_TERMS).min(len + 1) / 2 } else { len.div_ceil(2) };
-        let block = half.min(divisor.len().next_power_of_two().max(LEAST_BLOCK));
-        let (inverse, mut quotient) = (self.inverse(divisor, block.max(1))?, allocate(len)?);
-        self.keep(&inverse, 2 * inverse.len())?;
-        while quotient.len() < len {
-            let next = quotient.len()..len.min(quotient.len() + block);
-            let mut rest = self.window(divisor, &quotient, next.clone())?;
-            rest.iter_mut()
-                .zip(next)
-                .for_each(|(rest, index)| *rest = self.residues.sub(self.residues.of(term(dividend, index)), *rest));
-            match rest.len() {
-                len @ ..=FEW_TERMS => quotient.extend(self.window(&rest, &inverse, 0..len)?),
-                len => quotient.extend(self.times_kept(&rest, 0..len)?),
+        let block = half.clamp(1, divisor.len().next_power_of_two().max(LEAST_BLOCK));
+        let inverse = self.inverse(divisor, block)?;
+        self.keep(&inverse, 2 * block)?;
+        self.with_scratch(block, |this, rest| {
+            for start in (0..len).step_by(block) {
+                let (quotient, next) = terms[..len.min(start + block)].split_at_mut(start);
+                let rest = &mut rest[..next.len()];
+                this.window(divisor, quotient, start, rest)?;
+                this.residues.take_from(rest, next);
+                match rest.len() {
+                    ..=FEW_TERMS => this.window(rest, &inverse, 0, next)?,
+                    len => next.copy_from_slice(this.times_kept(rest, 0..len)?),
+                }
             }
-        }
-        Ok(quotient)
+            Ok(())
+        })
     }
 
     /// `1/k` for each `k` below `len`, and 0 for 0.
@@ -172,9 +182,12 @@ impl Polynomials {
 
     /// `∫ f′/f`, to as many terms as there are reciprocals.
     fn log(&mut self, series: &[u64], reciprocals: &[u64]) -> Result<Vec<u64>> {
-        let (len, derivative) = (reciprocals.len(), self.derivative(head(series, reciprocals.len()))?);
-        let ratio = self.quotient(&derivative, series, len.saturating_sub(1))?;
-        collected((0..len).map(|k| if k == 0 { 0 } else { self.residues.mul(ratio[k - 1], reciprocals[k]) }))
+        let mut log = filled(reciprocals.len(), 0)?;
+        let Some((_, terms)) = log.split_first_mut() else { return Ok(log) };
+        terms.iter_mut().zip(1..series.len()).for_each(|(term, k)| *term = self.residues.mul(series[k], k as u64));
+        self.divide_series(terms, series)?;
+        log.iter_mut().zip(reciprocals).for_each(|(term, &by)| *term = self.residues.mul(*term, by));
+        Ok(log)
     }
 
     /// `g ← g + g·∫ (g·f′ − g′)/g`, while `1/g` follows a step behind.
@@ -189,9 +202,15 @@ impl Polynomials {
             self.extend_inverse(&result, &mut inverse, known)?;
             self.keep(&result, wanted)?;
             result.extend(self.times_kept(head(&derivative, wanted - 1), known - 1..wanted - 1)?);
-            let mut integral = self.window(&result[known..], &inverse, 0..wanted - known)?;
-            integral.iter_mut().zip(&reciprocals[known..]).for_each(|(term, &by)| *term = self.residues.mul(*term, by));
-            result[known..].copy_from_slice(self.times_kept(&integral, 0..wanted - known)?);
+            self.with_scratch(wanted - known, |this, integral| {
+                this.window(&result[known..], &inverse, 0, integral)?;
+                integral
+                    .iter_mut()
+                    .zip(&reciprocals[known..])
+                    .for_each(|(term, &by)| *term = this.residues.mul(*term, by));
+                result[known..].copy_from_slice(this.times_kept(integral, 0..integral.len())?);
+                Ok(())
+            })?;
         }
         Ok(result)
     }
@@ -201,7 +220,10 @@ impl Polynomials {
         let (prime, products) = (self.prime, exponent.ilog2() + exponent.count_ones() - 1);
         let stays_short = exponent.saturating_mul(series.len() as u64 - 1) < len as u64;
         if products <= LOG_AND_EXP_PRODUCTS || stays_short || len as u64 > prime.modulus() {
-            let mut product = |a: &[u64], b: &[u64]| self.window(a, b, 0..len.min(a.len() + b.len() - 1));
+            let mut product = |a: &[u64], b: &[u64]| {
+                let mut product = filled(len.min(a.len() + b.len() - 1), 0)?;
+                self.window(a, b, 0, &mut product).map(|()| product)
+            };
             return (0..=exponent.ilog2()).rev().try_fold(vec![1], |result, bit| {
                 let square = product(&result, &result)?;
                 if exponent >> bit & 1 == 1 { product(&square, series) } else { Ok(square) }

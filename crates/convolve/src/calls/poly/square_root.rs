@@ -2,7 +2,7 @@
 
 use transform_core::backend::power;
 
-use super::field::{Polynomials, head, term};
+use super::field::{Polynomials, head, tail, term};
 use super::series::{FEW_TERMS, starting_with, steps};
 use crate::memory::{collected, filled};
 use crate::{Error, Mode, Prime, Result, RootOfUnity};
@@ -58,29 +58,42 @@ impl Polynomials {
         Ok(result)
     }
 
-    /// `g ← g + (f − g²)/2g`. The square wraps round on to terms that are those of `f`.
+    /// `g ← g + (f − g²)/2g`, while `1/g` follows a step behind. One transform of it serves both.
     fn sqrt_from(&mut self, first: u64, series: &[u64], len: usize) -> Result<Vec<u64>> {
-        let (residues, half, mut root) = (self.residues, self.prime.half(), starting_with(first, len)?);
+        let (residues, mut root) = (self.residues, starting_with(first, len)?);
         let mut inverse = starting_with(self.prime.inverse(first).expect("it is not 0"), len.div_ceil(2))?;
-        let (given, over_twice_first) = (|k| residues.of(term(series, k)), residues.mul(half, inverse[0]));
+        let over_twice_first = residues.half(inverse[0]);
         for wanted in steps(len) {
+            let known = root.len();
             if wanted <= FEW_TERMS {
-                for k in root.len()..wanted {
+                for k in known..wanted {
                     let square = residues.dot(0, (1..k).map(|j| (root[j], root[k - j])));
-                    root.push(residues.mul(residues.sub(given(k), square), over_twice_first));
+                    root.push(residues.mul(residues.sub(residues.of(term(series, k)), square), over_twice_first));
                 }
                 continue;
             }
-            let (known, period) = (root.len(), self.period(root.len()));
             steps(known).try_for_each(|terms| self.extend_inverse(&root, &mut inverse, terms))?;
-            let square = self.in_mode(Mode::Cyclic(period))?.convolve(&root, &root)?;
-            root.extend((known..wanted).map(|k| {
-                let square = k.checked_sub(period).map_or_else(|| square[k], |k| residues.sub(square[k], given(k)));
-                residues.mul(residues.sub(given(k), square), half)
-            }));
-            let correction = self.window(&root[known..], &inverse, 0..wanted - known)?;
-            root[known..].copy_from_slice(&correction);
+            self.append_excess(series, &mut root, wanted)?;
+            residues.map(&mut root[known..], |excess| residues.half(excess));
+            self.keep(&inverse, wanted)?;
+            let correction = self.times_kept(&root[known..], 0..wanted - known)?;
+            root[known..].copy_from_slice(correction);
+            if wanted < len {
+                self.extend_kept_inverse(&root, &mut inverse, wanted)?;
+            }
         }
         Ok(root)
+    }
+
+    /// Appends the next terms of `f − g²` to `g`. The square wraps round on to terms that are those of `f`.
+    fn append_excess(&mut self, series: &[u64], root: &mut Vec<u64>, wanted: usize) -> Result<()> {
+        let (known, period) = (root.len(), self.period(root.len()));
+        let mut square = self.in_mode(Mode::Cyclic(period))?.convolve(root, root)?;
+        // That leaves minus the unknown terms of the square, each at its index modulo the period.
+        self.residues.take_from(&mut square, head(series, known));
+        root.extend_from_slice(&square[known..period.min(wanted)]);
+        root.extend_from_slice(&square[..wanted - root.len()]);
+        self.residues.add_to(&mut root[known..], tail(series, known));
+        Ok(())
     }
 }
