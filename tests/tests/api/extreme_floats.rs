@@ -1,6 +1,6 @@
 //! Floats near the ends of their range, beside NaN and infinity, on every route.
 
-use convolve::{Complex, Convolver, Method, Mode, RealDft, SimdLevel, UnitRoots};
+use convolve::{Complex, Convolver, Dft, Method, Mode, RealDft, SimdLevel, UnitRoots};
 use convolve_tests::inputs::{normal, normal_complex, rng};
 use ndarray::{Array2, array};
 use proptest::prelude::*;
@@ -124,6 +124,20 @@ fn partial_sums_may_pass_the_range() {
         impulse[0] = 1e308;
         RealDft::new(len).unwrap().forward(&impulse, &mut bins).unwrap();
         assert!(bins.iter().all(|bin| (bin - 1e308_f64).norm() < 1e294), "{len}");
+    }
+}
+
+#[test]
+fn a_dft_of_prime_length_overflows_only_if_its_values_do() {
+    for len in [11, 37, 1009] {
+        let mut impulse = vec![Complex::ZERO; len];
+        impulse[0].re = 1e308;
+        Dft::new(len).unwrap().forward(&mut impulse).unwrap();
+        assert!(impulse.iter().all(|bin| (bin - 1e308_f64).norm() < 1e294), "{len}");
+
+        let mut level = vec![Complex::new(1e38 / len as f32, 0.0); len];
+        Dft::new(len).unwrap().forward(&mut level).unwrap();
+        assert!((level[0] - 1e38).norm() < 1e33 && level[1..].iter().all(|bin| bin.norm() < 1e33), "{len}");
     }
 }
 

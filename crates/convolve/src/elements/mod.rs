@@ -57,6 +57,11 @@ pub trait Builtin: Sized {
     fn unplanned(_a: &[Self], _b: &[Self], _out: &mut [Self]) -> bool {
         false
     }
+    /// For floats, the outputs of `a·b` from `start` on, as direct sums. Says whether they are finite.
+    #[doc(hidden)]
+    fn float_sums(_level: SimdLevel, _a: &[Self], _b: &[Self], _start: usize, _out: &mut [Self]) -> bool {
+        false
+    }
 }
 
 /// A type that [`convolve_mod`](crate::convolve_mod) takes: `u32`, `u64`, `u128`, and with the
@@ -107,6 +112,10 @@ macro_rules! floats {
             #[inline]
             fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
                 float::unplanned(a, b, out, SimdLevel::detect)
+            }
+            #[inline]
+            fn float_sums(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool {
+                <Self as float::Vectorized>::direct(level, a, b, start, out)
             }
         }
     )*};

@@ -2,8 +2,9 @@
 
 use transform_core::backend::{Axis, Lines, is_smooth, plan_axis, reciprocal, root_powers};
 
-use super::bluestein::Bluestein;
-use crate::{Batch, Complex, Convolver, Element, Error, Float, Prime, Residue, Result, RootOfUnity, UnitRoots};
+use super::bluestein::{Bluestein, Filters};
+use super::chirp_filter::ComplexFilter;
+use crate::{Batch, Complex, Convolver, Element, Error, Float, Mode, Prime, Residue, Result, RootOfUnity, UnitRoots};
 
 const ZERO_LENGTH: Error = Error::ZeroLength { what: "the transform" };
 
@@ -19,7 +20,8 @@ where
         len => {
             let reciprocal = fft_complex::nearest::<F>(1.0 / len as f64).into();
             let powers = || roots.powers(len).map(|powers| move |k| powers.get(k));
-            Bluestein::plan(roots, lines, batch, |_| true, Box::new(|| Ok(Convolver::new())), powers, reciprocal)
+            let filters: Filters<_> = Box::new(|taps, batch| Ok(Box::new(ComplexFilter::new(taps, batch)?)));
+            Bluestein::plan(roots, lines, batch, |_| true, filters, powers, reciprocal)
         }
     }
 }
@@ -34,13 +36,16 @@ pub fn modular<T: Residue>(prime: Prime<T>, lines: Lines, batch: &Batch) -> Resu
         return plan_axis(&prime, lines, batch.level());
     }
     let powers = || root_powers(&prime, len).map(|powers| move |k| powers.get(k));
-    let convolvers = Box::new(move || Convolver::modulo(T::truncate(prime.modulus())));
+    let filters: Filters<_> = Box::new(move |taps, batch| {
+        let convolver = Convolver::modulo(T::truncate(prime.modulus()))?.with_mode(Mode::Valid);
+        Ok(Box::new(convolver.with_simd(batch.level()).with_threads(batch.threads()).into_kernel(taps)?))
+    });
     Bluestein::plan(
         prime,
         lines,
         batch,
         |order| prime.root_of_order(order as u64).is_ok(),
-        convolvers,
+        filters,
         powers,
         reciprocal(&prime, len)?,
     )

@@ -9,14 +9,15 @@ use std::sync::{Arc, Weak};
 use transform_core::backend::{Axis, Direction, Lines, State, Transformer, Workspace};
 
 use super::bluestein_across::{BluesteinAcross, product_len};
+use super::chirp_filter::ChirpFilter;
 use crate::memory::allocate;
-use crate::{Batch, Convolver, Kernel, Mode, Result, RootOfUnity};
+use crate::{Batch, Result, RootOfUnity};
 
 /// The time for each point and each doubling of the length.
 const NANOS_PER_POINT_AND_LAYER: f32 = 2.0;
 
-/// Makes a convolver for the ring.
-pub(super) type Convolvers<E> = Box<dyn Fn() -> Result<Convolver<E>> + Send + Sync>;
+/// Makes the filter of some taps, for a batch's level and threads.
+pub(super) type Filters<E> = Box<dyn Fn(&[E], &Batch) -> Result<Box<dyn ChirpFilter<E>>> + Send + Sync>;
 
 pub(super) struct Bluestein<R: RootOfUnity> {
     ring: R,
@@ -25,12 +26,12 @@ pub(super) struct Bluestein<R: RootOfUnity> {
     /// `ω^−T(k)` for `k < n`
     chirp: Vec<R::Element>,
     reciprocal: R::Element,
-    convolvers: Convolvers<R::Element>,
+    filters: Filters<R::Element>,
     batch: Batch,
 }
 
 /// Each thread's scratch holds the kernels of the plans that it has served, until those are dropped.
-type Kernels<E> = Vec<(Weak<Vec<E>>, Kernel<E>)>;
+type Kernels<E> = Vec<(Weak<Vec<E>>, Box<dyn ChirpFilter<E>>)>;
 
 impl<R: RootOfUnity> Bluestein<R> {
     /// `powers` makes a function for `ωᵏ` with `k ≤ len`, and `reciprocal` is `1/len`.
@@ -39,7 +40,7 @@ impl<R: RootOfUnity> Bluestein<R> {
         lines: Lines,
         batch: &Batch,
         has_root: impl Fn(usize) -> bool,
-        convolvers: Convolvers<R::Element>,
+        filters: Filters<R::Element>,
         powers: impl FnOnce() -> Result<P>,
         reciprocal: R::Element,
     ) -> Result<Axis<R::Element>> {
@@ -59,20 +60,19 @@ impl<R: RootOfUnity> Bluestein<R> {
             let across = BluesteinAcross::new(&ring, product_len, [&taps, &chirp], reciprocal, batch.level())?;
             return Ok(Axis::new(lines, Box::new(across), zero));
         }
-        let bluestein = Self { ring, taps: Arc::new(taps), chirp, reciprocal, convolvers, batch: batch.clone() };
+        let bluestein = Self { ring, taps: Arc::new(taps), chirp, reciprocal, filters, batch: batch.clone() };
         Ok(Axis::new(lines, Box::new(bluestein), zero))
     }
 
-    fn kernel<'a>(&self, state: &'a mut State) -> Result<&'a mut Kernel<R::Element>> {
+    fn kernel<'a>(&self, state: &'a mut State) -> Result<&'a mut dyn ChirpFilter<R::Element>> {
         let state = state.get_or_insert_with(|| Box::new(Kernels::<R::Element>::new()));
         let kernels: &mut Kernels<R::Element> = state.downcast_mut().expect("no other transformer keeps state");
         if let Some(known) = kernels.iter().position(|(taps, _)| taps.as_ptr() == Arc::as_ptr(&self.taps)) {
-            return Ok(&mut kernels[known].1);
+            return Ok(&mut *kernels[known].1);
         }
         kernels.retain(|(taps, _)| taps.strong_count() > 0);
-        let convolver = (self.convolvers)()?.with_simd(self.batch.level()).with_threads(self.batch.threads());
-        kernels.push((Arc::downgrade(&self.taps), convolver.with_mode(Mode::Valid).into_kernel(&self.taps)?));
-        Ok(&mut kernels.last_mut().expect("just pushed").1)
+        kernels.push((Arc::downgrade(&self.taps), (self.filters)(&self.taps, &self.batch)?));
+        Ok(&mut *kernels.last_mut().expect("just pushed").1)
     }
 }
 
@@ -95,7 +95,7 @@ impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
         for (reversed, (&x, &chirp)) in scratch.iter_mut().rev().zip(data.iter().zip(&self.chirp)) {
             *reversed = self.ring.mul(x, chirp);
         }
-        kernel.convolve_into(scratch, data)?;
+        kernel.apply(scratch, data)?;
         self.multiply_pointwise(data, &self.chirp);
         if let Direction::Inverse(_) = direction {
             // ω⁻ᵏ = ωⁿ⁻ᵏ, so the inverse is the forward transform, read backwards.

@@ -3,6 +3,7 @@
 mod axis;
 mod bluestein;
 mod bluestein_across;
+mod chirp_filter;
 mod real;
 mod real_axis;
 

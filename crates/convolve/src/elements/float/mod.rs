@@ -21,7 +21,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use num_traits::Float;
 
-use self::algebra::{FloatAlgebra, Vectorized};
+use self::algebra::FloatAlgebra;
+pub use self::algebra::Vectorized;
 use self::sample::{Sample, all_finite, largest, reals, reals_mut, to_f64, two_to};
 use self::stream::FloatStream;
 use crate::algorithms::algebra::Algebra;
