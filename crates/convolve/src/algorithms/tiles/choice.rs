@@ -17,7 +17,7 @@ const WIDEST_STENCIL: usize = 64;
 /// The error of direct sums is local, which is worth this much time.
 const DIRECT_PREFERENCE: f32 = 1.25;
 /// A stencil's share of the time of a term in a sequence, if one, two or three rows of floats share each load.
-const STENCIL_SHARES: [f32; 3] = [0.85, 0.65, 0.5];
+const STENCIL_SHARES: [f32; 3] = [0.8, 0.57, 0.44];
 /// Setting up a row of the kernel takes as long as this many of its taps.
 const STENCIL_ROW_COLUMNS: f32 = 1.5;
 

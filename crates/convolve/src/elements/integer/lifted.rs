@@ -33,8 +33,8 @@ pub trait Finish<T>: Copy + Send + Sync + 'static {
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost;
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Self::Out]);
     /// See [`Algebra::stencil_width`].
-    fn stencil_width(&self, _inputs: &Inputs) -> usize {
-        1
+    fn stencil_width(&self, _inputs: &Inputs) -> Option<usize> {
+        Some(1)
     }
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [Self::Out]);
     /// Reads the current product of `crt`, from coefficient `start` on.
@@ -208,7 +208,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
         self.finish.direct(&self.inputs, a, b, start, out);
     }
     fn stencil_width(&self, _: Input<T>) -> Option<usize> {
-        Some(self.finish.stencil_width(&self.inputs))
+        self.finish.stencil_width(&self.inputs)
     }
     fn stencil(&self, stencil: &Stencil<T>, out: &mut [F::Out]) {
         self.finish.stencil(&self.inputs, stencil, out);

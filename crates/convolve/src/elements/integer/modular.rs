@@ -11,7 +11,7 @@ use super::Integer;
 use super::inputs::{Extent, Inputs};
 use super::lifted::Finish;
 use super::narrow_direct;
-use super::narrow_sums::{NarrowModulus, NarrowSums, stencil_capacity};
+use super::narrow_sums::{NarrowModulus, NarrowSums};
 use super::remainder::{Divisor, Sum};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
@@ -65,11 +65,6 @@ impl Reduce {
     #[inline]
     fn narrow_at(&self, level: SimdLevel) -> Option<&NarrowModulus> {
         self.narrow.as_ref().filter(|_| level != SimdLevel::Portable)
-    }
-
-    /// The same, if the inputs fit in 32 bits as they lie.
-    fn narrow_for_stencil(&self, inputs: &Inputs) -> Option<&NarrowModulus> {
-        self.narrow_at(inputs.level).filter(|_| inputs.magnitude() >> 32 == 0)
     }
 
     /// As [`Finish::direct`], in 64-bit lanes. Says whether this level has them.
@@ -141,13 +136,17 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         }
     }
 
-    fn stencil_width(&self, inputs: &Inputs) -> usize {
-        if self.narrow_for_stencil(inputs).is_some() { inputs.level.lanes(size_of::<u32>()) } else { 1 }
+    fn stencil_width(&self, inputs: &Inputs) -> Option<usize> {
+        let Some(narrow) = self.narrow_at(inputs.level) else { return Some(1) };
+        // Larger inputs go by rows, which reduce them first.
+        narrow.capacity_as_they_lie(inputs).map(|_| inputs.level.lanes(size_of::<u32>()))
     }
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
-        if let Some(narrow) = self.narrow_for_stencil(inputs) {
-            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), narrow, stencil_capacity(inputs), #[inline(always)] |sums| {
+        if let Some(narrow) = self.narrow_at(inputs.level)
+            && let Some(capacity) = narrow.capacity_as_they_lie(inputs)
+        {
+            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), narrow, capacity, #[inline(always)] |sums| {
                 stencil::by_blocks::<_, 1>(sums, stencil, out)
             }));
         } else {

@@ -31,17 +31,16 @@ impl NarrowModulus {
     /// total is at most `(2³² − 1)(2³² − d) + d² ≤ 2⁶⁴ − 2³²`.
     #[inline]
     pub fn capacity(&self, inputs: &Inputs) -> usize {
-        let [x, y] = inputs.extents.map(|extent| extent.magnitude.min((self.value - 1).into()) as u64);
-        let (room, term) = (u32::MAX - self.wrap, (x * y) >> 32);
-        (room / (term as u32 + 1)).max(1) as usize
+        self.capacity_as_they_lie(&inputs.reduced(Some(self.value.into()))).unwrap_or(1)
     }
-}
 
-/// How many products of such inputs a wide sum can take, on top of a residue.
-#[inline]
-pub fn stencil_capacity(inputs: &Inputs) -> usize {
-    let largest_term = inputs.extents[0].magnitude as u64 * inputs.extents[1].magnitude as u64 + (1 << 32);
-    1 << largest_term.leading_zeros()
+    /// The same for the inputs themselves, if they fit in 32 bits and there is plainly room for one product.
+    #[inline]
+    pub fn capacity_as_they_lie(&self, inputs: &Inputs) -> Option<usize> {
+        let [x, y] = inputs.extents.map(|extent| u32::try_from(extent.magnitude).ok().map(u64::from));
+        let (room, term) = (u32::MAX - self.wrap, ((x? * y?) >> 32) as u32 + 1);
+        (term <= room).then(|| (room / term) as usize)
+    }
 }
 
 pub struct NarrowSums<S: Words, T> {
@@ -50,7 +49,7 @@ pub struct NarrowSums<S: Words, T> {
     wrap: S::Vector,
     places: [Constant<S::Vector>; 2],
     has_spare_bits: bool,
-    /// How many products a sum can take before it is folded or reduced.
+    /// How many products a sum can take before it is folded.
     pub capacity: usize,
     element: PhantomData<T>,
 }
@@ -135,6 +134,6 @@ impl<S: Words<Scalar = u32>, T: Word> Sums for NarrowSums<S, T> {
 
     #[inline(always)]
     fn reduce(&self, sum: S::Wide) -> S::Wide {
-        self.simd.wide_mul(self.residues(self.simd.wide_halves(sum)), self.simd.splat(1))
+        self.folded(sum)
     }
 }

@@ -161,8 +161,8 @@ impl<T: Integer> Finish<T> for Truncate {
         }
     }
 
-    fn stencil_width(&self, _: &Inputs) -> usize {
-        if size_of::<T>() > 8 { 1 } else { STENCIL_WIDTH }
+    fn stencil_width(&self, _: &Inputs) -> Option<usize> {
+        Some(if size_of::<T>() > 8 { 1 } else { STENCIL_WIDTH })
     }
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
