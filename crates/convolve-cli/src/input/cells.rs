@@ -3,6 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
+use memchr::memchr;
 
 use super::Separator;
 
@@ -27,7 +28,7 @@ impl Cells {
         self.ranges.clear();
         self.text.clear();
         let by_spaces = self.separator == Separator::Space;
-        if !by_spaces && !line.contains('"') {
+        if !by_spaces && memchr(b'"', line.as_bytes()).is_none() {
             self.text.push_str(line);
             let mut start = 0;
             for (end, _) in line.bytes().enumerate().filter(|&(_, byte)| byte == self.separator.byte()) {

@@ -1,5 +1,7 @@
 //! Cuts text into lines, and each line into content and comment.
 
+use memchr::memchr;
+
 use super::heading::is_name;
 use crate::failure::{Flaw, quoted};
 
@@ -27,7 +29,7 @@ pub fn split(text: &str, skip: usize) -> Result<Vec<Line<'_>>, Flaw> {
     let mut text = text.splitn(skip.saturating_add(1), '\n').nth(skip).unwrap_or_default();
     let (mut lines, mut number) = (Vec::new(), skip.saturating_add(1));
     while !text.is_empty() {
-        let (line, rest) = text.split_once('\n').unwrap_or((text, ""));
+        let (line, rest) = memchr(b'\n', text.as_bytes()).map_or((text, ""), |end| (&text[..end], &text[end + 1..]));
         if !line.bytes().fold(false, |any, byte| any | matches!(byte, b'#' | b'%' | b'"' | b'/')) {
             lines.extend((!line.trim_ascii().is_empty()).then_some(Line { number, text: line, comment: None }));
             (number, text) = (number + 1, rest);

@@ -1,5 +1,7 @@
 //! Rows of values, perhaps under a title and a header.
 
+use std::borrow::Cow;
+
 use super::cells::Cells;
 use super::header::{Layout, is_value};
 use super::lines::Line;
@@ -11,14 +13,20 @@ use crate::values::{Array, Values};
 
 pub fn parse(all_lines: &[Line], reading: &Reading) -> Result<Parsed, Flaw> {
     let has_content = |line: &&Line| line.text.bytes().any(|byte| !b",; \t".contains(&byte));
-    let mut lines: Vec<Line> = all_lines.iter().filter(has_content).copied().collect();
+    // A list of lines can be as large as the file, so it is copied only if it has gaps.
+    let from_first = &all_lines[all_lines.iter().take_while(|line| !has_content(line)).count()..];
+    let lines: Cow<[Line]> = match from_first.iter().all(|line| has_content(&line)) {
+        true => from_first.into(),
+        false => from_first.iter().filter(has_content).copied().collect(),
+    };
     // Excel names the separator in a line of its own.
     let named = |line: &Line| {
         let is_named = |separator: &Separator| line.text.as_bytes().strip_prefix(b"sep=") == Some(&[separator.byte()]);
         Separator::ALL.into_iter().find(is_named)
     };
     let declared = lines.first().and_then(named);
-    let declaration = declared.map(|_| lines.remove(0).number);
+    let declaration = declared.map(|_| lines[0].number);
+    let lines = &lines[usize::from(declared.is_some())..];
     let given = reading.separator.or(declared);
     if lines.is_empty() {
         let doubt =
@@ -29,9 +37,10 @@ pub fn parse(all_lines: &[Line], reading: &Reading) -> Result<Parsed, Flaw> {
         });
     }
 
-    let layout = Layout::find(all_lines, &lines, given, reading)?;
-    let mut rows = lines.split_off(layout.first_row);
-    doubts::check_radix(&lines, &rows)?;
+    let layout = Layout::find(all_lines, lines, given, reading)?;
+    let (above, rows) = lines.split_at(layout.first_row);
+    doubts::check_radix(above, rows)?;
+    let mut rows = Cow::from(rows);
     let mut doubts = Vec::from_iter(layout.take_numbered_rows(all_lines, &mut rows));
     let array = layout.read(&rows, reading, given.is_some())?;
 
@@ -49,7 +58,7 @@ pub fn parse(all_lines: &[Line], reading: &Reading) -> Result<Parsed, Flaw> {
 
 impl Layout {
     /// Under a header, lines like `#1,5` are rows if most rows are so, and otherwise comments. Either is a doubt.
-    fn take_numbered_rows<'a>(&self, all_lines: &[Line<'a>], rows: &mut Vec<Line<'a>>) -> Option<Flaw> {
+    fn take_numbered_rows<'a>(&self, all_lines: &[Line<'a>], rows: &mut Cow<[Line<'a>]>) -> Option<Flaw> {
         let ((header, width), column, mut cells) = (self.header?, self.column?, Cells::new(self.separator));
         let is_numbered =
             |text: &&str| text.strip_prefix('#').is_some_and(|rest| rest.starts_with(char::is_alphanumeric));
@@ -65,8 +74,8 @@ impl Layout {
                     .flaw(format_args!("{text} is skipped as a comment; if it is a row, put its first cell in quotes")),
             );
         }
-        rows.extend(numbered);
-        rows.sort_by_key(|row| row.number);
+        rows.to_mut().extend(numbered);
+        rows.to_mut().sort_by_key(|row| row.number);
         Some(first.flaw(format_args!(
             "{text} is read as a row, as are the others like it; to make one a comment, put a space after the #"
         )))
