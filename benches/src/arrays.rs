@@ -66,6 +66,10 @@ pub fn shapes() {
     row("(500000, 2) by (101, 1), axis 0", along(&[0], stereo.view(), column_taps.view()), "the same", sequence());
     row("(1000, 1000) by (1, 101), axis 1", along(&[1], rows.view(), row_taps.view()), "the same", sequence());
     row("(1000, 1000) by (101, 1), axis 0", along(&[0], rows.view(), column_taps.view()), "the same", sequence());
+    let [few, few_in_column] = [&[7][..], &[7, 1]].map(|shape| singles(shape, 1));
+    let short = || plain(signal.view(), few.view());
+    row("(500000, 2) by (7, 1), axis 0", along(&[0], stereo.view(), few_in_column.view()), "10^6 by 7", short());
+    row("(1000, 1000) by (7, 1), axis 0", along(&[0], rows.view(), few_in_column.view()), "the same", short());
 
     let [small, photo, photo_taps] = [&[3, 3][..], &[1000, 333, 3], &[3, 3, 1]].map(|shape| singles(shape, 1));
     let image = || plain(rows.view(), small.view());

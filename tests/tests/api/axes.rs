@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::num::Wrapping;
 use std::ops::Neg;
 
-use convolve::{Algorithm, Boundary, Complex, Convolver, Error, Field, Method, ModInt, Mode};
+use convolve::{Algorithm, Boundary, Complex, Convolver, Error, Field, Method, ModInt, Mode, SimdLevel};
 use convolve_tests::inputs::{normal, normal_complex, residues, rng};
 use convolve_tests::textbook::Number;
 use ndarray::{Array2, ArrayD, Axis, Dimension, IxDyn, Slice, array};
@@ -409,10 +409,26 @@ fn bad_axes_shapes_and_windows_are_named() {
 #[test]
 fn long_columns_are_turned_into_rows_and_back() {
     for (columns, seed) in [2, 3, 9, 43].into_iter().flat_map(|columns| (0..6).map(move |seed| (columns, seed))) {
-        let (shapes, boundary) = ([vec![421, columns], vec![40, 1]], BOUNDARIES[seed as usize % 2]);
+        let (shapes, boundary) = ([vec![421, columns], vec![70, 1]], BOUNDARIES[seed as usize % 2]);
         let case = Case { shapes, axes: vec![0], mode: Mode::Full, boundary, correlate: false, seed };
         case.is_exact(Convolver::new, |len, seed| {
             mapped(&residues(&mut rng(seed), len, 1 << 32), |x| Wrapping(x as u32))
         });
+    }
+}
+
+#[test]
+fn interleaved_channels_share_a_short_kernel() {
+    let lens = [[97, 2], [200, 7], [2049, 3], [4400, 9], [1500, 64]];
+    for (([len, taps], channels), seed) in lens.into_iter().flat_map(|lens| [2, 3, 15].map(|n| (lens, n))).zip(0..) {
+        let shapes = [vec![2, len, channels], vec![1 + seed as usize % 2, taps, 1]];
+        let (mode, boundary) = ([Mode::Full, Mode::Same][seed as usize / 2 % 2], BOUNDARIES[seed as usize % 5]);
+        let case = Case { shapes, axes: vec![1], mode, boundary, correlate: false, seed };
+        case.is_exact(Convolver::new, modular::<P>);
+        let [a, b] = case.inputs(|len, seed| mapped(&small_integers(len, 8, seed), |x| x as f32));
+        for level in SimdLevel::available() {
+            let mut direct = case.configured(Convolver::new().with_simd(level).with_method(Method::Direct));
+            assert_eq!(direct.convolve_nd(&a, &b).unwrap(), case.plain_sums(&a, &b));
+        }
     }
 }

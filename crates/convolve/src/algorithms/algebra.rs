@@ -77,6 +77,10 @@ pub trait Algebra: Send + Sync + 'static {
     fn stencil_width(&self, _taps: Input<Self::In>) -> Option<usize> {
         Some(1)
     }
+    /// How many times longer its terms take than their [cost](Self::direct_cost) suggests.
+    fn stencil_slowdown(&self) -> f32 {
+        1.0
+    }
     /// Rows of outputs of a small kernel, as sums of products.
     fn stencil(&self, stencil: &Stencil<Self::In>, out: &mut [Self::Out]);
 

@@ -17,9 +17,13 @@ const WIDEST_STENCIL: usize = 64;
 /// The error of direct sums is local, which is worth this much time.
 const DIRECT_PREFERENCE: f32 = 1.25;
 /// A stencil's share of the time of a term in a sequence, if one, two or three rows of floats share each load.
-const STENCIL_SHARES: [f32; 3] = [0.8, 0.57, 0.44];
+const STENCIL_SHARES: [f32; 3] = [0.9, 0.74, 0.61];
 /// Setting up a row of the kernel takes as long as this many of its taps.
 const STENCIL_ROW_COLUMNS: f32 = 1.5;
+
+/// The copies of a larger array wait for memory, as long as so many more would take. A stencil sums meanwhile.
+const CACHED_BYTES: f32 = 1e6;
+const WAITING_COPIES: f32 = 2.0;
 
 impl Tiling {
     /// Becomes the fastest tiling. Returns false if the method needs a transform that no domain has.
@@ -29,7 +33,7 @@ impl Tiling {
         if costs.method != Method::Transform {
             self.start(spans, costs).by_rows(costs);
             if let Some(width) = costs.stencil_width
-                && spare.start(spans, costs).by_stencil(costs, width)
+                && (spare.start(spans, costs).interleaved(costs, width) || spare.by_stencil(costs, width))
                 && spare.nanos < self.nanos
             {
                 std::mem::swap(self, spare);
@@ -42,10 +46,18 @@ impl Tiling {
         self.nanos.is_finite()
     }
 
+    /// For each element that is copied.
+    pub(super) fn waiting_nanos(&self, costs: &Costs) -> f32 {
+        let bytes = self.product_over(|_, cut| cut.window.len() as f32) * costs.element_bytes as f32;
+        if bytes > CACHED_BYTES { WAITING_COPIES * costs.copy_nanos(false) } else { 0.0 }
+    }
+
+    /// For all the tiles of direct sums. Where they lie across the array, their results are copied too.
     fn copy_nanos(&self, costs: &Costs) -> f32 {
         let elements = self.product_over(|_, cut| (cut.tiles() * cut.extent) as f32);
         let is_strided = self.order.last() != Some(&(self.cuts.len() - 1));
-        elements * costs.copy_nanos(is_strided)
+        let waiting = if self.way == Way::Rows { self.waiting_nanos(costs) } else { 0.0 };
+        elements * (costs.copy_nanos(is_strided) + waiting) * if is_strided { 2.0 } else { 1.0 }
     }
 
     fn by_rows(&mut self, costs: &Costs) {
@@ -65,6 +77,28 @@ impl Tiling {
             + cut.window.len() as f32 * per_output;
         self.nanos =
             self.product_over(|axis, cut| if axis == line { row } else { cut.terms() }) + self.copy_nanos(costs);
+    }
+
+    /// Returns false, and changes nothing, unless a few channels share a short kernel along the axis before them.
+    fn interleaved(&mut self, costs: &Costs, width: usize) -> bool {
+        let [outer @ .., cut, last] = &mut self.cuts[..] else { return false };
+        let (channels, block) = (last.window.len(), ROWS * width);
+        let has_channels = !last.sums && !last.kernel_varies && channels < SHORT_AXIS;
+        let is_long = cut.window.len() * channels >= 4 * block;
+        if !(has_channels && is_long && cut.sums && cut.piece <= WIDEST_STENCIL) || outer.iter().any(|cut| cut.sums) {
+            return false;
+        }
+        cut.step = even_step(cut.window.len(), (ROW_BYTES / costs.element_bytes / channels).max(4 * cut.piece), block);
+        // The last block of a tile may reach past its outputs.
+        cut.extent = cut.step.next_multiple_of(block) + cut.piece - 1;
+        let (line, taps) = (outer.len(), cut.piece as f32 + STENCIL_ROW_COLUMNS);
+        self.way = Way::Interleaved { width };
+        self.set_order([line, line + 1].into_iter());
+        self.lay_out(costs);
+
+        let per_output = taps * costs.direct.per_term * costs.stencil_slowdown * STENCIL_SHARES[0];
+        self.nanos = self.product_over(|_, cut| cut.window.len() as f32) * per_output + self.copy_nanos(costs);
+        true
     }
 
     /// Returns false if the axes do not suit a stencil.
@@ -114,7 +148,7 @@ impl Tiling {
         );
         let outputs = self.product_over(|_, cut| cut.window.len() as f32);
         let share = STENCIL_SHARES[if costs.rounds { self.cuts[row].piece.min(3) - 1 } else { 0 }];
-        let terms = terms * (1.0 + STENCIL_ROW_COLUMNS / self.column_count() as f32);
+        let terms = terms * costs.stencil_slowdown * (1.0 + STENCIL_ROW_COLUMNS / self.column_count() as f32);
         self.nanos = (terms * costs.direct.per_term + outputs * costs.direct.per_output / 2.0) * share
             + calls * ROW_NANOS
             + self.copy_nanos(costs);

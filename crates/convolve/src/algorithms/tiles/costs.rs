@@ -22,6 +22,7 @@ pub struct Costs {
     pub direct: DirectCost,
     /// The outputs in a stencil's vector, if a stencil may be used.
     pub stencil_width: Option<usize>,
+    pub stencil_slowdown: f32,
     pub demand: Demand,
 }
 

@@ -147,8 +147,18 @@ impl Gather<'_> {
             Some([]) => {}
             Some(run) => tile[side.place(indices.start as isize)..][..run.len()].copy_from_slice(run),
             None if side.pitch == 1 && !indices.is_empty() => {
-                let copies = tile[side.place(indices.start as isize)..][..indices.len()].iter_mut();
-                copies.zip(source.line(self.line, indices)).for_each(|(copy, value)| *copy = *value)
+                let copy = |copies: &mut [T], start: usize| {
+                    let values = source.line(self.line, start..start + copies.len());
+                    copies.iter_mut().zip(values).for_each(|(copy, value)| *copy = *value);
+                };
+                // The compiler unrolls a loop of known length.
+                let (groups, rest) =
+                    tile[side.place(indices.start as isize)..][..indices.len()].as_chunks_mut::<LONG_LINE>();
+                groups
+                    .iter_mut()
+                    .zip((indices.start..).step_by(LONG_LINE))
+                    .for_each(|(group, start)| copy(group, start));
+                copy(rest, indices.end - rest.len());
             }
             None => source
                 .line(self.line, indices.clone())

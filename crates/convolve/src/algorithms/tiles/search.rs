@@ -89,7 +89,8 @@ impl Tiling {
         let kernels = if costs.same_kernel { 0.0 } else { self.kernels as f32 * pieces };
         let row_len = self.cuts.iter().rfind(|cut| cut.sums).map_or(1, |cut| cut.extent);
         let is_strided = self.cuts.iter().rfind(|cut| cut.sums || cut.window.len() > 1).is_some_and(|cut| !cut.sums);
-        let copy = volume as f32 * costs.copy_nanos(is_strided) + (volume / row_len) as f32 * ROW_NANOS / 2.0;
+        let copy = volume as f32 * (costs.copy_nanos(is_strided) + self.waiting_nanos(costs))
+            + (volume / row_len) as f32 * ROW_NANOS / 4.0;
         let may_sum = pieces > 1.0 && self.cuts.iter().all(|cut| cut.sums || cut.window.len() == 1);
         let choices = domains.iter().enumerate().flat_map(|choice| [(choice, false), (choice, true)]);
         let ways =

@@ -84,6 +84,32 @@ impl<A: Algebra> Worker<A> {
         Some((&values[first as usize..], middle))
     }
 
+    pub fn sum_interleaved(&mut self, algebra: &A, task: &Task<A::In>, width: usize, out: &mut [A::Out]) -> Result<()> {
+        self.gather_signal(algebra, task);
+        let (tiling, block) = (task.tiling, ROWS * width);
+        let line = &self.cuts[tiling.inner_axes()[0]];
+        let count = line.outputs.len() * line.pitch.tile;
+        self.results.grow(block, algebra.zero_out())?;
+        for_each_output(&self.cuts, tiling.outer_axes(), Offsets::default(), &mut |at| {
+            let in_rows = |start: usize, len: usize, out: &mut [A::Out]| {
+                let (signal, taps, columns) = (&self.tile[at.tile + start..], &self.taps[at.taps..], &tiling.columns);
+                let stencil = Stencil { signal, pitch: len, taps, columns, height: 1, rows: ROWS, len, out_pitch: len };
+                algebra.stencil(&stencil, out);
+            };
+            // An odd number of vectors keeps the rows in different sets of the cache.
+            let vectors = (count / block).checked_sub(1).map_or(0, |fewer| fewer | 1);
+            if vectors > 0 {
+                in_rows(0, vectors * width, &mut out[at.out..]);
+            }
+            for start in (vectors * block..count).step_by(block) {
+                in_rows(start, width, &mut self.results);
+                let len = block.min(count - start);
+                out[at.out + start..][..len].copy_from_slice(&self.results[..len]);
+            }
+        });
+        Ok(())
+    }
+
     pub fn sum_by_rows(&mut self, algebra: &A, task: &Task<A::In>, out: &mut [A::Out]) -> Result<()> {
         self.gather_signal(algebra, task);
         let tiling = task.tiling;
@@ -95,20 +121,25 @@ impl<A: Algebra> Worker<A> {
             let [long, short] = if signal.len() >= taps.len() { [signal, taps] } else { [taps, signal] };
             algebra.direct(long, short, line.dropped() - filled.start, &mut out[..len]);
         };
-        if pitch == 1 && !outer.iter().any(|&axis| cuts[axis].sums) {
+        let adds_rows = outer.iter().any(|&axis| cuts[axis].sums);
+        if pitch == 1 && !adds_rows {
             for_each_output(cuts, outer, Offsets::default(), &mut |at| sum(at, &mut out[at.out..]));
             return Ok(());
         }
         // Sums gather in rows with no gaps, which then go to their places.
-        self.row.grow(len, zero)?;
         self.results.grow(tiling.tile_len, zero)?;
-        for_each_output(cuts, outer, Offsets::default(), &mut |at| self.results[at.tile..][..len].fill(zero));
-        for_each_term(cuts, outer, Offsets::default(), Offsets::default(), &mut |output, term| {
-            sum(term, &mut self.row);
-            for (sum, &term) in self.results[output.tile..].iter_mut().zip(&self.row[..len]) {
-                *sum = algebra.accumulate(*sum, term, false);
-            }
-        });
+        if adds_rows {
+            self.row.grow(len, zero)?;
+            for_each_output(cuts, outer, Offsets::default(), &mut |at| self.results[at.tile..][..len].fill(zero));
+            for_each_term(cuts, outer, Offsets::default(), Offsets::default(), &mut |output, term| {
+                sum(term, &mut self.row);
+                for (sum, &term) in self.results[output.tile..].iter_mut().zip(&self.row[..len]) {
+                    *sum = algebra.accumulate(*sum, term, false);
+                }
+            });
+        } else {
+            for_each_output(cuts, outer, Offsets::default(), &mut |at| sum(at, &mut self.results[at.tile..]));
+        }
         self.scatter(algebra, false, out);
         Ok(())
     }

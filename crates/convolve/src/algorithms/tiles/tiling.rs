@@ -20,6 +20,8 @@ pub enum Way {
     Rows,
     /// The inner axes are the rows, the positions in a row, and perhaps channels.
     Stencil { width: usize },
+    /// The inner axes are the positions in one row, and its channels. A stencil takes parts of the row as its rows.
+    Interleaved { width: usize },
     /// A cyclic product of the tile's rows, laid end to end. What runs from one row
     /// into the next falls on the margin, as in overlap-save. The axes that sum are inner.
     /// With `sums_values`, the products with the pieces of the kernel are added before they are transformed back.
@@ -135,7 +137,7 @@ impl Tiling {
             }
         }
         // A transform needs the kernel laid out as a tile is. Sums need it dense, a stencil's column by column.
-        let column = matches!(self.way, Way::Stencil { .. }).then(|| self.inner_axes()[0]);
+        let column = self.down_columns();
         for kernel_varies in [false, true] {
             for axis in column.into_iter().chain(self.order.iter().rev().copied().filter(|&axis| Some(axis) != column))
             {
@@ -156,17 +158,22 @@ impl Tiling {
         (self.tile_len, self.taps_len) = (volume, taps);
     }
 
+    /// The axis along which a stencil's columns run, unless they are single taps.
+    fn down_columns(&self) -> Option<usize> {
+        matches!(self.way, Way::Stencil { .. }).then(|| self.inner_axes()[0])
+    }
+
     /// How many columns a stencil has.
     pub fn column_count(&self) -> usize {
-        let Way::Stencil { .. } = self.way else { return 0 };
-        self.cuts.iter().map(|cut| cut.piece).product::<usize>() / self.cuts[self.inner_axes()[0]].piece
+        let (Way::Stencil { .. } | Way::Interleaved { .. }) = self.way else { return 0 };
+        let height = self.down_columns().map_or(1, |axis| self.cuts[axis].piece);
+        self.cuts.iter().map(|cut| cut.piece).product::<usize>() / height
     }
 
     /// Lists the offsets of a stencil's columns, in the order of their taps.
     pub fn list_columns(&mut self) {
-        let count = self.column_count();
-        let Some(&row) = self.inner_axes().first() else { return };
-        let axes = self.order.iter().rev().filter(|&&axis| axis != row).map(|&axis| &self.cuts[axis]);
+        let (count, row) = (self.column_count(), self.down_columns());
+        let axes = self.order.iter().rev().filter(|&&axis| Some(axis) != row).map(|&axis| &self.cuts[axis]);
         self.columns.extend((0..count).map(|column| {
             let add = |(offset, rest): (usize, usize), cut: &Cut| {
                 (offset + (cut.piece - 1 - rest % cut.piece) * cut.pitch.tile, rest / cut.piece)

@@ -43,7 +43,12 @@ pub fn copy_transposed<'a, T: Copy + 'a>(
 fn side_by_side<T: Copy, const COUNT: usize>(runs: [&[T]; COUNT], out: &mut [T], pitch: usize) {
     let len = runs[0].len();
     let runs: [_; COUNT] = from_fn(|run| &runs[run][..len]);
-    for k in 0..len {
-        out[k * pitch..][..COUNT].iter_mut().zip(runs).for_each(|(copy, run)| *copy = run[k]);
+    let copy_row = |row: &mut [T], k: usize| row.iter_mut().zip(runs).for_each(|(copy, run)| *copy = run[k]);
+    if pitch == COUNT {
+        // Interleaved channels have no gaps, so this is vectorised.
+        let rows = &mut out.as_chunks_mut::<COUNT>().0[..len];
+        (0..len).for_each(|k| copy_row(&mut rows[k], k));
+    } else {
+        (0..len).for_each(|k| copy_row(&mut out[k * pitch..][..COUNT], k));
     }
 }

@@ -96,6 +96,9 @@ impl<A: Algebra> Worker<A> {
                 Way::Stencil { width } if const { cfg!(feature = "ndarray") } => {
                     self.sum_by_stencil(algebra, task, width, out)
                 }
+                Way::Interleaved { width } if const { cfg!(feature = "ndarray") } => {
+                    self.sum_interleaved(algebra, task, width, out)
+                }
                 _ => self.sum_by_rows(algebra, task, out),
             }?;
         }

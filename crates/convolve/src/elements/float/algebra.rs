@@ -96,7 +96,7 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     }
     fn direct_cost(&self) -> DirectCost {
         let per_byte = match self.level {
-            SimdLevel::Avx512 | SimdLevel::Avx2 => 0.0055,
+            SimdLevel::Avx512 | SimdLevel::Avx2 => 0.005,
             _ => 0.018,
         };
         let per_term = per_byte * (size_of::<T>() * T::PARTS) as f32;

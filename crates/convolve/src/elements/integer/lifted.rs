@@ -36,6 +36,10 @@ pub trait Finish<T>: Copy + Send + Sync + 'static {
     fn stencil_width(&self, _inputs: &Inputs) -> Option<usize> {
         Some(1)
     }
+    /// See [`Algebra::stencil_slowdown`].
+    fn stencil_slowdown(&self, _level: SimdLevel) -> f32 {
+        1.0
+    }
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [Self::Out]);
     /// Reads the current product of `crt`, from coefficient `start` on.
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Self::Out]);
@@ -209,6 +213,9 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
     }
     fn stencil_width(&self, _: Input<T>) -> Option<usize> {
         self.finish.stencil_width(&self.inputs)
+    }
+    fn stencil_slowdown(&self) -> f32 {
+        self.finish.stencil_slowdown(self.inputs.level)
     }
     fn stencil(&self, stencil: &Stencil<T>, out: &mut [F::Out]) {
         self.finish.stencil(&self.inputs, stencil, out);

@@ -106,11 +106,11 @@ impl<T: Integer + Word> Finish<T> for Reduce {
             Some(narrow) => {
                 let instructions = 4.5 + 20.0 / narrow.capacity(inputs).min(64) as f32;
                 let nanos = match inputs.level {
-                    SimdLevel::Avx512 => 0.0115,
-                    SimdLevel::Avx2 => 0.0135,
-                    _ => 0.019,
+                    SimdLevel::Avx512 => 0.0075,
+                    SimdLevel::Avx2 => 0.0088,
+                    _ => 0.013,
                 };
-                DirectCost { per_term: instructions * nanos, per_output: 0.4 }
+                DirectCost { per_term: instructions * nanos, per_output: 0.9 }
             }
             None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => {
                 DirectCost { per_term: 0.37, per_output: 2.0 }
@@ -140,6 +140,11 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         let Some(narrow) = self.narrow_at(inputs.level) else { return Some(1) };
         // Larger inputs go by rows, which reduce them first.
         narrow.capacity_as_they_lie(inputs).map(|_| inputs.level.lanes(size_of::<u32>()))
+    }
+
+    fn stencil_slowdown(&self, level: SimdLevel) -> f32 {
+        // It has neither the sliding loads nor the copies of 32 bits.
+        if self.narrow_at(level).is_some() { 2.0 } else { 1.0 }
     }
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
