@@ -1,11 +1,15 @@
 //! The products that the algorithms on polynomials are made of.
 
+use std::mem::take;
 use std::ops::Range;
 
 use super::residues::Residues;
 use crate::calls::cache::{Cached, with_cached};
 use crate::memory::filled;
 use crate::{Convolver, Kernel, Mode, Prime, Result};
+
+/// Up to this length, direct sums of the terms that are wanted beat a whole cyclic product.
+const LONGEST_SUMMED: usize = 128;
 
 pub struct Polynomials {
     pub prime: Prime<u64>,
@@ -16,6 +20,8 @@ pub struct Polynomials {
     /// The factor that is kept transformed, and its last product.
     kept: Option<Kernel<u64>>,
     product: Vec<u64>,
+    /// The kept factor instead, if its products are short.
+    short: Vec<u64>,
     /// Memory that is kept between calls, since fresh pages take as long as products.
     scratch: Vec<Vec<u64>>,
     /// It makes convolvers. As a pointer, it keeps their arithmetic out of programs that make no such call.
@@ -52,8 +58,8 @@ impl Polynomials {
         let create = || {
             let (prime, modulo) = (Prime::new(prime)?, Convolver::modulo);
             let residues = Residues::new(prime.modulus());
-            let (product, scratch) = Default::default();
-            Ok(Self { prime, residues, convolver: None, mode: Mode::Full, kept: None, product, scratch, modulo })
+            let (product, short, scratch) = Default::default();
+            Ok(Self { prime, residues, convolver: None, mode: Mode::Full, kept: None, product, short, scratch, modulo })
         };
         with_cached(|kept: &Self| kept.prime.modulus() == prime, create, work)
     }
@@ -95,19 +101,32 @@ impl Polynomials {
 
     /// Transforms a factor once, for products that may wrap round after `len` terms.
     pub fn keep(&mut self, factor: &[u64], len: usize) -> Result<()> {
-        let (period, convolver) = (self.period(len), self.kept.take().map(Kernel::into_convolver));
-        let convolver = convolver.map_or_else(|| (self.modulo)(self.prime.modulus()), Ok)?;
+        let period = self.period(len);
         if self.product.capacity() < period {
             self.product = filled(period, 0)?;
         }
         self.product.resize(period, 0);
+        self.short.clear();
+        if len <= LONGEST_SUMMED {
+            self.short.extend_from_slice(factor);
+            return Ok(());
+        }
+        let convolver = self.kept.take().map(Kernel::into_convolver);
+        let convolver = convolver.map_or_else(|| (self.modulo)(self.prime.modulus()), Ok)?;
         self.kept = Some(convolver.with_mode(Mode::Cyclic(period)).into_kernel(factor)?);
         Ok(())
     }
 
-    /// Some of the terms of `a` times that factor. `a` is not empty.
+    /// Some of the terms of `a` times that factor, on which nothing wraps. Neither is empty.
     pub fn times_kept(&mut self, a: &[u64], window: Range<usize>) -> Result<&[u64]> {
-        self.kept.as_mut().expect("a factor is kept first").convolve_into(a, &mut self.product)?;
+        if self.short.is_empty() {
+            self.kept.as_mut().expect("a factor is kept first").convolve_into(a, &mut self.product)?;
+        } else {
+            let (short, mut product) = (take(&mut self.short), take(&mut self.product));
+            let result = self.window(a, &short, window.start, &mut product[window.clone()]);
+            (self.short, self.product) = (short, product);
+            result?;
+        }
         Ok(&self.product[window])
     }
 }
