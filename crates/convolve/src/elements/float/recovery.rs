@@ -6,9 +6,9 @@ use super::algebra::Vectorized;
 use super::outliers::{Kind, Outliers};
 use super::sample::{exponent_of, greatest, largest, reals, reals_mut, scale, times_two_to, to_f64};
 use super::{Floating, bound, exact, special};
-use crate::Result;
 use crate::job::Job;
 use crate::memory::{collected, filled};
+use crate::{Method, Result};
 
 /// The same job with input `side` replaced.
 fn with_input<'a, T>(job: &Job<'a, T>, mut inputs: [&'a [T]; 2], side: usize, values: &'a [T]) -> Job<'a, T> {
@@ -91,7 +91,9 @@ impl<T: Vectorized> Floating<T> {
         if greatest(out) > top {
             let noise = bound::absolute(&near_one, Some(self.pipeline.plan(&near_one)?))?;
             if noise > top / 1024.0 || reals(out).iter().any(|x| (top..=top + noise).contains(&to_f64(x.abs()))) {
-                return exact::convolve(self.exact(), job, out);
+                // Every method gives the same exact sums, and a forced one may be very slow on their limbs.
+                let any_way = Job { method: Method::Auto, wanted: job.wanted.clone(), ..*job };
+                return exact::convolve(self.exact(), &any_way, out);
             }
         }
         scale(out, a_exponent + b_exponent);
