@@ -46,6 +46,15 @@ pub struct Demand {
 pub struct DirectCost {
     pub per_term: f32,
     pub per_output: f32,
+    /// Outputs come in blocks, which hang over the ends. That costs as much as a signal so much longer.
+    pub overhang: f32,
+}
+
+impl DirectCost {
+    /// With the usual overhang.
+    pub const fn new(per_term: f32, per_output: f32) -> Self {
+        Self { per_term, per_output, overhang: 32.0 }
+    }
 }
 
 /// The arithmetic of one kind of element.

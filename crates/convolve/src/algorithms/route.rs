@@ -135,8 +135,8 @@ impl Problem {
     fn direct_nanos(&self, window: &Range<usize>) -> f32 {
         let trimmed = Trimmed::new(self.lens, window, false);
         let (n, m, outputs) = (trimmed.a.len() as f32, trimmed.b.len() as f32, window.len() as f32);
-        // Outputs come in blocks, which hang over the ends.
-        (n.max(m) + 32.0).min(outputs + 16.0) * n.min(m) * self.direct.per_term + outputs * self.direct.per_output
+        let DirectCost { per_term, per_output, overhang } = self.direct;
+        (n.max(m) + overhang).min(outputs + 16.0) * n.min(m) * per_term + outputs * per_output
     }
 
     /// Offers each route through the transforms of `domain`, as a variation of `whole`.

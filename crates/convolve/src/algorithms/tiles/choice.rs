@@ -71,7 +71,7 @@ impl Tiling {
         self.set_order([line].into_iter());
         self.lay_out(costs);
 
-        let (cut, DirectCost { per_term, per_output }) = (&self.cuts[line], costs.direct);
+        let (cut, DirectCost { per_term, per_output, .. }) = (&self.cuts[line], costs.direct);
         let row = cut.tiles() as f32 * (ROW_NANOS + 16.0 * cut.piece.min(cut.len) as f32 * per_term)
             + cut.terms() * per_term
             + cut.window.len() as f32 * per_output;

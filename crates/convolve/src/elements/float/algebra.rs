@@ -96,11 +96,12 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     }
     fn direct_cost(&self) -> DirectCost {
         let per_byte = match self.level {
-            SimdLevel::Avx512 | SimdLevel::Avx2 => 0.005,
+            SimdLevel::Avx512 => 0.0046,
+            SimdLevel::Avx2 => 0.005,
             _ => 0.018,
         };
         let per_term = per_byte * (size_of::<T>() * T::PARTS) as f32;
-        DirectCost { per_term, per_output: 6.0 * per_term }
+        DirectCost { per_term, per_output: 6.0 * per_term, overhang: 64.0 }
     }
     #[inline]
     fn is_surely_direct(n: usize, m: usize) -> bool {

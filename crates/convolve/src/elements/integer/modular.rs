@@ -110,15 +110,11 @@ impl<T: Integer + Word> Finish<T> for Reduce {
                     SimdLevel::Avx2 => 0.0088,
                     _ => 0.013,
                 };
-                DirectCost { per_term: instructions * nanos, per_output: 0.9 }
+                DirectCost::new(instructions * nanos, 0.9)
             }
-            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => {
-                DirectCost { per_term: 0.37, per_output: 2.0 }
-            }
-            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => {
-                DirectCost { per_term: 0.26, per_output: 2.0 }
-            }
-            None => DirectCost { per_term: 0.75, per_output: 5.0 },
+            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => DirectCost::new(0.37, 2.0),
+            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => DirectCost::new(0.26, 2.0),
+            None => DirectCost::new(0.75, 5.0),
         }
     }
 

@@ -120,7 +120,7 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
     }
 
     fn direct_cost(&self, _: &Inputs) -> DirectCost {
-        DirectCost { per_term: if size_of::<T>() > 8 { 6.0 } else { 0.4 * LIMBS as f32 }, per_output: 5.0 }
+        DirectCost::new(if size_of::<T>() > 8 { 6.0 } else { 0.4 * LIMBS as f32 }, 5.0)
     }
 
     fn direct(&self, _: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {

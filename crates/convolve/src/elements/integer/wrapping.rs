@@ -144,13 +144,13 @@ impl<T: Integer> Finish<T> for Truncate {
                 }
             }
             (8, SimdLevel::Avx2) if fits_half::<T>(inputs) => 0.05,
-            (8, SimdLevel::Avx512) if fits_half::<T>(inputs) => 0.07,
+            (8, SimdLevel::Avx512) if fits_half::<T>(inputs) => 0.06,
             (8, SimdLevel::Avx512) => 0.08,
             (8, _) => 0.3,
             (_, SimdLevel::Portable) => 0.2,
             _ => 0.04,
         };
-        DirectCost { per_term, per_output: 5.0 * per_term }
+        DirectCost::new(per_term, 5.0 * per_term)
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {

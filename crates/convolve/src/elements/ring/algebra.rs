@@ -71,7 +71,7 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
         if subtract { self.ring.sub(sum, term) } else { self.ring.add(sum, term) }
     }
     fn direct_cost(&self) -> DirectCost {
-        DirectCost { per_term: if self.has_vectors() { 0.6 } else { 2.4 }, per_output: 2.0 }
+        DirectCost::new(if self.has_vectors() { 0.6 } else { 2.4 }, 2.0)
     }
     fn direct(&self, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
         let ring = &self.ring;
