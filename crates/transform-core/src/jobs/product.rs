@@ -2,6 +2,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, on_stack};
 use crate::interface::shape::{Geometry, Shape, Wrap};
@@ -72,32 +73,31 @@ struct Loader<'a, E> {
 
 impl<E: Copy> Loader<'_, E> {
     /// `memory` lies at `offset` in the block.
+    #[inline]
     fn load(&self, operand: Operand<E>, offset: usize, memory: &mut [E]) {
-        let Geometry { parts, width, .. } = *self.geometry;
-        let part_bits = parts.trailing_zeros();
-        for part in 0..parts {
-            let start = (part * self.len + offset) >> part_bits;
-            let count = operand.count().saturating_sub(start).min(memory.len() >> part_bits);
-            let (filled, padding) = memory.split_at_mut(((count + width - 1) & !(width - 1)) * parts);
-            operand.for_each_piece(start..start + count, self.zero, |offset, elements| {
-                self.pack(elements, part, &mut filled[offset * parts..]);
-            });
-            if part == 0 && !padding.is_empty() {
-                self.tree.clear(padding);
+        let part_bits = self.geometry.parts.trailing_zeros();
+        for part in 0..self.geometry.parts {
+            let start = operand.count().min((part * self.len + offset) >> part_bits);
+            let range = start..operand.count().min(start + (memory.len() >> part_bits));
+            match operand {
+                _ if part > 0 && range.is_empty() => {}
+                Operand::Slice(elements) => self.tree.pack(&elements[range], part, memory),
+                Operand::Computed { .. } => self.load_pieces(operand, range, part, memory),
             }
         }
     }
 
-    fn pack(&self, elements: &[E], part: usize, memory: &mut [E]) {
-        let Geometry { parts, width, .. } = *self.geometry;
-        let (whole, rest) = elements.split_at(elements.len() & !(width - 1));
-        self.tree.pack(whole, part, memory);
-        if !rest.is_empty() {
-            on_stack::<_, _, MAX_WIDTH>(self.zero, |padded| {
-                padded[..rest.len()].copy_from_slice(rest);
-                self.tree.pack(&padded[..width], part, &mut memory[whole.len() * parts..]);
-            });
+    #[inline(never)]
+    fn load_pieces(&self, operand: Operand<E>, range: Range<usize>, part: usize, memory: &mut [E]) {
+        if range.is_empty() {
+            return self.tree.pack(&[], part, memory);
         }
+        let (count, parts) = (range.len(), self.geometry.parts);
+        operand.for_each_piece(range, self.zero, |offset, piece| {
+            // The last piece brings the padding.
+            let end = if offset + piece.len() < count { (offset + piece.len()) * parts } else { memory.len() };
+            self.tree.pack(piece, part, &mut memory[offset * parts..end]);
+        });
     }
 }
 
@@ -107,33 +107,40 @@ impl<E: Copy + Send + Sync + 'static> Products<E> {
         Box::new(Self { geometry, zero, plant, trees: Vec::new(), tiles_len: 0, product, factor, tiles, slots })
     }
 
-    /// Writes whole vectors from element `start` of each part on, into each part that is not empty.
-    fn unpack_whole(&self, start: usize, parts: [&mut [E]; 2]) -> bool {
+    /// Writes the elements of each part from `start` on, where a vector starts. Says whether they are finite.
+    #[inline]
+    fn unpack(&self, start: usize, parts: [&mut [E]; 2]) -> bool {
         let (shape, tree) = &self.trees[0];
         tree.unpack(&self.product[start * self.geometry.parts..shape.len], parts)
     }
 
-    /// Writes one part's elements from `start` on. Says whether they are finite.
-    fn unpack(&self, part: usize, mut start: usize, mut out: &mut [E]) -> bool {
-        let unpack =
-            |start, out: &mut [E]| self.unpack_whole(start, if part == 0 { [out, &mut []] } else { [&mut [], out] });
+    /// The same for one part, from anywhere.
+    fn unpack_part(&self, part: usize, start: usize, out: &mut [E]) -> bool {
+        let unpack = |start, out: &mut [E]| {
+            out.is_empty() || self.unpack(start, if part == 0 { [out, &mut []] } else { [&mut [], out] })
+        };
         let (width, mut finite) = (self.geometry.width, true);
-        while !out.is_empty() {
-            let (lane, count) = (start & (width - 1), out.len() & !(width - 1));
-            let count = if lane == 0 && count > 0 {
-                finite &= unpack(start, &mut out[..count]);
-                count
-            } else {
-                let count = out.len().min(width - lane);
-                on_stack::<_, _, MAX_WIDTH>(self.zero, |elements| {
-                    finite &= unpack(start - lane, &mut elements[..width]);
-                    out[..count].copy_from_slice(&elements[lane..lane + count]);
-                });
-                count
-            };
-            (start, out) = (start + count, &mut out[count..]);
+        let (head, rest) = out.split_at_mut(out.len().min(start.wrapping_neg() & (width - 1)));
+        if !head.is_empty() {
+            let lane = start & (width - 1);
+            on_stack::<_, _, MAX_WIDTH>(self.zero, |elements| {
+                finite = unpack(start - lane, &mut elements[..width]);
+                head.copy_from_slice(&elements[lane..lane + head.len()]);
+            });
         }
-        finite
+        finite & unpack(start + head.len(), rest)
+    }
+
+    /// [`Multiplier::read`] from past the start.
+    #[inline(never)]
+    fn read_later(&self, start: usize, [low, high]: [&mut [E]; 2], part_len: usize) -> bool {
+        // Vectors that both parts need are read once.
+        let both = (start + self.geometry.width - 1) & !(self.geometry.width - 1);
+        if low.is_empty() || both >= high.len() {
+            return self.unpack_part(0, start, low) & self.unpack_part(1, start.saturating_sub(part_len), high);
+        }
+        let ((low_head, low), (high_head, high)) = (low.split_at_mut(both - start), high.split_at_mut(both));
+        self.unpack_part(0, start, low_head) & self.unpack_part(1, 0, high_head) & self.unpack(both, [low, high])
     }
 }
 
@@ -217,7 +224,7 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         match base {
             _ if in_place => {}
             Some(base) => sum.copy_from_slice(slot(base)),
-            None => tree.clear(sum),
+            None => tree.pack(&[], 0, sum),
         }
         for (a, b) in (0..count).map(pair) {
             tree.add_products(sum, slot(a), slot(b));
@@ -239,22 +246,9 @@ impl<E: Copy + Send + Sync + 'static> Multiplier<E> for Products<E> {
     }
 
     fn read(&self, start: usize, out: &mut [E]) -> bool {
-        let Geometry { parts, width, .. } = self.geometry;
-        if parts == 1 {
-            return self.unpack(0, start, out);
-        }
-        let part_len = self.trees[0].0.len / 2;
-        let (low, high) = out.split_at_mut(part_len.saturating_sub(start).min(out.len()));
-        // Vectors that both parts need are read once.
-        let both = (start + width - 1) & !(width - 1)..high.len() & !(width - 1);
-        if both.is_empty() {
-            return self.unpack(0, start, low) & self.unpack(1, start.saturating_sub(part_len), high);
-        }
-        let ((low_head, low), (high_head, high)) =
-            (low.split_at_mut(both.start - start), high.split_at_mut(both.start));
-        let (high, high_tail) = high.split_at_mut(both.len());
-        let ends = self.unpack(0, start, low_head) & self.unpack(1, 0, high_head);
-        ends & self.unpack_whole(both.start, [low, high]) & self.unpack(1, both.end, high_tail)
+        let part_len = self.trees[0].0.len >> self.geometry.parts.trailing_zeros();
+        let parts = out.split_at_mut(part_len.saturating_sub(start).min(out.len())).into();
+        if start == 0 { self.unpack(0, parts) } else { self.read_later(start, parts, part_len) }
     }
 
     fn slots(&mut self) -> &mut [E] {

@@ -14,7 +14,7 @@ use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::shape::Shape;
 use crate::machine::prefetch::{prefetch, prefetch_after};
 use crate::machine::unrolled::with_width;
-use crate::ring::lanes::Lanes;
+use crate::ring::lanes::{Lanes, MAX_WIDTH};
 use crate::ring::packing::Packing;
 use crate::ring::powers::inverse_power_of_two;
 use crate::{Result, RootOfUnity};
@@ -46,9 +46,8 @@ pub(crate) struct Block<'a, T> {
 
 /// One tree of factors in one arithmetic. Its `memory` is whole vectors, lent as elements.
 pub(crate) trait Tree<E>: Send + Sync {
-    /// Sets one part of the first vectors from whole vectors of elements.
+    /// Sets one part of the vectors to `elements`, and then zeros. Part 0 clears the other.
     fn pack(&self, elements: &[E], part: usize, memory: &mut [E]);
-    fn clear(&self, memory: &mut [E]);
     /// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
     fn pass(&self, rows: &mut [&mut [E]], node: usize, direction: bool);
     /// Does the task for a block that fits in the first-level cache. That leaves
@@ -56,7 +55,7 @@ pub(crate) trait Tree<E>: Send + Sync {
     fn tile(&self, block: Block<E>, task: Task<E>, upcoming: Range<usize>);
     /// `sum ← sum + a·b`, value by value.
     fn add_products(&self, sum: &mut [E], a: &[E], b: &[E]);
-    /// Writes a product's first vectors into each part that is not empty. Says whether they are finite.
+    /// Writes the first elements of each part of a product. Says whether they are finite.
     fn unpack(&self, memory: &[E], parts: [&mut [E]; 2]) -> bool;
     /// The heap memory held.
     fn bytes(&self) -> usize;
@@ -80,22 +79,26 @@ impl<L: Lanes, P> VectorTree<L, P> {
 
 impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
     fn pack(&self, elements: &[P::Element], part: usize, memory: &mut [P::Element]) {
-        let vectors = P::vectors_mut(memory);
+        let (whole, mut padding) = P::vectors_mut(memory).split_at_mut(elements.len() / L::WIDTH);
         self.ring.vectorize(
             #[inline(always)]
             move |ring| {
-                for (vector, elements) in vectors.iter_mut().zip(elements.chunks_exact(L::WIDTH)) {
+                let chunks = elements.chunks_exact(L::WIDTH);
+                let rest = chunks.remainder();
+                for (vector, elements) in whole.iter_mut().zip(chunks) {
                     prefetch_after(elements, STRIP_BYTES);
                     P::pack(ring, elements, part, vector);
                 }
+                if const { L::WIDTH > 1 } && !rest.is_empty() {
+                    let mut padded = [P::zero(ring); MAX_WIDTH];
+                    padded[..rest.len()].copy_from_slice(rest);
+                    P::pack(ring, &padded[..L::WIDTH], part, &mut padding[0]);
+                    padding = &mut padding[1..];
+                }
+                if part == 0 {
+                    padding.fill(ring.zero());
+                }
             },
-        );
-    }
-
-    fn clear(&self, memory: &mut [P::Element]) {
-        self.ring.vectorize(
-            #[inline(always)]
-            move |ring| P::vectors_mut(memory).fill(ring.zero()),
         );
     }
 
@@ -130,19 +133,29 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
     }
 
     fn unpack(&self, memory: &[P::Element], [low, high]: [&mut [P::Element]; 2]) -> bool {
-        let (vectors, scale) = (&P::vectors(memory)[..low.len().max(high.len()) / L::WIDTH], self.scale);
+        let (vectors, scale) = (P::vectors(memory), self.scale);
         self.ring.vectorize(
             #[inline(always)]
             move |ring| {
-                let (mut parts, mut flag) =
-                    ([low.chunks_exact_mut(L::WIDTH), high.chunks_exact_mut(L::WIDTH)], ring.zero());
-                for &vector in vectors {
+                let (whole, mut flag) = ([low.len() / L::WIDTH, high.len() / L::WIDTH], ring.zero());
+                let mut parts = [low.chunks_exact_mut(L::WIDTH), high.chunks_exact_mut(L::WIDTH)];
+                for &vector in &vectors[..whole[0].max(whole[P::PARTS - 1])] {
                     let scaled = ring.scale(vector, scale);
                     flag = ring.flag_overflow(flag, scaled);
                     for (part, chunks) in parts[..P::PARTS].iter_mut().enumerate() {
                         if let Some(elements) = chunks.next() {
                             P::unpack(ring, scaled, part, elements);
                         }
+                    }
+                }
+                let [low, high] = parts;
+                for (part, rest) in [low.into_remainder(), high.into_remainder()][..P::PARTS].iter_mut().enumerate() {
+                    if const { L::WIDTH > 1 } && !rest.is_empty() {
+                        let (scaled, mut padded) =
+                            (ring.scale(vectors[whole[part]], scale), [P::zero(ring); MAX_WIDTH]);
+                        flag = ring.flag_overflow(flag, scaled);
+                        P::unpack(ring, scaled, part, &mut padded[..L::WIDTH]);
+                        rest.copy_from_slice(&padded[..rest.len()]);
                     }
                 }
                 ring.is_finite(flag)
