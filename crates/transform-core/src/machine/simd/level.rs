@@ -105,15 +105,36 @@ impl SimdLevel {
         self as u8 >= wanted as u8 && wanted.is_available()
     }
 
+    /// Every call asks, so the answers are kept: a bit for each level.
     #[inline]
     fn is_available(self) -> bool {
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        {
+            use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+            static KNOWN: AtomicU8 = AtomicU8::new(0);
+            #[cold]
+            fn find_out() -> u8 {
+                let found =
+                    SimdLevel::BEST_FIRST.iter().map(|&level| u8::from(level.is_supported()) << level as u8).sum();
+                KNOWN.store(found, Relaxed);
+                found
+            }
+            let known = KNOWN.load(Relaxed);
+            known >> self as u8 & 1 == 1 || (known == 0 && find_out() >> self as u8 & 1 == 1)
+        }
+        #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
+        self.is_supported()
+    }
+
+    #[inline]
+    fn is_supported(self) -> bool {
         match self {
             Self::Portable => true,
             Self::Neon => cfg!(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon")),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => x86_has!("avx2", "fma", "bmi1", "bmi2", "lzcnt"),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512 => Self::Avx2.is_available() && x86_has!("avx512f", "avx512dq", "avx512bw", "avx512vl"),
+            Self::Avx512 => Self::Avx2.is_supported() && x86_has!("avx512f", "avx512dq", "avx512bw", "avx512vl"),
             #[cfg(not(target_arch = "x86_64"))]
             Self::Avx2 | Self::Avx512 => false,
         }
