@@ -15,6 +15,7 @@ mod modular;
 mod nodes;
 mod polynomials;
 mod primes;
+mod reuse;
 mod rings;
 mod series;
 mod streams;

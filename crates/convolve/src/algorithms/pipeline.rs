@@ -1,16 +1,19 @@
 //! Plans a job and has the plan carried out: by [`Steps`] for sequences, and by [`Tiles`] for arrays.
 
-use transform_core::backend::Shape;
+use transform_core::backend::{Operand, Shape};
 
 use super::algebra::{Algebra, Domains};
 use super::outputs::{Destination, Outputs, Sink};
-use super::route::{Problem, Route, Step};
+use super::route::{Problem, Route, Step, Trimmed};
 use super::steps::{KeptKernel, Part, Receiver, Steps};
 use super::tiles::Tiles;
 use super::tiles::tiling::{Tiling, Way};
 use crate::job::{Job, Target};
 use crate::memory::make_room;
 use crate::{Algorithm, Error, Explanation, Method, Result};
+
+/// A product this short has one thread, and the calls that lead to it count in its time.
+const SHORT_NANOS: f32 = 2e4;
 
 /// How a job will be done.
 #[derive(Clone, Copy)]
@@ -36,6 +39,8 @@ pub struct Pipeline<A: Algebra> {
     helpers: Vec<A>,
     /// Planning takes as long as a short product, and lengths tend to repeat.
     last: Option<(Problem, Route)>,
+    /// What that multiplied, if it was one short product and the algebra is still prepared for it.
+    prepared: Option<Trimmed>,
     /// How the kernel in slot 0 was transformed, while it is there.
     kept: Option<KeptKernel>,
     folded: Vec<A::Out>,
@@ -44,7 +49,7 @@ pub struct Pipeline<A: Algebra> {
 
 impl<A: Algebra> Pipeline<A> {
     pub fn new(algebra: A) -> Self {
-        Self { algebra, helpers: Vec::new(), last: None, kept: None, folded: Vec::new(), tiles: None }
+        Self { algebra, helpers: Vec::new(), last: None, prepared: None, kept: None, folded: Vec::new(), tiles: None }
     }
 
     pub fn bytes(&self) -> usize {
@@ -55,11 +60,12 @@ impl<A: Algebra> Pipeline<A> {
     }
 
     pub fn forget_kernel(&mut self) {
-        self.kept = None;
+        (self.kept, self.prepared) = (None, None);
         self.tiles.iter_mut().for_each(|tiles| tiles.forget_kernel());
     }
 
     pub fn plan(&mut self, job: &Job<A::In>) -> Result<Plan<'_>> {
+        self.prepared = None;
         match job.sequences() {
             Some((inputs, target)) => {
                 self.solve(job, inputs, target)?;
@@ -132,7 +138,27 @@ impl<A: Algebra> Pipeline<A> {
         }
     }
 
+    /// Whether the job is like the last one, and needs no planning or preparing.
+    #[inline]
+    pub fn is_prepared_for(&self, job: &Job<A::In>) -> bool {
+        let (Some(_), Some((last, _)), Some(([a, b], target))) = (&self.prepared, &self.last, job.sequences()) else {
+            return false;
+        };
+        (last.lens, last.method, last.same_kernel) == ([a.len(), b.len()], job.method, job.same_kernel)
+            && last.target == *target
+            && last.demand == self.algebra.demand()
+    }
+
+    #[inline]
     pub fn run_into(&mut self, job: &Job<A::In>, out: &mut [A::Out]) -> Result<()> {
+        if self.is_prepared_for(job)
+            && let (Some(trimmed), Some((_, route)), Some((inputs, _))) = (&self.prepared, &self.last, job.sequences())
+        {
+            let inputs = trimmed.inputs(inputs);
+            self.algebra.multiplier().multiply(Operand::Slice(inputs[0]), route.second_factor(inputs))?;
+            self.algebra.read(trimmed.window.start, out);
+            return Ok(());
+        }
         self.run_to(job, Destination::Slice(out))
     }
 
@@ -140,7 +166,9 @@ impl<A: Algebra> Pipeline<A> {
         self.run_to(job, Destination::InOrder(sink))
     }
 
+    #[inline(never)]
     fn run_to(&mut self, job: &Job<A::In>, mut destination: Destination<A::Out>) -> Result<()> {
+        self.prepared = None;
         let Some((inputs, target)) = job.sequences() else {
             self.kept = None;
             return self.tiles.get_or_insert_with(|| Box::new(Tiles::new())).run(&mut self.algebra, job, destination);
@@ -153,13 +181,15 @@ impl<A: Algebra> Pipeline<A> {
         }
         let mut steps =
             Steps { algebra: &mut self.algebra, helpers: &mut self.helpers, kept: &mut self.kept, job, inputs, route };
-        match (target, &route.step) {
-            (_, Step::Single(shape)) if route.wraps => {
-                let whole = Part { inputs, start: 0, range: route.middle.clone() };
-                steps.single(shape, whole, &mut Receiver::Plain(&mut destination))
-            }
-            (Target::Window(window), _) => steps.linear(window, &mut Receiver::Plain(&mut destination)),
-            (&Target::Wrapped(period, wrap), _) => {
+        if let Some((shape, trimmed)) = problem.single_product(route) {
+            let part = Part { inputs: trimmed.inputs(inputs), start: trimmed.window.start, range: 0..target.len() };
+            steps.single(shape, part, &mut Receiver::Plain(&mut destination))?;
+            self.prepared = (shape.nanos < SHORT_NANOS).then_some(trimmed);
+            return Ok(());
+        }
+        match target {
+            Target::Window(window) => steps.linear(window, &mut Receiver::Plain(&mut destination)),
+            &Target::Wrapped(period, wrap) => {
                 let folded = &mut self.folded;
                 make_room(folded, period)?;
                 folded.resize(period, steps.algebra.zero_out());

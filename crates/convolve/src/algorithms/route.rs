@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::Shape;
+use transform_core::backend::{Factor, Operand, Shape};
 
 use super::algebra::{Demand, DirectCost, Domain, Domains};
 use crate::Method;
@@ -10,6 +10,9 @@ use crate::job::Target;
 
 /// The share of a product's time that is left when one operand is transformed already.
 pub const KEPT_SHARE: f32 = 0.75;
+
+/// What a single product saves in calls, beside blocks or one with corners.
+const SINGLE_SAVING_NANOS: f32 = 110.0;
 
 /// Everything that the choice depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,6 +62,18 @@ pub struct Route {
     pub nanos: f32,
 }
 
+impl Route {
+    /// How the second input enters a single product.
+    #[inline]
+    pub fn second_factor<'a, T>(&self, [a, b]: [&'a [T]; 2]) -> Factor<Operand<'a, T>> {
+        match self.keeps_kernel {
+            true => Factor::Kept(0),
+            false if std::ptr::eq(a, b) => Factor::Same,
+            false => Factor::Fresh(Operand::Slice(b)),
+        }
+    }
+}
+
 /// The parts of two inputs that reach a window of their product, and that window of theirs.
 pub struct Trimmed {
     pub a: Range<usize>,
@@ -75,6 +90,11 @@ impl Trimmed {
         Self { window: window.start - b.start..window.end - b.start, a, b }
     }
 
+    #[inline]
+    pub fn inputs<'a, T>(&self, [a, b]: [&'a [T]; 2]) -> [&'a [T]; 2] {
+        [&a[self.a.clone()], &b[self.b.clone()]]
+    }
+
     /// The length of the shortest cyclic product that leaves the window unspoilt.
     fn needed_len(&self) -> usize {
         self.window.end.max(self.a.len() + self.b.len() - 1 - self.window.start).max(self.b.len())
@@ -85,6 +105,18 @@ impl Problem {
     /// The range of the linear product from which the target is made.
     pub fn window(&self) -> Range<usize> {
         self.target.window(self.lens)
+    }
+
+    /// The one product whose outputs are the target, if `route` is no more than that.
+    #[inline]
+    pub fn single_product<'a>(&self, route: &'a Route) -> Option<(&'a Shape, Trimmed)> {
+        let (Step::Single(shape), [None, None]) = (&route.step, &route.corners) else { return None };
+        match &self.target {
+            Target::Window(window) => Some((shape, Trimmed::new(self.lens, window, route.keeps_kernel))),
+            &Target::Wrapped(period, _) => {
+                route.wraps.then(|| (shape, Trimmed { a: 0..self.lens[0], b: 0..self.lens[1], window: 0..period }))
+            }
+        }
     }
 
     /// Whether the inputs are so long that a wrapped product, if there is one, beats every other transform.
@@ -118,8 +150,8 @@ impl Problem {
         for (index, domain) in domains.iter().enumerate().rev() {
             let could_win = |domain: &&Domain| {
                 best.as_ref().is_none_or(|best| {
-                    domain.geometry.least_nanos(self.target.len().min(whole.middle.len())) * (domain.copies as f32)
-                        < best.nanos
+                    let least = domain.geometry.least_nanos(self.target.len().min(whole.middle.len()));
+                    (least - SINGLE_SAVING_NANOS) * (domain.copies as f32) < best.nanos
                 })
             };
             let Some(domain) = domain.as_ref().filter(could_win) else { continue };
@@ -145,13 +177,14 @@ impl Problem {
         let share = if self.same_kernel { KEPT_SHARE } else { 1.0 };
         let moving = self.target.len() as f32 * domain.per_output;
         let route = |step, nanos: f32| Route { step, nanos: (nanos + moving) * domain.copies as f32, ..whole.clone() };
+        let single = |shape: Shape| route(Step::Single(shape), shape.nanos * share - SINGLE_SAVING_NANOS);
 
         if let Target::Wrapped(period, wrap) = self.target
             && self.lens[0].max(self.lens[1]) <= period
             && (domain.signed || !self.target.is_negacyclic())
             && let Some(shape) = geometry.exactly(period, wrap)
         {
-            offer(Route { wraps: true, middle: 0..period, ..route(Step::Single(shape), shape.nanos * share) });
+            offer(Route { wraps: true, middle: 0..period, ..single(shape) });
             if self.fills_period() {
                 return;
             }
@@ -161,7 +194,7 @@ impl Problem {
         let trimmed = Trimmed::new(self.lens, window, self.same_kernel);
         let needed = trimmed.needed_len();
         if let Some(shape) = geometry.at_least(needed) {
-            offer(route(Step::Single(shape), shape.nanos * share));
+            offer(single(shape));
         }
 
         let taps = if self.same_kernel { trimmed.b.len() } else { trimmed.a.len().min(trimmed.b.len()) };

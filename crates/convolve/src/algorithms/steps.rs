@@ -60,7 +60,7 @@ impl<A: Algebra> Steps<'_, A> {
         let ([a, b], same_kernel) = (self.inputs, self.route.keeps_kernel);
         let trimmed = Trimmed::new([a.len(), b.len()], &outputs, same_kernel);
         let mut part = Part {
-            inputs: [&a[trimmed.a], &b[trimmed.b]],
+            inputs: trimmed.inputs(self.inputs),
             start: trimmed.window.start,
             range: outputs.start - origin..outputs.end - origin,
         };
@@ -88,12 +88,7 @@ impl<A: Algebra> Steps<'_, A> {
     pub fn single(&mut self, shape: &Shape, part: Part<A::In>, receiver: &mut Receiver<A::Out>) -> Result<()> {
         let Part { inputs: [a, b], start, range } = part;
         let threads = self.prepare(shape, self.route.keeps_kernel.then_some(b))?;
-        let b = match self.route.keeps_kernel {
-            true => Factor::Kept(0),
-            false if std::ptr::eq(a, b) => Factor::Same,
-            false => Factor::Fresh(Operand::Slice(b)),
-        };
-        self.algebra.multiplier().multiply(Operand::Slice(a), b)?;
+        self.algebra.multiplier().multiply(Operand::Slice(a), self.route.second_factor([a, b]))?;
         self.send_product(start, range, threads, receiver)
     }
 

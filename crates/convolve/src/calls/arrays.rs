@@ -227,7 +227,7 @@ impl<T: Clone> Convolver<T> {
         if in_place.is_none() {
             self.copy_taps(kernel)?;
         }
-        let Self { strategy, options, arrays: scratch, reversed } = self;
+        let Self { strategy, options, arrays: scratch, reversed, .. } = self;
         let taps = in_place.unwrap_or(reversed);
         Ok(Call { strategy: &mut **strategy, options, scratch, taps, taps_shape: kernel.shape(), same_kernel: false })
     }

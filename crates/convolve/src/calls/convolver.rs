@@ -43,6 +43,8 @@ use crate::{Boundary, Element, Explanation, Method, Mode, Modular, Result, RootO
 pub struct Convolver<T> {
     pub(super) strategy: Box<dyn Strategy<T>>,
     pub(super) options: Options,
+    /// [`Options::are_plain`], which the shortest calls have no time to work out.
+    is_plain: bool,
     /// A copy of the kernel, if it must be reversed or put in order.
     pub(super) reversed: Vec<T>,
     #[cfg(feature = "ndarray")]
@@ -97,33 +99,34 @@ impl<T: Clone> Convolver<T> {
         Self {
             strategy,
             options: Options::default(),
+            is_plain: true,
             reversed: Vec::new(),
             #[cfg(feature = "ndarray")]
             arrays: Default::default(),
         }
     }
 
-    /// The options, once what was worked out from them is forgotten.
-    fn change(&mut self) -> &mut Options {
+    /// Changes the options, and what was worked out from them.
+    fn changed(mut self, change: impl FnOnce(&mut Options)) -> Self {
         #[cfg(feature = "ndarray")]
         drop(std::mem::take(&mut self.arrays));
-        &mut self.options
+        change(&mut self.options);
+        self.is_plain = self.options.are_plain();
+        self
     }
 
     /// Chooses the outputs. The default is [`Mode::Full`].
     #[must_use]
-    pub fn with_mode(mut self, mode: Mode) -> Self {
-        self.change().mode = mode;
-        self
+    pub fn with_mode(self, mode: Mode) -> Self {
+        self.changed(|options| options.mode = mode)
     }
 
     /// Chooses how the first input goes on past its ends. The default is [`Boundary::Zero`].
     ///
     /// With any other, the cyclic modes and streams fail with [`Error::Unsupported`].
     #[must_use]
-    pub fn with_boundary(mut self, boundary: Boundary) -> Self {
-        self.change().boundary = boundary;
-        self
+    pub fn with_boundary(self, boundary: Boundary) -> Self {
+        self.changed(|options| options.boundary = boundary)
     }
 
     /// Convolves along these axes, as `scipy.signal.fftconvolve` does. The default is all of them.
@@ -144,16 +147,14 @@ impl<T: Clone> Convolver<T> {
     /// # Ok::<(), convolve::Error>(())
     /// ```
     #[must_use]
-    pub fn with_axes(mut self, axes: &[usize]) -> Self {
-        self.change().axes = Some(axes.to_vec());
-        self
+    pub fn with_axes(self, axes: &[usize]) -> Self {
+        self.changed(|options| options.axes = Some(axes.to_vec()))
     }
 
     /// Forces a method. The default is [`Method::Auto`].
     #[must_use]
-    pub fn with_method(mut self, method: Method) -> Self {
-        self.options.method = method;
-        self
+    pub fn with_method(self, method: Method) -> Self {
+        self.changed(|options| options.method = method)
     }
 
     /// Correlates as `scipy.signal.correlate` does: the second input is reversed,
@@ -168,9 +169,8 @@ impl<T: Clone> Convolver<T> {
     /// # Ok::<(), convolve::Error>(())
     /// ```
     #[must_use]
-    pub fn with_correlation(mut self, correlate: bool) -> Self {
-        self.change().correlate = correlate;
-        self
+    pub fn with_correlation(self, correlate: bool) -> Self {
+        self.changed(|options| options.correlate = correlate)
     }
 
     /// Uses at most this many threads of the current rayon pool. The default, 0, allows all.
@@ -208,8 +208,7 @@ impl<T: Clone> Convolver<T> {
     /// Also [`Error::LengthMismatch`] unless `out` has the [output's length](Self::output_len).
     #[inline]
     pub fn convolve_into(&mut self, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
-        let plain = self.options.are_plain();
-        if plain
+        if self.is_plain
             && may_need_no_plan(a.len(), b.len())
             && out.len() + 1 == a.len() + b.len()
             && self.strategy.unplanned(a, b, out)
@@ -244,6 +243,9 @@ impl<T: Clone> Convolver<T> {
 
     #[inline(never)]
     fn planned(&mut self, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
+        if self.is_plain && !a.is_empty() && !b.is_empty() && out.len() + 1 == a.len() + b.len() {
+            return self.strategy.convolve(&Job { threads: self.options.threads, ..Job::full(a, b) }, out);
+        }
         let b = if self.options.correlate { reverse(&*self.strategy, b, &mut self.reversed)? } else { b };
         self.options.run(&mut *self.strategy, [a, b], false, out)
     }

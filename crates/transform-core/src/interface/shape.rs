@@ -17,7 +17,7 @@ const CACHED_BYTES: usize = 64 << 10;
 const SLOWDOWN: f32 = 0.05;
 
 /// Calls and set-up, whatever the length.
-const OVERHEAD_NANOS: f32 = 220.0;
+const OVERHEAD_NANOS: f32 = 190.0;
 
 /// What `xⁿ` equals in a product of length `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -92,6 +92,8 @@ pub struct Lifted<T, F> {
     finish: F,
     inputs: Inputs,
     demand: Demand,
+    /// Whether those two hold for any values.
+    expects_any: bool,
     /// Set up when first wanted.
     primes: [Option<Primes>; 4],
     selected: usize,
@@ -104,6 +106,7 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
             finish,
             inputs: Inputs::new(level, [Extent::default(); 2], 0.0, false),
             demand: Demand::default(),
+            expects_any: false,
             primes: Default::default(),
             selected: WIDE,
             element: std::marker::PhantomData,
@@ -117,8 +120,8 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
         lifted
     }
 
-    pub fn finish(&self) -> F {
-        self.finish
+    pub fn finish(&self) -> &F {
+        &self.finish
     }
 
     /// Readies it for such inputs.
@@ -130,7 +133,7 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
         let narrow_suits = reduced.fit(32) && modulus.is_none_or(|modulus| modulus >> 32 == 0);
         let narrow = if narrow_suits { Crt::<u32>::primes_for(bound, signed) } else { None };
         let primes = [narrow, Crt::<u64>::primes_for(bound, signed)].map(|count| count.unwrap_or(0) as u8);
-        (self.inputs, self.demand) = (inputs, Demand { primes, signed });
+        (self.inputs, self.demand, self.expects_any) = (inputs, Demand { primes, signed }, false);
     }
 
     #[inline]
@@ -166,7 +169,16 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
 
 impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
     /// Itself, after a look at how large the inputs of `job` are.
+    #[inline]
     pub fn measured(&mut self, job: &Job<T>) -> &mut Self {
+        if !(self.algebra.expects_any && self.is_prepared_for(job)) {
+            self.measure(job);
+        }
+        self
+    }
+
+    #[inline(never)]
+    fn measure(&mut self, job: &Job<T>) {
         let level = self.algebra.inputs.level;
         // A prime's own transform takes any words at the same cost, so a look would be wasted.
         let is_own = job.sequences().is_some()
@@ -181,7 +193,7 @@ impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
             true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.is_negacyclic()),
             false => Inputs::of(job, level),
         });
-        self
+        self.algebra.expects_any = is_own;
     }
 }
 

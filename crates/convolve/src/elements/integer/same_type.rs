@@ -36,7 +36,7 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<Lifted<T, F>> {
         Pipeline::explain(self.measured(job), job)
     }
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        let algebra = Lifted::for_stream(self.algebra.finish(), taps, self.algebra.level());
+        let algebra = Lifted::for_stream(*self.algebra.finish(), taps, self.algebra.level());
         Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len)?))
     }
     fn forget_kernel(&mut self) {
