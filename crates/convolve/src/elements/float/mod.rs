@@ -43,9 +43,17 @@ pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnO
             total.set(total.get() + sum);
             sum
         };
+        // One real product has no partial sum that could overflow.
         return with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, finish)
-            && all_finite(&[total.get()]);
+            && (T::PARTS * taps.len() == 1 || all_finite(&[total.get()]));
     }
+    in_vectors(a, b, out, level)
+}
+
+/// Apart, so that the shortest products save no registers.
+#[inline(never)]
+fn in_vectors<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
+    let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     FloatAlgebra::<T>::is_surely_direct(a.len(), b.len()) && T::direct(level(), signal, taps, 0, out)
 }
 
