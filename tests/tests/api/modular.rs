@@ -80,6 +80,22 @@ proptest! {
     }
 }
 
+#[test]
+fn direct_sums_of_the_greatest_words_are_right_however_the_taps_are_cut() {
+    for modulus in [(1 << 32) + 15, (1 << 45) - 1, 1 << 45, (1 << 61) - 1, u64::MAX - 58, u64::MAX] {
+        for taps in [32, 33, 128, 129, 600] {
+            let (a, b) = (vec![u64::MAX; 700], vec![u64::MAX - 1; taps]);
+            let product = schoolbook_mod(&a, &b, modulus.into());
+            for (start, len) in [(0, product.len()), (taps - 3, 7), (taps - 3, 8), (product.len() - 9, 9)] {
+                for convolver in every_level(|| Convolver::modulo(modulus).unwrap()) {
+                    let mut convolver = convolver.with_method(Method::Direct).with_mode(Mode::Window { start, len });
+                    assert_eq!(convolver.convolve(&a, &b).unwrap(), product[start..][..len], "{modulus} {taps}");
+                }
+            }
+        }
+    }
+}
+
 /// A wrong product that is right at two random points has a chance of `(len/prime)²`.
 fn check_at_random_points(prime: u64, n: usize, m: usize, convolver: &mut Convolver<u64>) {
     let mut rng = rng(n as u64);

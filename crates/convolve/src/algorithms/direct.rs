@@ -88,13 +88,14 @@ const FEW_TAPS_IN_BLOCK: usize = 32;
 /// Running sums for a block of consecutive outputs, which stay in registers.
 pub trait BlockSums {
     type Element: Copy + Default;
+    type Tap;
     type Sums;
     /// Outputs in a block: a power of two.
     const LEN: usize;
 
     fn start(&self) -> Self::Sums;
     /// Adds the `LEN` valid outputs of `signal·taps`.
-    fn add(&self, sums: &mut Self::Sums, signal: &[Self::Element], taps: &[Self::Element]);
+    fn add(&self, sums: &mut Self::Sums, signal: &[Self::Element], taps: &[Self::Tap]);
     /// Writes `LEN` outputs.
     fn finish(&self, sums: Self::Sums, out: &mut [Self::Element]);
 }
@@ -106,7 +107,7 @@ pub trait BlockSums {
 pub fn by_blocks<B: BlockSums, const ROOM: usize>(
     sums: &B,
     a: &[B::Element],
-    b: &[B::Element],
+    b: &[B::Tap],
     start: usize,
     out: &mut [B::Element],
 ) {

@@ -183,6 +183,7 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
 
 impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
     type Element = T;
+    type Tap = T;
     /// The window's parts times the taps' real parts, then times their imaginary parts.
     type Sums = [S::Vector; 8];
     const LEN: usize = Self::VECTORS * S::LANES / T::PARTS;

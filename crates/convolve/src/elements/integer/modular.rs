@@ -1,7 +1,5 @@
 //! Convolution modulo any number.
 
-#[cfg(target_arch = "x86_64")]
-use ntt_mod::crt::Constant;
 use ntt_mod::crt::{Crt, Digits};
 use transform_core::backend::{STAGED, prefetch};
 use transform_core::dispatch;
@@ -15,10 +13,8 @@ use super::narrow_sums::{NarrowModulus, NarrowSums};
 use super::remainder::{Divisor, Sum};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
-use super::wide_sums::{DIGIT_BITS, WideSums};
+use super::wide_sums::{self, WideModulus};
 use crate::algorithms::algebra::DirectCost;
-#[cfg(target_arch = "x86_64")]
-use crate::algorithms::direct::by_blocks;
 use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, is_short, terms, vectorized, with_few_taps};
 use crate::algorithms::stencil::{self, Stencil};
 use crate::{SimdLevel, Word};
@@ -34,20 +30,17 @@ pub fn unplanned<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool
 pub struct Reduce {
     divisor: Divisor,
     narrow: Option<NarrowModulus>,
-    /// The places of the digits of [`WideSums`].
     #[cfg(target_arch = "x86_64")]
-    digits: [Constant<u64>; 3],
+    wide: WideModulus,
 }
 
 impl Reduce {
     pub fn new(modulus: u64) -> Self {
-        #[cfg(target_arch = "x86_64")]
-        let two_to = |bits: u32| ((((1 << (bits / 2)) % u128::from(modulus)).pow(2)) % u128::from(modulus)) as u64;
         Self {
             divisor: Divisor::new(modulus),
             narrow: NarrowModulus::new(modulus),
             #[cfg(target_arch = "x86_64")]
-            digits: [0, 1, 2].map(|digit| Constant::new(two_to(digit * DIGIT_BITS), modulus, 64)),
+            wide: WideModulus::new(modulus),
         }
     }
 
@@ -74,7 +67,7 @@ impl Reduce {
         macro_rules! with_any {
             ($($proof:ident)*) => {$(
                 if let Some(simd) = $proof::allowed_by(level) {
-                    WideSums::with(simd.of::<u64>(), self.divisor.modulus, self.digits, #[inline(always)] |sums| by_blocks::<_, 8>(sums, a, b, start, out));
+                    wide_sums::direct(simd.of::<u64>(), &self.wide, [a, b].map(bytemuck::cast_slice), start, bytemuck::cast_slice_mut(out));
                     return true;
                 }
             )*};
@@ -112,8 +105,8 @@ impl<T: Integer + Word> Finish<T> for Reduce {
                 };
                 DirectCost::new(instructions * nanos, 0.9)
             }
-            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => DirectCost::new(0.37, 2.0),
-            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => DirectCost::new(0.26, 2.0),
+            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => DirectCost::new(0.3, 1.0),
+            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => DirectCost::new(0.21, 1.0),
             None => DirectCost::new(0.75, 5.0),
         }
     }
@@ -124,7 +117,8 @@ impl<T: Integer + Word> Finish<T> for Reduce {
             return dispatch!(inputs.level, simd => narrow_direct::direct(simd.of::<u32>(), narrow, capacity, [a, b], start, out));
         }
         #[cfg(target_arch = "x86_64")]
-        if const { T::BITS > 32 } && self.in_wide_lanes(inputs.level, a, b, start, out) {
+        if const { T::BITS > 32 } && out.len() >= wide_sums::BLOCK && self.in_wide_lanes(inputs.level, a, b, start, out)
+        {
             return;
         }
         for (output, k) in out.iter_mut().zip(start..) {

@@ -1,116 +1,158 @@
 //! Direct sums modulo a number of 64 bits, in vectors that multiply 32-bit halves.
 //!
-//! A signal's word is cut into three pieces of 22 bits, and a tap into two halves.
-//! Each of their six products has a sum of its own, which needs no carry for 1,024 terms.
-
-use std::marker::PhantomData;
+//! With `x = low + 2³²·high`, a term `x·t` is congruent to `low·t + high·t′`, where `t′ = 2³²·t mod m`.
+//! Both `t` and `t′` are cut beforehand into three pieces of 22 bits. The products with the
+//! pieces at each place have a sum of their own, which needs no carry.
 
 use ntt_mod::crt::{Constant, strict_add, strict_mul};
 use transform_core::backend::framed;
-use transform_core::simd::{Halves, Words};
+use transform_core::simd::{Halves, Portable, Simd, Words};
 
-use crate::Word;
-use crate::algorithms::direct::BlockSums;
+use crate::algorithms::direct::{BlockSums, SHORT, by_blocks};
 
 const PIECE_BITS: u32 = 22;
-const CAPACITY: usize = 1 << (32 - PIECE_BITS);
-/// The six sums are regrouped into three digits of this many bits, and their carries.
-pub const DIGIT_BITS: u32 = 2 * PIECE_BITS;
+/// The taps that are cut at once. Each adds less than 2⁵⁵ to a sum.
+const MOST_TAPS: usize = 128;
+/// With more taps, the outputs that are summed at once.
+const STRIP: usize = 256;
+/// The outputs in a block. Fewer do not repay cutting the taps.
+pub const BLOCK: usize = 8;
 
-pub struct WideSums<S: Words, T> {
-    simd: S,
-    modulus: S::Vector,
-    /// The place value of each digit.
-    places: [Constant<S::Vector>; 3],
-    /// Whether the lowest digit is below the modulus already.
-    first_is_reduced: bool,
-    element: PhantomData<T>,
+/// The pieces of `t` and of `t′`.
+type Tap = [[u64; 3]; 2];
+
+/// A modulus, with the powers of two that the sums need.
+#[derive(Clone, Copy)]
+pub struct WideModulus {
+    value: u64,
+    one: Constant<u64>,
+    two_to_32: Constant<u64>,
+    two_to_44: Constant<u64>,
 }
 
-impl<S: Words<Scalar = u64> + Halves, T: Word> WideSums<S, T> {
-    /// Calls `work`, which must be `#[inline(always)]`.
-    #[inline(always)]
-    pub fn with(simd: S, modulus: u64, places: [Constant<u64>; 3], work: impl FnOnce(&Self)) {
-        simd.vectorize(
-            #[inline(always)]
-            move || {
-                let places = [places[0].splat(simd), places[1].splat(simd), places[2].splat(simd)];
-                let first_is_reduced = modulus >> (DIGIT_BITS + 2) > 0;
-                work(&Self { simd, modulus: simd.splat(modulus), places, first_is_reduced, element: PhantomData });
-            },
-        );
+impl WideModulus {
+    pub fn new(value: u64) -> Self {
+        let [one, two_to_32, two_to_44] =
+            [0, 32, 2 * PIECE_BITS].map(|bits| Constant::new((1 << bits) % value, value, 64));
+        Self { value, one, two_to_32, two_to_44 }
     }
 
+    /// There must be room for all the taps.
+    #[inline(always)]
+    fn cut<'a>(&self, taps: &[u64], room: &'a mut [Tap]) -> &'a [Tap] {
+        let pieces = |t: u64| [t % (1 << PIECE_BITS), (t >> PIECE_BITS) % (1 << PIECE_BITS), t >> (2 * PIECE_BITS)];
+        for (cut, &tap) in room.iter_mut().zip(taps) {
+            *cut = [pieces(tap), pieces(strict_mul(Portable.of::<u64>(), tap, self.two_to_32, self.value))];
+        }
+        &room[..taps.len()]
+    }
+}
+
+/// The outputs of `a·b` from `start` on. It is fastest with `a` the longer.
+pub fn direct<S: Words<Scalar = u64> + Halves>(
+    simd: S,
+    modulus: &WideModulus,
+    [a, b]: [&[u64]; 2],
+    start: usize,
+    out: &mut [u64],
+) {
+    if b.len() <= SHORT {
+        return sum(simd, modulus, a, b, &mut [Tap::default(); SHORT], start, out);
+    }
+    let mut room = [Tap::default(); MOST_TAPS];
+    if b.len() <= MOST_TAPS {
+        return sum(simd, modulus, a, b, &mut room, start, out);
+    }
+    let mut terms = [0; STRIP];
+    for (out, first) in out.chunks_mut(STRIP).zip((start..).step_by(STRIP)) {
+        out.fill(0);
+        let reach = (first + 1).saturating_sub(a.len())..b.len().min(first + out.len());
+        for lag in reach.clone().step_by(MOST_TAPS) {
+            let (taps, out) = (&b[lag..reach.end.min(lag + MOST_TAPS)], &mut out[lag.saturating_sub(first)..]);
+            sum(simd, modulus, a, taps, &mut room, first.saturating_sub(lag), &mut terms[..out.len()]);
+            for (output, &term) in out.iter_mut().zip(&terms) {
+                *output = strict_add(Portable.of::<u64>(), *output, term, modulus.value);
+            }
+        }
+    }
+}
+
+/// The same, for taps that fit in `room`.
+#[inline(never)]
+fn sum<S: Words<Scalar = u64> + Halves>(
+    simd: S,
+    modulus: &WideModulus,
+    a: &[u64],
+    b: &[u64],
+    room: &mut [Tap],
+    start: usize,
+    out: &mut [u64],
+) {
+    let taps = modulus.cut(b, room);
+    simd.vectorize(
+        #[inline(always)]
+        move || by_blocks::<_, BLOCK>(&WideSums { simd, modulus: *modulus }, a, taps, start, out),
+    );
+}
+
+struct WideSums<S> {
+    simd: S,
+    modulus: WideModulus,
+}
+
+impl<S: Words<Scalar = u64> + Halves> WideSums<S> {
     /// The low `bits` bits of each lane, moved up by `shift`.
     #[inline(always)]
     fn low_bits(&self, a: S::Vector, bits: u32, shift: u32) -> S::Vector {
         self.simd.shift_right(self.simd.shift_left(a, 64 - bits), 64 - bits - shift)
     }
 
+    /// Regroups the sums as `low + 2⁴⁴·high`, with `low < 2⁴⁵`.
     #[inline(always)]
-    fn residues(&self, sums: &[S::Vector; 6]) -> S::Vector {
-        framed(
-            #[inline(always)]
-            || {
-                let (s, modulus, mut digits) = (self.simd, self.modulus, [self.simd.splat(0); 3]);
-                for (&sum, place) in sums.iter().zip([0, 22, 44, 32, 54, 76]) {
-                    let (digit, shift) = ((place / DIGIT_BITS) as usize, place % DIGIT_BITS);
-                    digits[digit] = s.add(digits[digit], self.low_bits(sum, DIGIT_BITS - shift, shift));
-                    digits[digit + 1] = s.add(digits[digit + 1], s.shift_right(sum, DIGIT_BITS - shift));
-                }
-                let first =
-                    if self.first_is_reduced { digits[0] } else { strict_mul(s, digits[0], self.places[0], modulus) };
-                let two = strict_add(s, first, strict_mul(s, digits[1], self.places[1], modulus), modulus);
-                strict_add(s, two, strict_mul(s, digits[2], self.places[2], modulus), modulus)
-            },
-        )
+    fn residues(&self, [first, second, third]: [S::Vector; 3]) -> S::Vector {
+        let (s, WideModulus { value, one, two_to_44, .. }) = (self.simd, self.modulus);
+        let low = s.add(self.low_bits(first, 2 * PIECE_BITS, 0), self.low_bits(second, PIECE_BITS, PIECE_BITS));
+        let high = s.add(s.add(s.shift_right(first, 2 * PIECE_BITS), s.shift_right(second, PIECE_BITS)), third);
+        let m = s.splat(value);
+        let low = if value >> (2 * PIECE_BITS + 1) > 0 { low } else { strict_mul(s, low, one.splat(s), m) };
+        strict_add(s, low, strict_mul(s, high, two_to_44.splat(s), m), m)
     }
 }
 
-impl<S: Words<Scalar = u64> + Halves, T: Word> BlockSums for WideSums<S, T> {
-    type Element = T;
-    /// The sums of the pieces times the taps' low halves, then times their high halves, and the room that is left.
-    type Sums = ([S::Vector; 6], usize);
-    const LEN: usize = S::LANES;
+impl<S: Words<Scalar = u64> + Halves> BlockSums for WideSums<S> {
+    type Element = u64;
+    type Tap = Tap;
+    /// For each vector of a block, a sum for each place.
+    type Sums = [[S::Vector; 3]; 2];
+    const LEN: usize = BLOCK;
 
     #[inline(always)]
     fn start(&self) -> Self::Sums {
-        ([self.simd.splat(0); 6], CAPACITY)
+        [[self.simd.splat(0); 3]; 2]
     }
 
     #[inline(always)]
-    fn add(&self, (sums, room): &mut Self::Sums, signal: &[T], mut taps: &[T]) {
-        let s = self.simd;
-        while !taps.is_empty() {
-            if *room == 0 {
-                let (residues, zero) = (self.residues(sums), s.splat(0));
-                (*sums, *room) = ([s.low32(residues), zero, zero, s.high32(residues), zero, zero], CAPACITY - 1);
-            }
-            let (now, later) = taps.split_at(taps.len().min(*room));
-            for (window, &tap) in signal[later.len()..taps.len() + S::LANES - 1].windows(S::LANES).zip(now.iter().rev())
-            {
-                let (words, tap) = (
-                    s.build(
-                        #[inline(always)]
-                        |lane| window[lane].into(),
-                    ),
-                    s.splat(tap.into()),
-                );
-                let middle = self.low_bits(s.shift_right(words, PIECE_BITS), PIECE_BITS, 0);
-                let pieces = [self.low_bits(words, PIECE_BITS, 0), middle, s.shift_right(words, 2 * PIECE_BITS)];
-                for piece in 0..3 {
-                    sums[piece] = s.add(sums[piece], s.mul_even(pieces[piece], tap));
-                    sums[piece + 3] = s.add(sums[piece + 3], s.mul_even(pieces[piece], s.odd_down(tap)));
+    fn add(&self, sums: &mut Self::Sums, signal: &[u64], taps: &[Tap]) {
+        let (s, signal) = (self.simd, &signal[..taps.len() + BLOCK - 1]);
+        for step in 0..taps.len() {
+            let (window, [for_low, for_high]) = (&signal[step..][..BLOCK], &taps[taps.len() - 1 - step]);
+            for (sums, words) in sums.iter_mut().zip(window.chunks_exact(S::LANES)) {
+                let words = s.load(words);
+                for (place, sum) in sums.iter_mut().enumerate() {
+                    let low = s.mul_even(words, s.splat(for_low[place]));
+                    *sum = s.add(*sum, s.add(low, s.mul_even(s.odd_down(words), s.splat(for_high[place]))));
                 }
             }
-            (*room, taps) = (*room - now.len(), later);
         }
     }
 
     #[inline(always)]
-    fn finish(&self, (sums, _): Self::Sums, out: &mut [T]) {
-        for (output, &residue) in out.iter_mut().zip(bytemuck::cast_slice::<_, u64>(&[self.residues(&sums)])) {
-            *output = T::truncate(residue);
+    fn finish(&self, sums: Self::Sums, out: &mut [u64]) {
+        for (out, sums) in out[..BLOCK].chunks_exact_mut(S::LANES).zip(sums) {
+            framed(
+                #[inline(always)]
+                || self.simd.store(self.residues(sums), out),
+            );
         }
     }
 }

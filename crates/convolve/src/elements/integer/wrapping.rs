@@ -43,6 +43,7 @@ fn halved<T: Integer, const HALF: bool>(x: T) -> T {
 
 impl<T: Integer, const HALF: bool> BlockSums for WrappingSums<T, HALF> {
     type Element = T;
+    type Tap = T;
     type Sums = [T; BLOCK];
     const LEN: usize = BLOCK;
 
