@@ -3,6 +3,8 @@
 //! The result is in mixed radix: `x = d₀ + p₀·(d₁ + p₁·(d₂ + …))` with `dᵢ < pᵢ`.
 //! This module is public for the `convolve` crate alone, and may change in any release.
 
+use std::sync::Mutex;
+
 use transform_core::backend::{Geometry, Lanes, Multiplier, STAGED};
 use transform_core::simd::Words;
 use transform_core::{RootOfUnity, SimdLevel};
@@ -60,6 +62,8 @@ pub struct Crt<W> {
     /// If only residues modulo some number matter, that number, and its reducer for the primes in use.
     modulus: Option<u64>,
     reducer: Option<Reducer<W>>,
+    /// Kept for one reader at a time, since clearing new ones would slow a short product.
+    strip: Option<Box<Mutex<Digits<W>>>>,
 }
 
 impl<W: Word> Crt<W> {
@@ -99,6 +103,7 @@ impl<W: Word> Crt<W> {
             geometry,
             modulus: None,
             reducer: None,
+            strip: None,
         }
     }
 
@@ -126,6 +131,7 @@ impl<W: Word> Crt<W> {
     }
 
     fn change_primes(&mut self, count: usize) {
+        self.strip.get_or_insert_default();
         self.primes.clear();
         for (index, prime) in self.family[..count].iter().enumerate() {
             if index == self.multipliers.len() {
@@ -156,8 +162,18 @@ impl<W: Word> Crt<W> {
         channels.map(|(index, (&p, multiplier))| (p, &mut **multiplier as _, digits.get(index).map(|digit| &**digit)))
     }
 
-    /// The digits of `len` coefficients of the current product, from `start` on.
-    pub fn read(&self, start: usize, len: usize, digits: &mut Digits<W>) {
+    /// Fills `out` from the current product, from coefficient `start` on. `convert` makes each strip of it from its digits.
+    #[inline]
+    pub fn read<T>(&self, start: usize, out: &mut [T], mut convert: impl FnMut(&mut Digits<W>, &mut [T])) {
+        let (mut kept, mut fresh) = (self.strip.as_ref().and_then(|strip| strip.try_lock().ok()), None);
+        let digits = kept.as_deref_mut().unwrap_or_else(|| fresh.insert(Digits::default()));
+        for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
+            self.read_digits(start, out.len(), digits);
+            convert(digits, out);
+        }
+    }
+
+    fn read_digits(&self, start: usize, len: usize, digits: &mut Digits<W>) {
         digits.len = len;
         for index in 0..self.primes.len() {
             let (earlier, rest) = digits.rows.split_at_mut(index);
@@ -182,7 +198,8 @@ impl<W: Word> Crt<W> {
 
     /// The heap memory held.
     pub fn bytes(&self) -> usize {
-        self.multipliers.iter().map(|multiplier| multiplier.bytes()).sum()
+        let strip = self.strip.as_deref().map_or(0, size_of_val);
+        strip + self.multipliers.iter().map(|multiplier| multiplier.bytes()).sum::<usize>()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Convolution modulo any number.
 
-use ntt_mod::crt::{Crt, Digits};
+use ntt_mod::crt::Crt;
 use transform_core::backend::{STAGED, prefetch};
 use transform_core::dispatch;
 use transform_core::simd::Simd;
@@ -162,13 +162,11 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
 #[inline(never)]
 fn read_reduced<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, out: &mut [T]) {
-    let mut digits = Digits::default();
-    for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
-        prefetch(out.as_ptr().addr(), size_of_val(out));
-        crt.read(start, out.len(), &mut digits);
-        crt.reduce(&mut digits);
+    crt.read(start, out, |digits, out| {
+        crt.reduce(digits);
         resize(level, &digits.rows[0], out);
-    }
+        prefetch(out.as_ptr_range().end.addr(), size_of_val(out));
+    });
 }
 
 /// Reads residues modulo the one prime, into words of another size.

@@ -140,16 +140,13 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
 
 /// Apart from [`Widen`], so that all integer types share it.
 fn read_wide<W: Word, const LIMBS: usize>(inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Wide<LIMBS>]) {
-    let (mut digits, primes, signed) = (Digits::default(), crt.primes(), inputs.signed);
-    for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
-        crt.read(start, out.len(), &mut digits);
-        match primes.len() {
-            1 => Wide::from_digits::<W, 1>(&digits, primes, signed, out),
-            2 => Wide::from_digits::<W, 2>(&digits, primes, signed, out),
-            3 => Wide::from_digits::<W, 3>(&digits, primes, signed, out),
-            4 => Wide::from_digits::<W, 4>(&digits, primes, signed, out),
-            5 => Wide::from_digits::<W, 5>(&digits, primes, signed, out),
-            _ => Wide::from_digits::<W, MAX_PRIMES>(&digits, primes, signed, out),
-        }
-    }
+    let (primes, signed) = (crt.primes(), inputs.signed);
+    crt.read(start, out, |digits, out| match primes.len() {
+        1 => Wide::from_digits::<W, 1>(digits, primes, signed, out),
+        2 => Wide::from_digits::<W, 2>(digits, primes, signed, out),
+        3 => Wide::from_digits::<W, 3>(digits, primes, signed, out),
+        4 => Wide::from_digits::<W, 4>(digits, primes, signed, out),
+        5 => Wide::from_digits::<W, 5>(digits, primes, signed, out),
+        _ => Wide::from_digits::<W, MAX_PRIMES>(digits, primes, signed, out),
+    });
 }

@@ -1,7 +1,6 @@
 //! Convolution modulo the range of an integer type.
 
-use ntt_mod::crt::{Crt, Digits};
-use transform_core::backend::STAGED;
+use ntt_mod::crt::Crt;
 
 use super::Integer;
 use super::inputs::Inputs;
@@ -182,9 +181,7 @@ impl<T: Integer> Finish<T> for Truncate {
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
         let Some((&top_prime, lower_primes)) = crt.primes().split_last() else { return };
         let largest_top = if inputs.signed { top_prime / 2 } else { top_prime };
-        let mut digits = Digits::default();
-        for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
-            crt.read(start, out.len(), &mut digits);
+        crt.read(start, out, |digits, out| {
             let rows = &digits.rows;
             vectorized(
                 inputs.level,
@@ -204,7 +201,7 @@ impl<T: Integer> Finish<T> for Truncate {
                     }
                 },
             );
-        }
+        });
     }
 }
 
