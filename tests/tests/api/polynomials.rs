@@ -43,6 +43,9 @@ proptest! {
         check::<2>(terms - 1, count - 1, seed);
         check::<17>(terms - 1, count - 1, seed);
         check::<P>(terms - 1, count - 1, seed);
+        // The greatest prime whose short sums fit a word, and one whose sums do not.
+        check::<{ (1 << 30) - 35 }>(terms - 1, count - 1, seed);
+        check::<{ (1 << 31) - 1 }>(terms - 1, count - 1, seed);
         check::<{ u64::MAX - 58 }>(terms - 1, count - 1, seed);
     }
 }

@@ -139,7 +139,7 @@ impl Polynomials {
         let mut scratch = filled(points.len(), 0)?;
         for k in 0..points.len().next_power_of_two().ilog2() as usize {
             let (level, mut next) = ((&levels[k][..], 1_usize << k), collected(levels[k].iter().copied())?);
-            self.each_pair(level, &mut next, for_width!(join, level.1), |this, nodes, parent| {
+            self.each_pair(level, &mut next, for_width!(join, level.1, self.prime), |this, nodes, parent| {
                 this.join(nodes, parent, &mut scratch)
             })?;
             levels.push(next);
@@ -157,7 +157,7 @@ impl Polynomials {
         values.drain(..len - points);
         let mut scratch = filled(points, 0)?;
         for level in tree.below_root().rev() {
-            self.each_pair(level, &mut values, for_width!(descend, level.1), |this, nodes, terms| {
+            self.each_pair(level, &mut values, for_width!(descend, level.1, self.prime), |this, nodes, terms| {
                 this.descend(nodes, terms, &mut scratch)
             })?;
         }
@@ -173,7 +173,7 @@ impl Polynomials {
         let Some(mut sums) = self.ratios(values, &slopes)? else { return Err(self.repeated_point(points, &slopes)) };
         let mut scratch = filled(2 * points.len(), 0)?;
         for level in tree.below_root() {
-            self.each_pair(level, &mut sums, for_width!(ascend, level.1), |this, nodes, sums| {
+            self.each_pair(level, &mut sums, for_width!(ascend, level.1, self.prime), |this, nodes, sums| {
                 this.ascend(nodes, sums, &mut scratch)
             })?;
         }

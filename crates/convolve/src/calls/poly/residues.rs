@@ -22,6 +22,11 @@ impl Residues {
         if word < self.0.modulus { word } else { self.0.remainder(Sum::of(word)) }
     }
 
+    #[inline(always)]
+    pub fn of_sum(self, sum: Sum) -> u64 {
+        self.0.remainder(sum)
+    }
+
     pub fn of_all(self, words: &[u64]) -> Result<Vec<u64>> {
         let mut residues = filled(words.len(), 0)?;
         self.add_to(&mut residues, words);
