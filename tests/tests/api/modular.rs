@@ -81,6 +81,18 @@ proptest! {
 }
 
 #[test]
+fn short_sums_are_reduced_on_both_sides_of_every_power_of_two() {
+    for modulus in (1..=64).flat_map(|bits| [-1, 0, 1].map(|step| (1_i128 << bits) + step)) {
+        let Ok(modulus) = u64::try_from(modulus) else { continue };
+        let mut convolver = Convolver::modulo(modulus).unwrap();
+        for (kind, taps) in (0..5).flat_map(|kind| [1, 2, 5, 8].map(|taps| (kind, taps))) {
+            let [a, b] = [32, taps].map(|len| coefficients(kind, len, modulus, 64, modulus ^ len as u64));
+            assert_eq!(convolver.convolve(&a, &b).unwrap(), schoolbook_mod(&a, &b, modulus.into()), "{modulus}");
+        }
+    }
+}
+
+#[test]
 fn direct_sums_of_the_greatest_words_are_right_however_the_taps_are_cut() {
     for modulus in [(1 << 32) + 15, (1 << 45) - 1, 1 << 45, (1 << 61) - 1, u64::MAX - 58, u64::MAX] {
         for taps in [32, 33, 128, 129, 600] {

@@ -1,6 +1,6 @@
 //! Sums of products of words, and their remainders.
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
 
 use transform_core::simd::{Portable, Simd, Words};
 
@@ -53,16 +53,23 @@ pub struct Divisor {
     multiple: u64,
     /// `⌊(2¹²⁸ − 1) / multiple⌋ − 2⁶⁴`
     multiple_reciprocal: u64,
+    /// The residue of 2⁶⁴.
+    place: u64,
+    /// `⌊2⁶⁴·place / modulus⌋`
+    place_quotient: u64,
 }
 
 impl Divisor {
     pub fn new(modulus: u64) -> Self {
         let multiple = modulus << modulus.leading_zeros();
+        let place = modulus.wrapping_neg() % modulus;
         Self {
             modulus,
             reciprocal: u64::MAX / modulus,
             multiple,
             multiple_reciprocal: (u128::MAX / u128::from(multiple)) as u64,
+            place,
+            place_quotient: ((u128::from(place) << 64) / u128::from(modulus)) as u64,
         }
     }
 
@@ -80,23 +87,41 @@ impl Divisor {
         let estimate = whole + u128::from(high) * u128::from(self.multiple_reciprocal);
         let rest = low.wrapping_sub(((estimate >> 64) as u64).wrapping_add(1).wrapping_mul(self.multiple));
         let rest = select_unpredictable(rest > estimate as u64, rest.wrapping_add(self.multiple), rest);
-        rest.min(rest.wrapping_sub(self.multiple))
+        below(rest, self.multiple)
     }
 
+    /// The modulus must fit in `T`.
     #[inline(always)]
     pub fn remainder<T: Word>(&self, sum: Sum) -> T {
-        let (mut high, mut low) = ((sum.low >> 64) as u64, sum.low as u64);
-        if self.modulus == self.multiple {
-            return T::truncate(self.two_words(self.two_words(sum.carries, high), low));
-        }
-        if sum.high() > 0 {
-            if self.modulus >> 62 > 0 || sum.high() >= self.multiple.into() {
-                high = self.two_words(sum.carries, high);
+        let (high, low) = ((sum.low >> 64) as u64, sum.low as u64);
+        let rest = if T::BITS > 32 && self.modulus >> 62 > 0 {
+            // With 64 bits, the comparison would be hard to predict.
+            let is_small = self.modulus >> 63 == 0 && sum.high() < self.multiple.into();
+            self.two_words(if is_small { high } else { self.two_words(sum.carries, high) }, low)
+        } else {
+            let rest = self.estimate(low, 1, self.reciprocal);
+            if sum.high() == 0 {
+                if T::BITS <= 32 {
+                    // Or a loop of these is vectorised, with no vector instruction for the high product.
+                    black_box(());
+                }
+                return T::truncate(below(rest, self.modulus));
             }
-            low = self.two_words(high, low);
-        }
-        // By Barrett's method, whose quotient is at most one short.
-        let remainder = low - Portable.of::<u64>().mul_high(low, self.reciprocal) * self.modulus;
-        T::truncate(remainder.min(remainder.wrapping_sub(self.modulus)))
+            let high = if sum.carries == 0 { high } else { self.two_words(sum.carries, high) };
+            below(rest + self.estimate(high, self.place, self.place_quotient), 2 * self.modulus)
+        };
+        T::truncate(below(rest, self.modulus))
     }
+
+    /// `word·factor`, reduced to below twice the modulus by Shoup's method. `quotient` is `2⁶⁴·factor / modulus`, up to 1 short.
+    #[inline(always)]
+    fn estimate(&self, word: u64, factor: u64, quotient: u64) -> u64 {
+        word.wrapping_mul(factor).wrapping_sub(Portable.of::<u64>().mul_high(word, quotient).wrapping_mul(self.modulus))
+    }
+}
+
+/// `x` modulo `limit`, for an `x` below twice that.
+#[inline(always)]
+fn below(x: u64, limit: u64) -> u64 {
+    x.min(x.wrapping_sub(limit))
 }
