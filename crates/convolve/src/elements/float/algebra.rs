@@ -8,7 +8,7 @@ use transform_core::dispatch;
 use transform_core::simd::Simd;
 
 use super::sample::{Sample, all_finite};
-use super::{direct, stencil};
+use super::{direct, few_taps, stencil};
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
 use crate::algorithms::direct::{SHORT, is_short};
 use crate::algorithms::stencil::Stencil;
@@ -23,7 +23,9 @@ pub trait Vectorized: Sample {
     fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
     /// See [`Algebra::direct`]. Says whether the outputs are finite.
     fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool;
-    /// See [`Algebra::stencil`]. Says the same, or false if their sum is not.
+    /// See [`few_taps::run`].
+    fn few_taps(level: SimdLevel, signal: &[Self], taps: &[Self], out: &mut [Self]) -> bool;
+    /// See [`Algebra::stencil`]. Says whether the sum of the outputs is finite.
     fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]) -> bool;
 }
 
@@ -37,6 +39,10 @@ macro_rules! vectorized {
             #[cfg_attr(not(debug_assertions), inline)]
             fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool {
                 dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out))
+            }
+            #[cfg_attr(not(debug_assertions), inline)]
+            fn few_taps(level: SimdLevel, signal: &[Self], taps: &[Self], out: &mut [Self]) -> bool {
+                dispatch!(few_taps::narrowed(level), simd => few_taps::run(simd.of::<Self::Real>(), signal, taps, out))
             }
             // Inline, so that it is compiled only if arrays are.
             #[inline]

@@ -8,15 +8,16 @@ mod bound;
 mod direct;
 mod dot;
 mod exact;
+mod few_taps;
 mod outliers;
 mod ranged;
 mod recovery;
 mod sample;
+mod short;
 mod special;
 mod stencil;
 mod stream;
 
-use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 
 use num_traits::Float;
@@ -24,38 +25,14 @@ use num_traits::Float;
 use self::algebra::FloatAlgebra;
 pub use self::algebra::Vectorized;
 use self::sample::{Sample, all_finite, largest, reals, reals_mut, to_f64, two_to};
+pub use self::short::unplanned;
 use self::stream::FloatStream;
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::{FEW_TAPS, is_short, with_few_taps};
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::kronecker::Kronecker;
 use crate::elements::strategy::{Filter, Strategy};
 use crate::job::{Input, Job};
 use crate::{Error, Explanation, Method, Result, SimdLevel};
-
-/// See [`Strategy::unplanned`]. Gives up if an output may not be finite.
-#[inline]
-pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
-    let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    if signal.len() <= FEW_TAPS || (T::PARTS == 2 && is_short(a.len(), b.len()) && taps.len() <= FEW_TAPS) {
-        let total = Cell::new(T::zero());
-        let finish = |sum| {
-            total.set(total.get() + sum);
-            sum
-        };
-        // One real product has no partial sum that could overflow.
-        return with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, finish)
-            && (T::PARTS * taps.len() == 1 || all_finite(&[total.get()]));
-    }
-    in_vectors(a, b, out, level)
-}
-
-/// Apart, so that the shortest products save no registers.
-#[inline(never)]
-fn in_vectors<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
-    let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    FloatAlgebra::<T>::is_surely_direct(a.len(), b.len()) && T::direct(level(), signal, taps, 0, out)
-}
 
 /// Whether a finite value is so large that no rounding error of a transform is lost to underflow.
 fn has_ordinary_value<T: Sample>(values: &[T]) -> bool {

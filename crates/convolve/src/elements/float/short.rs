@@ -1,0 +1,67 @@
+//! Whole products so short that they are summed with no plan.
+
+use std::cell::Cell;
+
+use super::algebra::{FloatAlgebra, Vectorized};
+use super::few_taps;
+use super::sample::Sample;
+use crate::SimdLevel;
+use crate::algorithms::algebra::Algebra;
+use crate::algorithms::direct::{FEW_TAPS, SHORT, with_few_taps};
+
+/// Complex sums that read fewer bytes of the signal than this do not repay the padding of its ends.
+const LEAST_COMPLEX_BYTES: usize = 2048;
+
+/// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Gives up if an output may not be finite.
+#[inline]
+pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
+    let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    if !repays_vectors(signal, taps.len())
+        && let Some(is_finite) = in_plain_code(signal, taps, out)
+    {
+        return is_finite;
+    }
+    in_vectors(signal, taps, out, level)
+}
+
+#[inline(always)]
+fn repays_vectors<T: Sample>(signal: &[T], taps: usize) -> bool {
+    // With one or two real taps, the compiler's own vectors are as fast as ours.
+    let is_enough =
+        if T::PARTS == 1 { taps > 2 } else { taps.saturating_mul(size_of_val(signal)) >= LEAST_COMPLEX_BYTES };
+    signal.len() >= few_taps::SHORTEST_SIGNAL && (signal.len() > SHORT || is_enough)
+}
+
+/// Says whether the outputs can be trusted, unless the taps are too many.
+#[inline(always)]
+fn in_plain_code<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> Option<bool> {
+    macro_rules! with_bits {
+        ($bits:ty) => {{
+            // `x − x` is zero just if `x` is finite, and unlike a sum of floats, an OR of bits vectorises.
+            let flaws = Cell::<$bits>::new(0);
+            let finish = |sum| {
+                flaws.set(bytemuck::cast_slice::<T, $bits>(&[sum - sum]).iter().fold(flaws.get(), |all, x| all | x));
+                sum
+            };
+            // One real product has no partial sum that could overflow.
+            with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, finish)
+                .then(|| T::PARTS * taps.len() == 1 || flaws.get() == 0)
+        }};
+    }
+    if size_of::<T::Real>() == 4 { with_bits!(u32) } else { with_bits!(u64) }
+}
+
+/// Apart, so that the shortest products save no registers.
+#[inline(never)]
+fn in_vectors<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
+    let level = level();
+    if const { T::PARTS == 1 } && taps.len() <= FEW_TAPS && signal.len() <= few_taps::longest_signal(level) {
+        return T::few_taps(level, signal, taps, out);
+    }
+    in_blocks(signal, taps, out, level)
+}
+
+#[inline(never)]
+fn in_blocks<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: SimdLevel) -> bool {
+    FloatAlgebra::<T>::is_surely_direct(signal.len(), taps.len()) && T::direct(level, signal, taps, 0, out)
+}
