@@ -199,7 +199,15 @@ impl<T: Integer + Word> SameType<T> for Reduce {
     #[inline(always)]
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
         (is_short(a.len(), b.len())
-            && with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| self.divisor.remainder(sum)))
+            && with_few_taps(
+                a,
+                b,
+                out,
+                Sum::default(),
+                Sum::add_product,
+                #[inline(always)]
+                |sum| self.divisor.remainder(sum),
+            ))
             || self.with_many_taps(level, a, b, out)
     }
 }

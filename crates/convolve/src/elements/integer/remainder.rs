@@ -94,22 +94,21 @@ impl Divisor {
     #[inline(always)]
     pub fn remainder<T: Word>(&self, sum: Sum) -> T {
         let (high, low) = ((sum.low >> 64) as u64, sum.low as u64);
-        let rest = if T::BITS > 32 && self.modulus >> 62 > 0 {
-            // With 64 bits, the comparison would be hard to predict.
-            let is_small = self.modulus >> 63 == 0 && sum.high() < self.multiple.into();
-            self.two_words(if is_small { high } else { self.two_words(sum.carries, high) }, low)
-        } else {
-            let rest = self.estimate(low, 1, self.reciprocal);
-            if sum.high() == 0 {
-                if T::BITS <= 32 {
-                    // Or a loop of these is vectorised, with no vector instruction for the high product.
-                    black_box(());
-                }
-                return T::truncate(below(rest, self.modulus));
-            }
+        if T::BITS > 32 && self.modulus == self.multiple {
+            return T::truncate(self.two_words(self.two_words(sum.carries, high), low));
+        }
+        if T::BITS > 32 && self.modulus >> 62 > 0 {
+            let high = if sum.high() < self.multiple.into() { high } else { self.two_words(sum.carries, high) };
+            return T::truncate(below(self.two_words(high, low), self.modulus));
+        }
+        let mut rest = self.estimate(low, 1, self.reciprocal);
+        if sum.high() > 0 {
             let high = if sum.carries == 0 { high } else { self.two_words(sum.carries, high) };
-            below(rest + self.estimate(high, self.place, self.place_quotient), 2 * self.modulus)
-        };
+            rest = below(rest + self.estimate(high, self.place, self.place_quotient), 2 * self.modulus);
+        } else if T::BITS <= 32 {
+            // Or a loop of these is vectorised, with no vector instruction for the high product.
+            black_box(());
+        }
         T::truncate(below(rest, self.modulus))
     }
 
