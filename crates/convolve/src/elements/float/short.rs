@@ -16,12 +16,19 @@ const LEAST_COMPLEX_BYTES: usize = 2048;
 #[inline]
 pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
     let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
-    if !repays_vectors(signal, taps.len())
-        && let Some(is_finite) = in_plain_code(signal, taps, out)
-    {
-        return is_finite;
+    if signal.len() <= FEW_TAPS {
+        // In this copy, every loop is unrolled.
+        return in_plain_code(signal, taps, out);
+    }
+    if taps.len() <= FEW_TAPS && !repays_vectors(signal, taps.len()) {
+        return in_plain_loops(signal, taps, out);
     }
     in_vectors(signal, taps, out, level)
+}
+
+#[inline(never)]
+fn in_plain_loops<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> bool {
+    in_plain_code(signal, taps, out)
 }
 
 #[inline(always)]
@@ -32,9 +39,8 @@ fn repays_vectors<T: Sample>(signal: &[T], taps: usize) -> bool {
     signal.len() >= few_taps::SHORTEST_SIGNAL && (signal.len() > SHORT || is_enough)
 }
 
-/// Says whether the outputs can be trusted, unless the taps are too many.
 #[inline(always)]
-fn in_plain_code<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> Option<bool> {
+fn in_plain_code<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> bool {
     macro_rules! with_bits {
         ($bits:ty) => {{
             // `x − x` is zero just if `x` is finite, and unlike a sum of floats, an OR of bits vectorises.
@@ -45,7 +51,7 @@ fn in_plain_code<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> Option<b
             };
             // One real product has no partial sum that could overflow.
             with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, finish)
-                .then(|| T::PARTS * taps.len() == 1 || flaws.get() == 0)
+                && (T::PARTS * taps.len() == 1 || flaws.get() == 0)
         }};
     }
     if size_of::<T::Real>() == 4 { with_bits!(u32) } else { with_bits!(u64) }
