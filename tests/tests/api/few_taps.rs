@@ -7,7 +7,7 @@ use convolve_tests::textbook::schoolbook;
 use crate::support::mapped;
 
 /// Small whole numbers have exact sums, in any order.
-fn whole(len: usize, seed: u64) -> Vec<f64> {
+pub fn whole(len: usize, seed: u64) -> Vec<f64> {
     mapped(&residues(&mut rng(seed), len, 19), |x| x as f64 - 9.0)
 }
 

@@ -4,11 +4,12 @@ use std::fmt::Debug;
 
 use convolve::{Complex, Convolver, Element, Method, Mode, SimdLevel};
 use convolve_tests::accuracy::{complex, relative_error, rustfft_product};
-use convolve_tests::inputs::{normal, normal_complex, residues, rng, unit_root};
+use convolve_tests::inputs::{normal, normal_complex, rng, unit_root};
 use convolve_tests::textbook::schoolbook;
 use proptest::prelude::*;
 use rand::Rng;
 
+use crate::few_taps::whole;
 use crate::support::*;
 
 /// Random, constant, alternating, a single tone, or of wildly different sizes.
@@ -205,10 +206,8 @@ fn a_true_overflow_is_infinite_only_where_it_happens() {
     }
 }
 
-/// Small whole numbers have exact sums, in any order.
 #[test]
 fn a_few_taps_reach_both_ends_of_every_short_signal() {
-    let whole = |len: usize, seed| mapped(&residues(&mut rng(seed), len, 19), |x| x as f64 - 9.0);
     for (n, m) in (1..100).chain([150, 700]).flat_map(|n| [1, 2, 3, 8, 9, 17, 32, 33, 64, 65].map(|m| (n, m))) {
         let (a, b) = (whole(n, 1), whole(m, 2));
         let (full, [x, y]) = (schoolbook(&a, &b), [&a, &b].map(|values| mapped(values, |x| x as f32)));

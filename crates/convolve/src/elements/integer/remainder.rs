@@ -122,5 +122,5 @@ impl Divisor {
 /// `x` modulo `limit`, for an `x` below twice that.
 #[inline(always)]
 fn below(x: u64, limit: u64) -> u64 {
-    x.min(x.wrapping_sub(limit))
+    Portable.of::<u64>().reduce_once(x, limit)
 }
