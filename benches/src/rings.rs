@@ -76,9 +76,8 @@ pub fn table() {
 
     println!();
     header(&["Order of the root", "n", "Times the cost with roots enough"]);
-    for (two_adicity, n) in
-        [(1, 1 << 7), (3, 1 << 9), (4, 1 << 10), (6, 1 << 12), (6, 1 << 16), (8, 1 << 14), (12, 1 << 18)]
-    {
+    let sixty_four_times = [1, 2, 3, 4, 5, 6, 8, 12].map(|two_adicity| (two_adicity, 64 << two_adicity));
+    for (two_adicity, n) in sixty_four_times.into_iter().chain([(6, 1 << 16)]) {
         let [a, b] = &narrow_words(n, P);
         let times = in_turns(vec![ours(ring(23), a, b), ours(ring(two_adicity), a, b)]);
         println!("| {} | {} | {:.2} |", 1 << two_adicity, size(n), times.ratio(1));

@@ -87,9 +87,9 @@ fn a_product_past_the_roots_still_uses_transforms() {
     assert_eq!(Convolver::with_ring(FERMAT).explain(&ones, &ones).unwrap().algorithm, Algorithm::Blocks);
 }
 
-/// Many copies of [`FERMAT`] side by side, in 8 KiB.
+/// Many copies of [`FERMAT`] side by side, in 8 KiB, with a root of order 2 to this power.
 #[derive(Clone, Copy)]
-struct Copies;
+struct Copies(u32);
 
 impl RootOfUnity for Copies {
     type Element = [u64; 1024];
@@ -112,19 +112,21 @@ impl RootOfUnity for Copies {
         std::array::from_fn(|i| FERMAT.mul(a[i], b[i]))
     }
     fn two_adicity(&self) -> u32 {
-        FERMAT.two_adicity
+        self.0
     }
     fn root(&self) -> Self::Element {
-        [FERMAT.root; 1024]
+        [FERMAT.root_of_log_order(self.0); 1024]
     }
 }
 
 #[test]
 fn large_elements_fit_an_ordinary_stack() {
     let work = || {
-        let ones = vec![Copies.one(); 100];
-        for method in [Method::Direct, Method::Transform] {
-            let product = Convolver::with_ring(Copies).with_method(method).convolve(&ones, &ones).unwrap();
+        let ones = vec![[1; 1024]; 100];
+        for (roots, method) in
+            [(FERMAT.two_adicity, Method::Direct), (FERMAT.two_adicity, Method::Transform), (1, Method::Auto)]
+        {
+            let product = Convolver::with_ring(Copies(roots)).with_method(method).convolve(&ones, &ones).unwrap();
             assert!(product.iter().zip(trapezoid(100, 100)).all(|(found, count)| *found == [count; 1024]));
         }
     };
@@ -234,11 +236,25 @@ fn a_narrow_ring_has_the_transforms_of_its_prime() {
 #[test]
 fn far_past_the_roots_on_any_number_of_threads() {
     let ones = vec![1; 40_000];
-    for (roots, threads) in [(5, 1), (8, 2)] {
+    for (roots, threads) in [(1, 2), (3, 1), (5, 1), (8, 2)] {
         let product =
             Convolver::with_ring(Narrow::with_roots(roots)).with_threads(threads).convolve(&ones, &ones[..30_000]);
         assert!(
             product.unwrap().into_iter().eq(trapezoid(40_000, 30_000).map(|count| (count % Narrow::MODULUS) as u32))
         );
     }
+}
+
+#[test]
+fn past_the_roots_only_a_ring_with_eight_has_transforms() {
+    let ones = vec![1; 512];
+    let explain = |roots| Convolver::with_ring(Narrow::with_roots(roots)).explain(&ones, &ones).unwrap().transform_len;
+    assert_eq!([2, 3].map(explain), [None, Some(8)]);
+}
+
+#[test]
+fn a_short_product_of_large_elements_is_worth_a_transform() {
+    let ring = Copies(FERMAT.two_adicity);
+    let ones = vec![ring.one(); 48];
+    assert_eq!(Convolver::with_ring(ring).explain(&ones, &ones).unwrap().algorithm, Algorithm::Transform);
 }

@@ -128,6 +128,11 @@ impl Geometry {
         OVERHEAD_NANOS + vectors * (OVERHEAD_LAYERS + 4.0) * self.butterfly_nanos
     }
 
+    /// The time to add the product of two vectors to a sum.
+    pub fn leaf_term_nanos(&self) -> f32 {
+        self.leaf_term_cost * self.butterfly_nanos
+    }
+
     /// A leaf is a constant in each call of `with_leaf`, which saves its divisions.
     #[inline(always)]
     fn fastest(&self, with_leaf: impl Fn(usize) -> Option<Shape>) -> Option<Shape> {

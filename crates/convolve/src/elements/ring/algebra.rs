@@ -1,6 +1,6 @@
 //! A user's ring, as the algorithms see it.
 
-use transform_core::backend::{Multiplier, Multiply, plain_multipliers};
+use transform_core::backend::{Geometry, Multiplier, Multiply, plain_multipliers};
 
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
 use crate::algorithms::direct::{terms, vectorized};
@@ -31,11 +31,15 @@ pub struct RingAlgebra<R: RootOfUnity> {
     /// One for each domain. The first reaches the furthest.
     multipliers: Vec<Box<dyn Multiplier<R::Element>>>,
     selected: usize,
+    /// The time of one term of a direct sum.
+    term_nanos: f32,
 }
 
 impl<R: RootOfUnity> RingAlgebra<R> {
     pub fn new(ring: R, level: SimdLevel) -> Self {
-        Self { multipliers: plain_multipliers(&ring, level), selected: 0, ring, level }
+        let multipliers = plain_multipliers(&ring, level);
+        let term_nanos = if multipliers.len() > 1 { 0.6 } else { multipliers[0].geometry().leaf_term_nanos() };
+        Self { multipliers, selected: 0, term_nanos, ring, level }
     }
 
     fn has_vectors(&self) -> bool {
@@ -44,13 +48,26 @@ impl<R: RootOfUnity> RingAlgebra<R> {
 
     /// Up to this length, direct sums beat every way round a lack of roots.
     pub fn most_direct_terms(&self) -> usize {
-        if self.has_vectors() { 128 } else { 32 }
+        if self.has_vectors() { 64 } else { 32 }
     }
 
     /// Whether the ring has the roots for blocks against a kernel of this length.
     pub fn fits(&self, taps: usize) -> bool {
-        self.multipliers[0].geometry().at_least(2 * taps.next_power_of_two()).is_some()
+        has_blocks_for(self.multipliers[0].geometry(), taps)
     }
+
+    /// The same, in the fastest arithmetic.
+    pub fn fits_fastest(&self, taps: usize) -> bool {
+        has_blocks_for(self.fastest(), taps)
+    }
+
+    pub fn fastest(&self) -> Geometry {
+        self.multipliers[self.multipliers.len() - 1].geometry()
+    }
+}
+
+fn has_blocks_for(geometry: Geometry, taps: usize) -> bool {
+    geometry.at_least(2 * taps.next_power_of_two()).is_some()
 }
 
 impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
@@ -71,7 +88,7 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
         if subtract { self.ring.sub(sum, term) } else { self.ring.add(sum, term) }
     }
     fn direct_cost(&self) -> DirectCost {
-        DirectCost::new(if self.has_vectors() { 0.6 } else { 2.4 }, 2.0)
+        DirectCost::new(self.term_nanos, 2.0)
     }
     fn direct(&self, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
         let ring = &self.ring;

@@ -3,9 +3,13 @@
 //! With a root `ω` of order `r`, `xʳᵐ − 1` has the factors `xᵐ − ωʲ` for any `m`. So transform the columns
 //! of an `r × m` matrix, and multiply its rows as polynomials, in the same way if they are still too long.
 //! Their products have twice the terms, so each such step doubles the work. That gains nothing with
-//! fewer than 8 roots, and Karatsuba's method takes its place.
+//! fewer than 8 roots, or with short rows, and [Karatsuba's method](super::karatsuba) takes its place.
+
+use transform_core::backend::usable_threads;
 
 use super::algebra::RingAlgebra;
+use super::karatsuba::{Karatsuba, rows_for_single, scratch_for_rows};
+use crate::algorithms::algebra::Algebra;
 use crate::algorithms::pipeline::Pipeline;
 use crate::job::{Job, Span, Target, Wanted};
 use crate::memory::make_room;
@@ -14,12 +18,22 @@ use crate::{Batch, Method, Plan, Result, RootOfUnity};
 const LEAST_LAYERS: u32 = 3;
 /// Shorter rows would be all overhead.
 const LEAST_ROW: usize = 64;
+const LONGEST_KARATSUBA_ROW: usize = 256;
 /// The longer input is cut into pieces of at most so many times the shorter.
 const PIECE_RATIO: usize = 4;
 
 /// Whether the pipeline does well by itself with a shorter input of this length, or has an error for it.
 pub fn is_within_reach<R: RootOfUnity>(algebra: &RingAlgebra<R>, method: Method, len: usize) -> bool {
     algebra.fits(len) || if method == Method::Transform { !algebra.fits(1) } else { len <= algebra.most_direct_terms() }
+}
+
+/// The length of the pieces of the longer input, and the rows and columns for their products if there are roots enough.
+pub fn layout(two_adicity: u32, long: usize, short: usize) -> (usize, Option<[usize; 2]>) {
+    let has_roots = two_adicity >= LEAST_LAYERS;
+    let piece_len = long.div_ceil(long.div_ceil(if has_roots { PIECE_RATIO * short } else { short * 3 / 2 }));
+    let len = piece_len + short - 1;
+    let rows = has_roots.then(|| 1 << (len / LEAST_ROW).max(1).ilog2().clamp(LEAST_LAYERS, two_adicity));
+    (piece_len, rows.map(|rows| [rows, len.div_ceil(rows)]))
 }
 
 /// What is kept between calls.
@@ -66,8 +80,8 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
         result
     }
 
-    fn add_to(&self, sums: &mut [R::Element], terms: &[R::Element]) {
-        sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum = self.ring().add(*sum, term));
+    fn karatsuba(&self) -> Karatsuba<'_, R> {
+        Karatsuba { ring: self.ring(), level: self.pipeline.algebra.level }
     }
 
     /// Writes the whole product. `depth` counts the matrices that it is a row of.
@@ -77,15 +91,12 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
             let Job { method, threads, .. } = *self.job;
             return self.pipeline.run_into(&Job { method, threads, ..Job::full(long, short) }, out);
         }
-        let has_roots = self.ring().two_adicity() >= LEAST_LAYERS;
-        let pieces = long.len().div_ceil(if has_roots { PIECE_RATIO * short.len() } else { short.len() * 3 / 2 });
-        let piece_len = long.len().div_ceil(pieces);
-        let multiply_piece = |this: &mut Self, piece: &[R::Element], out: &mut [R::Element]| match has_roots {
-            true => this.by_rows([piece, short], piece_len + short.len() - 1, depth, out),
-            false if pieces == 1 => this.karatsuba([piece, short], out),
-            false => this.multiply([piece, short], depth, out),
+        let (piece_len, matrix) = layout(self.ring().two_adicity(), long.len(), short.len());
+        let multiply_piece = |this: &mut Self, piece: &[R::Element], out: &mut [R::Element]| match matrix {
+            Some(shape) => this.by_rows([piece, short], shape, depth, out),
+            None => this.by_karatsuba([piece, short], out),
         };
-        if pieces == 1 {
+        if piece_len == long.len() {
             return multiply_piece(self, long, out);
         }
         out.fill(self.ring().zero());
@@ -93,30 +104,35 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
             for (piece, start) in long.chunks(piece_len).zip((0..).step_by(piece_len)) {
                 let product = &mut product[..piece.len() + short.len() - 1];
                 multiply_piece(this, piece, product)?;
-                this.add_to(&mut out[start..], product);
+                this.karatsuba().add_to(&mut out[start..], product);
             }
             Ok(())
         })
     }
 
-    /// `a₀b₁ + a₁b₀ = (a₀ + a₁)(b₀ + b₁) − a₀b₀ − a₁b₁`. `b` is the shorter, and longer than half of `a`.
-    fn karatsuba(&mut self, [a, b]: [&[R::Element]; 2], out: &mut [R::Element]) -> Result<()> {
-        let half = a.len().div_ceil(2);
-        let ((a_low, a_high), (b_low, b_high)) = (a.split_at(half), b.split_at(half));
-        self.with_buffer(4 * half - 1, |this, space| {
-            let (sums, middle) = space.split_at_mut(2 * half);
-            let (a_sum, b_sum) = sums.split_at_mut(half);
-            for (sum, low, high) in [(&mut *a_sum, a_low, a_high), (&mut *b_sum, b_low, b_high)] {
-                sum.copy_from_slice(low);
-                this.add_to(sum, high);
-            }
-            this.multiply([a_sum, b_sum], 0, middle)?;
-            out[2 * half - 1] = this.ring().zero();
-            for (factors, place) in [([a_low, b_low], 0..2 * half - 1), ([a_high, b_high], 2 * half..out.len())] {
-                this.multiply(factors, 0, &mut out[place.clone()])?;
-                middle.iter_mut().zip(&out[place]).for_each(|(rest, &term)| *rest = this.ring().sub(*rest, term));
-            }
-            this.add_to(&mut out[half..], middle);
+    /// Lends `work` the scratch for Karatsuba's method on such rows.
+    fn with_karatsuba(
+        &mut self,
+        [rows, columns]: [usize; 2],
+        work: impl FnOnce(Karatsuba<R>, &mut [R::Element]),
+    ) -> Result<()> {
+        let terms = rows as f32 * 2.0 * (columns as f32).powf(3_f32.log2());
+        let threads = usable_threads(self.job.threads, terms * self.pipeline.algebra.direct_cost().per_term);
+        self.with_buffer(threads * scratch_for_rows(columns), |this, scratch| {
+            work(this.karatsuba(), scratch);
+            Ok(())
+        })
+    }
+
+    fn by_karatsuba(&mut self, [a, b]: [&[R::Element]; 2], out: &mut [R::Element]) -> Result<()> {
+        let shape @ [rows, columns] = rows_for_single(a.len().max(b.len()));
+        self.with_buffer(4 * rows * columns, |this, space| {
+            let (inputs, product) = space.split_at_mut(2 * rows * columns);
+            let (x, y) = inputs.split_at_mut(rows * columns);
+            x[..a.len()].copy_from_slice(a);
+            y[..b.len()].copy_from_slice(b);
+            this.with_karatsuba(shape, |karatsuba, scratch| karatsuba.single([x, y], columns, product, scratch))?;
+            out.copy_from_slice(&product[..out.len()]);
             Ok(())
         })
     }
@@ -132,22 +148,25 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
         Ok(&mut plans[depth].1)
     }
 
-    /// In a matrix of at least `len` terms.
-    fn by_rows(&mut self, inputs: [&[R::Element]; 2], len: usize, depth: usize, out: &mut [R::Element]) -> Result<()> {
-        let layers = (len / LEAST_ROW).max(1).ilog2().clamp(LEAST_LAYERS, self.ring().two_adicity());
-        let shape @ [rows, columns] = [1 << layers, len.div_ceil(1 << layers)];
-        self.with_buffer(rows * (4 * columns - 1), |this, space| {
+    fn by_rows(
+        &mut self,
+        inputs: [&[R::Element]; 2],
+        shape @ [rows, columns]: [usize; 2],
+        depth: usize,
+        out: &mut [R::Element],
+    ) -> Result<()> {
+        self.with_buffer(4 * rows * columns, |this, space| {
             let (matrices, products) = space.split_at_mut(2 * rows * columns);
             for (matrix, input) in matrices.chunks_mut(rows * columns).zip(inputs) {
                 matrix[..input.len()].copy_from_slice(input);
                 this.plan(depth, shape)?.forward(matrix)?;
             }
             let (a, b) = matrices.split_at_mut(rows * columns);
-            this.multiply_rows([a, b], shape, depth, products)?;
+            let stride = this.multiply_rows([a, b], shape, depth, products)?;
 
             let ring = this.ring();
-            let (root, mut w) = (ring.root_of_log_order(layers), ring.one());
-            for (residue, product) in a.chunks_mut(columns).zip(products.chunks(2 * columns - 1)) {
+            let (root, mut w) = (ring.root_of_log_order(rows.ilog2()), ring.one());
+            for (residue, product) in a.chunks_mut(columns).zip(products.chunks(stride)) {
                 residue.copy_from_slice(&product[..columns]);
                 residue
                     .iter_mut()
@@ -161,20 +180,29 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
         })
     }
 
+    /// Says how far apart it put the products in `out`, which has room for twice the terms.
     fn multiply_rows(
         &mut self,
         [a, b]: [&[R::Element]; 2],
-        [rows, columns]: [usize; 2],
+        shape @ [rows, columns]: [usize; 2],
         depth: usize,
         out: &mut [R::Element],
-    ) -> Result<()> {
+    ) -> Result<usize> {
+        if columns <= LONGEST_KARATSUBA_ROW && !self.pipeline.algebra.fits_fastest(columns) {
+            self.with_karatsuba(shape, |karatsuba, scratch| karatsuba.rows([a, b], columns, out, scratch))?;
+            return Ok(2 * columns);
+        }
+        let (len, out) = (2 * columns - 1, &mut out[..rows * (2 * columns - 1)]);
         if self.is_within_reach(columns) {
             // As one job on arrays, they are shared among threads.
             let each = Span { convolved: false, target: Target::Window(0..rows), ..Span::full([rows; 2]) };
             let spans = [each, Span::full([columns; 2])];
-            return self.pipeline.run_into(&Job { wanted: Wanted::Array(&spans), ..self.job.on(a, b) }, out);
+            self.pipeline.run_into(&Job { wanted: Wanted::Array(&spans), ..self.job.on(a, b) }, out)?;
+        } else {
+            for ((a, b), out) in a.chunks(columns).zip(b.chunks(columns)).zip(out.chunks_mut(len)) {
+                self.multiply([a, b], depth + 1, out)?;
+            }
         }
-        let mut rows = a.chunks(columns).zip(b.chunks(columns)).zip(out.chunks_mut(2 * columns - 1));
-        rows.try_for_each(|((a, b), out)| self.multiply([a, b], depth + 1, out))
+        Ok(len)
     }
 }

@@ -1,11 +1,12 @@
 //! Convolution over a ring that the user supplies.
 
 mod algebra;
+mod karatsuba;
 pub mod known;
 mod long;
 
 use self::algebra::RingAlgebra;
-use self::long::{LongProduct, Memory, is_within_reach};
+use self::long::{LongProduct, Memory, is_within_reach, layout};
 use super::strategy::{Filter, Strategy};
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::SHORT;
@@ -13,7 +14,7 @@ use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::route::Trimmed;
 use crate::job::{Job, Target};
-use crate::{Algorithm, Error, Explanation, Method, Result, RootOfUnity, SimdLevel};
+use crate::{Algorithm, Backend, Error, Explanation, Method, Result, RootOfUnity, SimdLevel};
 
 pub struct OverRing<R: RootOfUnity> {
     pipeline: Pipeline<RingAlgebra<R>>,
@@ -76,10 +77,15 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
 
     fn explain(&mut self, job: &Job<R::Element>) -> Result<Explanation> {
         let Some(([a, b], _)) = self.past_the_roots(job) else { return self.pipeline.explain(job) };
-        let mut lens = (0..=a.len().min(b.len()).ilog2()).rev().map(|bits| 1 << bits);
-        let len = lens.find(|&len| self.pipeline.algebra.fits(len)).unwrap_or(1);
-        let block = self.pipeline.explain(&Job { method: job.method, ..Job::full(&a[..len], &b[..len]) })?;
-        Ok(Explanation { algorithm: Algorithm::Blocks, ..block })
+        let algebra = &self.pipeline.algebra;
+        let (_, matrix) = layout(algebra.ring.two_adicity(), a.len().max(b.len()), a.len().min(b.len()));
+        Ok(Explanation {
+            backend: Backend::Ring,
+            algorithm: Algorithm::Blocks,
+            transform_len: matrix.map(|[rows, _]| rows),
+            primes: Vec::new(),
+            simd: algebra.fastest().level,
+        })
     }
 
     fn error_bound(&mut self, _: &Job<R::Element>) -> Result<f64> {
