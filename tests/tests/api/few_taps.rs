@@ -1,6 +1,6 @@
-//! Short real signals by a few taps, which the default options sum with no plan.
+//! Short real signals by a few taps, which have sums of their own.
 
-use convolve::{Convolver, SimdLevel};
+use convolve::{Convolver, Method, Mode, SimdLevel};
 use convolve_tests::inputs::{residues, rng};
 use convolve_tests::textbook::schoolbook;
 
@@ -14,13 +14,15 @@ pub fn whole(len: usize, seed: u64) -> Vec<f64> {
 /// Checks both float types at every level, in both orders. The signal is multiplied by the type's scale.
 fn agrees_with_schoolbook(signal: &[f64], taps: &[f64], scales: (f32, f64)) {
     let expected = schoolbook(signal, taps);
+    // Beyond that, the default may be a transform, which rounds.
+    let method = if taps.len() <= 32 { Method::Auto } else { Method::Direct };
     macro_rules! check {
         ($float:ty, $scale:expr) => {
             let (a, b) = (mapped(signal, |x| x as $float * $scale), mapped(taps, |x| x as $float));
             for level in SimdLevel::available() {
                 for (a, b) in [(&a, &b), (&b, &a)] {
                     let mut out = vec![0.3; expected.len()];
-                    Convolver::new().with_simd(level).convolve_into(a, b, &mut out).unwrap();
+                    Convolver::new().with_simd(level).with_method(method).convolve_into(a, b, &mut out).unwrap();
                     let found = mapped(&out, |x| f64::from(x / $scale));
                     let agree = found.iter().zip(&expected).all(|(x, y)| x == y || (x.is_nan() && y.is_nan()));
                     assert!(agree, "{a:?} by {b:?} at {level} gave {out:?}");
@@ -42,10 +44,29 @@ fn every_length_reaches_both_ends() {
 }
 
 #[test]
+fn every_count_of_taps_on_each_side_of_the_longest_padded_signal() {
+    for m in 9..=66 {
+        for n in [m, 257 - 2 * m, 258 - 2 * m, 259 - 2 * m, 600] {
+            agrees_with_schoolbook(&whole(n, 1), &whole(m, 2), (1.0, 1.0));
+        }
+    }
+}
+
+#[test]
+fn every_few_outputs_of_the_longest_padded_signal() {
+    let (signal, taps) = (whole(230, 1), whole(14, 2));
+    let expected = schoolbook(&signal, &taps);
+    for (level, start) in SimdLevel::available().flat_map(|level| (0..239).map(move |start| (level, start))) {
+        let mut convolver = Convolver::new().with_simd(level).with_mode(Mode::Window { start, len: 5 });
+        assert_eq!(convolver.convolve(&signal, &taps).unwrap(), expected[start..start + 5]);
+    }
+}
+
+#[test]
 fn a_product_that_overflows_spoils_no_finite_output() {
     // Twice the peak is out of range, and every output is in range.
     let scales = (2_f32.powi(126), 2_f64.powi(1022));
-    for (n, m) in [3, 5, 8, 9, 12, 15, 16, 35].into_iter().flat_map(|n| (2..=8).map(move |m| (n, m))) {
+    for (n, m) in [3, 5, 8, 9, 12, 15, 16, 35].into_iter().flat_map(|n| (2..=10).map(move |m| (n, m))) {
         for (peak, step) in (1..n - 1).flat_map(|peak| (1..m).map(move |step| (peak, step))) {
             let (mut signal, mut taps) = (vec![0.0; n], vec![0.0; m]);
             signal[peak - 1..=peak + 1].copy_from_slice(&[1.0, 2.0, 1.0]);
@@ -57,7 +78,7 @@ fn a_product_that_overflows_spoils_no_finite_output() {
 
 #[test]
 fn a_tap_that_is_not_finite_meets_no_padding() {
-    for (n, m) in (1..20).chain([40]).flat_map(|n| (1..=8).map(move |m| (n, m))) {
+    for (n, m) in (1..20).chain([40]).flat_map(|n| (1..=10).map(move |m| (n, m))) {
         for (place, special) in (0..m).flat_map(|place| [(place, f64::INFINITY), (place, f64::NAN)]) {
             let mut taps = whole(m, 2);
             taps[place] = special;

@@ -107,7 +107,11 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
             _ => 0.018,
         };
         let per_term = per_byte * (size_of::<T>() * T::PARTS) as f32;
-        DirectCost { per_term, per_output: 6.0 * per_term, overhang: 64.0 }
+        DirectCost { per_term: per_term / self.stencil_slowdown(), per_output: 6.0 * per_term, overhang: 64.0 }
+    }
+    fn stencil_slowdown(&self) -> f32 {
+        // It does not share loads between taps, which is what real sums gain most from at this level.
+        if T::PARTS == 1 && self.level == SimdLevel::Avx2 { 1.25 } else { 1.0 }
     }
     #[inline]
     fn is_surely_direct(n: usize, m: usize) -> bool {

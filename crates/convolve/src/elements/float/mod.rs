@@ -17,6 +17,7 @@ mod short;
 mod special;
 mod stencil;
 mod stream;
+mod sums;
 
 use std::sync::atomic::Ordering::Relaxed;
 

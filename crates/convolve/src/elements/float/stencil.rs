@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 use num_traits::Zero;
 use transform_core::simd::Floats;
 
-use super::direct::combine_parts;
 use super::sample::{Sample, all_finite, reals};
+use super::sums::combine_parts;
 use crate::SimdLevel;
 use crate::algorithms::stencil::{Stencil, Sums, by_blocks, one_by_one};
 
