@@ -118,7 +118,7 @@ pub fn wide() {
     rows("mod 1e9+7", &LONG, |n| narrow_race::<1_000_000_007>(n, true));
     rows("mod 2^64 − 59", &LONG, wide_race::<WIDEST>);
     rows("mod 2^61 − 1", &LONG, wide_race::<MERSENNE>);
-    rows("mod 2", &[100_000], |n| narrow_race::<2>(n, true));
+    rows("mod 2", &[1 << 10, 1 << 14, 100_000, 1 << 20], |n| narrow_race::<2>(n, true));
     rows("mod 257", &[100_000], |n| narrow_race::<257>(n, true));
 }
 

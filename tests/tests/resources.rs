@@ -35,6 +35,7 @@ fn warm_convolvers_do_not_allocate() {
     allocates_nothing_once_warm(Convolver::new, Complex::<f32>::ONE);
     allocates_nothing_once_warm(Convolver::new, -1_i64);
     allocates_nothing_once_warm(|| Convolver::modulo(P).unwrap(), 1);
+    allocates_nothing_once_warm(|| Convolver::modulo(2_u32).unwrap(), 1);
     allocates_nothing_once_warm(|| Convolver::modulo(u64::MAX).unwrap(), u64::MAX - 1);
     allocates_nothing_once_warm(|| Convolver::modulo(u128::MAX).unwrap(), u128::MAX - 1);
 }

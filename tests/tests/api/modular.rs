@@ -246,3 +246,29 @@ fn narrow_sums_at_the_ends_of_their_strips() {
         }
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn modulo_two_any_words_are_bits(n in length(4000), m in length(3000), kind in 0..4_u8, mode in mode(), seed: u64) {
+        check(2, [n, m], kind, mode, seed);
+    }
+}
+
+/// The lengths, in blocks of 256 terms, are halved evenly and unevenly, and cut into pieces with and without a rest.
+#[test]
+fn modulo_two_bits_agree_with_transforms() {
+    let convolver = |method| Convolver::<u32>::modulo(2).unwrap().with_method(method).with_threads(1);
+    let (mut bits, mut transforms) = (convolver(Method::Auto), convolver(Method::Transform));
+    for (n, m) in
+        (4..24).chain([65, 129]).flat_map(|m| [m, m + 1, 2 * m - 2, 2 * m - 1, 2 * m, 4 * m - 1].map(|n| (n, m)))
+    {
+        let [a, b] = [(1, 256 * n), (2, 256 * m - n)].map(|(seed, len)| narrowed(&residues(&mut rng(seed), len, 2)));
+        assert!(bits.convolve(&a, &b).unwrap() == transforms.convolve(&a, &b).unwrap(), "{n} by {m}");
+        #[cfg(target_arch = "x86_64")]
+        if convolve::SimdLevel::detect() != convolve::SimdLevel::Portable && is_x86_feature_detected!("pclmulqdq") {
+            assert_eq!(bits.explain(&a, &b).unwrap().algorithm, Algorithm::Karatsuba);
+        }
+    }
+}

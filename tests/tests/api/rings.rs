@@ -248,8 +248,9 @@ fn far_past_the_roots_on_any_number_of_threads() {
 #[test]
 fn past_the_roots_only_a_ring_with_eight_has_transforms() {
     let ones = vec![1; 512];
-    let explain = |roots| Convolver::with_ring(Narrow::with_roots(roots)).explain(&ones, &ones).unwrap().transform_len;
-    assert_eq!([2, 3].map(explain), [None, Some(8)]);
+    let explain = |roots| Convolver::with_ring(Narrow::with_roots(roots)).explain(&ones, &ones).unwrap();
+    let plans = [2, 3].map(explain).map(|plan| (plan.algorithm, plan.transform_len));
+    assert_eq!(plans, [(Algorithm::Karatsuba, None), (Algorithm::Blocks, Some(8))]);
 }
 
 #[test]

@@ -145,7 +145,7 @@ class Explanation:
     backend: str
     """The arithmetic: "fft" for floats, "ntt" for integers, or "numpy" for plain sums of other types."""
     algorithm: str
-    """One of "direct", "transform", and "blocks" of transforms."""
+    """One of "direct", "transform", "blocks" of transforms, and "karatsuba"."""
     transform_len: int | None
     """The length of each transform, if there are any."""
     primes: tuple[int, ...]

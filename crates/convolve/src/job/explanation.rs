@@ -55,12 +55,14 @@ pub enum Algorithm {
     Transform,
     /// The shorter input is transformed once, and the longer in overlapping blocks or tiles.
     Blocks,
+    /// Three products of half the length in the place of four, over and over, with no transform.
+    Karatsuba,
 }
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let backend = ["fft (floating point)", "ntt (exact integers)", "custom ring"][self.backend as usize];
-        let algorithm = ["direct", "transform", "blocks"][self.algorithm as usize];
+        let algorithm = ["direct", "transform", "blocks", "karatsuba"][self.algorithm as usize];
         writeln!(f, "backend: {backend}\nalgorithm: {algorithm}")?;
         if let Some(len) = self.transform_len {
             writeln!(f, "transform length: {len}")?;

@@ -22,7 +22,7 @@ const PRIMES: [u64; 2] = [primes::P998244353, primes::KOALA_BEAR];
 const LEAST_TERMS: usize = 1024;
 const GREATEST_MODULUS: u64 = 4096;
 
-type Modulo<T> = Pipeline<Lifted<T, Reduce>>;
+pub type Modulo<T> = Pipeline<Lifted<T, Reduce>>;
 
 struct Centred<T: Integer + Word> {
     modulus: u32,
@@ -40,6 +40,12 @@ pub fn strategy<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Box<dyn St
         return Reduce::new(modulus).strategy(level);
     }
     let plain = pipeline(modulus, level);
+    #[cfg(target_arch = "x86_64")]
+    if modulus == 2
+        && let Some(simd) = transform_core::simd::Carryless::allowed_by(level)
+    {
+        return Box::new(super::binary::Binary::new(simd, plain));
+    }
     Box::new(Centred { modulus: modulus as u32, level, plain, narrow: [None, None], copies: Default::default() })
 }
 

@@ -5,6 +5,10 @@
 //! reduced ([`modular`]), cut to a word ([`wrapping`]) or kept whole ([`wide`],
 //! which [`checked`] then fits into the element type).
 
+#[cfg(target_arch = "x86_64")]
+mod binary;
+#[cfg(target_arch = "x86_64")]
+mod bits;
 pub mod centred;
 pub mod checked;
 mod encoding;

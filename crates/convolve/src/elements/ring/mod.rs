@@ -81,7 +81,7 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
         let (_, matrix) = layout(algebra.ring.two_adicity(), a.len().max(b.len()), a.len().min(b.len()));
         Ok(Explanation {
             backend: Backend::Ring,
-            algorithm: Algorithm::Blocks,
+            algorithm: if matrix.is_some() { Algorithm::Blocks } else { Algorithm::Karatsuba },
             transform_len: matrix.map(|[rows, _]| rows),
             primes: Vec::new(),
             simd: algebra.fastest().level,

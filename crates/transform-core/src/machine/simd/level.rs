@@ -60,6 +60,11 @@ pub(super) fn allows_ifma() -> bool {
     x86_has!("avx512ifma")
 }
 
+#[cfg(target_arch = "x86_64")]
+pub(super) fn has_pclmul() -> bool {
+    x86_has!("pclmulqdq")
+}
+
 impl SimdLevel {
     const BEST_FIRST: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
 

@@ -20,6 +20,8 @@ macro_rules! instructions {
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod carryless;
 pub(crate) mod level;
 #[cfg(target_arch = "aarch64")]
 mod neon;
@@ -34,6 +36,8 @@ pub use avx2::Avx2;
 #[cfg(target_arch = "x86_64")]
 pub use avx512::{Avx512, Ifma};
 use bytemuck::Pod;
+#[cfg(target_arch = "x86_64")]
+pub use carryless::Carryless;
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::Portable;
