@@ -1,10 +1,9 @@
 //! Products of integers that are too short for a transform: as at school, or by Karatsuba's method.
 
+use transform_core::simd::Simd;
+use transform_core::unrolled;
 #[cfg(target_arch = "x86_64")]
-use transform_core::{
-    SimdLevel,
-    simd::{Avx2, Simd},
-};
+use transform_core::{SimdLevel, simd::Avx2};
 
 /// Limbs of one factor that stay in registers while the other goes by.
 const STRIP: usize = 8;
@@ -23,12 +22,23 @@ pub fn multiply(a: &[u64], b: &[u64], product: &mut [u64]) {
         [] => product.fill(0),
         [limb] => strip::<1, false>(long, [limb], product),
         [low, high] => strip::<2, false>(long, [low, high], product),
-        // Asking for other instructions would take longer than these do.
-        _ if long.len() <= 4 => tiny(long, short, product),
+        _ if long.len() == short.len() && long.len() <= STRIP => equally_short(long, short, product),
         _ if short.len() < KARATSUBA_LIMBS => by_strips(long, short, product),
         _ if short.len() <= MOST_LIMBS / 4 => with_scratch::<{ 2 * MOST_LIMBS }>(long, short, product),
         _ => with_scratch::<{ 7 * MOST_LIMBS }>(long, short, product),
     }
+}
+
+/// `limbs·x + carry`, with its highest limb apart.
+#[inline(always)]
+fn times<const LEN: usize>(limbs: &[u64; LEN], x: u64, mut carry: u64) -> ([u64; LEN], u64) {
+    let (mut row, mut overflowed) = ([0; LEN], false);
+    for index in 0..LEN {
+        let product = u128::from(x) * u128::from(limbs[index]);
+        (row[index], overflowed) = add_with_carry(product as u64, carry, overflowed);
+        carry = (product >> 64) as u64;
+    }
+    (row, carry + u64::from(overflowed))
 }
 
 /// Sets `out` to `a·limbs`, plus its own first `a.len()` limbs if `ADD`.
@@ -36,15 +46,8 @@ pub fn multiply(a: &[u64], b: &[u64], product: &mut [u64]) {
 fn strip<const LEN: usize, const ADD: bool>(a: &[u64], limbs: [u64; LEN], out: &mut [u64]) {
     let ((head, tail), mut unfinished) = (out.split_at_mut(a.len()), [0; LEN]);
     for (output, &x) in head.iter_mut().zip(a) {
-        let mut carry = if ADD { *output } else { 0 };
         // Two runs of carries, one after the other, take an instruction less than both at once.
-        let (mut row, mut overflowed) = ([0; LEN], false);
-        for index in 0..LEN {
-            let product = u128::from(x) * u128::from(limbs[index]);
-            (row[index], overflowed) = add_with_carry(product as u64, carry, overflowed);
-            carry = (product >> 64) as u64;
-        }
-        (carry, overflowed) = (carry + u64::from(overflowed), false);
+        let ((mut row, carry), mut overflowed) = (times(&limbs, x, if ADD { *output } else { 0 }), false);
         for index in 0..LEN {
             (row[index], overflowed) = add_with_carry(unfinished[index], row[index], overflowed);
         }
@@ -55,15 +58,38 @@ fn strip<const LEN: usize, const ADD: bool>(a: &[u64], limbs: [u64; LEN], out: &
     tail[..LEN].copy_from_slice(&unfinished);
 }
 
-/// For three or four limbs each.
-fn tiny(long: &[u64], short: &[u64], product: &mut [u64]) {
-    match (<&[u64; 4]>::try_from(long), short.try_into()) {
-        (Ok(long), Ok(limbs)) => strip::<4, false>(long, limbs, product),
-        _ => strip::<3, false>(long, [short[0], short[1], short[2]], product),
+/// For factors of one length. Up to a strip, each length has code of its own.
+#[inline]
+fn equally_short(a: &[u64], b: &[u64], out: &mut [u64]) {
+    #[cfg(target_arch = "x86_64")]
+    let Some(simd) = Avx2::allowed_by(SimdLevel::detect()) else { return by_strips(a, b, out) };
+    #[cfg(not(target_arch = "x86_64"))]
+    let simd = transform_core::simd::Portable;
+    macro_rules! with_len {
+        ($($len:literal)*) => {$(
+            if let (Ok(a), Ok(b), Some(out)) = (a.try_into(), b.try_into(), out.first_chunk_mut::<{ 2 * $len }>()) {
+                return simd.vectorize(#[inline(always)] move || by_rows::<$len>(a, b, out));
+            }
+        )*};
     }
+    with_len!(3 4 5 6 7 8);
+    by_strips(a, b, out)
+}
+
+/// As at school, written out in full.
+#[inline(always)]
+fn by_rows<const LEN: usize>(a: &[u64; LEN], b: &[u64; LEN], out: &mut [u64]) {
+    unrolled!(for start in 0..LEN, at most 8 => {
+        let ((row, top), mut overflowed) = (times(b, a[start], 0), false);
+        for (sum, limb) in out[start..].iter_mut().zip(row) {
+            (*sum, overflowed) = add_with_carry(if start > 0 { *sum } else { 0 }, limb, overflowed);
+        }
+        out[start + LEN] = top.wrapping_add(overflowed.into());
+    });
 }
 
 /// For a `b` of one limb or more. The vector levels come with a multiplication that leaves the carry alone.
+#[inline(never)]
 fn by_strips(a: &[u64], b: &[u64], out: &mut [u64]) {
     #[cfg(target_arch = "x86_64")]
     if let Some(simd) = Avx2::allowed_by(SimdLevel::detect()) {
