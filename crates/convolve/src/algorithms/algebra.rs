@@ -79,6 +79,10 @@ pub trait Algebra: Send + Sync + 'static {
     fn longest_unplanned(&self) -> usize {
         SHORT
     }
+    /// With no more taps than this, direct sums are the fastest linear product at any length.
+    fn most_direct_taps(&self) -> usize {
+        0
+    }
     /// The outputs of `a·b` from `start` on, as sums of products.
     fn direct(&self, a: &[Self::In], b: &[Self::In], start: usize, out: &mut [Self::Out]);
 

@@ -8,6 +8,7 @@ use transform_core::dispatch;
 use transform_core::simd::Simd;
 
 use super::sample::{Sample, all_finite};
+use super::sums::RUN;
 use super::{direct, few_taps, stencil};
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
 use crate::algorithms::direct::{SHORT, is_short};
@@ -116,6 +117,10 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     #[inline]
     fn is_surely_direct(n: usize, m: usize) -> bool {
         is_short(n, m) || (T::PARTS == 1 && n.min(m) <= SHORT && n.max(m) <= SHORT_SIGNAL)
+    }
+    fn most_direct_taps(&self) -> usize {
+        // The short blocks that so few taps ask for take longer in `f32` than their cost suggests.
+        if size_of::<T>() == 4 && self.level == SimdLevel::Avx2 { 2 * RUN } else { 0 }
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         self.note(T::direct(self.level, a, b, start, out));
