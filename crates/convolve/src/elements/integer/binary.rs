@@ -1,12 +1,14 @@
 //! The strategy modulo 2: sequences go as [bits](super::bits), unless sums or transforms of words are faster.
 
+use std::ops::Range;
+
 use transform_core::backend::usable_threads;
 use transform_core::simd::{Carryless, Simd};
 
 use super::Integer;
 use super::bits::{self, BLOCK_TERMS, Block};
-use super::centred::{Modulo, strategy};
 use super::inputs::{Extent, Inputs};
+use super::modular::{Modulo, pipeline};
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::pipeline::Plan;
 use crate::algorithms::route::Trimmed;
@@ -16,18 +18,19 @@ use crate::memory::make_room;
 use crate::{Algorithm, Backend, Explanation, Method, Result, SimdLevel, Word};
 
 pub struct Binary<T: Integer + Word> {
-    simd: Carryless,
+    simd: Option<Carryless>,
     plain: Modulo<T>,
     space: Vec<Block>,
 }
 
 impl<T: Integer + Word> Binary<T> {
-    pub fn new(simd: Carryless, plain: Modulo<T>) -> Self {
-        Self { simd, plain, space: Vec::new() }
+    pub fn new(level: SimdLevel) -> Self {
+        Self { simd: Carryless::allowed_by(level), plain: pipeline(2, level), space: Vec::new() }
     }
 
     /// The sequences and the outputs of their product that make the target, if bits are the faster way.
-    fn choose<'a>(&mut self, job: &Job<'a, T>) -> Option<([&'a [T]; 2], Trimmed)> {
+    fn choose<'a>(&mut self, job: &Job<'a, T>) -> Option<([&'a [T]; 2], Range<usize>)> {
+        self.simd?;
         let (inputs, target) = job.sequences().filter(|_| matches!(job.method, Method::Auto | Method::Exact))?;
         let lens = inputs.map(<[T]>::len);
         if lens.contains(&0) || target.len() == 0 {
@@ -39,13 +42,13 @@ impl<T: Integer + Word> Binary<T> {
         self.plain.algebra.expect(Inputs::new(level, [residues; 2], job.terms(), job.is_negacyclic()));
         let Ok(Plan::Sequence(route)) = self.plain.plan(job) else { return None };
         let plain_nanos = route.nanos / usable_threads(job.threads, route.nanos) as f32;
-        (bits::nanos(trimmed.a.len(), trimmed.b.len()) < plain_nanos).then(|| (trimmed.inputs(inputs), trimmed))
+        (bits::nanos(trimmed.a.len(), trimmed.b.len()) < plain_nanos).then(|| (trimmed.inputs(inputs), trimmed.window))
     }
 }
 
 impl<T: Integer + Word> Strategy<T> for Binary<T> {
     fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
-        strategy(2, level)
+        Box::new(Self::new(level))
     }
 
     fn zero(&self) -> T {
@@ -57,7 +60,9 @@ impl<T: Integer + Word> Strategy<T> for Binary<T> {
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        let Some((inputs, Trimmed { window, .. })) = self.choose(job) else { return self.plain.convolve(job, out) };
+        let (Some(simd), Some((inputs, window))) = (self.simd, self.choose(job)) else {
+            return self.plain.convolve(job, out);
+        };
         let [n, m] = inputs.map(|input| input.len().div_ceil(BLOCK_TERMS));
         let len = 2 * (n + m) + bits::scratch_len(n.min(m));
         make_room(&mut self.space, len)?;
@@ -65,14 +70,14 @@ impl<T: Integer + Word> Strategy<T> for Binary<T> {
 
         let (packed, space) = self.space.split_at_mut(n + m);
         let ((a, b), (product, scratch)) = (packed.split_at_mut(n), space.split_at_mut(n + m));
-        bits::pack(self.simd, inputs[0], a);
-        bits::pack(self.simd, inputs[1], b);
-        bits::multiply(self.simd, [a, b], product, scratch);
+        bits::pack(simd, inputs[0], a);
+        bits::pack(simd, inputs[1], b);
+        bits::multiply(simd, [a, b], product, scratch);
         // A wrapped product has several laps. Their signs do not matter.
         out.fill(T::default());
         for start in window.clone().step_by(out.len()) {
             let len = out.len().min(window.end - start);
-            bits::add_unpacked(self.simd, product, start, &mut out[..len]);
+            bits::add_unpacked(simd, product, start, &mut out[..len]);
         }
         Ok(())
     }

@@ -5,11 +5,9 @@
 
 use super::Integer;
 use super::inputs::Extent;
-use super::lifted::Lifted;
-use super::modular::Reduce;
+use super::modular::{Modulo, Reduce, pipeline};
 use super::same_type::SameType;
 use crate::algorithms::direct::vectorized;
-use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy};
 use crate::job::{Job, Target};
 use crate::memory::make_room;
@@ -21,8 +19,6 @@ const PRIMES: [u64; 2] = [primes::P998244353, primes::KOALA_BEAR];
 /// With a shorter input, the extra passes cost more than they save. With this one, no greater modulus fits.
 const LEAST_TERMS: usize = 1024;
 const GREATEST_MODULUS: u64 = 4096;
-
-pub type Modulo<T> = Pipeline<Lifted<T, Reduce>>;
 
 struct Centred<T: Integer + Word> {
     modulus: u32,
@@ -39,18 +35,12 @@ pub fn strategy<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Box<dyn St
     if modulus > GREATEST_MODULUS {
         return Reduce::new(modulus).strategy(level);
     }
-    let plain = pipeline(modulus, level);
     #[cfg(target_arch = "x86_64")]
-    if modulus == 2
-        && let Some(simd) = transform_core::simd::Carryless::allowed_by(level)
-    {
-        return Box::new(super::binary::Binary::new(simd, plain));
+    if modulus == 2 {
+        return Box::new(super::binary::Binary::new(level));
     }
+    let plain = pipeline(modulus, level);
     Box::new(Centred { modulus: modulus as u32, level, plain, narrow: [None, None], copies: Default::default() })
-}
-
-fn pipeline<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Modulo<T> {
-    Pipeline::new(Lifted::new(Reduce::new(modulus), level))
 }
 
 impl<T: Integer + Word> Centred<T> {

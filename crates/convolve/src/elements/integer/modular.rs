@@ -7,7 +7,7 @@ use transform_core::simd::Simd;
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};
-use super::lifted::Finish;
+use super::lifted::{Finish, Lifted};
 use super::narrow_direct;
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use super::remainder::{Divisor, Sum};
@@ -16,6 +16,7 @@ use super::same_type::SameType;
 use super::wide_sums::{self, WideModulus};
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, is_short, terms, vectorized, with_few_taps};
+use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::{self, Stencil};
 use crate::{SimdLevel, Word};
 
@@ -23,6 +24,12 @@ use crate::{SimdLevel, Word};
 #[inline]
 pub fn unplanned<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
     with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus))
+}
+
+pub type Modulo<T> = Pipeline<Lifted<T, Reduce>>;
+
+pub fn pipeline<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Modulo<T> {
+    Pipeline::new(Lifted::new(Reduce::new(modulus), level))
 }
 
 /// A modulus, with the constants that reduce scalars and vectors by it.
