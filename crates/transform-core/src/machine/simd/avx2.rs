@@ -22,20 +22,7 @@ impl Avx2 {
     }
 }
 
-impl Simd for Avx2 {
-    const LEVEL: SimdLevel = SimdLevel::Avx2;
-    const LAYERS_PER_PASS: u32 = 2;
-
-    #[inline(always)]
-    fn vectorize<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt")]
-        fn enabled<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: `self` exists, so `allowed_by` found these features.
-        unsafe { enabled(work) }
-    }
-}
+x86_simd!(Avx2: Avx2, 2, "avx2,fma,bmi1,bmi2,lzcnt");
 
 type V = __m256i;
 

@@ -35,26 +35,8 @@ impl Ifma {
     }
 }
 
-macro_rules! simd {
-    ($proof:ty, $features:literal) => {
-        impl Simd for $proof {
-            const LEVEL: SimdLevel = SimdLevel::Avx512;
-            const LAYERS_PER_PASS: u32 = 3;
-
-            #[inline(always)]
-            fn vectorize<T>(self, work: impl FnOnce() -> T) -> T {
-                #[target_feature(enable = $features)]
-                fn enabled<T>(work: impl FnOnce() -> T) -> T {
-                    work()
-                }
-                // SAFETY: `self` exists, so `allowed_by` found these features.
-                unsafe { enabled(work) }
-            }
-        }
-    };
-}
-simd!(Avx512, "avx512f,avx512dq,avx512bw,avx512vl,bmi1,bmi2,lzcnt");
-simd!(Ifma, "avx512f,avx512dq,avx512bw,avx512vl,bmi1,bmi2,lzcnt,avx512ifma");
+x86_simd!(Avx512: Avx512, 3, "avx512f,avx512dq,avx512bw,avx512vl,bmi1,bmi2,lzcnt");
+x86_simd!(Ifma: Avx512, 3, "avx512f,avx512dq,avx512bw,avx512vl,bmi1,bmi2,lzcnt,avx512ifma");
 
 /// Swaps the odd blocks of `bytes` bytes in `a` with the even ones in `b`.
 #[inline]

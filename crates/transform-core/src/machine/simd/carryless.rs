@@ -28,17 +28,4 @@ impl Carryless {
     }
 }
 
-impl Simd for Carryless {
-    const LEVEL: SimdLevel = SimdLevel::Avx2;
-    const LAYERS_PER_PASS: u32 = Avx2::LAYERS_PER_PASS;
-
-    #[inline(always)]
-    fn vectorize<T>(self, work: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,pclmulqdq")]
-        fn enabled<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: `self` exists, so `allowed_by` found these features.
-        unsafe { enabled(work) }
-    }
-}
+x86_simd!(Carryless: Avx2, Avx2::LAYERS_PER_PASS, "avx2,fma,bmi1,bmi2,lzcnt,pclmulqdq");

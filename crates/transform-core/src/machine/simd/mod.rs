@@ -16,6 +16,27 @@ macro_rules! instructions {
     )*};
 }
 
+/// Implements [`Simd`] for a proof, with its level, its layers per pass, and the features that its `allowed_by` finds.
+#[cfg(target_arch = "x86_64")]
+macro_rules! x86_simd {
+    ($proof:ty: $level:ident, $layers:expr, $features:literal) => {
+        impl Simd for $proof {
+            const LEVEL: SimdLevel = SimdLevel::$level;
+            const LAYERS_PER_PASS: u32 = $layers;
+
+            #[inline(always)]
+            fn vectorize<T>(self, work: impl FnOnce() -> T) -> T {
+                #[target_feature(enable = $features)]
+                fn enabled<T>(work: impl FnOnce() -> T) -> T {
+                    work()
+                }
+                // SAFETY: `self` exists, so `allowed_by` found these features.
+                unsafe { enabled(work) }
+            }
+        }
+    };
+}
+
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
