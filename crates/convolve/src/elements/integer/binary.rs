@@ -10,6 +10,7 @@ use super::bits::{self, BLOCK_TERMS, Block};
 use super::inputs::{Extent, Inputs};
 use super::modular::{Modulo, pipeline};
 use crate::algorithms::algebra::Algebra;
+use crate::algorithms::direct::is_short;
 use crate::algorithms::pipeline::Plan;
 use crate::algorithms::route::Trimmed;
 use crate::elements::strategy::{Filter, Strategy};
@@ -33,7 +34,8 @@ impl<T: Integer + Word> Binary<T> {
         self.simd?;
         let (inputs, target) = job.sequences().filter(|_| matches!(job.method, Method::Auto | Method::Exact))?;
         let lens = inputs.map(<[T]>::len);
-        if lens.contains(&0) || target.len() == 0 {
+        // Short sums take less time than this choice.
+        if lens.contains(&0) || target.len() == 0 || is_short(lens[0], lens[1]) {
             return None;
         }
         let trimmed = Trimmed::new(lens, &target.window(lens), false);
