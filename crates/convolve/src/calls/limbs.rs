@@ -22,16 +22,20 @@ impl Cached for Columns {
     }
 }
 
-/// Up to this many limbs in the shorter factor, a transform loses even with AVX-512.
-const SHORT_LIMBS: usize = 100;
+/// Up to this many limbs in the shorter factor, a transform loses however long the other is.
+const SHORT_LIMBS: usize = 40;
 
-/// Whether a transform is faster for factors of these lengths. It transforms the shorter only once.
+/// Whether a transform is faster for factors of these lengths.
+///
+/// Long multiplication takes about `n·m` and a transform `n + m`, so they break even on a hyperbola.
 fn suits_transform(n: usize, m: usize) -> bool {
-    let least = match SimdLevel::detect() {
-        SimdLevel::Avx512 => SHORT_LIMBS,
-        _ => long_multiplication::MOST_LIMBS,
+    let (beside_endless, beside_equal) = match SimdLevel::detect() {
+        SimdLevel::Avx512 => (SHORT_LIMBS, 100),
+        SimdLevel::Avx2 => (SHORT_LIMBS, 180),
+        _ => (long_multiplication::MOST_LIMBS / 2, long_multiplication::MOST_LIMBS),
     };
-    n.min(m) > if n.max(m) > 4 * least { least / 2 } else { least }
+    let excess = |len: usize| len.saturating_sub(beside_endless);
+    excess(n).saturating_mul(excess(m)) > excess(beside_equal).pow(2)
 }
 
 /// The product of two unsigned integers, each given as 64-bit limbs, least significant first.
@@ -68,7 +72,7 @@ pub fn multiply_limbs(a: &[u64], b: &[u64]) -> Result<Vec<u64>> {
 #[inline]
 pub fn multiply_limbs_into(a: &[u64], b: &[u64], product: &mut [u64]) -> Result<()> {
     check_len(a.len() + b.len(), product.len())?;
-    if a.len().min(b.len()) > SHORT_LIMBS / 2 && suits_transform(a.len(), b.len()) {
+    if a.len().min(b.len()) > SHORT_LIMBS && suits_transform(a.len(), b.len()) {
         return multiply_in_base(a, b, product, |column| column.shift_out(0));
     }
     long_multiplication::multiply(a, b, product);
