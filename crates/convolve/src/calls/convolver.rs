@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use super::options::Options;
+use super::options::{Options, try_unplanned};
 #[cfg(doc)]
 use crate::Error;
-use crate::algorithms::direct::may_need_no_plan;
 use crate::elements::ring::{OverRing, known};
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
@@ -208,11 +207,7 @@ impl<T: Clone> Convolver<T> {
     /// Also [`Error::LengthMismatch`] unless `out` has the [output's length](Self::output_len).
     #[inline]
     pub fn convolve_into(&mut self, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
-        if self.is_plain
-            && may_need_no_plan(a.len(), b.len())
-            && out.len() + 1 == a.len() + b.len()
-            && self.strategy.unplanned(a, b, out)
-        {
+        if self.is_plain && try_unplanned(&*self.strategy, [a, b], out) {
             return Ok(());
         }
         self.planned(a, b, out)

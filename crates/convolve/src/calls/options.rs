@@ -2,6 +2,7 @@
 
 use transform_core::backend::{check_axes, check_len};
 
+use crate::algorithms::direct::may_need_no_plan;
 use crate::elements::strategy::Strategy;
 use crate::job::{Input, Job, Span, Target, Wanted};
 use crate::{Boundary, Error, Method, Mode, Result};
@@ -24,10 +25,12 @@ impl Options {
     /// Whether a call is for the whole product and nothing else.
     #[inline]
     pub fn are_plain(&self) -> bool {
-        matches!(
-            self,
-            Self { mode: Mode::Full, method: Method::Auto, correlate: false, boundary: Boundary::Zero, axes: None, .. }
-        )
+        !self.correlate && self.are_plain_once_reversed()
+    }
+
+    #[inline]
+    fn are_plain_once_reversed(&self) -> bool {
+        matches!(self, Self { mode: Mode::Full, method: Method::Auto, boundary: Boundary::Zero, axes: None, .. })
     }
 
     #[cfg(feature = "ndarray")]
@@ -113,6 +116,9 @@ impl Options {
         same_kernel: bool,
         out: &mut [T],
     ) -> Result<()> {
+        if self.are_plain_once_reversed() && try_unplanned(strategy, [a, b], out) {
+            return Ok(());
+        }
         self.with_job(a, b, same_kernel, |job, origin| {
             check_len(job.outputs(), out.len())?;
             if out.is_empty() {
@@ -128,4 +134,10 @@ impl Options {
             Ok(())
         })
     }
+}
+
+/// Says whether it has made `out` the whole product, with no plan.
+#[inline(always)]
+pub fn try_unplanned<T>(strategy: &dyn Strategy<T>, [a, b]: [&[T]; 2], out: &mut [T]) -> bool {
+    may_need_no_plan(a.len(), b.len()) && out.len() + 1 == a.len() + b.len() && strategy.unplanned(a, b, out)
 }
