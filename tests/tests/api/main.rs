@@ -6,6 +6,7 @@ mod batches;
 mod big_numbers;
 mod exact_floats;
 mod extreme_floats;
+mod few_outputs;
 mod few_taps;
 mod float_state;
 mod floats;

@@ -21,11 +21,33 @@ pub fn vectorized<R>(level: SimdLevel, work: impl FnOnce(bool) -> R) -> R {
     dispatch!(level, simd => with(simd, work))
 }
 
-/// The pairs whose products make up output `k` of `a·b`.
+/// The parts of the inputs whose dot product, with the second backwards, is output `k` of `a·b`.
+#[inline(always)]
+pub fn factors<'a, T>(a: &'a [T], b: &'a [T], k: usize) -> [&'a [T]; 2] {
+    let (low, high) = ((k + 1).saturating_sub(b.len()), a.len().min(k + 1));
+    [&a[low..high], &b[k + 1 - high..k + 1 - low]]
+}
+
+/// The pairs whose products make up that output.
 #[inline(always)]
 pub fn terms<'a, T: Copy>(a: &'a [T], b: &'a [T], k: usize) -> impl Iterator<Item = (T, T)> + 'a {
-    let (low, high) = ((k + 1).saturating_sub(b.len()), a.len().min(k + 1));
-    a[low..high].iter().copied().zip(b[k + 1 - high..k + 1 - low].iter().rev().copied())
+    let [a, b] = factors(a, b, k);
+    a.iter().copied().zip(b.iter().rev().copied())
+}
+
+/// A block of outputs takes this many taps in the time that it takes to add up the lanes of a dot product.
+const TAPS_PER_DOT_PRODUCT: usize = 24;
+
+/// Whether vectors are faster along the taps than across the outputs, as they are for the `most` outputs of many taps.
+#[inline]
+pub fn suits_dot_products(taps: usize, outputs: usize, most: usize) -> bool {
+    outputs <= most.min(taps.div_ceil(TAPS_PER_DOT_PRODUCT))
+}
+
+/// Whether the products are so few that one by one they take less time than it does to pad the inputs.
+#[inline]
+pub fn has_few_terms(taps: usize, outputs: usize) -> bool {
+    outputs < FEW_TAPS && taps.saturating_mul(outputs) <= SHORT
 }
 
 /// The most terms in a short input.

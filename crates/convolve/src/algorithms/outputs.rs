@@ -5,6 +5,7 @@ use std::ops::Range;
 use transform_core::backend::{STAGED, Wrap, for_each_part, on_stack};
 
 use super::algebra::Algebra;
+use super::direct::SHORT;
 use crate::Result;
 
 /// Consecutive outputs, ready to be written.
@@ -49,29 +50,31 @@ impl<T: Copy + Send> Outputs<'_, T> {
     /// Calls `visit` with a few at a time, and the position of the first.
     #[inline]
     pub fn for_each_strip(&self, blank: T, mut visit: impl FnMut(usize, &[T]) -> Result<()>) -> Result<()> {
-        on_stack::<_, _, STAGED>(blank, |strip| {
+        let mut through = |strip: &mut [T]| {
             for offset in (0..self.range.len()).step_by(strip.len()) {
                 let len = strip.len().min(self.range.len() - offset);
                 (self.write)(offset, &mut strip[..len]);
                 visit(self.range.start + offset, &strip[..len])?;
             }
             Ok(())
-        })
+        };
+        // Clearing a whole strip would take longer than a few outputs do.
+        match self.range.len() {
+            ..=SHORT => on_stack::<_, _, SHORT>(blank, &mut through),
+            _ => on_stack::<_, _, STAGED>(blank, &mut through),
+        }
     }
 }
 
-/// Adds outputs of the linear product to the wrapped one.
-pub fn fold<A: Algebra>(algebra: &A, outputs: &Outputs<A::Out>, wrap: Wrap, folded: &mut [A::Out]) -> Result<()> {
-    outputs.for_each_strip(algebra.zero_out(), |mut position, mut strip| {
-        while !strip.is_empty() {
-            let (lap, start) = (position / folded.len(), position % folded.len());
-            let count = strip.len().min(folded.len() - start);
-            let subtract = wrap == Wrap::Negacyclic && lap % 2 == 1;
-            for (sum, &term) in folded[start..].iter_mut().zip(strip) {
-                *sum = algebra.accumulate(*sum, term, subtract);
-            }
-            (position, strip) = (position + count, &strip[count..]);
+/// Adds the outputs of the linear product from `position` on to the wrapped one.
+#[inline]
+pub fn fold<A: Algebra>(algebra: &A, position: usize, mut linear: &[A::Out], wrap: Wrap, folded: &mut [A::Out]) {
+    let (mut lap, mut start) = (position / folded.len(), position % folded.len());
+    while !linear.is_empty() {
+        let subtract = wrap == Wrap::Negacyclic && lap % 2 == 1;
+        for (sum, &term) in folded[start..].iter_mut().zip(linear) {
+            *sum = algebra.accumulate(*sum, term, subtract);
         }
-        Ok(())
-    })
+        (linear, lap, start) = (linear.get(folded.len() - start..).unwrap_or_default(), lap + 1, 0);
+    }
 }

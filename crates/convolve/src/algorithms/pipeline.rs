@@ -3,7 +3,8 @@
 use transform_core::backend::{Operand, Shape};
 
 use super::algebra::{Algebra, Domains};
-use super::outputs::{Destination, Outputs, Sink};
+use super::direct::is_short;
+use super::outputs::{Destination, Outputs, Sink, fold};
 use super::route::{Problem, Route, Step, Trimmed};
 use super::steps::{KeptKernel, Part, Receiver, Steps};
 use super::tiles::Tiles;
@@ -43,19 +44,20 @@ pub struct Pipeline<A: Algebra> {
     prepared: Option<Trimmed>,
     /// How the kernel in slot 0 was transformed, while it is there.
     kept: Option<KeptKernel>,
-    folded: Vec<A::Out>,
+    /// The outputs of a wrapped product, before or after they are folded.
+    scratch: Vec<A::Out>,
     tiles: Option<Box<Tiles<A>>>,
 }
 
 impl<A: Algebra> Pipeline<A> {
     pub fn new(algebra: A) -> Self {
-        Self { algebra, helpers: Vec::new(), last: None, prepared: None, kept: None, folded: Vec::new(), tiles: None }
+        Self { algebra, helpers: Vec::new(), last: None, prepared: None, kept: None, scratch: Vec::new(), tiles: None }
     }
 
     pub fn bytes(&self) -> usize {
         self.algebra.bytes()
             + self.helpers.iter().map(A::bytes).sum::<usize>()
-            + self.folded.capacity() * size_of::<A::Out>()
+            + self.scratch.capacity() * size_of::<A::Out>()
             + self.tiles.as_ref().map_or(0, |tiles| tiles.bytes())
     }
 
@@ -132,7 +134,7 @@ impl<A: Algebra> Pipeline<A> {
     pub fn has_added_outputs(&self, job: &Job<A::In>) -> bool {
         match job.sequences() {
             Some((_, target)) => {
-                matches!(target, Target::Wrapped(..)) && self.last.as_ref().is_some_and(|(_, route)| !route.wraps)
+                matches!(target, Target::Wrapped(..)) && self.last.as_ref().is_none_or(|(_, route)| !route.wraps)
             }
             None => self.tiles.as_ref().is_some_and(|tiles| tiles.has_added_outputs()),
         }
@@ -159,7 +161,30 @@ impl<A: Algebra> Pipeline<A> {
             self.algebra.read(trimmed.window.start, out);
             return Ok(());
         }
-        self.run_to(job, Destination::Slice(out))
+        match job.sequences() {
+            Some(([a, b], target)) if job.method != Method::Transform && is_short(a.len(), b.len()) => {
+                self.run_short(if a.len() >= b.len() { [a, b] } else { [b, a] }, target, out)
+            }
+            _ => self.run_to(job, Destination::Slice(out)),
+        }
+    }
+
+    /// Sums a short product, which takes less time than looking up its route.
+    #[inline(never)]
+    fn run_short(&mut self, [a, b]: [&[A::In]; 2], target: &Target, out: &mut [A::Out]) -> Result<()> {
+        (self.last, self.prepared) = (None, None);
+        match *target {
+            Target::Window(ref window) => self.algebra.direct(a, b, window.start, out),
+            Target::Wrapped(_, wrap) => {
+                let linear = &mut self.scratch;
+                make_room(linear, a.len() + b.len() - 1)?;
+                linear.resize(a.len() + b.len() - 1, self.algebra.zero_out());
+                self.algebra.direct(a, b, 0, linear);
+                out.fill(self.algebra.zero_out());
+                fold(&self.algebra, 0, linear, wrap, out);
+            }
+        }
+        Ok(())
     }
 
     pub fn run(&mut self, job: &Job<A::In>, sink: Sink<A::Out>) -> Result<()> {
@@ -190,7 +215,7 @@ impl<A: Algebra> Pipeline<A> {
         match target {
             Target::Window(window) => steps.linear(window, &mut Receiver::Plain(&mut destination)),
             &Target::Wrapped(period, wrap) => {
-                let folded = &mut self.folded;
+                let folded = &mut self.scratch;
                 make_room(folded, period)?;
                 folded.resize(period, steps.algebra.zero_out());
                 steps.linear(&problem.window(), &mut Receiver::Folding(wrap, folded))?;

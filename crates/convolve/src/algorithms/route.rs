@@ -14,6 +14,9 @@ pub const KEPT_SHARE: f32 = 0.75;
 /// What a single product saves in calls, beside blocks or one with corners.
 const SINGLE_SAVING_NANOS: f32 = 110.0;
 
+/// A few outputs are dot products, whose terms take so many times longer than those of a block.
+const DOT_SLOWDOWN: f32 = 3.0;
+
 /// Everything that the choice depends on.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
@@ -168,7 +171,8 @@ impl Problem {
         let trimmed = Trimmed::new(self.lens, window, false);
         let (n, m, outputs) = (trimmed.a.len() as f32, trimmed.b.len() as f32, window.len() as f32);
         let DirectCost { per_term, per_output, overhang } = self.direct;
-        (n.max(m) + overhang).min(outputs + 16.0) * n.min(m) * per_term + outputs * per_output
+        (n.max(m) + overhang).min(outputs + 16.0).min(outputs * DOT_SLOWDOWN) * n.min(m) * per_term
+            + outputs * per_output
     }
 
     /// Offers each route through the transforms of `domain`, as a variation of `whole`.

@@ -160,7 +160,10 @@ impl<A: Algebra> Steps<'_, A> {
     fn send(&self, outputs: Outputs<A::Out>, receiver: &mut Receiver<A::Out>) -> Result<()> {
         match receiver {
             Receiver::Plain(destination) => destination.receive(outputs),
-            Receiver::Folding(wrap, folded) => fold(&*self.algebra, &outputs, *wrap, folded),
+            Receiver::Folding(wrap, folded) => outputs.for_each_strip(self.algebra.zero_out(), |position, strip| {
+                fold(&*self.algebra, position, strip, *wrap, folded);
+                Ok(())
+            }),
         }
     }
 }

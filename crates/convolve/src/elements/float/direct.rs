@@ -8,7 +8,7 @@ use transform_core::simd::Floats;
 use super::dot;
 use super::sample::{Sample, all_finite, reals, reals_mut};
 use super::sums::{FloatSums, RUN};
-use crate::algorithms::direct::{BlockSums, FEW_TAPS, by_blocks, terms};
+use crate::algorithms::direct::{BlockSums, FEW_TAPS, by_blocks, has_few_terms, terms};
 
 /// With up to this many taps, masked loads at the ends beat padded copies of them.
 const MASKED_TAPS: usize = 24;
@@ -24,8 +24,12 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     start: usize,
     out: &mut [T],
 ) -> bool {
-    if const { T::PARTS == 1 } && dot::suits::<S>(b.len(), out.len()) {
-        dot::run(simd, reals(a), reals(b), start, reals_mut(out));
+    if has_few_terms(b.len(), out.len()) {
+        out.iter_mut().zip(start..).for_each(|(output, k)| *output = one_output(a, b, k));
+        return all_finite(out);
+    }
+    if const { T::PARTS <= S::LANES } && dot::suits::<T, S>(b.len(), out.len()) {
+        dot::run(simd, a, b, start, out);
         return all_finite(out);
     }
     let (sums, block_len) = (FloatSums::new(simd), FloatSums::<S, T>::LEN);
@@ -55,13 +59,18 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     is_finite || !all_finite(b) && mend_ends(a, b, start, out)
 }
 
+#[inline]
+fn one_output<T: Sample>(a: &[T], b: &[T], k: usize) -> T {
+    terms(a, b, k).fold(T::zero(), |sum, (x, y)| sum + x * y)
+}
+
 /// A tap that is not finite makes NaN of the zeros beyond the ends of `a`. Sums those outputs
 /// again without them, and says whether all are finite now.
 #[cold]
 fn mend_ends<T: Sample>(a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
     for (output, k) in out.iter_mut().zip(start..) {
         if !(b.len() - 1..a.len()).contains(&k) && !all_finite(&[*output]) {
-            *output = terms(a, b, k).fold(T::zero(), |sum, (x, y)| sum + x * y);
+            *output = one_output(a, b, k);
         }
     }
     all_finite(out)

@@ -1,64 +1,95 @@
-//! A few outputs of long real sequences, as dot products whose vectors run along the taps.
+//! A few outputs, as dot products whose vectors run along the taps.
 
 use num_traits::Zero;
 use transform_core::simd::Floats;
 
-use crate::Float;
+use super::sample::{Sample, reals};
+use crate::algorithms::direct::suits_dot_products;
 
 /// So few outputs would leave most of a block idle.
 const FEW_OUTPUTS: usize = 24;
-/// Taps that are reversed, and summed, in one go.
+/// Taps that are summed in one go, and stay in cache for all the outputs.
 const RUN: usize = 1024;
 /// Runs that are summed before they join the total.
 const RECENT: usize = 32;
+/// Enough independent sums to hide the latency of a multiply-add.
+const SUMS: usize = 8;
 
-/// Whether this is the faster way.
+/// Whether this is the faster way. A vector must hold a whole sample.
 #[inline]
-pub fn suits<S: Floats>(taps: usize, outputs: usize) -> bool {
-    outputs <= FEW_OUTPUTS.min(3 * S::LANES) && taps >= 4 * RUN
+pub fn suits<T: Sample, S: Floats>(taps: usize, outputs: usize) -> bool {
+    suits_dot_products(taps, outputs, FEW_OUTPUTS.min(3 * S::LANES / T::PARTS.pow(2)))
 }
 
 /// The outputs of `a·b` from `start` on.
-pub fn run<F: Float, S: Floats<Scalar = F>>(simd: S, a: &[F], b: &[F], start: usize, out: &mut [F]) {
-    // These taps meet the signal in every output.
-    let common = (start + out.len()).saturating_sub(a.len()).min(b.len())..b.len().min(start + 1);
-    let runs = common.start..common.start + common.len() / (8 * S::LANES) * (8 * S::LANES);
+pub fn run<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, a: &[T], b: &[T], start: usize, out: &mut [T]) {
+    let reach = (start + 1).saturating_sub(a.len())..b.len().min(start + out.len());
     // One long sum would lose more than a transform does, so recent runs are summed apart.
-    let (mut sums, mut recent) = ([F::zero(); FEW_OUTPUTS], [F::zero(); FEW_OUTPUTS]);
+    let mut recent = [T::zero(); FEW_OUTPUTS];
+    out.fill(T::zero());
     simd.vectorize(
         #[inline(always)]
         || {
-            let mut reversed = [F::zero(); RUN];
-            for (run, count) in b[runs.clone()].chunks(RUN).zip(1..) {
-                let (reversed, end) = (&mut reversed[..run.len()], runs.end.min(runs.start + count * RUN));
-                reversed.iter_mut().zip(run.iter().rev()).for_each(|(copy, &tap)| *copy = tap);
-                for (sum, k) in recent[..out.len()].iter_mut().zip(start..) {
-                    *sum = *sum + dot(simd, &a[k + 1 - end..][..run.len()], reversed);
-                }
-                if count % RECENT == 0 {
-                    sums.iter_mut().zip(&mut recent).for_each(|(sum, recent)| *sum = *sum + std::mem::take(recent));
+            for (first, count) in reach.clone().step_by(RUN).zip(1_usize..) {
+                let end = reach.end.min(first + RUN);
+                for ((total, recent), k) in out.iter_mut().zip(&mut recent).zip(start..) {
+                    let taps = (k + 1).saturating_sub(a.len()).max(first)..(k + 1).min(end);
+                    if !taps.is_empty() {
+                        *recent = *recent + dot(simd, &a[k + 1 - taps.end..k + 1 - taps.start], &b[taps]);
+                    }
+                    if count.is_multiple_of(RECENT) || end == reach.end {
+                        *total = *total + std::mem::take(recent);
+                    }
                 }
             }
         },
     );
-    for (index, (output, k)) in out.iter_mut().zip(start..).enumerate() {
-        let others = ((k + 1).saturating_sub(a.len())..runs.start.min(k + 1)).chain(runs.end..b.len().min(k + 1));
-        *output = sums[index] + (recent[index] + others.fold(F::zero(), |sum, tap| sum + a[k - tap] * b[tap]));
-    }
 }
 
+/// The sum of the products of `a` with `b` backwards. They are equally long.
 #[inline(always)]
-fn dot<S: Floats<Scalar: Float>>(s: S, a: &[S::Scalar], b: &[S::Scalar]) -> S::Scalar {
-    let mut sums = [s.splat(Zero::zero()); 8];
-    for (a, b) in a.chunks_exact(8 * S::LANES).zip(b.chunks_exact(8 * S::LANES)) {
-        for (index, sum) in sums.iter_mut().enumerate() {
-            *sum = s.mul_add(s.load(&a[index * S::LANES..]), s.load(&b[index * S::LANES..]), *sum);
+fn dot<T: Sample, S: Floats<Scalar = T::Real>>(s: S, a: &[T], b: &[T]) -> T {
+    let (left_over, group) = (a.len() % (S::LANES / T::PARTS), SUMS / T::PARTS * S::LANES);
+    let (signal, taps) = (reals(&a[left_over..]), reals(&b[..a.len() - left_over]));
+    let (signal, taps) = (signal.chunks_exact(group), taps.rchunks_exact(group));
+    let mut sums = [s.splat(Zero::zero()); SUMS];
+    for (signal, taps) in signal.remainder().chunks_exact(S::LANES).zip(taps.remainder().rchunks_exact(S::LANES)) {
+        add_products::<T, S>(s, &mut sums, signal, taps);
+    }
+    for (signal, taps) in signal.zip(taps) {
+        for vector in 0..SUMS / T::PARTS {
+            let (signal, taps) = (&signal[vector * S::LANES..], &taps[group - (vector + 1) * S::LANES..]);
+            add_products::<T, S>(s, &mut sums[vector * T::PARTS..], signal, taps);
         }
     }
     for half in [4, 2, 1] {
-        for index in 0..half {
+        for index in 0..if half < T::PARTS { 0 } else { half } {
             sums[index] = s.add(sums[index], sums[index + half]);
         }
     }
-    bytemuck::cast_slice(&sums[..1]).iter().fold(Zero::zero(), |sum: S::Scalar, &lane| sum + lane)
+    let total = |sum: S::Vector| bytemuck::cast_slice(&[sum]).iter().fold(T::zero(), |total, &lane| total + lane);
+    let sum = match *reals(&[total(sums[0]), total(sums[T::PARTS - 1])]) {
+        [re_re, im_im, re_im, im_re] => bytemuck::cast_slice(&[re_re - im_im, re_im + im_re])[0],
+        _ => total(sums[0]),
+    };
+    a[..left_over].iter().zip(b.iter().rev()).fold(sum, |sum, (&x, &y)| sum + x * y)
+}
+
+/// Multiplies a vector of `signal` by one of `taps` backwards. A second sum takes them with their parts swapped.
+#[inline(always)]
+fn add_products<T: Sample, S: Floats<Scalar = T::Real>>(
+    s: S,
+    sums: &mut [S::Vector],
+    signal: &[T::Real],
+    taps: &[T::Real],
+) {
+    let (signal, taps) = (s.load(signal), [s.load(taps)]);
+    let taps: &[T::Real] = bytemuck::cast_slice(&taps);
+    for (part, sum) in sums[..T::PARTS].iter_mut().enumerate() {
+        let backwards = s.build(
+            #[inline(always)]
+            |lane| taps[lane ^ (S::LANES - T::PARTS) ^ part],
+        );
+        *sum = s.mul_add(signal, backwards, *sum);
+    }
 }

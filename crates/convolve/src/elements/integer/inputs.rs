@@ -43,7 +43,7 @@ impl Extent {
     #[inline]
     pub fn to_f64(self) -> f64 {
         // Converting a `u128` is a slow library call.
-        u64::try_from(self.magnitude).map_or_else(|_| self.magnitude as f64, |magnitude| magnitude as f64)
+        (self.magnitude >> 64) as u64 as f64 * (1_u128 << 64) as f64 + self.magnitude as u64 as f64
     }
 }
 

@@ -180,9 +180,10 @@ impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
     #[inline(never)]
     fn measure(&mut self, job: &Job<T>) {
         let level = self.algebra.inputs.level;
-        // A prime's own transform takes any words at the same cost, so a look would be wasted.
+        // A prime's own transform takes any words at the same cost, so a look would be wasted. Few outputs are sums.
         let is_own = job.sequences().is_some()
             && job.a.len().min(job.b.len()) >= LEAST_OWN_TERMS
+            && job.outputs() > SHORT
             && job.method != Method::Direct
             && {
                 self.algebra.set_up();

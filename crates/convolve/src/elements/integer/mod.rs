@@ -16,6 +16,7 @@ mod inputs;
 pub mod lifted;
 pub mod modular;
 mod narrow_direct;
+mod narrow_in_place;
 mod narrow_sums;
 pub mod remainder;
 pub mod same_type;

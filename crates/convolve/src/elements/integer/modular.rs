@@ -8,14 +8,14 @@ use transform_core::simd::Simd;
 use super::Integer;
 use super::inputs::{Extent, Inputs};
 use super::lifted::{Finish, Lifted};
-use super::narrow_direct;
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use super::remainder::{Divisor, Sum};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sums::{self, WideModulus};
+use super::{narrow_direct, narrow_in_place};
 use crate::algorithms::algebra::DirectCost;
-use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, is_short, terms, vectorized, with_few_taps};
+use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, has_few_terms, is_short, terms, vectorized, with_few_taps};
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::{self, Stencil};
 use crate::{SimdLevel, Word};
@@ -119,7 +119,15 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
-        if let Some(narrow) = self.narrow_at(inputs.level) {
+        if let Some(narrow) = self.narrow_at(inputs.level)
+            && !has_few_terms(b.len(), out.len())
+        {
+            if out.len() <= SHORT
+                && let Some(capacity) = narrow.capacity_as_they_lie(inputs)
+                && dispatch!(inputs.level, simd => narrow_in_place::direct(simd.of::<u32>(), (narrow, &self.divisor), capacity, [a, b], start, out))
+            {
+                return;
+            }
             let capacity = narrow.capacity(inputs);
             return dispatch!(inputs.level, simd => narrow_direct::direct(simd.of::<u32>(), narrow, capacity, [a, b], start, out));
         }

@@ -11,6 +11,7 @@ use transform_core::unrolled;
 
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use crate::Word;
+use crate::algorithms::direct::SHORT;
 use crate::algorithms::stencil::Sums;
 
 /// The outputs in a strip, and the taps in a piece.
@@ -32,6 +33,29 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
     start: usize,
     out: &mut [T],
 ) {
+    // Clearing the longer copies would take as long as a short product.
+    if b.len().max(out.len()) <= SHORT {
+        with_copies(simd, modulus, capacity, [a, b], start, out, &mut [0; room(SHORT, SHORT)]);
+    } else {
+        with_copies(simd, modulus, capacity, [a, b], start, out, &mut [0; room(STRIP, PIECE)]);
+    }
+}
+
+/// The words for a copy of so many taps, and then one of the signal under them. Both numbers are whole blocks.
+const fn room(outputs: usize, taps: usize) -> usize {
+    taps + (outputs + taps + MARGIN)
+}
+
+#[inline(never)]
+fn with_copies<S: Words<Scalar = u32>, T: Word>(
+    simd: S,
+    modulus: &NarrowModulus,
+    capacity: usize,
+    [a, b]: [&[T]; 2],
+    start: usize,
+    out: &mut [T],
+    copies: &mut [u32],
+) {
     let capacity = if capacity < GROUP { capacity } else { capacity / GROUP * GROUP };
     NarrowSums::with(
         simd,
@@ -39,7 +63,7 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
         capacity,
         #[inline(always)]
         |sums: &NarrowSums<S, T>| {
-            let (mut signal, mut taps) = ([0; STRIP + PIECE + MARGIN], [0; PIECE]);
+            let (taps, signal) = copies.split_at_mut(b.len().min(PIECE).next_multiple_of(MARGIN));
             let (mut filled, mut staged_piece) = (0..0, 0..0);
             for (out, first) in out.chunks_mut(STRIP).zip((start..).step_by(STRIP)) {
                 let reach = (first + 1).saturating_sub(a.len())..b.len().min(first + out.len());
@@ -50,7 +74,7 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
                 while piece.end < reach.end {
                     piece = piece.end..reach.end.min(piece.end + PIECE);
                     if piece != staged_piece {
-                        stage(sums, modulus, &b[piece.clone()], &mut taps);
+                        stage(sums, modulus, &b[piece.clone()], taps);
                         staged_piece = piece.clone();
                     }
                     // The copy starts at the position that the first output has under the last tap.
@@ -61,7 +85,7 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
                     }
                     filled = zeros..zeros + inside.len();
                     stage(sums, modulus, &a[inside], &mut signal[zeros..]);
-                    sum_strip(sums, &signal, &filled, &taps[..piece.len()], piece.start > reach.start, out);
+                    sum_strip(sums, signal, &filled, &taps[..piece.len()], piece.start > reach.start, out);
                 }
             }
         },
@@ -124,7 +148,10 @@ fn sum_strip<S: Words<Scalar = u32>, T: Word>(
         let terms = filled.start.saturating_sub(offset + len - 1)..taps.len().min(filled.end.saturating_sub(offset));
         if !terms.is_empty() {
             let taps = &taps[taps.len() - terms.end..taps.len() - terms.start];
-            add_taps(sums, &mut block, &signal[offset + terms.start..], taps);
+            match block.first_chunk_mut::<1>().filter(|_| out.len() <= S::LANES) {
+                Some(vector) => add_taps(sums, vector, &signal[offset + terms.start..], taps),
+                None => add_taps(sums, &mut block, &signal[offset + terms.start..], taps),
+            }
         }
         store(sums, &block, if out.len() == len { out } else { &mut partial[..len] });
         if out.len() < len {
@@ -135,7 +162,7 @@ fn sum_strip<S: Words<Scalar = u32>, T: Word>(
 
 /// Adds the valid outputs of `signal·taps` to a block of folded sums.
 #[inline(always)]
-fn add_taps<S: Words<Scalar = u32>, T: Word>(
+fn add_taps<S: Words<Scalar = u32>, T: Word, const VECTORS: usize>(
     sums: &NarrowSums<S, T>,
     block: &mut [S::Wide; VECTORS],
     mut signal: &[u32],
@@ -159,7 +186,7 @@ fn add_taps<S: Words<Scalar = u32>, T: Word>(
 }
 
 #[inline(always)]
-fn add_group<S: Words<Scalar = u32>, const TAPS: usize>(
+fn add_group<S: Words<Scalar = u32>, const VECTORS: usize, const TAPS: usize>(
     simd: S,
     block: &mut [S::Wide; VECTORS],
     signal: &mut &[u32],

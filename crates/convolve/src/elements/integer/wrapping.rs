@@ -7,7 +7,10 @@ use super::inputs::Inputs;
 use super::lifted::Finish;
 use super::same_type::SameType;
 use crate::algorithms::algebra::DirectCost;
-use crate::algorithms::direct::{BlockSums, by_blocks, is_short, terms, vectorized, with_few_taps};
+use crate::algorithms::direct::{
+    BlockSums, LONGEST_UNPLANNED, SHORT, by_blocks, has_few_terms, is_short, suits_dot_products, terms, vectorized,
+    with_few_taps,
+};
 use crate::algorithms::stencil::{self, Stencil, Sums};
 use crate::{SimdLevel, Word};
 
@@ -17,18 +20,23 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
     with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum)
 }
 
-#[inline]
+#[inline(always)]
 fn one_by_one<T: Integer, const HALF: bool>(a: &[T], b: &[T], start: usize, out: &mut [T]) {
     for (output, k) in out.iter_mut().zip(start..) {
-        *output = terms(a, b, k)
-            .fold(T::default(), |sum, (x, y)| sum.wrapping_add_product(halved::<T, HALF>(x), halved::<T, HALF>(y)));
+        let mut sum = T::default();
+        for (x, y) in terms(a, b, k) {
+            sum = sum.wrapping_add_product(halved::<T, HALF>(x), halved::<T, HALF>(y));
+        }
+        *output = sum;
     }
 }
 
 const BLOCK: usize = 32;
+/// So few outputs would leave most of a block idle.
+const FEW_OUTPUTS: usize = 8;
 
 /// With `HALF`, the factors fit in half their type, signed, and multiplying them takes fewer instructions.
-struct WrappingSums<T, const HALF: bool = false>(std::marker::PhantomData<T>);
+struct WrappingSums<T, const HALF: bool>(std::marker::PhantomData<T>);
 
 /// `x`, in a form that tells the compiler if it fits in half its type.
 #[inline(always)]
@@ -53,7 +61,7 @@ impl<T: Integer, const HALF: bool> BlockSums for WrappingSums<T, HALF> {
 
     #[inline(always)]
     fn add(&self, sums: &mut [T; BLOCK], signal: &[T], taps: &[T]) {
-        for (window, &tap) in signal.windows(BLOCK).rev().zip(taps) {
+        for (window, &tap) in signal.windows(BLOCK).zip(taps.iter().rev()) {
             for (sum, &value) in sums.iter_mut().zip(window) {
                 *sum = sum.wrapping_add_product(halved::<T, HALF>(value), halved::<T, HALF>(tap));
             }
@@ -69,7 +77,7 @@ impl<T: Integer, const HALF: bool> BlockSums for WrappingSums<T, HALF> {
 /// The outputs in a row of a stencil's block.
 const STENCIL_WIDTH: usize = 16;
 
-impl<T: Integer> Sums for WrappingSums<T> {
+impl<T: Integer, const HALF: bool> Sums for WrappingSums<T, HALF> {
     type In = T;
     type Out = T;
     type Vector = [T; STENCIL_WIDTH];
@@ -95,7 +103,7 @@ impl<T: Integer> Sums for WrappingSums<T> {
     #[inline(always)]
     fn add_product(&self, mut sums: Self::Sum, signal: Self::Vector, tap: T) -> Self::Sum {
         for lane in 0..STENCIL_WIDTH {
-            sums[lane] = sums[lane].wrapping_add_product(signal[lane], tap);
+            sums[lane] = sums[lane].wrapping_add_product(halved::<T, HALF>(signal[lane]), halved::<T, HALF>(tap));
         }
         sums
     }
@@ -113,6 +121,12 @@ fn fits_half<T: Integer>(inputs: &Inputs) -> bool {
 fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) {
     if const { size_of::<T>() > 8 } {
         one_by_one::<T, HALF>(a, b, start, out);
+    } else if has_few_terms(b.len(), out.len()) || suits_dot_products(b.len(), out.len(), FEW_OUTPUTS) {
+        vectorized(
+            level,
+            #[inline(always)]
+            move |_| one_by_one::<T, HALF>(a, b, start, out),
+        );
     } else {
         let sums = WrappingSums::<T, HALF>(std::marker::PhantomData);
         vectorized(
@@ -121,6 +135,14 @@ fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], star
             move |_| by_blocks::<_, BLOCK>(&sums, a, b, start, out),
         );
     }
+}
+
+fn by_stencil<T: Integer, const HALF: bool>(level: SimdLevel, stencil: &Stencil<T>, out: &mut [T]) {
+    vectorized(
+        level,
+        #[inline(always)]
+        move |_| stencil::by_blocks::<_, 1>(&WrappingSums::<T, HALF>(std::marker::PhantomData), stencil, out),
+    );
 }
 
 /// Keeps the low bits.
@@ -132,6 +154,10 @@ impl<T: Integer> Finish<T> for Truncate {
 
     fn accumulate(&self, sum: T, term: T, subtract: bool) -> T {
         sum.wrapping_add_product(term, T::from_bits(if subtract { u128::MAX } else { 1 }))
+    }
+
+    fn longest_unplanned(&self, level: SimdLevel) -> usize {
+        if size_of::<T>() <= 4 && level != SimdLevel::Portable { LONGEST_UNPLANNED } else { SHORT }
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
@@ -168,12 +194,10 @@ impl<T: Integer> Finish<T> for Truncate {
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
         if const { size_of::<T>() > 8 } {
             stencil::one_by_one(stencil, out, T::default(), T::wrapping_add_product, |sum| sum);
+        } else if const { size_of::<T>() == 8 } && fits_half::<T>(inputs) {
+            by_stencil::<T, true>(inputs.level, stencil, out);
         } else {
-            vectorized(
-                inputs.level,
-                #[inline(always)]
-                move |_| stencil::by_blocks::<_, 1>(&WrappingSums::<T>(std::marker::PhantomData), stencil, out),
-            );
+            by_stencil::<T, false>(inputs.level, stencil, out);
         }
     }
 
