@@ -69,14 +69,14 @@ fn classes(values: &[BigInt]) -> [Class; 65] {
 
 /// The parts of the inputs that are best transformed. All get the room of the largest, so a few giants stay out.
 fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coefficients<'a>; 2] {
-    let classes = inputs.map(classes);
+    let classes = [classes(inputs[0]), classes(inputs[1])];
+    let present = |side: usize| classes[side].iter().filter(|class| class.count > 0.0);
     let nanos_for_each_limb = LIMB_NANOS * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
     [0, 1].map(|side| {
-        let (other, mut apart) = (&classes[1 - side], 0.0);
-        let other_limbs = other.iter().map(|class| class.limbs).sum::<f64>() / inputs[1 - side].len().max(1) as f64;
+        let other_limbs = present(1 - side).map(|class| class.limbs).sum::<f64>() / inputs[1 - side].len().max(1) as f64;
         let terms = Reach::new(job, side).terms();
-        let mut best = (f64::INFINITY, 0);
-        for class in classes[side].iter().rev().filter(|class| class.count > 0.0) {
+        let (mut best, mut apart) = ((f64::INFINITY, 0), 0.0);
+        for class in present(side).rev() {
             let nanos = apart + nanos_for_each_limb * class.most_bits.div_ceil(64) as f64;
             // A close call is not worth the second way.
             if 2.0 * nanos < best.0 || best.0.is_infinite() {

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::algorithms::algebra::Algebra;
 
 /// Reading a product takes a set-up that a row of this many outputs outweighs.
-const LONG_ROW: usize = 384;
+const LONG_ROW: usize = 96;
 
 /// Where things lie in the sequences that a tile's rows make.
 struct Flat {
@@ -83,8 +83,8 @@ impl<A: Algebra> Worker<A> {
         });
         self.gather_signal(algebra, task);
         if self.loaded.get(slot) != Some(&true) {
-            // One row has no gaps.
-            if task.tiling.inner > 1 {
+            // One row has no gaps, and one piece leaves those of its tiling as they were.
+            if task.tiling.inner > 1 && task.tiling.pieces() > 1 {
                 self.taps[..task.tiling.taps_len].fill(algebra.zero_in());
             }
             self.gather_kernel(task);

@@ -110,6 +110,7 @@ impl<A: Algebra> Worker<A> {
         if self.cuts.is_empty() {
             self.tile.grow(tiling.tile_len, algebra.zero_in())?;
             self.taps.grow(tiling.taps_len, algebra.zero_in())?;
+            self.taps[..tiling.taps_len].fill(algebra.zero_in());
             self.cuts.extend_from_slice(&tiling.cuts);
         }
         let Way::Product { shape, domain, sums_values } = tiling.way else { return Ok(()) };

@@ -95,7 +95,7 @@ pub struct Lifted<T, F> {
     /// Whether those two hold for any values.
     expects_any: bool,
     /// Set up when first wanted.
-    primes: [Option<Primes>; 4],
+    primes: Vec<Option<Primes>>,
     selected: usize,
     element: std::marker::PhantomData<T>,
 }
@@ -107,7 +107,7 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
             inputs: Inputs::new(level, [Extent::default(); 2], 0.0, false),
             demand: Demand::default(),
             expects_any: false,
-            primes: Default::default(),
+            primes: Vec::new(),
             selected: WIDE,
             element: std::marker::PhantomData,
         }
@@ -138,8 +138,8 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
 
     #[inline]
     fn set_up(&mut self) {
-        if self.primes[WIDE].is_none() {
-            self.primes = Primes::all(self.finish, self.inputs.level);
+        if self.primes.is_empty() {
+            self.primes = Primes::all(self.finish, self.inputs.level).into();
         }
     }
 
@@ -239,7 +239,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
     }
     fn follow(&mut self, leader: &Self) {
         (self.inputs, self.demand) = (leader.inputs, leader.demand);
-        if leader.primes[WIDE].is_some() {
+        if !leader.primes.is_empty() {
             self.set_up();
         }
     }

@@ -38,7 +38,7 @@ pub struct Reduce {
     divisor: Divisor,
     narrow: Option<NarrowModulus>,
     #[cfg(target_arch = "x86_64")]
-    wide: WideModulus,
+    wide: Option<WideModulus>,
 }
 
 impl Reduce {
@@ -47,7 +47,7 @@ impl Reduce {
             divisor: Divisor::new(modulus),
             narrow: NarrowModulus::new(modulus),
             #[cfg(target_arch = "x86_64")]
-            wide: WideModulus::new(modulus),
+            wide: (modulus >> 32 > 0).then(|| WideModulus::new(modulus)),
         }
     }
 
@@ -71,10 +71,11 @@ impl Reduce {
     #[cfg(target_arch = "x86_64")]
     fn in_wide_lanes<T: Word>(&self, level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
         use transform_core::simd::{Avx2, Avx512};
+        let Some(wide) = &self.wide else { return false };
         macro_rules! with_any {
             ($($proof:ident)*) => {$(
                 if let Some(simd) = $proof::allowed_by(level) {
-                    wide_sums::direct(simd.of::<u64>(), &self.wide, [a, b].map(bytemuck::cast_slice), start, bytemuck::cast_slice_mut(out));
+                    wide_sums::direct(simd.of::<u64>(), wide, [a, b].map(bytemuck::cast_slice), start, bytemuck::cast_slice_mut(out));
                     return true;
                 }
             )*};
