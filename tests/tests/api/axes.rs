@@ -313,6 +313,30 @@ fn large_arrays_in_many_tiles() {
 }
 
 #[test]
+fn arrays_a_little_longer_than_their_transform() {
+    let mut short_transforms = 0;
+    for (seed, mode) in (0..24).zip([Mode::Full, Mode::Full, Mode::Same].into_iter().cycle()) {
+        let shapes = [vec![22 + seed as usize, 1, 24], vec![21, 1, 20 + seed as usize % 4]];
+        let case = Case { shapes, axes: vec![0, 2], mode, boundary: Boundary::Zero, correlate: false, seed };
+        case.is_exact(Convolver::new, |len, seed| small_integers(len, 20, seed));
+        let [a, b] = case.inputs(|len, seed| mapped(&small_integers(len, 10, seed), |x| x as f64));
+        let mut spoilt = a.clone();
+        spoilt[[0, 0, 1]] = f64::NAN;
+        for convolver in every_level(Convolver::new) {
+            let mut convolver = case.configured(convolver);
+            let (bound, how) = (convolver.error_bound_nd(&a, &b).unwrap(), convolver.explain_nd(&a, &b).unwrap());
+            for a in [&a, &spoilt] {
+                let (found, expected) = (convolver.convolve_nd(a, &b).unwrap(), case.plain_sums(a, &b));
+                assert!(found.iter().zip(&expected).all(|(x, y)| (x - y).abs() <= bound || (x.is_nan() && y.is_nan())));
+                short_transforms +=
+                    usize::from(how.algorithm == Algorithm::Transform && how.transform_len < Some(found.len()));
+            }
+        }
+    }
+    assert!(short_transforms > 0);
+}
+
+#[test]
 fn a_small_kernel_keeps_its_errors_local() {
     let mean = Array2::from_elem((3, 3), 1.0_f32 / 9.0);
     let blur = |image: &Array2<f32>| Convolver::new().with_mode(Mode::Same).convolve_nd(image, &mean).unwrap();

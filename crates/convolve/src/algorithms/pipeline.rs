@@ -204,8 +204,8 @@ impl<A: Algebra> Pipeline<A> {
         if let Some(index) = route.domain {
             self.algebra.select(index);
         }
-        let mut steps =
-            Steps { algebra: &mut self.algebra, helpers: &mut self.helpers, kept: &mut self.kept, job, inputs, route };
+        let (algebra, helpers, kept) = (&mut self.algebra, &mut self.helpers, &mut self.kept);
+        let mut steps = Steps { algebra, helpers, kept, threads: job.threads, inputs, route };
         if let Some((shape, trimmed)) = problem.single_product(route) {
             let part = Part { inputs: trimmed.inputs(inputs), start: trimmed.window.start, range: 0..target.len() };
             steps.single(shape, part, &mut Receiver::Plain(&mut destination))?;

@@ -8,7 +8,6 @@ use super::algebra::{Algebra, Demand};
 use super::outputs::{Destination, Outputs, fold};
 use super::route::{Route, Step, Trimmed};
 use crate::Result;
-use crate::job::Job;
 
 /// How the kernel in slot 0 was transformed: in which shape and domain, and with which primes.
 pub type KeptKernel = (Shape, Option<usize>, Demand);
@@ -32,7 +31,8 @@ pub struct Steps<'a, A: Algebra> {
     /// For other threads.
     pub helpers: &'a mut Vec<A>,
     pub kept: &'a mut Option<KeptKernel>,
-    pub job: &'a Job<'a, A::In>,
+    /// The most to use, or 0 for the pool's.
+    pub threads: usize,
     pub inputs: [&'a [A::In]; 2],
     pub route: &'a Route,
 }
@@ -81,7 +81,7 @@ impl<A: Algebra> Steps<'_, A> {
         receiver: &mut Receiver<A::Out>,
     ) -> Result<()> {
         let algebra = &*self.algebra;
-        let threads = usable_threads(self.job.threads, self.route.nanos);
+        let threads = usable_threads(self.threads, self.route.nanos);
         self.send(Outputs { range, threads, write: &|offset, out| algebra.direct(a, b, start + offset, out) }, receiver)
     }
 
@@ -96,7 +96,7 @@ impl<A: Algebra> Steps<'_, A> {
         let (blocks, taps) = (Blocks { shape, part: &part }, part.inputs[1]);
         let threads = self.prepare(shape, Some(taps))?;
         let count = part.range.len().div_ceil(blocks.step());
-        let workers = usable_threads(self.job.threads, self.route.nanos);
+        let workers = usable_threads(self.threads, self.route.nanos);
         // Threads take blocks if there are enough, and otherwise share each product.
         if let Receiver::Plain(Destination::Slice(out)) = receiver
             && workers > 1
@@ -133,7 +133,7 @@ impl<A: Algebra> Steps<'_, A> {
     /// Sets the shape, and sees that `kernel` is in slot 0. Returns the number of threads.
     #[inline]
     fn prepare(&mut self, shape: &Shape, kernel: Option<&[A::In]>) -> Result<usize> {
-        let (threads, kept) = (usable_threads(self.job.threads, shape.nanos), self.kept.take());
+        let (threads, kept) = (usable_threads(self.threads, shape.nanos), self.kept.take());
         self.algebra.multiplier().prepare(shape, usize::from(kernel.is_some()), threads)?;
         if let Some(kernel) = kernel {
             *self.kept = self.route.keeps_kernel.then(|| (*shape, self.route.domain, self.algebra.demand()));

@@ -73,7 +73,8 @@ fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coeffici
     let present = |side: usize| classes[side].iter().filter(|class| class.count > 0.0);
     let nanos_for_each_limb = LIMB_NANOS * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
     [0, 1].map(|side| {
-        let other_limbs = present(1 - side).map(|class| class.limbs).sum::<f64>() / inputs[1 - side].len().max(1) as f64;
+        let other_limbs =
+            present(1 - side).map(|class| class.limbs).sum::<f64>() / inputs[1 - side].len().max(1) as f64;
         let terms = Reach::new(job, side).terms();
         let (mut best, mut apart) = ((f64::INFINITY, 0), 0.0);
         for class in present(side).rev() {

@@ -42,6 +42,9 @@ impl Tiling {
         let limit = self.nanos / if costs.rounds { DIRECT_PREFERENCE } else { 1.0 };
         if spare.start(spans, costs).by_products(costs, domains, limit) {
             std::mem::swap(self, spare);
+            if spare.start(spans, costs).with_corners(costs, domains) && spare.nanos < self.nanos {
+                std::mem::swap(self, spare);
+            }
         }
         self.nanos.is_finite()
     }

@@ -5,6 +5,7 @@
 //! while they are in cache. So nothing but the output grows with the array.
 
 mod choice;
+mod corners;
 mod costs;
 pub mod cut;
 pub mod gather;

@@ -1,9 +1,10 @@
 //! One tile as cyclic products.
 
+use std::ops::Range;
+
 use transform_core::backend::{Factor, Operand};
 
 use super::cut::{Cut, Offsets, for_each_output};
-use super::tiling::Tiling;
 use super::worker::{Task, Worker};
 use crate::Result;
 use crate::algorithms::algebra::Algebra;
@@ -12,12 +13,30 @@ use crate::algorithms::algebra::Algebra;
 const LONG_ROW: usize = 96;
 
 /// Where things lie in the sequences that a tile's rows make.
-struct Flat {
-    signal_len: usize,
-    taps_len: usize,
+pub struct Flat {
+    pub signal_len: usize,
+    pub taps_len: usize,
     first_output: usize,
     /// From the first output to the last.
-    outputs_len: usize,
+    pub outputs_len: usize,
+}
+
+impl Flat {
+    /// For the current tile and piece.
+    pub fn of(cuts: &[Cut], inner_axes: &[usize]) -> Self {
+        let inner = inner_axes.iter().map(|&axis| &cuts[axis]);
+        let place = |index: &dyn Fn(&Cut) -> usize| inner.clone().map(|cut| index(cut) * cut.pitch.tile).sum::<usize>();
+        Self {
+            signal_len: place(&|cut| cut.positions().len() - 1) + 1,
+            taps_len: place(&|cut| cut.current_taps.len() - 1) + 1,
+            first_output: place(&Cut::dropped),
+            outputs_len: place(&|cut| cut.outputs.len() - 1) + 1,
+        }
+    }
+
+    pub fn window(&self) -> Range<usize> {
+        self.first_output..self.first_output + self.outputs_len
+    }
 }
 
 impl<A: Algebra> Worker<A> {
@@ -69,14 +88,14 @@ impl<A: Algebra> Worker<A> {
             multiplier.sum_products(sum, (piece > 0).then_some(sum), 1, &|_| (signal, taps));
         }
         algebra.multiplier().interpolate(sum);
-        let flat = self.flat(task.tiling);
+        let flat = Flat::of(&self.cuts, task.tiling.inner_axes());
         algebra.read(flat.first_output, &mut self.results[..flat.outputs_len]);
         self.scatter(algebra, false, out);
         Ok(())
     }
 
     /// Copies what a piece of the kernel meets, and the piece itself unless it is in its slot.
-    fn gather_piece(&mut self, algebra: &A, task: &Task<A::In>, piece: usize, slot: usize) -> Flat {
+    pub(super) fn gather_piece(&mut self, algebra: &A, task: &Task<A::In>, piece: usize, slot: usize) -> Flat {
         self.cuts.iter_mut().rev().fold(piece, |rest, cut| {
             cut.go_to_piece(rest % cut.pieces());
             rest / cut.pieces()
@@ -89,17 +108,6 @@ impl<A: Algebra> Worker<A> {
             }
             self.gather_kernel(task);
         }
-        self.flat(task.tiling)
-    }
-
-    fn flat(&self, tiling: &Tiling) -> Flat {
-        let inner = tiling.inner_axes().iter().map(|&axis| &self.cuts[axis]);
-        let place = |index: &dyn Fn(&Cut) -> usize| inner.clone().map(|cut| index(cut) * cut.pitch.tile).sum::<usize>();
-        Flat {
-            signal_len: place(&|cut| cut.positions().len() - 1) + 1,
-            taps_len: place(&|cut| cut.current_taps.len() - 1) + 1,
-            first_output: place(&Cut::dropped),
-            outputs_len: place(&|cut| cut.outputs.len() - 1) + 1,
-        }
+        Flat::of(&self.cuts, task.tiling.inner_axes())
     }
 }

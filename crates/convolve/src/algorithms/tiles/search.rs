@@ -81,16 +81,21 @@ impl Tiling {
         }
     }
 
+    /// The time to copy a tile of this volume in, or out.
+    pub(super) fn product_copy_nanos(&self, costs: &Costs, volume: usize) -> f32 {
+        let row_len = self.cuts.iter().rfind(|cut| cut.sums).map_or(1, |cut| cut.extent);
+        let is_strided = self.cuts.iter().rfind(|cut| cut.sums || cut.window.len() > 1).is_some_and(|cut| !cut.sums);
+        volume as f32 * (costs.copy_nanos(is_strided) + self.waiting_nanos(costs))
+            + (volume / row_len) as f32 * ROW_NANOS / 4.0
+    }
+
     /// The time and the way of the fastest product that holds a tile.
     fn cheapest_product(&self, costs: &Costs, domains: &Domains) -> Option<(f32, Way)> {
         let volume =
             self.cuts.iter().filter(|cut| cut.sums).try_fold(1_usize, |volume, cut| volume.checked_mul(cut.extent))?;
         let (products, pieces) = (self.products(), self.product_over(|_, cut| cut.pieces() as f32));
         let kernels = if costs.same_kernel { 0.0 } else { self.kernels as f32 * pieces };
-        let row_len = self.cuts.iter().rfind(|cut| cut.sums).map_or(1, |cut| cut.extent);
-        let is_strided = self.cuts.iter().rfind(|cut| cut.sums || cut.window.len() > 1).is_some_and(|cut| !cut.sums);
-        let copy = volume as f32 * (costs.copy_nanos(is_strided) + self.waiting_nanos(costs))
-            + (volume / row_len) as f32 * ROW_NANOS / 4.0;
+        let copy = self.product_copy_nanos(costs, volume);
         let may_sum = pieces > 1.0 && self.cuts.iter().all(|cut| cut.sums || cut.window.len() == 1);
         let choices = domains.iter().enumerate().flat_map(|choice| [(choice, false), (choice, true)]);
         let ways =

@@ -4,6 +4,7 @@ use transform_core::backend::Shape;
 
 use super::costs::Costs;
 use super::cut::Cut;
+use crate::algorithms::route::{Problem, Route};
 use crate::job::Span;
 
 /// Tiles for direct sums, and groups of small tiles, have about this many bytes.
@@ -31,6 +32,8 @@ pub enum Way {
 #[derive(Clone, Debug, Default)]
 pub struct Tiling {
     pub way: Way,
+    /// If the one tile is longer than its product, its rows as sequences, and the route that mends their corners.
+    pub route: Option<(Problem, Route)>,
     pub cuts: Vec<Cut>,
     /// The axes as they lie in a tile, the outermost first.
     pub order: Vec<usize>,
@@ -65,6 +68,7 @@ impl Tiling {
         }
         self.kernels = kernels;
         self.columns.clear();
+        self.route = None;
         self
     }
 

@@ -92,7 +92,10 @@ impl<A: Algebra> Worker<A> {
             match tiling.way {
                 Way::Product { .. } if algebra.is_spoilt() => break,
                 Way::Product { sums_values: true, .. } => self.multiply_and_sum(algebra, task, out),
-                Way::Product { .. } => self.multiply(algebra, task, at.kernel, out),
+                Way::Product { .. } => match &tiling.route {
+                    Some((_, route)) => self.follow(algebra, task, route, out),
+                    None => self.multiply(algebra, task, at.kernel, out),
+                },
                 Way::Stencil { width } if const { cfg!(feature = "ndarray") } => {
                     self.sum_by_stencil(algebra, task, width, out)
                 }

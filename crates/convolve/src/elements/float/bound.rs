@@ -7,6 +7,7 @@ use super::outliers::Kind;
 use super::sample::{Sample, exponent_of, greatest, reals, times_two_to, to_f64, two_to};
 use super::stream::MOST_SPIKES;
 use crate::algorithms::pipeline::Plan;
+use crate::algorithms::route::Route;
 use crate::algorithms::tiles::gather::continued;
 use crate::job::{Job, Target};
 use crate::{Boundary, Result};
@@ -34,18 +35,13 @@ pub fn absolute<T: Sample>(job: &Job<T>, plan: Option<Plan>) -> Result<f64> {
     let apart = if has_huge { log_growth::<T>(None, job.terms() as usize + 1, u) } else { 0.0 };
     let relative = match plan {
         None => u,
-        Some(Plan::Sequence(route)) => {
-            let steps = [Some(route.step), route.corners[0], route.corners[1]];
-            // An output near an end of the product has few terms.
-            let terms =
-                [n, route.middle.start, (n + m).saturating_sub(route.middle.end + 1)].map(|terms| terms.min(n).min(m));
-            let errors =
-                steps.into_iter().zip(terms).filter_map(|(step, terms)| Some(log_growth::<T>(step?.shape(), terms, u)));
-            (errors.fold(0.0, f64::max) + (laps - 1.0) * u + apart).exp_m1()
-        }
+        Some(Plan::Sequence(route)) => (log_growth_along::<T>(route, [n, m], u) + (laps - 1.0) * u + apart).exp_m1(),
         Some(plan @ Plan::Array(tiling)) => {
             let terms = tiling.cuts.iter().map(|cut| cut.taps.len()).product();
-            let growth = log_growth::<T>(plan.transform().map(|(shape, _)| shape), terms, u);
+            let growth = match &tiling.route {
+                Some((rows, route)) => log_growth_along::<T>(route, rows.lens, u),
+                None => log_growth::<T>(plan.transform().map(|(shape, _)| shape), terms, u),
+            };
             (growth + (laps + tiling.pieces() as f64 - 2.0) * u + apart).exp_m1() * tiling.overlap().sqrt()
         }
     };
@@ -88,6 +84,16 @@ fn log_growth<T: Sample>(transform: Option<Shape>, terms: usize, u: f64) -> f64 
         None if T::PARTS == 2 => complex_sum(terms),
         None => terms as f64 * u,
     }
+}
+
+/// The same for the worst step of a route, on sequences of these lengths.
+fn log_growth_along<T: Sample>(route: &Route, [n, m]: [usize; 2], u: f64) -> f64 {
+    let steps = [Some(route.step), route.corners[0], route.corners[1]];
+    // An output near an end of the product has few terms.
+    let terms = [n, route.middle.start, (n + m).saturating_sub(route.middle.end + 1)].map(|terms| terms.min(n).min(m));
+    let errors =
+        steps.into_iter().zip(terms).filter_map(|(step, terms)| Some(log_growth::<T>(step?.shape(), terms, u)));
+    errors.fold(0.0, f64::max)
 }
 
 /// The 2-norm of the finite parts, as a number and an exponent so that it cannot overflow.
