@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::num::Wrapping;
 
-use convolve::{Complex, Convolver, Method, Mode, SimdLevel};
+use convolve::{Complex, Convolver, Error, Method, Mode, SimdLevel};
 use convolve_tests::inputs::{residues, rng};
 use convolve_tests::textbook::{schoolbook, schoolbook_mod};
 
@@ -17,7 +17,7 @@ const TAPS: [usize; 16] = [1, 2, 3, 7, 8, 9, 16, 25, 32, 33, 63, 64, 65, 129, 60
 fn windows_agree<T: Clone + PartialEq + Debug>(make: impl Fn() -> Convolver<T>, [a, b]: [&[T]; 2], full: &[T]) {
     for level in SimdLevel::available() {
         let mut convolver = make().with_simd(level).with_method(Method::Direct);
-        for len in [1, 2, 4, 5, 8, 9, 12, 16, 17, 24, 25, 32].into_iter().filter(|&len| len <= full.len()) {
+        for len in [1, 2, 4, 5, 7, 8, 9, 12, 16, 17, 24, 25, 32].into_iter().filter(|&len| len <= full.len()) {
             for start in [0, b.len() / 2, b.len() - 1, b.len(), a.len() - 1, full.len()] {
                 let start = start.min(full.len() - len);
                 convolver = convolver.with_mode(Mode::Window { start, len });
@@ -53,6 +53,19 @@ fn the_greatest_residues_and_words_overflow_no_sum() {
             let [a, b, full] = [a, b, full].map(|values| mapped(&values, |x| x as u32));
             windows_agree(|| Convolver::modulo(modulus as u32).unwrap(), [&a, &b], &full);
         }
+    }
+}
+
+#[test]
+fn sums_on_each_side_of_128_bits_are_exact_or_an_error() {
+    let mut direct = Convolver::new().with_method(Method::Direct).with_mode(Mode::Valid);
+    for bits in 58..63 {
+        let (a, mut b) = (vec![1_i64 << bits; 64], vec![1 << bits; 64]);
+        // With 61 bits, this sum is 2¹²⁸.
+        assert!(matches!(direct.convolve(&a, &b), Err(Error::Overflow { index: 0, .. })));
+        b[..32].fill(-1 << bits);
+        b[0] -= 1;
+        assert_eq!(direct.convolve(&a, &b).unwrap(), [-1 << bits]);
     }
 }
 

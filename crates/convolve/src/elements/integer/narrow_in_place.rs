@@ -8,9 +8,7 @@ use crate::Word;
 use crate::algorithms::direct::{factors, suits_dot_products};
 use crate::algorithms::stencil::Sums;
 
-/// So few outputs would leave most of a block idle.
-const FEW_OUTPUTS: usize = 4;
-/// The most vectors of products that are faster to sum where the inputs lie.
+/// For several vectors of outputs, the most products of vectors that are faster where the inputs lie.
 const FEW_VECTORS: usize = 32;
 
 /// The outputs of `a·b` from `start` on, if this is the faster way. The `capacity` holds for the inputs as they lie.
@@ -23,48 +21,69 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
     start: usize,
     out: &mut [T],
 ) -> bool {
-    let is_inside = start + 1 >= b.len() && start + out.len() <= a.len() && out.len() >= S::LANES;
-    if is_inside && out.len().div_ceil(S::LANES).saturating_mul(b.len()) <= FEW_VECTORS {
-        NarrowSums::with(
-            simd,
-            modulus,
-            capacity,
-            #[inline(always)]
-            |sums| across_outputs(sums, &a[start + 1 - b.len()..], b, out),
-        );
-    } else if suits_dot_products(b.len(), out.len(), FEW_OUTPUTS) {
-        NarrowSums::with(
-            simd,
-            modulus,
-            capacity,
-            #[inline(always)]
-            |sums| {
+    let (vectors, is_inside) = (out.len().div_ceil(S::LANES), start + 1 >= b.len() && start + out.len() <= a.len());
+    let is_across = is_inside && (vectors == 1 || vectors.saturating_mul(b.len()) <= FEW_VECTORS);
+    let is_along = suits_dot_products(b.len(), out.len(), S::LANES / 2);
+    if !(is_across || is_along) {
+        return false;
+    }
+    NarrowSums::with(
+        simd,
+        modulus,
+        capacity,
+        #[inline(always)]
+        |sums| {
+            if is_along {
                 for (output, k) in out.iter_mut().zip(start..) {
                     *output = divisor.remainder(along_taps(sums, factors(a, b, k)));
                 }
-            },
-        );
-    } else {
-        return false;
-    }
+            } else {
+                across_outputs(sums, divisor, &a[start + 1 - b.len()..], b, out);
+            }
+        },
+    );
     true
 }
 
 /// The first outputs to which every tap adds, a vector at a time.
 #[inline(always)]
-fn across_outputs<S: Words<Scalar = u32>, T: Word>(sums: &NarrowSums<S, T>, signal: &[T], taps: &[T], out: &mut [T]) {
+fn across_outputs<S: Words<Scalar = u32>, T: Word>(
+    sums: &NarrowSums<S, T>,
+    divisor: &Divisor,
+    signal: &[T],
+    taps: &[T],
+    out: &mut [T],
+) {
     for vector in 0..out.len().div_ceil(S::LANES) {
         // The last vector may overlap the one before.
-        let first = (vector * S::LANES).min(out.len() - S::LANES);
-        let (mut sum, mut room) = (sums.zero(), sums.capacity);
-        for (window, &tap) in signal[first..].windows(S::LANES).zip(taps.iter().rev()) {
-            if room == 0 {
-                (sum, room) = (sums.folded(sum), sums.capacity);
+        let first = (vector * S::LANES).min(out.len().saturating_sub(S::LANES));
+        // With fewer outputs than lanes, the signal may end before the vectors of the last few taps.
+        let reached = (signal.len() + 1).saturating_sub(first + S::LANES).min(taps.len());
+        let (mut sum, mut done) = (sums.zero(), 0);
+        while done < reached {
+            let end = reached.min(done.saturating_add(sums.capacity));
+            let signal = &signal[first + done..first + end + S::LANES - 1];
+            sum = if done > 0 { sums.folded(sum) } else { sum };
+            for (window, &tap) in signal.windows(S::LANES).zip(taps[taps.len() - end..taps.len() - done].iter().rev()) {
+                sum = sums.add_product(sum, sums.load(window), sums.tap(tap));
             }
-            (sum, room) = (sums.add_product(sum, sums.load(window), sums.tap(tap)), room - 1);
+            done = end;
         }
-        sums.store(sum, &mut out[first..]);
+        if out.len() >= S::LANES {
+            sums.store(sum, &mut out[first..]);
+            continue;
+        }
+        let residues = [sums.residues(sums.simd.wide_halves(sum))];
+        for (lane, (output, &residue)) in out.iter_mut().zip(bytemuck::cast_slice::<_, u32>(&residues)).enumerate() {
+            *output = divisor.remainder(one_by_one(residue.into(), &signal[done + lane..], &taps[..taps.len() - done]));
+        }
     }
+}
+
+/// `start` plus the products of the front of `a` with `b` backwards.
+#[inline(always)]
+fn one_by_one<T: Word>(start: u64, a: &[T], b: &[T]) -> Sum {
+    a.iter().zip(b.iter().rev()).fold(Sum::of(start), |sum, (&x, &y)| sum.add_product(x, y))
 }
 
 /// A sum that is congruent to that of the products of `a` with `b` backwards.
@@ -86,5 +105,5 @@ fn along_taps<S: Words<Scalar = u32>, T: Word>(sums: &NarrowSums<S, T>, [a, b]: 
     for &residue in bytemuck::cast_slice::<_, u32>(&[sums.residues(s.wide_halves(sum))]) {
         lanes += u64::from(residue);
     }
-    a[..left_over].iter().zip(b.iter().rev()).fold(Sum::of(lanes), |sum, (&x, &y)| sum.add_product(x, y))
+    one_by_one(lanes, &a[..left_over], b)
 }

@@ -26,6 +26,11 @@ impl<const LIMBS: usize> Default for Wide<LIMBS> {
 
 impl<const LIMBS: usize> Wide<LIMBS> {
     #[inline(always)]
+    fn of(value: i128) -> Self {
+        Self(std::array::from_fn(|index| value.unbounded_shr(64 * index as u32) as u64))
+    }
+
+    #[inline(always)]
     pub fn is_negative(&self) -> bool {
         self.0[LIMBS - 1] >> 63 == 1
     }
@@ -119,23 +124,44 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
         sum.plus(term, subtract)
     }
 
-    fn direct_cost(&self, _: &Inputs) -> DirectCost {
-        DirectCost::new(if size_of::<T>() > 8 { 6.0 } else { 0.4 * LIMBS as f32 }, 5.0)
+    fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
+        let limbs = if fits_two_limbs::<T>(inputs) { 2 } else { LIMBS };
+        DirectCost::new(if size_of::<T>() > 8 { 6.0 } else { 0.4 * limbs as f32 }, 5.0)
     }
 
-    fn direct(&self, _: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {
+    fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {
+        if fits_two_limbs::<T>(inputs) {
+            for (output, k) in out.iter_mut().zip(start..) {
+                *output = Wide::of(terms(a, b, k).fold(0, |sum, (x, y)| add_word_product(sum, x, y)));
+            }
+            return;
+        }
         for (output, k) in out.iter_mut().zip(start..) {
             *output = terms(a, b, k).fold(Wide::default(), |sum, (x, y)| sum.add_product(x, y));
         }
     }
 
-    fn stencil(&self, _: &Inputs, stencil: &Stencil<T>, out: &mut [Wide<LIMBS>]) {
+    fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [Wide<LIMBS>]) {
+        if fits_two_limbs::<T>(inputs) {
+            return one_by_one(stencil, out, 0, add_word_product, Wide::of);
+        }
         one_by_one(stencil, out, Wide::default(), Wide::add_product, |sum| sum);
     }
 
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Wide<LIMBS>]) {
         read_wide(inputs, crt, start, out);
     }
+}
+
+/// Whether the inputs are words, and every partial sum is an `i128`.
+#[inline]
+fn fits_two_limbs<T>(inputs: &Inputs) -> bool {
+    size_of::<T>() <= 8 && inputs.bound() < (1_u128 << 126) as f64
+}
+
+#[inline(always)]
+fn add_word_product<T: Integer>(sum: i128, a: T, b: T) -> i128 {
+    sum + a.to_bits() as i128 * b.to_bits() as i128
 }
 
 /// Apart from [`Widen`], so that all integer types share it.
