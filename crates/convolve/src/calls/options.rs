@@ -3,12 +3,16 @@
 use transform_core::backend::{check_axes, check_len};
 
 use crate::algorithms::direct::may_need_no_plan;
+use crate::algorithms::route::Trimmed;
 use crate::elements::strategy::Strategy;
 use crate::job::{Input, Job, Span, Target, Wanted};
 use crate::{Boundary, Error, Method, Mode, Result};
 
 /// Up to this many outputs of a window are cheapest as direct sums.
 const FEW_OUTPUTS: usize = 64;
+
+/// From this length, a look at all of an input may take longer than a few outputs do.
+const LONG: usize = 256;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -88,7 +92,8 @@ impl Options {
         self.check_sequence()?;
         let span = [self.span([a.len(), b.len()])?];
         let wanted = self.wanted(&span, true);
-        work(&Job { same_kernel, ..self.job(Input::Slice(a), b, wanted) }, span[0].origin)
+        let job = Job { same_kernel, ..self.job(Input::Slice(a), b, wanted) };
+        work(&if a.len().max(b.len()) > LONG { without_unreached(job) } else { job }, span[0].origin)
     }
 
     /// What a job must compute. A sequence is convolved as one, whichever axis it lies along.
@@ -134,6 +139,18 @@ impl Options {
             Ok(())
         })
     }
+}
+
+/// The job on the parts of its inputs that reach its outputs, if those are a small share.
+#[inline(never)]
+fn without_unreached<T>(job: Job<T>) -> Job<T> {
+    let Some(([a, b], Target::Window(window))) = job.sequences().filter(|_| job.outputs() > 0) else { return job };
+    let trimmed = Trimmed::new([a.len(), b.len()], window, false);
+    if trimmed.a.len() + trimmed.b.len() > a.len().max(b.len()) / 4 {
+        return job;
+    }
+    let [a, b] = trimmed.inputs([a, b]);
+    Job { wanted: Wanted::Sequence(Target::Window(trimmed.window)), ..job.on(a, b) }
 }
 
 /// Says whether it has made `out` the whole product, with no plan.
