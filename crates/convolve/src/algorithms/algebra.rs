@@ -15,6 +15,8 @@ pub struct Domain {
     pub copies: usize,
     /// The nanoseconds that each of those takes to read an input and write an output.
     pub per_output: f32,
+    /// And to set up the conversions, whatever the length.
+    pub set_up: f32,
     /// Whether its results can be negative, as a negacyclic product's are.
     pub signed: bool,
 }
@@ -26,7 +28,7 @@ impl Domain {
     /// The only one, for elements `T` that need no conversion.
     pub fn only<T>(geometry: Geometry) -> Domains {
         let per_output = NANOS_PER_BYTE * size_of::<T>() as f32;
-        [Some(Self { geometry, copies: 1, per_output, signed: true }), None, None, None]
+        [Some(Self { geometry, copies: 1, per_output, set_up: 0.0, signed: true }), None, None, None]
     }
 }
 

@@ -171,15 +171,15 @@ impl Problem {
         let trimmed = Trimmed::new(self.lens, window, false);
         let (n, m, outputs) = (trimmed.a.len() as f32, trimmed.b.len() as f32, window.len() as f32);
         let DirectCost { per_term, per_output, overhang } = self.direct;
-        (n.max(m) + overhang).min(outputs + 16.0).min(outputs * DOT_SLOWDOWN) * n.min(m) * per_term
-            + outputs * per_output
+        let in_blocks = (n.max(m) + overhang).min(outputs + (overhang / 2.0).min(16.0));
+        in_blocks.min(outputs * DOT_SLOWDOWN) * n.min(m) * per_term + outputs * per_output
     }
 
     /// Offers each route through the transforms of `domain`, as a variation of `whole`.
     fn each_transform(&self, domain: &Domain, whole: &Route, offer: &mut dyn FnMut(Route)) {
         let geometry = &domain.geometry;
         let share = if self.same_kernel { KEPT_SHARE } else { 1.0 };
-        let moving = self.target.len() as f32 * domain.per_output;
+        let moving = self.target.len() as f32 * domain.per_output + domain.set_up;
         let route = |step, nanos: f32| Route { step, nanos: (nanos + moving) * domain.copies as f32, ..whole.clone() };
         let single = |shape: Shape| route(Step::Single(shape), shape.nanos * share - SINGLE_SAVING_NANOS);
 

@@ -108,7 +108,9 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
             _ => 0.018,
         };
         let per_term = per_byte * (size_of::<T>() * T::PARTS) as f32;
-        DirectCost { per_term: per_term / self.stencil_slowdown(), per_output: 6.0 * per_term, overhang: 64.0 }
+        let has_long_blocks = self.level == SimdLevel::Avx512 || (T::PARTS == 1 && self.level == SimdLevel::Avx2);
+        let overhang = if has_long_blocks { 64.0 } else { 16.0 };
+        DirectCost { per_term: per_term / self.stencil_slowdown(), per_output: 6.0 * per_term, overhang }
     }
     fn stencil_slowdown(&self) -> f32 {
         // It does not share loads between taps, which is what real sums gain most from at this level.

@@ -8,8 +8,7 @@ use super::lifted::Finish;
 use super::same_type::SameType;
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::{
-    BlockSums, LONGEST_UNPLANNED, SHORT, by_blocks, has_few_terms, is_short, suits_dot_products, terms, vectorized,
-    with_few_taps,
+    BlockSums, LONGEST_UNPLANNED, SHORT, by_blocks, is_short, suits_dot_products, terms, vectorized, with_few_taps,
 };
 use crate::algorithms::stencil::{self, Stencil, Sums};
 use crate::{SimdLevel, Word};
@@ -121,7 +120,7 @@ fn fits_half<T: Integer>(inputs: &Inputs) -> bool {
 fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) {
     if const { size_of::<T>() > 8 } {
         one_by_one::<T, HALF>(a, b, start, out);
-    } else if has_few_terms(b.len(), out.len()) || suits_dot_products(b.len(), out.len(), FEW_OUTPUTS) {
+    } else if suits_dot_products(b.len(), out.len(), FEW_OUTPUTS) {
         vectorized(
             level,
             #[inline(always)]
@@ -172,6 +171,7 @@ impl<T: Integer> Finish<T> for Truncate {
             (8, SimdLevel::Avx2) if fits_half::<T>(inputs) => 0.05,
             (8, SimdLevel::Avx512) if fits_half::<T>(inputs) => 0.06,
             (8, SimdLevel::Avx512) => 0.08,
+            (8, SimdLevel::Avx2) => 0.23,
             (8, _) => 0.3,
             (_, SimdLevel::Portable) => 0.2,
             _ => 0.04,
