@@ -1,6 +1,8 @@
 //! Plans and DFTs of any length.
 
-use convolve::{Complex, Dft, Error, Field, ModInt, Plan, Prime, RealDft, SimdLevel, UnitRoots, bit_reverse, primes};
+use convolve::{
+    Batch, Complex, Dft, Error, Field, ModInt, Plan, Prime, RealDft, SimdLevel, UnitRoots, bit_reverse, primes,
+};
 use convolve_tests::accuracy::{complex, relative_error};
 use convolve_tests::inputs::{narrowed, normal, normal_complex, residues, rng, unit_root};
 use convolve_tests::textbook::*;
@@ -163,6 +165,30 @@ fn modular_dfts_take_every_length_that_divides_the_order() {
         assert_eq!(data, mapped(&naive_dft(&mapped(&x, ModInt::new), |k| root.pow(k as u64)), |x| x.value() as u32));
         dft.inverse(&mut data).unwrap();
         assert_eq!(data, narrowed(&x));
+    }
+}
+
+/// Such as 7·49, whose rows are shorter than a vector.
+#[test]
+fn short_mixed_lengths_match_the_definition_in_the_widest_vectors() {
+    const Q: u64 = 37_044_001;
+    let prime = Prime::<u32>::new(Q).unwrap();
+    for len in (30..400).filter(|&len| (Q - 1).is_multiple_of(len as u64)) {
+        let x = mapped(&normal_complex(&mut rng(len as u64), len), |z| Complex::new(z.re as f32, z.im as f32));
+        let expected = naive_dft(&mapped(&x, |z| Complex::new(z.re.into(), z.im.into())), |k| unit_root(k, len));
+        let (words, root) = (residues(&mut rng(len as u64), len, Q.into()), prime.root_of_order(len as u64).unwrap());
+        let values = naive_dft(&mapped(&words, ModInt::<Q>::new), |k| ModInt::new(root.into()).pow(k as u64));
+        for batch in SimdLevel::available().map(|level| Batch::single(len).with_simd(level)) {
+            let (mut dft, mut data) = (Dft::batched(&batch).unwrap(), x.clone());
+            dft.forward(&mut data).unwrap();
+            assert!(relative_error(&data, &expected) < 3e-7, "{len}");
+
+            let (mut dft, mut data) = (Dft::batched_modulo(prime, &batch).unwrap(), narrowed(&words));
+            dft.forward(&mut data).unwrap();
+            assert_eq!(data, mapped(&values, |x| x.value() as u32), "{len}");
+            dft.inverse(&mut data).unwrap();
+            assert_eq!(data, narrowed(&words));
+        }
     }
 }
 

@@ -51,7 +51,7 @@ impl Lines {
     }
 
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
-    /// A signal on its own must be a matrix whose sides are a vector long.
+    /// A signal on its own must be a matrix whose sides are a vector long, or failing that has [short rows](short_row).
     pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {
         let fits = |width: usize| {
             self.suit_lanes(width) || (width..=self.len.isqrt()).any(|side| self.len.is_multiple_of(side))
@@ -62,8 +62,17 @@ impl Lines {
             let width = level.lanes(scalar_bytes);
             self.suit_lanes(width) || self.len > RAGGED || (width >= 4 && self.len.is_multiple_of(width))
         };
-        allowed().find(is_quick).or(allowed().next()).unwrap_or(SimdLevel::Portable)
+        let best = allowed().find(is_quick).or(allowed().next()).filter(|&level| level != SimdLevel::Portable);
+        let pads =
+            |level: &SimdLevel| *level as u8 <= limit as u8 && short_row(self.len, level.lanes(scalar_bytes)).is_some();
+        best.or_else(|| SimdLevel::available().filter(pads).last()).unwrap_or(SimdLevel::Portable)
     }
+}
+
+/// The longest row that nearly fills a vector, in a matrix of `len` elements whose columns do fill one.
+pub(crate) fn short_row(len: usize, width: usize) -> Option<usize> {
+    // With fewer elements in each vector, or fewer vectors, scalars are as fast.
+    (5..width).rev().find(|&row| len.is_multiple_of(row) && len / row >= width)
 }
 
 /// How a transformer takes signals that have a lane each.

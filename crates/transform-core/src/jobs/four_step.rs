@@ -2,12 +2,13 @@
 //!
 //! Write the signal as a matrix of `n₁` rows and `n₂` columns. Transform the columns,
 //! multiply element `(k, j)` by `ωᵏʲ`, transpose, and transform the columns again.
-//! The result is in order. Neither side need be a multiple of the vector width.
+//! The result is in order. Neither side need be a multiple of the vector width, and rows
+//! that are shorter than a vector are padded with zeros.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::interface::transformer::{Direction, Transformer, Workspace};
+use crate::interface::transformer::{Direction, Transformer, Workspace, short_row};
 use crate::machine::buffer::Buffer;
 use crate::machine::signals::Signals;
 use crate::machine::unrolled::{framed, unrolled, with_width};
@@ -73,10 +74,11 @@ fn first_columns<L: Lanes>(strips: &[Range<usize>]) -> impl Iterator<Item = usiz
 }
 
 impl<L: Lanes> FourStep<L> {
-    /// The length must be smooth, and have two factors of at least `WIDTH`.
+    /// The length must be smooth, and have two factors of at least `WIDTH`, or [short rows](short_row).
     pub fn new(ring: L, len: usize) -> Result<Self> {
-        let rows = first_side(len, L::WIDTH).expect("the level was chosen to fit");
-        let columns = len / rows;
+        let rows = first_side(len, L::WIDTH).or_else(|| Some(len / short_row(len, L::WIDTH)?));
+        let rows = rows.expect("the level was chosen to fit");
+        let columns = (len / rows).max(L::WIDTH);
         let one = ring.vectorize(
             #[inline(always)]
             |ring| ring.splat(ring.twiddle(ring.exact().one())),
@@ -96,7 +98,7 @@ impl<L: Lanes> FourStep<L> {
 
         let powers = root_powers(ring.exact(), len)?;
         let by_lane: Vec<Root<L>> =
-            (0..rows * L::WIDTH).map(|index| powers.get(index / L::WIDTH * (index % L::WIDTH))).collect();
+            (0..rows * L::WIDTH).map(|index| powers.get(index / L::WIDTH * (index % L::WIDTH) % len)).collect();
         let frequencies: Vec<_> =
             targets.iter().flat_map(|target| target.first_frequency..target.first_frequency + L::WIDTH).collect();
         for (column, twiddles) in first_columns::<L>(&strips[0]).zip(twiddles.chunks_exact_mut(frequencies.len())) {
@@ -109,7 +111,7 @@ impl<L: Lanes> FourStep<L> {
                 },
             );
         }
-        let networks = [Columns::new(&ring, rows)?, Columns::new(&ring, columns)?];
+        let networks = [Columns::new(&ring, rows)?, Columns::new(&ring, len / rows)?];
         Ok(Self { networks, strips, targets, twiddles, scale: ring.twiddle(reciprocal(ring.exact(), len)?), ring })
     }
 
@@ -117,15 +119,32 @@ impl<L: Lanes> FourStep<L> {
         self.networks[0].len * self.networks[1].len
     }
 
-    /// The vectors between the two steps.
-    fn middle_len(&self) -> usize {
-        self.networks[1].len * self.targets.len()
+    /// The columns of the first step, with their padding.
+    fn pitch(&self) -> usize {
+        self.networks[1].len.max(L::WIDTH)
     }
 
-    fn run(&self, signal: &mut [L::Element], scale: Option<L::Twiddle>, scratch: &mut [L::Vector]) {
+    /// The vectors between the two steps.
+    fn middle_len(&self) -> usize {
+        self.pitch() * self.targets.len()
+    }
+
+    /// The elements in a padded copy of the signal, if it needs one.
+    fn padded_len(&self) -> usize {
+        if self.networks[1].len < L::WIDTH { self.networks[0].len * L::WIDTH } else { 0 }
+    }
+
+    fn run(&self, signal: &mut [L::Element], scale: Option<L::Twiddle>, scratch: &mut [L::Element]) {
         let (ring, [first, second]) = (&self.ring, &self.networks);
-        let (mut middle, strip) = scratch.split_at_mut(self.middle_len());
-        let (mut matrix, mut twiddles) = (Signals::new(signal, self.len(), first.len, second.len), &self.twiddles[..]);
+        let (padded, scratch) = scratch.split_at_mut(self.padded_len());
+        let (mut middle, strip) = L::vectors_mut(scratch).split_at_mut(self.middle_len());
+        let zero = ring.zero_element();
+        for (copy, row) in padded.chunks_exact_mut(L::WIDTH).zip(signal.chunks_exact(second.len)) {
+            unrolled!(for lane in 0..L::WIDTH => { copy[lane] = row.get(lane).copied().unwrap_or(zero) });
+        }
+        let source = if padded.is_empty() { &mut *signal } else { padded };
+        let mut matrix = Signals::new(source, first.len * self.pitch(), first.len, self.pitch());
+        let mut twiddles = &self.twiddles[..];
         for columns in &self.strips[0] {
             let width = columns.len().div_ceil(L::WIDTH);
             let strip = &mut strip[..first.len * width];
@@ -142,8 +161,8 @@ impl<L: Lanes> FourStep<L> {
         }
         let mut matrix = Signals::new(signal, self.len(), second.len, first.len);
         for columns in &self.strips[1] {
-            let strip;
-            (strip, middle) = middle.split_at_mut(second.len * columns.len().div_ceil(L::WIDTH));
+            let width = columns.len().div_ceil(L::WIDTH);
+            let strip = &mut middle.split_off_mut(..self.pitch() * width).unwrap_or_default()[..second.len * width];
             leave(ring, second, strip, 0, Exit::Sorted, &mut matrix.split_off_columns(columns.len()));
         }
     }
@@ -176,7 +195,7 @@ impl<L: Lanes> FourStep<L> {
 impl<L: Lanes> Transformer<L::Element> for FourStep<L> {
     fn scratch_len(&self) -> usize {
         let widest = self.strips[0].iter().map(|strip| strip.len().div_ceil(L::WIDTH)).max().unwrap_or(0);
-        (self.middle_len() + self.networks[0].len * widest) * L::WIDTH
+        self.padded_len() + (self.middle_len() + self.networks[0].len * widest) * L::WIDTH
     }
 
     fn nanos(&self) -> f32 {
@@ -194,7 +213,7 @@ impl<L: Lanes> Transformer<L::Element> for FourStep<L> {
             // ω⁻ᵏ = ωⁿ⁻ᵏ
             signal[1..].reverse();
         }
-        self.run(signal, is_inverse.then_some(self.scale), L::vectors_mut(&mut workspace.buffer[..self.scratch_len()]));
+        self.run(signal, is_inverse.then_some(self.scale), &mut workspace.buffer[..self.scratch_len()]);
         Ok(())
     }
 
