@@ -20,7 +20,8 @@ pub fn find(lines: &[Line]) -> Option<usize> {
 fn opening(text: &str) -> Option<(&str, bool)> {
     let is_name = |text: &str| text.chars().all(|c| c.is_alphanumeric() || "_. >".contains(c));
     let is_declaration = |text: &str| text.chars().all(|c| c.is_alphanumeric() || "_. >%[]<:,*&;".contains(c));
-    let assignment = text.split_once("<-").or(text.split_once('='));
+    // A line may hold a whole file, and one character is much faster to look for than two.
+    let assignment = text.contains('<').then(|| text.split_once("<-")).flatten().or_else(|| text.split_once('='));
     let text = assignment.filter(|(name, _)| is_declaration(name)).map_or(text, |(_, value)| value).trim_ascii();
     let is_function = |name: &str| ["array", "tensor", "matrix"].iter().any(|end| name.ends_with(end));
     let call = text.split_once('(').filter(|(name, _)| is_name(name) && is_function(name));
@@ -66,6 +67,9 @@ fn declared_len(line: &Line, array: &Array) -> Option<Flaw> {
 
 /// A number without the letters by which C and R give its type.
 fn without_suffix(word: &str) -> &str {
+    if word.ends_with(|c: char| c.is_ascii_digit()) {
+        return word;
+    }
     let is_float = word.contains(['.', 'e', 'E']) && !word.contains(['x', 'X']);
     let bare = word.trim_end_matches(|c| "uUlL".contains(c) || is_float && "fF".contains(c));
     if bare.ends_with(|c: char| c.is_ascii_hexdigit() || c == '.') && is_number(bare) { bare } else { word }

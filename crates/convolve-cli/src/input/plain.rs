@@ -36,7 +36,8 @@ impl<'a> Words<'a> {
         let rest = &self.bytes[self.offset..];
         let word = &rest[..rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len())];
         self.offset += word.len();
-        String::from_utf8_lossy(word)
+        // The strict check is several times faster.
+        std::str::from_utf8(word).map_or_else(|_| String::from_utf8_lossy(word), Into::into)
     }
 
     /// Takes the word at the cursor as a number.
@@ -101,7 +102,8 @@ pub fn parse(bytes: &[u8], reading: &Reading) -> Option<Array> {
             }
             (rows, line, in_row) = (rows + 1, words.line, 0);
         }
-        if bytes[words.offset] == b'0' && may_be_hexadecimal(&Words::new(&bytes[words.offset..]).word()) {
+        let rest = &bytes[words.offset..];
+        if matches!(rest, [b'0', b'0'..=b'9', ..]) && may_be_hexadecimal(&Words::new(rest).word()) {
             return None;
         }
         words.push_to(&mut values).ok()?;

@@ -27,7 +27,9 @@ pub struct Tokens<'a> {
 
 /// The length of the word at the start of `text`.
 fn word_len(text: &str) -> usize {
-    text.find(|c: char| c.is_ascii_whitespace() || "[](){},;".contains(c)).unwrap_or(text.len())
+    let ends_word =
+        |byte: u8| byte.is_ascii_whitespace() || matches!(byte, b'[' | b']' | b'(' | b')' | b'{' | b'}' | b',' | b';');
+    text.bytes().position(ends_word).unwrap_or(text.len())
 }
 
 impl<'a> Tokens<'a> {
