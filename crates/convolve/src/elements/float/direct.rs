@@ -25,8 +25,7 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     out: &mut [T],
 ) -> bool {
     if has_few_terms(b.len(), out.len()) {
-        out.iter_mut().zip(start..).for_each(|(output, k)| *output = one_output(a, b, k));
-        return all_finite(out);
+        return one_by_one(a, b, start, out);
     }
     if const { T::PARTS <= S::LANES } && dot::suits::<T, S>(b.len(), out.len()) {
         dot::run(simd, a, b, start, out);
@@ -57,6 +56,12 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
         )
     };
     is_finite || !all_finite(b) && mend_ends(a, b, start, out)
+}
+
+#[inline(never)]
+fn one_by_one<T: Sample>(a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
+    out.iter_mut().zip(start..).for_each(|(output, k)| *output = one_output(a, b, k));
+    all_finite(out)
 }
 
 #[inline]

@@ -22,6 +22,7 @@ pub fn suits<T: Sample, S: Floats>(taps: usize, outputs: usize) -> bool {
 }
 
 /// The outputs of `a·b` from `start` on.
+#[inline(never)]
 pub fn run<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, a: &[T], b: &[T], start: usize, out: &mut [T]) {
     let reach = (start + 1).saturating_sub(a.len())..b.len().min(start + out.len());
     // One long sum would lose more than a transform does, so recent runs are summed apart.

@@ -254,7 +254,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
             let copies = self.demand.primes.get(index).map_or(1, |&count| count.into());
             let geometry = with_crt!(self.primes[index].as_ref().filter(|_| copies > 0)?, crt => crt.geometry());
             // Other primes need the inputs converted, and their results combined.
-            let (passes, set_up) = if index >= OWN { (1.0, 0.0) } else { (2.5, 200.0) };
+            let (passes, set_up) = if index >= OWN { (1.0, 0.0) } else { (2.5, 120.0) };
             let per_output = NANOS_PER_BYTE * size_of::<T>() as f32 * passes;
             Some(Domain { geometry, copies, per_output, set_up, signed: index >= OWN || self.demand.signed })
         })
