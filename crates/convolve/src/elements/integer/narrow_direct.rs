@@ -11,7 +11,6 @@ use transform_core::unrolled;
 
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use crate::Word;
-use crate::algorithms::direct::SHORT;
 use crate::algorithms::stencil::Sums;
 
 /// The outputs in a strip, and the taps in a piece.
@@ -33,29 +32,6 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
     start: usize,
     out: &mut [T],
 ) {
-    // Clearing the longer copies would take as long as a short product.
-    if b.len().max(out.len()) <= SHORT {
-        with_copies(simd, modulus, capacity, [a, b], start, out, &mut [0; room(SHORT, SHORT)]);
-    } else {
-        with_copies(simd, modulus, capacity, [a, b], start, out, &mut [0; room(STRIP, PIECE)]);
-    }
-}
-
-/// The words for a copy of so many taps, and then one of the signal under them. Both numbers are whole blocks.
-const fn room(outputs: usize, taps: usize) -> usize {
-    taps + (outputs + taps + MARGIN)
-}
-
-#[inline(never)]
-fn with_copies<S: Words<Scalar = u32>, T: Word>(
-    simd: S,
-    modulus: &NarrowModulus,
-    capacity: usize,
-    [a, b]: [&[T]; 2],
-    start: usize,
-    out: &mut [T],
-    copies: &mut [u32],
-) {
     let capacity = if capacity < GROUP { capacity } else { capacity / GROUP * GROUP };
     NarrowSums::with(
         simd,
@@ -63,7 +39,7 @@ fn with_copies<S: Words<Scalar = u32>, T: Word>(
         capacity,
         #[inline(always)]
         |sums: &NarrowSums<S, T>| {
-            let (taps, signal) = copies.split_at_mut(b.len().min(PIECE).next_multiple_of(MARGIN));
+            let (mut signal, mut taps) = ([0; STRIP + PIECE + MARGIN], [0; PIECE]);
             let (mut filled, mut staged_piece) = (0..0, 0..0);
             for (out, first) in out.chunks_mut(STRIP).zip((start..).step_by(STRIP)) {
                 let reach = (first + 1).saturating_sub(a.len())..b.len().min(first + out.len());
@@ -74,7 +50,7 @@ fn with_copies<S: Words<Scalar = u32>, T: Word>(
                 while piece.end < reach.end {
                     piece = piece.end..reach.end.min(piece.end + PIECE);
                     if piece != staged_piece {
-                        stage(sums, modulus, &b[piece.clone()], taps);
+                        stage(sums, modulus, &b[piece.clone()], &mut taps);
                         staged_piece = piece.clone();
                     }
                     // The copy starts at the position that the first output has under the last tap.
@@ -85,7 +61,7 @@ fn with_copies<S: Words<Scalar = u32>, T: Word>(
                     }
                     filled = zeros..zeros + inside.len();
                     stage(sums, modulus, &a[inside], &mut signal[zeros..]);
-                    sum_strip(sums, signal, &filled, &taps[..piece.len()], piece.start > reach.start, out);
+                    sum_strip(sums, &signal, &filled, &taps[..piece.len()], piece.start > reach.start, out);
                 }
             }
         },
