@@ -8,7 +8,7 @@ use convolve_tests::inputs::{residues, rng};
 use convolve_tests::textbook::{schoolbook, schoolbook_mod};
 
 use crate::few_taps::whole;
-use crate::support::{P, in_mode, mapped};
+use crate::support::{P, every_way, in_mode, mapped};
 
 /// On each side of whole vectors, groups of them, and runs of taps.
 const TAPS: [usize; 16] = [1, 2, 3, 7, 8, 9, 16, 25, 32, 33, 63, 64, 65, 129, 600, 1030];
@@ -101,4 +101,16 @@ fn a_short_fold_that_overflows_on_the_way_is_mended_after_a_wrapped_transform() 
     convolver = convolver.with_mode(Mode::Cyclic(256));
     convolver.convolve(&whole(256, 1), &whole(256, 2)).unwrap();
     assert_eq!(convolver.with_mode(Mode::Cyclic(1)).convolve(&huge, &[1.0]).unwrap(), [f64::MAX]);
+}
+
+#[test]
+fn a_long_kernel_stays_whole_between_signals_that_reach_little_of_it() {
+    let taps = mapped(&whole(5000, 2), |x| x as i64);
+    for convolver in every_way(Convolver::new) {
+        let mut kernel = convolver.with_mode(Mode::Same).into_kernel(&taps).unwrap();
+        for n in [3000, 1, 3000, 300, 3000, 20] {
+            let signal = mapped(&whole(n, 1), |x| x as i64);
+            assert_eq!(kernel.convolve(&signal).unwrap(), in_mode(&schoolbook(&signal, &taps), n, 5000, Mode::Same));
+        }
+    }
 }
