@@ -212,9 +212,13 @@ impl<A: Algebra> Pipeline<A> {
             self.prepared = (shape.nanos < SHORT_NANOS).then_some(trimmed);
             return Ok(());
         }
-        match target {
-            Target::Window(window) => steps.linear(window, &mut Receiver::Plain(&mut destination)),
-            &Target::Wrapped(period, wrap) => {
+        match (target, &mut destination) {
+            (Target::Window(window), destination) => steps.linear(window, &mut Receiver::Plain(destination)),
+            (&Target::Wrapped(_, wrap), Destination::Slice(out)) => {
+                out.fill(steps.algebra.zero_out());
+                steps.linear(&problem.window(), &mut Receiver::Folding(wrap, out))
+            }
+            (&Target::Wrapped(period, wrap), destination) => {
                 let folded = &mut self.scratch;
                 make_room(folded, period)?;
                 folded.resize(period, steps.algebra.zero_out());

@@ -18,7 +18,7 @@ const SUMS: usize = 8;
 /// Whether this is the faster way. A vector must hold a whole sample.
 #[inline]
 pub fn suits<T: Sample, S: Floats>(taps: usize, outputs: usize) -> bool {
-    suits_dot_products(taps, outputs, FEW_OUTPUTS.min(3 * S::LANES / T::PARTS.pow(2)))
+    suits_dot_products(taps, outputs, FEW_OUTPUTS.min((3 * S::LANES - 1) / T::PARTS.pow(2)))
 }
 
 /// The outputs of `a·b` from `start` on.
