@@ -62,18 +62,24 @@ vectorized! {
 
 pub struct FloatAlgebra<T> {
     level: SimdLevel,
-    multiplier: Box<dyn Multiplier<T>>,
+    /// Set up when first wanted.
+    multiplier: Option<Box<dyn Multiplier<T>>>,
     /// Set when an output may not have been finite. Helpers share it.
     pub suspect: Arc<AtomicBool>,
 }
 
 impl<T: Vectorized> FloatAlgebra<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self::with_multiplier(level, T::multiplier(level))
+        Self { level, multiplier: None, suspect: Arc::default() }
     }
 
     pub fn with_multiplier(level: SimdLevel, multiplier: Box<dyn Multiplier<T>>) -> Self {
-        Self { level, multiplier, suspect: Arc::default() }
+        Self { multiplier: Some(multiplier), ..Self::new(level) }
+    }
+
+    #[inline]
+    fn set_up(&mut self) -> &mut dyn Multiplier<T> {
+        &mut **self.multiplier.get_or_insert_with(|| T::multiplier(self.level))
     }
 
     #[inline]
@@ -138,18 +144,18 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         Self { suspect: self.suspect.clone(), ..Self::new(self.level) }
     }
     fn domains(&mut self) -> Domains {
-        Domain::only::<T>(self.multiplier.geometry())
+        Domain::only::<T>(self.set_up().geometry())
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<T> {
-        &mut *self.multiplier
+        self.set_up()
     }
     fn read(&self, start: usize, out: &mut [T]) {
-        self.note(self.multiplier.read(start, out));
+        self.note(self.multiplier.as_ref().expect("a product comes first").read(start, out));
     }
     fn is_spoilt(&self) -> bool {
         self.suspect.load(Ordering::Relaxed)
     }
     fn bytes(&self) -> usize {
-        self.multiplier.bytes()
+        self.multiplier.as_ref().map_or(0, |multiplier| multiplier.bytes())
     }
 }
