@@ -161,7 +161,7 @@ fn fits_two_limbs<T>(inputs: &Inputs) -> bool {
 
 #[inline(always)]
 fn add_word_product<T: Integer>(sum: i128, a: T, b: T) -> i128 {
-    sum + a.to_bits() as i128 * b.to_bits() as i128
+    sum.wrapping_add_product(a.to_bits() as i128, b.to_bits() as i128)
 }
 
 /// Apart from [`Widen`], so that all integer types share it.

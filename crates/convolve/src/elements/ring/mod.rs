@@ -5,11 +5,13 @@ mod karatsuba;
 pub mod known;
 mod long;
 
+use transform_core::backend::Wrap;
+
 use self::algebra::RingAlgebra;
 use self::long::{LongProduct, Memory, is_within_reach, layout};
 use super::strategy::{Filter, Strategy};
-use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::SHORT;
+use crate::algorithms::outputs::fold;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::route::Trimmed;
@@ -66,11 +68,8 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
         long.with_buffer(a.len() + b.len() - 1, |long, whole| {
             long.multiply([a, b], 0, whole)?;
             out.fill(ring.zero());
-            for (lap, terms) in whole[trimmed.window].chunks(out.len()).enumerate() {
-                for (sum, &term) in out.iter_mut().zip(terms) {
-                    *sum = long.pipeline.algebra.accumulate(*sum, term, target.is_negacyclic() && lap % 2 == 1);
-                }
-            }
+            let wrap = if target.is_negacyclic() { Wrap::Negacyclic } else { Wrap::Cyclic };
+            fold(&long.pipeline.algebra, 0, &whole[trimmed.window], wrap, out);
             Ok(())
         })
     }
