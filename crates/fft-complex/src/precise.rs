@@ -25,6 +25,17 @@ static ROOTS: [Precise; TWO_ADICITY as usize + 1] = {
     roots
 };
 
+/// `1/(2k)! + i/(2k+1)!`: the terms of `cos θ + i·sin θ/θ` in powers of `−θ²`. `(π/4)²⁴ / 24! < 2⁻⁸⁷`.
+const SERIES: [Precise; 12] = {
+    let (mut series, mut k, mut factorial) = ([Precise::ONE; 12], 0, 1);
+    while k < series.len() {
+        let odd = 2 * k as i128 + 1;
+        series[k] = Precise::ratio(1, factorial).plus(Precise::I.times(Precise::ratio(1, factorial * odd)));
+        (k, factorial) = (k + 1, factorial * odd * (odd + 1));
+    }
+    series
+};
+
 /// The real and the imaginary part, each as head and tail.
 #[derive(Clone, Copy)]
 pub struct Precise {
@@ -92,17 +103,23 @@ impl Precise {
         Self::from_sum(parts.head, parts.tail)
     }
 
+    /// The real part, or with `index` 1 the imaginary one, as a real number.
+    const fn part(self, index: usize) -> Self {
+        Self { head: [self.head[index], 0.0], tail: [self.tail[index], 0.0] }
+    }
+
     /// `exp(2πi · numerator / denominator)`, by Taylor's series from the nearest axis.
     const fn turn(numerator: u64, denominator: u64) -> Self {
         let (quarters, denominator) = (4 * (numerator % denominator) as i128, denominator as i128);
         let mut axis = (2 * quarters + denominator) / (2 * denominator);
         let angle = Self::RIGHT_ANGLE.times(Self::ratio(quarters - axis * denominator, denominator));
-        // (π/4)²³ / 23! < 2⁻⁸²
-        let (mut result, mut term) = (Self::ONE, 22);
+        let (square, mut term) = (angle.times(angle), SERIES.len() - 1);
+        let mut series = SERIES[term];
         while term > 0 {
-            result = Self::ONE.plus(result.times(angle.times(Self::ratio(1, term))));
             term -= 1;
+            series = SERIES[term].plus(series.times(square));
         }
+        let mut result = series.part(0).plus(angle.times(series.part(1)));
         while axis > 0 {
             result = result.times(Self::I);
             axis -= 1;
@@ -171,6 +188,9 @@ impl RootOfUnity for PreciseRoots {
         self.oriented(ROOTS[log_order.min(TWO_ADICITY) as usize])
     }
     fn power_of_root_of_order(&self, order: u64, exponent: u64) -> Option<Precise> {
+        if order.is_power_of_two() && exponent.is_power_of_two() && order.ilog2() <= TWO_ADICITY {
+            return Some(self.root_of_log_order(order.ilog2().saturating_sub(exponent.ilog2())));
+        }
         Some(self.oriented(Precise::turn(exponent, order)))
     }
     fn reciprocal_of_order(&self, order: u64) -> Option<Precise> {
@@ -191,6 +211,14 @@ mod tests {
     fn each_root_squares_to_the_one_before() {
         for pair in ROOTS.windows(2) {
             assert!(distance(pair[1].times(pair[1]), pair[0]) < 2_f64.powi(-74));
+        }
+    }
+
+    #[test]
+    fn turns_add_up() {
+        for (order, a, b) in (1..400).flat_map(|order| (0..order).map(move |a| (order, a, (a * a + 1) % order))) {
+            let product = Precise::turn(a, order).times(Precise::turn(b, order));
+            assert!(distance(product, Precise::turn(a + b, order)) < 2_f64.powi(-74), "({a} + {b}) / {order}");
         }
     }
 
