@@ -47,9 +47,10 @@ pub fn advise_huge_pages<T>(memory: &mut [T]) {
 
 /// A boxed slice that starts on a cache line, or on a huge page if it fills one. `Vec` cannot ask for that.
 pub struct Buffer<T> {
-    /// `len` initialised elements, allocated with `Self::layout(len)` unless that has size zero.
+    /// `len` initialised elements, `skipped` bytes into an allocation of `Self::layout(len)`, unless that has size zero.
     start: NonNull<T>,
     len: usize,
+    skipped: usize,
 }
 
 // SAFETY: a buffer owns its elements, as a `Box<[T]>` does.
@@ -61,7 +62,7 @@ impl<T> Buffer<T> {
     /// A buffer of no elements.
     #[expect(clippy::new_without_default)]
     pub const fn new() -> Self {
-        Self { start: NonNull::dangling(), len: 0 }
+        Self { start: NonNull::dangling(), len: 0, skipped: 0 }
     }
 
     /// `len` copies of `value`.
@@ -71,15 +72,18 @@ impl<T> Buffer<T> {
     {
         let layout = Self::layout(len).ok_or(Error::TooLong { len: len as u128 })?;
         if layout.size() == 0 {
-            return Ok(Self { start: NonNull::dangling(), len });
+            return Ok(Self { start: NonNull::dangling(), len, skipped: 0 });
         }
         // SAFETY: the size is not zero.
-        let start = NonNull::new(unsafe { alloc(layout) }).ok_or(Error::OutOfMemory { bytes: layout.size() })?;
-        // SAFETY: the allocation is new, and has the size and alignment of `len` elements.
+        let base = NonNull::new(unsafe { alloc(layout) }).ok_or(Error::OutOfMemory { bytes: len * size_of::<T>() })?;
+        let skipped = base.addr().get().wrapping_neg() % CACHE_LINE;
+        // SAFETY: the layout starts on a cache line, or has room to reach the next.
+        let start = unsafe { base.add(skipped) };
+        // SAFETY: the allocation is new, and from `start` on it has the size and alignment of `len` elements.
         let memory = unsafe { core::slice::from_raw_parts_mut(start.cast().as_ptr(), len) };
         advise_huge_pages(memory);
         memory.fill(core::mem::MaybeUninit::new(value));
-        Ok(Self { start: start.cast(), len })
+        Ok(Self { start: start.cast(), len, skipped })
     }
 
     /// Makes the buffer at least `len` long. If it must grow, it loses its contents.
@@ -110,7 +114,12 @@ impl<T> Buffer<T> {
 
     fn layout(len: usize) -> Option<Layout> {
         let layout = Layout::array::<T>(len).ok()?;
-        layout.align_to(if layout.size() >= HUGE_PAGE { HUGE_PAGE } else { CACHE_LINE }).ok()
+        match layout.size() {
+            HUGE_PAGE.. => layout.align_to(HUGE_PAGE).ok(),
+            // Allocators take several times as long to align a small block as to give a longer one.
+            size @ 1.. if layout.align() <= CACHE_LINE => Layout::from_size_align(size + CACHE_LINE - 1, 1).ok(),
+            _ => Some(layout),
+        }
     }
 }
 
@@ -135,8 +144,33 @@ impl<T> DerefMut for Buffer<T> {
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         if let Some(layout) = Self::layout(self.len).filter(|layout| layout.size() > 0) {
-            // SAFETY: `filled` allocated `start` with this layout.
-            unsafe { dealloc(self.start.as_ptr().cast(), layout) };
+            // SAFETY: `filled` got this address for this layout.
+            unsafe { dealloc(self.start.as_ptr().cast::<u8>().sub(self.skipped), layout) };
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn buffers_are_aligned_and_apart() {
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        #[repr(align(256))]
+        struct Overaligned(u8);
+
+        fn check<T: Copy + PartialEq>(values: [T; 2]) {
+            let lens = (1..200).chain([HUGE_PAGE / size_of::<T>() - 1, HUGE_PAGE / size_of::<T>()]);
+            let buffers: Vec<_> = lens.map(|len| Buffer::filled(len, values[len % 2]).unwrap()).collect();
+            for buffer in &buffers {
+                let alignment = if buffer.bytes() >= HUGE_PAGE { HUGE_PAGE } else { CACHE_LINE.max(align_of::<T>()) };
+                assert!(buffer.as_ptr().addr().is_multiple_of(alignment));
+                assert!(buffer.iter().all(|&x| x == values[buffer.len() % 2]));
+            }
+        }
+        check([1_u8, 2]);
+        check([1_u128, 2]);
+        check([Overaligned(1), Overaligned(2)]);
     }
 }
