@@ -1,6 +1,7 @@
 //! A prime chosen at run time.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use transform_core::backend::{Lines, Subtree, Transformer};
 use transform_core::{Error, Result, RootOfUnity, SimdLevel};
@@ -133,6 +134,12 @@ impl<W: Word> RootOfUnity for Prime<W> {
     }
     fn reciprocal(&self, a: W) -> Option<W> {
         self.inverse(a)
+    }
+    fn roots_of_log_orders(&self, log_orders: Range<u32>) -> Vec<W> {
+        let Some(greatest) = log_orders.clone().last() else { return Vec::new() };
+        let mut roots = vec![self.root_of_log_order(greatest); log_orders.len()];
+        (1..roots.len()).rev().for_each(|index| roots[index - 1] = self.mul(roots[index], roots[index]));
+        roots
     }
     fn power_of_root_of_order(&self, order: u64, exponent: u64) -> Option<W> {
         self.root_of_order(order).ok().map(|root| W::truncate(pow_mod(root.into(), exponent, self.modulus)))

@@ -15,7 +15,7 @@ use crate::network::leaf::{multiply_leaves, multiply_pointwise};
 use crate::network::passes::{ByLane, ByNode, run_layers};
 use crate::network::sorting::{merge_signal, plain_pass, split_signal};
 use crate::network::transpose::{reversed, transpose_squares};
-use crate::network::twiddles::{Origin, Table};
+use crate::network::twiddles::Tables;
 use crate::ring::lanes::{Lanes, Root};
 use crate::ring::powers::inverse_power_of_two;
 
@@ -27,8 +27,7 @@ struct FromNode<L: Lanes> {
     strip_width: Option<usize>,
     /// The layers that are not part of a transposition.
     layers: u32,
-    /// By direction.
-    tables: [Table<L>; 2],
+    tables: Tables<L>,
     scale: L::Twiddle,
     correction: L::Twiddle,
 }
@@ -39,15 +38,12 @@ pub fn subtree_transformer<L: Lanes>(ring: L, subtree: &Subtree<Root<L>>) -> Res
     let Subtree { lines: Lines { len, stride, .. }, leaf, start, ref shifts } = *subtree;
     let (all, strip_width) = ((len / leaf).ilog2(), (stride >= L::WIDTH.max(2)).then(|| strip_width::<L>(len, stride)));
     let shared = if strip_width.is_some() { all } else { L::WIDTH.ilog2() };
-    let table = |direction| {
-        Table::new(&ring, direction, Origin { start, shifts: &shifts[usize::from(direction)] }, shared, all - shared)
-    };
     Ok(Box::new(FromNode {
         len,
         leaf,
         strip_width,
         layers: if strip_width.is_some() { all } else { all - shared },
-        tables: [table(FORWARD)?, table(INVERSE)?],
+        tables: Tables::shifted(&ring, start, [&shifts[0], &shifts[1]], shared, all - shared)?,
         scale: ring.twiddle(inverse_power_of_two(ring.exact(), all)),
         correction: ring.twiddle(ring.product_correction()),
         ring,
@@ -62,7 +58,7 @@ impl<L: Lanes> FromNode<L> {
         direction: Direction,
         vectors: &mut [L::Vector],
     ) {
-        let (ring, [forward, inverse]) = (&self.ring, &self.tables);
+        let (ring, forward, inverse) = (&self.ring, &self.tables.forward, self.tables.inverse());
         match direction {
             Direction::Forward(order) => {
                 ring.vectorize(
@@ -85,7 +81,7 @@ impl<L: Lanes> FromNode<L> {
 
     /// A strip of signals, with a lane for each.
     fn columns(&self, signals: &mut Signals<L::Element>, direction: Direction, strip: &mut [L::Vector]) {
-        let (ring, columns, [forward, inverse]) = (&self.ring, signals.columns(), &self.tables);
+        let (ring, columns) = (&self.ring, signals.columns());
         let (width, is_inverse) = (columns.div_ceil(L::WIDTH), matches!(direction, Direction::Inverse(_)));
         let (strip, scale) = (&mut strip[..width * self.len], self.scale);
         let place = |row, is_sorted: bool| if is_sorted { reversed(row, self.layers) } else { row };
@@ -102,9 +98,9 @@ impl<L: Lanes> FromNode<L> {
             },
         );
         if is_inverse {
-            run_layers::<L, _, INVERSE>(ring, strip, ByNode(&inverse.shared), self.layers);
+            run_layers::<L, _, INVERSE>(ring, strip, ByNode(&self.tables.inverse().shared), self.layers);
         } else {
-            run_layers::<L, _, FORWARD>(ring, strip, ByNode(&forward.shared), self.layers);
+            run_layers::<L, _, FORWARD>(ring, strip, ByNode(&self.tables.forward.shared), self.layers);
         }
         ring.vectorize(
             #[inline(always)]
@@ -123,7 +119,7 @@ impl<L: Lanes> FromNode<L> {
     fn multiply_by_leaves<const WIDTH: usize>(&self, a: &mut [L::Element], b: &[L::Element]) {
         let (ring, lane_len, pair) = (&self.ring, self.len / WIDTH, 2 * self.leaf);
         let group = (1..=pair).map(|squares| squares * WIDTH).find(|len| len % pair == 0).unwrap_or(pair);
-        let twiddles = &self.tables[0].lanes[lane_len / pair..];
+        let twiddles = &self.tables.forward.lanes[lane_len / pair..];
         let mut space = [[[ring.zero(); WIDTH]; 2 * LONGEST_PLANNED_LEAF]; 2];
         let [x, y] = space.each_mut().map(|squares| &mut squares.as_flattened_mut()[..group]);
         for (a, b) in a.chunks_exact_mut(self.len).zip(b.chunks_exact(self.len)) {

@@ -8,11 +8,11 @@ use alloc::vec::Vec;
 
 use super::odd::{OddLayer, odd_factors, split_exponents};
 use super::passes::{Bottom, Shared, run_on_blocks};
-use super::twiddles::block_roots;
+use super::twiddles::roots_by_bit;
 use crate::butterfly::FORWARD;
 use crate::machine::buffer::{Buffer, allocate};
 use crate::ring::lanes::Lanes;
-use crate::ring::powers::root_powers;
+use crate::ring::powers::{BitProducts, root_powers};
 use crate::{Error, Result};
 
 /// The tables for one length. The layers that split by two come first.
@@ -32,7 +32,7 @@ impl<L: Lanes> Columns<L> {
     pub fn new(ring: &L, len: usize) -> Result<Self> {
         u32::try_from(len).map_err(|_| Error::TooLong { len: len as u128 })?;
         let (exact, bits) = (ring.exact(), len.trailing_zeros().saturating_sub(1));
-        let w = block_roots(exact, bits, FORWARD)?;
+        let w = BitProducts::new(exact, &roots_by_bit(exact, bits))?;
         let mut twiddles = Buffer::filled(1 << bits, ring.twiddle(w.get_slowly(0)))?;
         twiddles.iter_mut().enumerate().for_each(|(block, twiddle)| *twiddle = ring.twiddle(w.get_slowly(block)));
 

@@ -11,9 +11,8 @@
 use alloc::vec::Vec;
 
 use super::transpose::reversed;
-use crate::butterfly::{FORWARD, INVERSE};
 use crate::machine::buffer::Buffer;
-use crate::ring::lanes::{Lanes, Root};
+use crate::ring::lanes::{Lanes, MAX_WIDTH, Root};
 use crate::ring::powers::BitProducts;
 use crate::{Result, RootOfUnity};
 
@@ -37,11 +36,27 @@ pub(crate) struct Tables<L: Lanes> {
 impl<L: Lanes> Tables<L> {
     /// For the tree below block `start`, with `2^top_layers` tiles.
     pub fn new(ring: &L, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
-        let table = |direction| {
-            Table::new(ring, direction, Origin { start, shifts: &[] }, top_layers + L::WIDTH.ilog2(), lane_layers)
-        };
-        let inverse = if const { L::DIV_CONJUGATES } { None } else { Some(table(INVERSE)?) };
-        Ok(Self { forward: table(FORWARD)?, inverse, lane_layers })
+        Self::shifted(ring, start, [&[], &[]], top_layers + L::WIDTH.ilog2(), lane_layers)
+    }
+
+    /// With the twiddles of each layer times its shift for that direction, if there are shifts. There are
+    /// `shared_layers` layers of shared twiddles. The last `log₂ WIDTH` split a tile into lanes, if `lane_layers` follow.
+    pub fn shifted(
+        ring: &L,
+        start: usize,
+        shifts: [&[Root<L>]; 2],
+        shared_layers: u32,
+        lane_layers: u32,
+    ) -> Result<Self> {
+        let bits = (shared_layers + lane_layers + (usize::BITS - start.leading_zeros())).saturating_sub(1);
+        let mut roots = roots_by_bit(ring.exact(), bits);
+        let forward = Table::new(ring, &roots, start, shifts[0], shared_layers, lane_layers)?;
+        if const { L::DIV_CONJUGATES } {
+            return Ok(Self { forward, inverse: None, lane_layers });
+        }
+        invert(ring.exact(), &mut roots);
+        let inverse = Some(Table::new(ring, &roots, start, shifts[1], shared_layers, lane_layers)?);
+        Ok(Self { forward, inverse, lane_layers })
     }
 
     #[inline]
@@ -54,39 +69,35 @@ impl<L: Lanes> Tables<L> {
     }
 }
 
-/// Where a tree starts: at block `start`, with the twiddles of each layer times its shift, if there are shifts.
-pub(crate) struct Origin<'a, E> {
-    pub start: usize,
-    pub shifts: &'a [E],
-}
-
 impl<L: Lanes> Table<L> {
-    /// With `shared_layers` layers of shared twiddles. The last `log₂ WIDTH` of those
-    /// split a tile into lanes, if `lane_layers` follow.
+    /// `roots` has a factor for each bit of a block's number.
     #[inline(never)]
-    pub fn new(
+    fn new(
         ring: &L,
-        direction: bool,
-        origin: Origin<Root<L>>,
+        roots: &[Root<L>],
+        start: usize,
+        shifts: &[Root<L>],
         shared_layers: u32,
         lane_layers: u32,
     ) -> Result<Self> {
-        let (Origin { start, shifts }, exact, width_bits) = (origin, ring.exact(), L::WIDTH.ilog2());
+        let (exact, width_bits) = (ring.exact(), L::WIDTH.ilog2());
         let top_layers = if lane_layers > 0 { shared_layers - width_bits } else { 0 };
         let mut shared = Buffer::filled(1 << shared_layers, ring.twiddle(exact.one()))?;
         let mut lanes = Buffer::filled(1 << (top_layers + lane_layers), ring.splat(shared[0]))?;
         // A length that is too great has failed by now, before any time is spent on it.
-        let layers = shared_layers + lane_layers;
-        let w = &block_roots(exact, (layers + (usize::BITS - start.leading_zeros())).saturating_sub(1), direction)?;
+        let w = &BitProducts::new(exact, roots)?;
         for (node, twiddle) in shared.iter_mut().enumerate().skip(1) {
             let (layer, first) = (node.ilog2(), 1 << node.ilog2());
             *twiddle = ring.twiddle(shifted(exact, w.get_slowly(start * first + node - first), shifts, layer));
         }
+        let by_lane = &mut [exact.one(); MAX_WIDTH][..L::WIDTH];
         for layer in 0..lane_layers {
             // The bits of a block's number are those of its tile, its lane and
             // its place in the lane, so its twiddle is a product of two parts.
-            let mut by_lane = lane_roots(w, width_bits, layer);
-            by_lane.iter_mut().for_each(|root| *root = shifted(exact, *root, shifts, shared_layers + layer));
+            for (lane, root) in by_lane.iter_mut().enumerate() {
+                let unshifted = w.get_slowly(reversed(lane, width_bits) << layer);
+                *root = shifted(exact, unshifted, shifts, shared_layers + layer);
+            }
             for (heap, tile) in lanes.chunks_exact_mut(1 << lane_layers).zip(start << top_layers..) {
                 ring.vectorize(
                     #[inline(always)]
@@ -94,7 +105,7 @@ impl<L: Lanes> Table<L> {
                         for (twiddles, place) in
                             heap[1 << layer..2 << layer].iter_mut().zip(tile << (width_bits + layer)..)
                         {
-                            *twiddles = ring.lane_twiddles(w.get(place), &by_lane);
+                            *twiddles = ring.lane_twiddles(w.get(place), by_lane);
                         }
                     },
                 );
@@ -110,26 +121,22 @@ impl<L: Lanes> Table<L> {
     }
 }
 
-/// `w(k)` or its inverse, for each `k` of `bits` bits.
+/// `w(2ᵇ)` for each of `bits` bits `b`.
 #[inline(never)]
-pub(super) fn block_roots<R: RootOfUnity>(ring: &R, bits: u32, direction: bool) -> Result<BitProducts<R>> {
-    // ω⁻¹ = ω · ω² · ω⁴ ⋯ (−1), which are the roots of lower order.
-    let mut inverse = ring.sub(ring.zero(), ring.one());
-    let root = |bit| {
-        let root = ring.root_of_log_order(bit + 2);
-        inverse = ring.mul(inverse, root);
-        if direction == FORWARD { root } else { inverse }
-    };
-    BitProducts::new(ring, &(0..bits).map(root).collect::<Vec<_>>())
+pub(super) fn roots_by_bit<R: RootOfUnity>(ring: &R, bits: u32) -> Vec<R::Element> {
+    ring.roots_of_log_orders(2..bits + 2)
 }
 
+/// Replaces those by their inverses: `ω⁻¹ = ω · ω² · ω⁴ ⋯ (−1)`, which are the roots of lower order.
 #[inline(never)]
+fn invert<R: RootOfUnity>(ring: &R, roots: &mut [R::Element]) {
+    roots.iter_mut().fold(ring.sub(ring.zero(), ring.one()), |lower, root| {
+        *root = ring.mul(lower, *root);
+        *root
+    });
+}
+
+#[inline]
 fn shifted<R: RootOfUnity>(ring: &R, root: R::Element, shifts: &[R::Element], layer: u32) -> R::Element {
     shifts.get(layer as usize).map_or(root, |&shift| ring.mul(root, shift))
-}
-
-/// The part that each lane has in the twiddles of a layer below the transposition.
-#[inline(never)]
-fn lane_roots<R: RootOfUnity>(w: &BitProducts<R>, width_bits: u32, layer: u32) -> Vec<R::Element> {
-    (0..1 << width_bits).map(|lane| w.get_slowly(reversed(lane, width_bits) << layer)).collect()
 }

@@ -9,32 +9,39 @@ use crate::{Error, Result, RootOfUnity};
 /// set bits, from two tables of square-root size.
 pub struct BitProducts<R: RootOfUnity> {
     ring: R,
-    low_bits: Vec<R::Element>,
-    high_bits: Vec<R::Element>,
+    /// Those of the low bits, and then those of the high ones.
+    products: Vec<R::Element>,
+    low_bits: u32,
 }
 
 impl<R: RootOfUnity> BitProducts<R> {
     /// `factors[b]` belongs to bit `b`.
     pub fn new(ring: &R, factors: &[R::Element]) -> Result<Self> {
-        let subset_products = |factors: &[R::Element]| {
-            let mut products = allocate(1 << factors.len())?;
+        let (low, high) = factors.split_at(factors.len() / 2);
+        let mut products = allocate((1 << low.len()) + (1 << high.len()))?;
+        for factors in [low, high] {
+            let start = products.len();
             products.push(ring.one());
             for &factor in factors {
-                for index in 0..products.len() {
+                products.push(factor);
+                for index in start + 1..products.len() - 1 {
                     products.push(ring.mul(products[index], factor));
                 }
             }
-            Ok(products)
-        };
-        let (low, high) = factors.split_at(factors.len() / 2);
-        Ok(Self { ring: ring.clone(), low_bits: subset_products(low)?, high_bits: subset_products(high)? })
+        }
+        Ok(Self { ring: ring.clone(), products, low_bits: low.len() as u32 })
     }
 
     /// The product for `number`, which has no bits beyond the factors.
     #[inline(always)]
     pub fn get(&self, number: usize) -> R::Element {
-        let split = self.low_bits.len();
-        self.ring.mul(self.low_bits[number & (split - 1)], self.high_bits[number >> split.trailing_zeros()])
+        let split = 1 << self.low_bits;
+        let (low, high) = (number & (split - 1), split + (number >> self.low_bits));
+        match (low, high) {
+            (0, only) => self.products[only],
+            (only, _) if high == split => self.products[only],
+            _ => self.ring.mul(self.products[low], self.products[high]),
+        }
     }
 
     /// The same as a call, which is compiled once for all the arithmetics of a ring.

@@ -1,6 +1,8 @@
 //! What a ring must offer to be transformed.
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::interface::transformer::{Lines, Subtree, Transformer};
 use crate::{Result, SimdLevel};
@@ -79,6 +81,12 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
     #[inline(always)]
     fn mul_prepared(&self, a: Self::Element, w: Self::Element, _prepared: Self::Element) -> Self::Element {
         self.mul(a, w)
+    }
+
+    /// [`root_of_log_order`](Self::root_of_log_order) for each of these. A backend may find them faster together.
+    #[doc(hidden)]
+    fn roots_of_log_orders(&self, log_orders: Range<u32>) -> Vec<Self::Element> {
+        log_orders.map(|log_order| self.root_of_log_order(log_order)).collect()
     }
 
     /// `ω^exponent` for the root `ω` of any `order` that agrees with the others, if a backend has it.
