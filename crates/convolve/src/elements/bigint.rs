@@ -54,30 +54,37 @@ struct Class {
     most_bits: u64,
 }
 
-fn classes(values: &[BigInt]) -> [Class; 65] {
-    let mut classes = [Class::default(); 65];
+/// Those that have members, the smallest first.
+fn classes(values: &[BigInt]) -> Vec<Class> {
+    let mut classes = Vec::new();
     for bits in values.iter().map(BigInt::bits) {
-        let class = &mut classes[(u64::BITS - bits.leading_zeros()) as usize];
+        let index = (u64::BITS - bits.leading_zeros()) as usize;
+        classes.resize(classes.len().max(index + 1), Class::default());
+        let class = &mut classes[index];
         *class = Class {
             count: class.count + 1.0,
             limbs: class.limbs + bits.div_ceil(64) as f64,
             most_bits: class.most_bits.max(bits),
         };
     }
+    classes.retain(|class| class.count > 0.0);
     classes
 }
 
 /// The parts of the inputs that are best transformed. All get the room of the largest, so a few giants stay out.
 fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coefficients<'a>; 2] {
     let classes = [classes(inputs[0]), classes(inputs[1])];
-    let present = |side: usize| classes[side].iter().filter(|class| class.count > 0.0);
     let nanos_for_each_limb = LIMB_NANOS * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
     [0, 1].map(|side| {
+        let [least, most] = [classes[side].first(), classes[side].last()].map(|class| class.map_or(0, |c| c.most_bits));
+        if most.div_ceil(64) <= 2 * least.div_ceil(64) {
+            return Coefficients { values: inputs[side], bits: most };
+        }
         let other_limbs =
-            present(1 - side).map(|class| class.limbs).sum::<f64>() / inputs[1 - side].len().max(1) as f64;
+            classes[1 - side].iter().map(|class| class.limbs).sum::<f64>() / inputs[1 - side].len().max(1) as f64;
         let terms = Reach::new(job, side).terms();
         let (mut best, mut apart) = ((f64::INFINITY, 0), 0.0);
-        for class in present(side).rev() {
+        for class in classes[side].iter().rev() {
             let nanos = apart + nanos_for_each_limb * class.most_bits.div_ceil(64) as f64;
             // A close call is not worth the second way.
             if 2.0 * nanos < best.0 || best.0.is_infinite() {
@@ -92,9 +99,9 @@ fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coeffici
 /// Adds the terms that have a giant for a factor.
 fn add_giants(job: &Job<BigInt>, parts: &[Coefficients; 2], out: &mut [BigInt]) {
     for (side, part) in parts.iter().enumerate() {
-        let (mut reach, other) = (Reach::new(job, side), &parts[1 - side]);
+        let (mut reach, other) = (None, &parts[1 - side]);
         for (index, giant) in part.values.iter().enumerate().filter(|&(index, _)| part.get(index).is_none()) {
-            reach.for_each(index, &mut |run| {
+            reach.get_or_insert_with(|| Reach::new(job, side)).for_each(index, &mut |run| {
                 for (sum, index) in out[run.output..][..run.len].iter_mut().zip(run.other..) {
                     // The terms of two giants are added with those of the first.
                     match if side == 0 { Some(&other.values[index]) } else { other.get(index) } {
