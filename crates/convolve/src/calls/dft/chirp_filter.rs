@@ -6,6 +6,9 @@ use crate::algorithms::direct::SHORT;
 use crate::elements::Builtin;
 use crate::{Batch, Complex, Element, Error, Float, Kernel, Result};
 
+/// In vectors of 256 bits or more, so many direct sums are as fast as a product.
+const MOST_WIDE_SUMS: usize = 48;
+
 pub trait ChirpFilter<E>: Send + Sync {
     /// `signal` is as long as `out`, and may be changed.
     fn apply(&mut self, signal: &mut [E], out: &mut [E]) -> Result<()>;
@@ -36,7 +39,8 @@ where
     Complex<F>: Element,
 {
     pub fn new(taps: &[Complex<F>], batch: &Batch) -> Result<Self> {
-        let way = if taps.len() < 2 * SHORT {
+        let most_outputs = if batch.level().lanes(size_of::<f32>()) >= 8 { MOST_WIDE_SUMS } else { SHORT };
+        let way = if taps.len() < 2 * most_outputs {
             Way::Sums(taps.to_vec())
         } else {
             let mut multiplier = fft_complex::complex_multiplier(batch.level());
