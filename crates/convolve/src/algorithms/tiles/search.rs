@@ -28,17 +28,21 @@ impl Tiling {
         }
         // The search is repeated up to its best point, which saves keeping a copy.
         let mut best = None;
-        self.search(|tiling, round| {
+        let mut visit = |tiling: &Self, in_strips, round| {
             if let Some((nanos, way)) = tiling.cheapest_product(costs, domains).filter(|&(nanos, _)| nanos < limit) {
-                (limit, best) = (nanos, Some((round, way)));
+                (limit, best) = (nanos, Some((in_strips, round, way)));
             }
             could_win(
                 tiling.products() * tiling.product_over(|_, cut| if cut.sums { cut.extent as f32 } else { 1.0 }),
                 limit,
             )
-        });
-        let Some((best_round, way)) = best else { return false };
-        self.search(|_, round| round < best_round);
+        };
+        // Cutting every axis in turn can pass over a count of whole strips that just fits a transform.
+        if self.search(false, |tiling, round| visit(tiling, false, round)) > 1 {
+            self.search(true, |tiling, round| round == 0 || visit(tiling, true, round));
+        }
+        let Some((in_strips, best_round, way)) = best else { return false };
+        self.search(in_strips, |_, round| round < best_round);
         (self.way, self.nanos) = (way, limit);
         self.order.clear();
         for sums in [false, true] {
@@ -50,7 +54,8 @@ impl Tiling {
     }
 
     /// Goes from one tile to ever smaller ones while `visit` agrees, each time by the cut that adds the least work.
-    fn search(&mut self, mut visit: impl FnMut(&Self, usize) -> bool) {
+    /// With `in_strips`, only the first axis is cut. Returns the number of cuts.
+    fn search(&mut self, in_strips: bool, mut visit: impl FnMut(&Self, usize) -> bool) -> usize {
         for cut in self.cuts.iter_mut().filter(|cut| cut.sums) {
             cut.set_sizes(cut.window.len(), cut.taps.len());
         }
@@ -59,26 +64,26 @@ impl Tiling {
             let count = len.div_ceil(step);
             len.div_ceil(count + count.div_ceil(12)).min(step - 1)
         };
-        for round in 0.. {
-            if !visit(self, round) {
-                return;
-            }
-            let moves = self.cuts.iter().enumerate().filter(|(_, cut)| cut.sums).flat_map(|(axis, cut)| {
-                let sizes =
-                    [(smaller(cut.window.len(), cut.step), cut.piece), (cut.step, smaller(cut.taps.len(), cut.piece))];
-                sizes.into_iter().filter(|&(step, piece)| step > 0 && piece > 0).map(move |(step, piece)| {
-                    let mut next = cut.clone();
-                    next.set_sizes(step, piece);
-                    // A tight axis may have to grow before it can shrink.
-                    let gain = (cut.extent as f32 / next.extent as f32 - 1.0).max(1e-3);
-                    ((work(&next) / work(cut) - 1.0) / gain, axis, next)
-                })
-            });
-            match moves.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((_, axis, next)) => self.cuts[axis] = next,
-                None => return,
-            }
+        let (mut round, most_axes) = (0, if in_strips { 1 } else { usize::MAX });
+        while visit(self, round) {
+            let moves =
+                self.cuts.iter().enumerate().filter(|(_, cut)| cut.sums).take(most_axes).flat_map(|(axis, cut)| {
+                    let sizes = [
+                        (smaller(cut.window.len(), cut.step), cut.piece),
+                        (cut.step, smaller(cut.taps.len(), cut.piece)),
+                    ];
+                    sizes.into_iter().filter(|&(step, piece)| step > 0 && piece > 0).map(move |(step, piece)| {
+                        let mut next = cut.clone();
+                        next.set_sizes(step, piece);
+                        // A tight axis may have to grow before it can shrink.
+                        let gain = (cut.extent as f32 / next.extent as f32 - 1.0).max(1e-3);
+                        ((work(&next) / work(cut) - 1.0) / gain, axis, next)
+                    })
+                });
+            let Some((_, axis, next)) = moves.min_by(|a, b| a.0.total_cmp(&b.0)) else { break };
+            (self.cuts[axis], round) = (next, round + 1);
         }
+        round
     }
 
     /// The time to copy a tile of this volume in, or out.
