@@ -10,11 +10,9 @@ use transform_core::backend::{Operand, STAGED, Shape, on_stack};
 
 use super::algebra::Algebra;
 use super::outputs::{Outputs, Sink};
+use super::route::KEPT_SHARE;
 use crate::memory::{collected, filled};
 use crate::{Error, Method, Result};
-
-/// The time to multiply and add one transformed byte, which comes from a distant cache.
-const NANOS_PER_BYTE: f32 = 0.04;
 
 pub struct Partitioned<A: Algebra> {
     algebra: A,
@@ -57,7 +55,7 @@ impl<T: Copy> History<T> {
             for copy in [self.next, self.next + capacity] {
                 self.samples[copy..copy + now.len()].copy_from_slice(now);
             }
-            (self.next, chunk) = ((self.next + now.len()) % capacity, later);
+            (self.next, chunk) = (if self.next + now.len() < capacity { self.next + now.len() } else { 0 }, later);
         }
     }
 
@@ -156,7 +154,8 @@ impl<A: Algebra> Partitioned<A> {
         let State { blocks, fill, parts_ahead, .. } = self.state;
         // Slots hold the parts, as many signal blocks, the sums of old parts for
         // this block and the next, and the whole sum.
-        let signal = |block: u64| parts + (block % parts as u64) as usize;
+        let newest = (blocks % parts as u64) as usize;
+        let signal = |age: usize| parts + if age <= newest { newest - age } else { newest + parts - age };
         let old_parts = |block: u64| 2 * parts + (block % 2) as usize;
         let whole = 2 * parts + 2;
 
@@ -174,11 +173,12 @@ impl<A: Algebra> Partitioned<A> {
         };
 
         let multiplier = self.algebra.multiplier();
-        multiplier.evaluate(operand, signal(blocks));
+        multiplier.evaluate(operand, signal(0));
         // Adds the products of some parts for a block. No part meets signal from before the start.
         let mut sum_parts = |sum, base, block: u64, first: usize, end: usize| {
             let count = ((end as u64).min(block + 1) as usize).saturating_sub(first);
-            multiplier.sum_products(sum, base, count, &|index| (first + index, signal(block - (first + index) as u64)));
+            let ahead = (block - blocks) as usize;
+            multiplier.sum_products(sum, base, count, &|index| (first + index, signal(first + index - ahead)));
         };
         sum_parts(whole, (blocks > 0).then(|| old_parts(blocks)), blocks, 0, parts.min(2));
         let due = (parts.saturating_sub(2) as u64 * fill as u64 / block as u64) as usize;
@@ -198,7 +198,9 @@ impl<A: Algebra> Partitioned<A> {
 /// Selects the domain and returns the shape that cost least for each chunk, unless direct sums do.
 fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, forced: bool) -> Result<Option<Shape>> {
     let (chunk, direct) = (chunk_len as f32, algebra.direct_cost());
-    let mut least = if forced { f32::INFINITY } else { chunk * (taps as f32 * direct.per_term + direct.per_output) };
+    // A short chunk leaves some lanes idle.
+    let terms = (chunk + (chunk / 2.0).min(direct.overhang / 8.0)) * taps as f32;
+    let mut least = if forced { f32::INFINITY } else { terms * direct.per_term + chunk * direct.per_output };
     let mut best = None;
     for (index, domain) in algebra.domains().into_iter().enumerate() {
         let Some(domain) = domain else { continue };
@@ -207,8 +209,12 @@ fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, for
             (1..=taps.ilog2() + 4).filter_map(|bits| domain.geometry.pointwise().at_least(1_usize.checked_shl(bits)?))
         {
             let block = shape.len / 2;
-            let bytes = 2 * taps.div_ceil(block) * size_of::<A::In>();
-            let nanos = (chunk / block as f32).max(1.0) * shape.nanos + chunk * bytes as f32 * NANOS_PER_BYTE;
+            // A chunk takes a product for each block that it touches. Both start at multiples of `aligned`.
+            let aligned = block.min(1 << chunk_len.trailing_zeros());
+            let products = 1.0 + (chunk_len - aligned) as f32 / block as f32;
+            let product = shape.nanos * KEPT_SHARE + domain.set_up + shape.len as f32 * domain.per_output;
+            let parts = taps.div_ceil(block) as f32 * domain.geometry.pointwise_nanos(shape.len);
+            let nanos = products * product + chunk / block as f32 * parts;
             if nanos * (domain.copies as f32) < least {
                 (least, best) = (nanos * domain.copies as f32, Some((index, shape)));
             }

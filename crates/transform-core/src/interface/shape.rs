@@ -16,6 +16,9 @@ const OVERHEAD_LAYERS: f32 = 3.5;
 const CACHED_BYTES: usize = 64 << 10;
 const SLOWDOWN: f32 = 0.05;
 
+/// The time to fetch one byte of each of two kept transforms.
+const FETCHING_NANOS_PER_BYTE: f32 = 0.03;
+
 /// Calls and set-up, whatever the length.
 const OVERHEAD_NANOS: f32 = 190.0;
 
@@ -131,6 +134,13 @@ impl Geometry {
     /// The time to add the product of two vectors to a sum.
     pub fn leaf_term_nanos(&self) -> f32 {
         self.leaf_term_cost * self.butterfly_nanos
+    }
+
+    /// The time to add the pointwise product of two transforms of this length to a sum.
+    pub fn pointwise_nanos(&self, len: usize) -> f32 {
+        // Unlike a term of a leaf, each is reduced.
+        let per_vector = 1.5 * self.leaf_term_nanos() + self.vector_bytes as f32 * FETCHING_NANOS_PER_BYTE;
+        per_vector * len as f32 / (self.parts * self.width) as f32
     }
 
     /// A leaf is a constant in each call of `with_leaf`, which saves its divisions.

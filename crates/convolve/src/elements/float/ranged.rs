@@ -14,17 +14,21 @@ pub const fn span<T: Sample>() -> i32 {
 }
 
 /// A multiplier whose slots hold values near 1, whatever finite values it is given.
+///
+/// As in a stream, a slot is either for operands or for sums.
 pub struct Ranged<T> {
     inner: Box<dyn Multiplier<T>>,
     len: usize,
     /// A slot stands for its values times 2 to this, or for zeros. One more slot is scratch.
     exponents: Vec<Option<i32>>,
+    /// How many of the transformed operands have an exponent other than 0, or none.
+    unusual: usize,
     product_exponent: i32,
 }
 
 impl<T: Sample> Ranged<T> {
     pub fn new(inner: Box<dyn Multiplier<T>>) -> Self {
-        Self { inner, len: 0, exponents: Vec::new(), product_exponent: 0 }
+        Self { inner, len: 0, exponents: Vec::new(), unusual: 0, product_exponent: 0 }
     }
 
     fn level(&self) -> SimdLevel {
@@ -36,61 +40,15 @@ impl<T: Sample> Ranged<T> {
         let level = self.level();
         scale(level, &mut self.inner.slots()[slot * self.len..][..self.len], exponent, true);
     }
-}
 
-/// Multiplies by a power of two. With `flush`, what would be near underflow, and so slow, becomes zero.
-fn scale<T: Sample>(level: SimdLevel, values: &mut [T], exponent: i32, flush: bool) {
-    let third = exponent.clamp(-3000, 3000) / 3;
-    let factors = [third, third, exponent.clamp(-3000, 3000) - 2 * third].map(two_to);
-    let least = if flush { to_f64(T::Real::min_positive_value()) * two_to(T::PRECISION) } else { 0.0 };
-    vectorized(
-        level,
-        #[inline(always)]
-        move |_| {
-            for x in reals_mut(values) {
-                let scaled = to_f64(*x) * factors[0] * factors[1] * factors[2];
-                *x = fft_complex::nearest(if scaled.abs() < least { 0.0 } else { scaled });
-            }
-        },
-    );
-}
-
-impl<T: Sample> Multiply<T> for Ranged<T> {
-    fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
-        (self.len, self.exponents) = (shape.len, filled(slots, None)?);
-        self.inner.prepare(shape, slots + 1, threads)
-    }
-
-    fn multiply(&mut self, _: Operand<T>, _: Factor<Operand<T>>) -> Result<()> {
-        unreachable!("a stream multiplies in slots")
-    }
-
-    fn evaluate(&mut self, a: Operand<T>, slot: usize) {
-        let (level, mut peak, mut has_subnormal) = (self.level(), 0.0_f64, false);
-        a.for_each_piece(0..a.count(), T::zero(), |_, values| {
-            let (greatest, least) = vectorized(
-                level,
-                #[inline(always)]
-                |_| extremes(values),
-            );
-            (peak, has_subnormal) =
-                (peak.max(greatest), has_subnormal || least < to_f64(T::Real::min_positive_value()));
-        });
-        let exponent = exponent_of(peak) / span::<T>() * span::<T>();
-        self.exponents[slot] = (peak > 0.0).then_some(exponent);
-        if exponent == 0 && !has_subnormal {
-            return self.inner.evaluate(a, slot);
-        }
-        let fill = |start: usize, out: &mut [T]| {
-            a.for_each_piece(start..start + out.len(), T::zero(), |offset, values| {
-                out[offset..][..values.len()].copy_from_slice(values)
-            });
-            scale(level, out, -exponent, true);
-        };
-        self.inner.evaluate(Operand::Computed { len: a.count(), fill: &fill }, slot);
-    }
-
-    fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize)) {
+    /// [`Multiply::sum_products`], for slots of any exponents.
+    fn sum_scaled_products(
+        &mut self,
+        sum: usize,
+        base: Option<usize>,
+        count: usize,
+        pair: &dyn Fn(usize) -> (usize, usize),
+    ) {
         let exponents = std::mem::take(&mut self.exponents);
         let exponent_of = |(a, b): (usize, usize)| Some(exponents[a]? + exponents[b]?);
         let greatest_below =
@@ -119,6 +77,70 @@ impl<T: Sample> Multiply<T> for Ranged<T> {
         }
         self.exponents = exponents;
         self.exponents[sum] = top;
+    }
+}
+
+/// Multiplies by a power of two. With `flush`, what would be near underflow, and so slow, becomes zero.
+fn scale<T: Sample>(level: SimdLevel, values: &mut [T], exponent: i32, flush: bool) {
+    let third = exponent.clamp(-3000, 3000) / 3;
+    let factors = [third, third, exponent.clamp(-3000, 3000) - 2 * third].map(two_to);
+    let least = if flush { to_f64(T::Real::min_positive_value()) * two_to(T::PRECISION) } else { 0.0 };
+    vectorized(
+        level,
+        #[inline(always)]
+        move |_| {
+            for x in reals_mut(values) {
+                let scaled = to_f64(*x) * factors[0] * factors[1] * factors[2];
+                *x = fft_complex::nearest(if scaled.abs() < least { 0.0 } else { scaled });
+            }
+        },
+    );
+}
+
+impl<T: Sample> Multiply<T> for Ranged<T> {
+    fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
+        (self.len, self.exponents, self.unusual) = (shape.len, filled(slots, Some(0))?, 0);
+        self.inner.prepare(shape, slots + 1, threads)
+    }
+
+    fn multiply(&mut self, _: Operand<T>, _: Factor<Operand<T>>) -> Result<()> {
+        unreachable!("a stream multiplies in slots")
+    }
+
+    fn evaluate(&mut self, a: Operand<T>, slot: usize) {
+        let (level, mut peak, mut has_subnormal) = (self.level(), 0.0_f64, false);
+        a.for_each_piece(0..a.count(), T::zero(), |_, values| {
+            let (greatest, least) = vectorized(
+                level,
+                #[inline(always)]
+                |_| extremes(values),
+            );
+            (peak, has_subnormal) =
+                (peak.max(greatest), has_subnormal || least < to_f64(T::Real::min_positive_value()));
+        });
+        let exponent = exponent_of(peak) / span::<T>() * span::<T>();
+        self.unusual -= usize::from(self.exponents[slot] != Some(0));
+        self.exponents[slot] = (peak > 0.0).then_some(exponent);
+        self.unusual += usize::from(self.exponents[slot] != Some(0));
+        if exponent == 0 && !has_subnormal {
+            return self.inner.evaluate(a, slot);
+        }
+        let fill = |start: usize, out: &mut [T]| {
+            a.for_each_piece(start..start + out.len(), T::zero(), |offset, values| {
+                out[offset..][..values.len()].copy_from_slice(values)
+            });
+            scale(level, out, -exponent, true);
+        };
+        self.inner.evaluate(Operand::Computed { len: a.count(), fill: &fill }, slot);
+    }
+
+    fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize)) {
+        let base = base.filter(|&base| self.exponents[base].is_some());
+        if self.unusual == 0 && base.is_none_or(|base| self.exponents[base] == Some(0)) {
+            self.exponents[sum] = (base.is_some() || count > 0).then_some(0);
+            return self.inner.sum_products(sum, base, count, pair);
+        }
+        self.sum_scaled_products(sum, base, count, pair);
     }
 
     fn interpolate(&mut self, slot: usize) {

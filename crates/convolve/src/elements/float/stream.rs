@@ -106,7 +106,9 @@ impl<T: Vectorized> FloatStream<T> {
             }
         }
         self.filter.advance(unusual.map(|chunk| &self.screened[..chunk.len()]).or(chunk), out)?;
-        self.mend(unusual.unwrap_or_default(), out);
+        if unusual.is_some() || !self.outliers.is_empty() || self.nan_end > self.position {
+            self.mend(unusual.unwrap_or_default(), out);
+        }
         self.position += out.len() as u64;
         Ok(())
     }
