@@ -47,7 +47,8 @@ pub fn suits_dot_products(taps: usize, outputs: usize, most: usize) -> bool {
 /// Whether the products are so few that one by one they take less time than it does to pad the inputs.
 #[inline]
 pub fn has_few_terms(taps: usize, outputs: usize) -> bool {
-    outputs < FEW_TAPS && taps.saturating_mul(outputs) <= SHORT
+    // Each output costs as much again as two of its terms.
+    outputs < FEW_TAPS && taps <= SHORT && taps * outputs + 2 * outputs.saturating_sub(1) <= SHORT
 }
 
 /// The most terms in a short input.

@@ -12,6 +12,8 @@ use crate::algorithms::direct::{BlockSums, FEW_TAPS, by_blocks, has_few_terms, t
 
 /// With up to this many taps, masked loads at the ends beat padded copies of them.
 const MASKED_TAPS: usize = 24;
+/// So many masked loads take as long as padding a short signal.
+const MASKED_LOADS: usize = 28;
 /// A signal that is no longer than this with its padding is copied whole.
 const PADDED_LEN: usize = 256;
 
@@ -32,7 +34,10 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
         return all_finite(out);
     }
     let (sums, block_len) = (FloatSums::new(simd), FloatSums::<S, T>::LEN);
-    let is_short = (FEW_TAPS + 1..=2 * RUN).contains(&b.len()) && a.len() + 2 * (b.len() - 1) <= PADDED_LEN;
+    // Without a whole block clear of the ends, every load would be masked.
+    let masks_many = a.len() + 1 < block_len + b.len() && b.len() * out.len() > MASKED_LOADS * S::LANES;
+    let is_short =
+        (b.len() > FEW_TAPS || masks_many) && b.len() <= 2 * RUN && a.len() + 2 * (b.len() - 1) <= PADDED_LEN;
     let is_inside = start + 1 >= b.len() && start + out.len() <= a.len() && out.len() >= block_len;
     let masked_taps = if a.len() < block_len { MASKED_TAPS.min(3 * S::LANES) } else { MASKED_TAPS };
     let has_few_taps = b.len() <= (a.len() / 8).clamp(masked_taps, 2 * RUN);

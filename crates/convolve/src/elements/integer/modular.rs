@@ -114,7 +114,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
                 DirectCost::new(instructions * nanos, 0.9)
             }
             None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => DirectCost::new(0.3, 1.0),
-            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => DirectCost::new(0.21, 1.0),
+            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => DirectCost::new(0.26, 1.0),
             None => DirectCost::new(0.75, 5.0),
         }
     }

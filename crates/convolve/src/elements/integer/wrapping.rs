@@ -171,9 +171,10 @@ impl<T: Integer> Finish<T> for Truncate {
             (8, SimdLevel::Avx2) if fits_half::<T>(inputs) => 0.05,
             (8, SimdLevel::Avx512) if fits_half::<T>(inputs) => 0.06,
             (8, SimdLevel::Avx512) => 0.08,
-            (8, SimdLevel::Avx2) => 0.23,
+            (8, SimdLevel::Avx2) => 0.15,
             (8, _) => 0.3,
             (_, SimdLevel::Portable) => 0.2,
+            (_, SimdLevel::Avx2) => 0.025,
             _ => 0.04,
         };
         DirectCost::new(per_term, 5.0 * per_term)
