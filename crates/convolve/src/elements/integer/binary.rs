@@ -18,6 +18,9 @@ use crate::job::Job;
 use crate::memory::make_room;
 use crate::{Algorithm, Backend, Explanation, Method, Result, SimdLevel, Word};
 
+/// The time to plan a product of words and to look at its inputs, which a route's cost leaves out.
+const PLAIN_OVERHEAD_NANOS: f32 = 220.0;
+
 pub struct Binary<T: Integer + Word> {
     simd: Option<Carryless>,
     plain: Modulo<T>,
@@ -39,12 +42,16 @@ impl<T: Integer + Word> Binary<T> {
             return None;
         }
         let trimmed = Trimmed::new(lens, &target.window(lens), false);
-        // The cost is that for residues, which needs no look at the values.
+        let nanos = bits::nanos(trimmed.a.len(), trimmed.b.len()) - PLAIN_OVERHEAD_NANOS;
+        (nanos <= 0.0 || nanos < self.plain_nanos(job)?).then(|| (trimmed.inputs(inputs), trimmed.window))
+    }
+
+    /// The cost is that for residues, which needs no look at the values.
+    fn plain_nanos(&mut self, job: &Job<T>) -> Option<f32> {
         let (level, residues) = (self.plain.algebra.level(), Extent::between(0, 1));
         self.plain.algebra.expect(Inputs::new(level, [residues; 2], job.terms(), job.is_negacyclic()));
         let Ok(Plan::Sequence(route)) = self.plain.plan(job) else { return None };
-        let plain_nanos = route.nanos / usable_threads(job.threads, route.nanos) as f32;
-        (bits::nanos(trimmed.a.len(), trimmed.b.len()) < plain_nanos).then(|| (trimmed.inputs(inputs), trimmed.window))
+        Some(route.nanos / usable_threads(job.threads, route.nanos) as f32)
     }
 }
 
