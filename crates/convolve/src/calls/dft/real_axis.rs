@@ -55,7 +55,8 @@ impl<F: Float> RealAxis<F> {
 
     pub fn forward(&self, signal: &[F], spectrum: &mut [Complex<F>], scratch: &mut Scratch<Complex<F>>) -> Result<()> {
         let (stride, (pitch, spectrum_pitch)) = (self.lines.stride, self.pitches());
-        if signal.is_empty() {
+        if signal.is_empty() || self.lines.len == 1 {
+            spectrum.iter_mut().zip(signal).for_each(|(z, &x)| *z = x.into());
             return Ok(());
         }
         if self.lines.len % 2 == 1 {
@@ -90,12 +91,28 @@ impl<F: Float> RealAxis<F> {
             let Complex { re: even, im: odd } = *constant;
             (*constant, *nyquist) = ((even + odd).into(), (even - odd).into());
         }
-        F::mix_mirrored(packed, self.lines.stride, &self.twiddles, false, self.level);
+        if self.lines.len > 2 {
+            F::mix_mirrored(packed, self.lines.stride, &self.twiddles, false, self.level);
+        }
+    }
+
+    /// Undoes [`unmix`](Self::unmix), into a block that has no row for the highest frequency.
+    #[inline]
+    fn mix(&self, block: &[Complex<F>], packed: &mut [Complex<F>]) {
+        let (lower, nyquist) = block.split_at(packed.len());
+        packed.copy_from_slice(lower);
+        for ((packed, first), last) in packed.iter_mut().zip(lower).zip(nyquist) {
+            *packed = Complex::new(first.re + last.re, first.re - last.re).scale(fft_complex::nearest(0.5));
+        }
+        if self.lines.len > 2 {
+            F::mix_mirrored(packed, self.lines.stride, &self.twiddles, true, self.level);
+        }
     }
 
     pub fn inverse(&self, spectrum: &[Complex<F>], signal: &mut [F], scratch: &mut Scratch<Complex<F>>) -> Result<()> {
         let (stride, (pitch, spectrum_pitch)) = (self.lines.stride, self.pitches());
-        if signal.is_empty() {
+        if signal.is_empty() || self.lines.len == 1 {
+            signal.iter_mut().zip(spectrum).for_each(|(x, z)| *x = z.re);
             return Ok(());
         }
         if self.lines.len % 2 == 1 {
@@ -112,12 +129,10 @@ impl<F: Float> RealAxis<F> {
             });
         }
         let packed: &mut [Complex<F>] = bytemuck::cast_slice_mut(signal);
-        for (packed, block) in packed.chunks_mut(pitch / 2).zip(spectrum.chunks(spectrum_pitch)) {
-            packed.copy_from_slice(&block[..pitch / 2]);
-            for (first, last) in packed.iter_mut().zip(&block[pitch / 2..]) {
-                *first = Complex::new(first.re + last.re, first.re - last.re).scale(fft_complex::nearest(0.5));
-            }
-            F::mix_mirrored(packed, stride, &self.twiddles, true, self.level);
+        // Counting the blocks would take two divisions, which the shortest transforms notice.
+        let mut blocks = spectrum.chunks(spectrum_pitch);
+        for packed in packed.chunks_mut(pitch / 2) {
+            self.mix(blocks.next().unwrap_or_default(), packed);
         }
         self.complex.run(packed, pitch / 2, INVERSE, self.threads, scratch)?;
         if stride == 1 {
