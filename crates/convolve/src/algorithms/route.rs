@@ -11,7 +11,7 @@ use crate::job::Target;
 /// The share of a product's time that is left when one operand is transformed already.
 pub const KEPT_SHARE: f32 = 0.75;
 
-/// What a single product saves in calls, beside blocks or one with corners.
+/// What a single product saves in calls, beside blocks, or one that has corners or is folded.
 const SINGLE_SAVING_NANOS: f32 = 110.0;
 
 /// A few outputs are dot products, whose terms take so many times longer than those of a block.
@@ -181,14 +181,14 @@ impl Problem {
         let share = if self.same_kernel { KEPT_SHARE } else { 1.0 };
         let moving = self.target.len() as f32 * domain.per_output + domain.set_up;
         let route = |step, nanos: f32| Route { step, nanos: (nanos + moving) * domain.copies as f32, ..whole.clone() };
-        let single = |shape: Shape| route(Step::Single(shape), shape.nanos * share - SINGLE_SAVING_NANOS);
+        let single = |shape: Shape, saving: f32| route(Step::Single(shape), shape.nanos * share - saving);
 
         if let Target::Wrapped(period, wrap) = self.target
             && self.lens[0].max(self.lens[1]) <= period
             && (domain.signed || !self.target.is_negacyclic())
             && let Some(shape) = geometry.exactly(period, wrap)
         {
-            offer(Route { wraps: true, middle: 0..period, ..single(shape) });
+            offer(Route { wraps: true, middle: 0..period, ..single(shape, SINGLE_SAVING_NANOS) });
             if self.fills_period() {
                 return;
             }
@@ -198,7 +198,8 @@ impl Problem {
         let trimmed = Trimmed::new(self.lens, window, self.same_kernel);
         let needed = trimmed.needed_len();
         if let Some(shape) = geometry.at_least(needed) {
-            offer(single(shape));
+            let is_folded = matches!(self.target, Target::Wrapped(..));
+            offer(single(shape, if is_folded { 0.0 } else { SINGLE_SAVING_NANOS }));
         }
 
         let taps = if self.same_kernel { trimmed.b.len() } else { trimmed.a.len().min(trimmed.b.len()) };

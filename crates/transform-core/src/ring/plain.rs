@@ -53,7 +53,7 @@ impl<R: RootOfUnity, S: Simd, const WIDTH: usize> Lanes for Plain<R, S, WIDTH> {
     /// The compiler's arithmetic takes a layer's worth of registers.
     const LAYERS_PER_PASS: u32 = if WIDTH > 1 { S::LAYERS_PER_PASS - 1 } else { 2 };
     const LONGEST_LEAF: usize = if WIDTH > 1 { 4 } else { 8 };
-    const BUTTERFLY_NANOS: f32 = nanos_of::<R>() * if WIDTH > 1 { 1.5 } else { 1.0 };
+    const BUTTERFLY_NANOS: f32 = nanos_of::<R>() * if WIDTH > 1 { 2.5 } else { 1.0 };
     const LEAF_TERM_COST: f32 = 0.8;
 
     #[inline(always)]

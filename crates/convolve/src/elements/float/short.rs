@@ -61,6 +61,9 @@ fn in_plain_code<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> bool {
 #[inline(never)]
 fn in_vectors<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
     let level = level();
+    if level == SimdLevel::Portable && taps.len() <= FEW_TAPS && signal.len() <= SHORT {
+        return in_plain_loops(signal, taps, out);
+    }
     if const { T::PARTS == 1 } && taps.len() <= FEW_TAPS && signal.len() <= few_taps::longest_signal(level) {
         return T::few_taps(level, signal, taps, out);
     }

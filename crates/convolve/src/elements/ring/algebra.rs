@@ -38,7 +38,7 @@ pub struct RingAlgebra<R: RootOfUnity> {
 impl<R: RootOfUnity> RingAlgebra<R> {
     pub fn new(ring: R, level: SimdLevel) -> Self {
         let multipliers = plain_multipliers(&ring, level);
-        let term_nanos = if multipliers.len() > 1 { 0.6 } else { multipliers[0].geometry().leaf_term_nanos() };
+        let term_nanos = if multipliers.len() > 1 { 0.75 } else { multipliers[0].geometry().leaf_term_nanos() };
         Self { multipliers, selected: 0, term_nanos, ring, level }
     }
 
