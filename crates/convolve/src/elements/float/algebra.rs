@@ -119,8 +119,8 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         DirectCost { per_term: per_term / self.stencil_slowdown(), per_output: 6.0 * per_term, overhang }
     }
     fn stencil_slowdown(&self) -> f32 {
-        // It does not share loads between taps, which is what real sums gain most from at this level.
-        if T::PARTS == 1 && self.level == SimdLevel::Avx2 { 1.25 } else { 1.0 }
+        // Sums of sequences gain most at this level: real ones, which share loads between taps, and `Complex<f64>`.
+        if self.level == SimdLevel::Avx2 && (T::PARTS == 1 || size_of::<T>() == 16) { 1.25 } else { 1.0 }
     }
     #[inline]
     fn is_surely_direct(n: usize, m: usize) -> bool {
