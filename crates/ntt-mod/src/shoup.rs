@@ -146,6 +146,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     const LONGEST_LEAF: usize = if S::BITS == 64 || SPARE != LAZY { 4 } else { MAX_LEAF };
     const BUTTERFLY_NANOS: f32 = {
         let instructions = match (S::BITS, SPARE) {
+            (32, LAZY) if matches!(S::LEVEL, SimdLevel::Avx2) => 11.2,
             (32, LAZY) => 12.0,
             (32, HALF_LAZY) => 14.0,
             (32, _) => 18.0,
@@ -155,7 +156,12 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
         };
         instructions * if size_of::<S::Vector>() == 64 { 0.15 } else { 0.085 }
     };
-    const LEAF_TERM_COST: f32 = if S::BITS == 64 || SPARE == STRICT { 0.65 } else { 0.25 };
+    const LEAF_TERM_COST: f32 = match (S::BITS, SPARE, S::LEVEL) {
+        (64, ..) | (_, STRICT, _) => 0.65,
+        // Long leaves spill from 16 registers, so that 4 terms beat 8.
+        (_, LAZY, SimdLevel::Avx2) => 0.38,
+        _ => 0.25,
+    };
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
