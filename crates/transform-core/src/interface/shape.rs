@@ -15,6 +15,7 @@ const OVERHEAD_LAYERS: f32 = 3.5;
 /// Products of more bytes than this slow down, by a share for each doubling.
 const CACHED_BYTES: usize = 64 << 10;
 const SLOWDOWN: f32 = 0.05;
+const DISTANT_DOUBLINGS: u32 = 4;
 
 /// The time to fetch one byte of each of two kept transforms.
 const FETCHING_NANOS_PER_BYTE: f32 = 0.03;
@@ -178,7 +179,10 @@ impl Geometry {
         let vectors = len >> (self.parts * self.width).trailing_zeros();
         let doublings = (vectors.saturating_mul(self.vector_bytes) / CACHED_BYTES).checked_ilog2();
         let slowdown = doublings.map_or(1.0, |doublings| 1.0 + SLOWDOWN * doublings as f32);
-        let nanos = OVERHEAD_NANOS + vectors as f32 * (butterflies + leaf_terms) * self.butterfly_nanos * slowdown;
+        // Far from the cache, each leaf's twiddles take a butterfly's time to fetch.
+        let tables = if doublings >= Some(DISTANT_DOUBLINGS) { 1.0 / leaf as f32 } else { 0.0 };
+        let nanos =
+            OVERHEAD_NANOS + vectors as f32 * (butterflies + leaf_terms + tables) * self.butterfly_nanos * slowdown;
         Some(Shape {
             len,
             leaf,
