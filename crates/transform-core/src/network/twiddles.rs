@@ -11,6 +11,7 @@
 use alloc::vec::Vec;
 
 use super::transpose::reversed;
+use crate::interface::multiplier::on_stack;
 use crate::machine::buffer::Buffer;
 use crate::ring::lanes::{Lanes, MAX_WIDTH, Root};
 use crate::ring::powers::BitProducts;
@@ -90,27 +91,29 @@ impl<L: Lanes> Table<L> {
             let (layer, first) = (node.ilog2(), 1 << node.ilog2());
             *twiddle = ring.twiddle(shifted(exact, w.get_slowly(start * first + node - first), shifts, layer));
         }
-        let by_lane = &mut [exact.one(); MAX_WIDTH][..L::WIDTH];
-        for layer in 0..lane_layers {
-            // The bits of a block's number are those of its tile, its lane and
-            // its place in the lane, so its twiddle is a product of two parts.
-            for (lane, root) in by_lane.iter_mut().enumerate() {
-                let unshifted = w.get_slowly(reversed(lane, width_bits) << layer);
-                *root = shifted(exact, unshifted, shifts, shared_layers + layer);
+        on_stack::<_, _, MAX_WIDTH>(exact.one(), |room| {
+            let by_lane = &mut room[..L::WIDTH];
+            for layer in 0..lane_layers {
+                // The bits of a block's number are those of its tile, its lane and
+                // its place in the lane, so its twiddle is a product of two parts.
+                for (lane, root) in by_lane.iter_mut().enumerate() {
+                    let unshifted = w.get_slowly(reversed(lane, width_bits) << layer);
+                    *root = shifted(exact, unshifted, shifts, shared_layers + layer);
+                }
+                for (heap, tile) in lanes.chunks_exact_mut(1 << lane_layers).zip(start << top_layers..) {
+                    ring.vectorize(
+                        #[inline(always)]
+                        |ring| {
+                            for (twiddles, place) in
+                                heap[1 << layer..2 << layer].iter_mut().zip(tile << (width_bits + layer)..)
+                            {
+                                *twiddles = ring.lane_twiddles(w.get(place), by_lane);
+                            }
+                        },
+                    );
+                }
             }
-            for (heap, tile) in lanes.chunks_exact_mut(1 << lane_layers).zip(start << top_layers..) {
-                ring.vectorize(
-                    #[inline(always)]
-                    |ring| {
-                        for (twiddles, place) in
-                            heap[1 << layer..2 << layer].iter_mut().zip(tile << (width_bits + layer)..)
-                        {
-                            *twiddles = ring.lane_twiddles(w.get(place), by_lane);
-                        }
-                    },
-                );
-            }
-        }
+        });
         Ok(Self { shared, lanes, is_cyclic: start == 0 && shifts.is_empty() })
     }
 
