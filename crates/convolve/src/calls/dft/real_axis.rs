@@ -91,9 +91,7 @@ impl<F: Float> RealAxis<F> {
             let Complex { re: even, im: odd } = *constant;
             (*constant, *nyquist) = ((even + odd).into(), (even - odd).into());
         }
-        if self.lines.len > 2 {
-            F::mix_mirrored(packed, self.lines.stride, &self.twiddles, false, self.level);
-        }
+        self.mix_mirrored(packed, false);
     }
 
     /// Undoes [`unmix`](Self::unmix), into a block that has no row for the highest frequency.
@@ -104,8 +102,14 @@ impl<F: Float> RealAxis<F> {
         for ((packed, first), last) in packed.iter_mut().zip(lower).zip(nyquist) {
             *packed = Complex::new(first.re + last.re, first.re - last.re).scale(fft_complex::nearest(0.5));
         }
+        self.mix_mirrored(packed, true);
+    }
+
+    /// Two points have no rows that mirror each other.
+    #[inline]
+    fn mix_mirrored(&self, packed: &mut [Complex<F>], inverse: bool) {
         if self.lines.len > 2 {
-            F::mix_mirrored(packed, self.lines.stride, &self.twiddles, true, self.level);
+            F::mix_mirrored(packed, self.lines.stride, &self.twiddles, inverse, self.level);
         }
     }
 
