@@ -70,7 +70,7 @@ impl Route {
     #[inline]
     pub fn second_factor<'a, T>(&self, [a, b]: [&'a [T]; 2]) -> Factor<Operand<'a, T>> {
         match self.keeps_kernel {
-            true => Factor::Kept(0),
+            true => Factor::kept(0),
             false if std::ptr::eq(a, b) => Factor::Same,
             false => Factor::Fresh(Operand::Slice(b)),
         }

@@ -185,7 +185,8 @@ impl<T: Copy + Sync> Blocks<'_, T> {
         let Part { inputs: [signal, taps], start, ref range } = *self.part;
         let outputs = block * self.step()..range.len().min((block + 1) * self.step());
         let inputs = (start + outputs.start + 1).saturating_sub(taps.len())..signal.len().min(start + outputs.end);
-        algebra.multiplier().multiply(Operand::Slice(&signal[inputs.clone()]), Factor::Kept(0))?;
+        let taps = Factor::Kept { slot: 0, upcoming: self.step().min(signal.len() - inputs.end) };
+        algebra.multiplier().multiply(Operand::Slice(&signal[inputs.clone()]), taps)?;
         Ok((start + outputs.start - inputs.start, outputs))
     }
 

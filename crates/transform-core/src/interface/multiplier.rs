@@ -67,7 +67,19 @@ pub enum Factor<T> {
     /// The first factor again.
     Same,
     /// What [`Multiply::evaluate`] left in a slot.
-    Kept(usize),
+    Kept {
+        /// Which one.
+        slot: usize,
+        /// How many of the elements that lie after the first factor will be read next, and are worth fetching.
+        upcoming: usize,
+    },
+}
+
+impl<T> Factor<T> {
+    /// What a slot holds, with nothing to fetch.
+    pub const fn kept(slot: usize) -> Self {
+        Self::Kept { slot, upcoming: 0 }
+    }
 }
 
 /// Computes products of polynomials, and keeps the latest.

@@ -7,6 +7,7 @@ use core::ops::Range;
 use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, on_stack};
 use crate::interface::shape::{Geometry, Shape, Wrap};
 use crate::machine::buffer::Buffer;
+use crate::network::passes::STRIP_BYTES;
 use crate::network::tree::{Block, Task, Tree, VectorTree};
 use crate::network::walk::{Inputs, Load, Walk};
 use crate::ring::lanes::{Lanes, MAX_WIDTH};
@@ -81,7 +82,10 @@ impl<E: Copy> Loader<'_, E> {
             let range = start..operand.count().min(start + (memory.len() >> part_bits));
             match operand {
                 _ if part > 0 && range.is_empty() => {}
-                Operand::Slice(elements) => self.tree.pack(&elements[range], part, memory),
+                Operand::Slice(elements) => {
+                    let ahead = size_of_val(&elements[range.end..]).min(STRIP_BYTES);
+                    self.tree.pack(&elements[range], ahead, part, memory);
+                }
                 Operand::Computed { .. } => self.load_pieces(operand, range, part, memory),
             }
         }
@@ -90,13 +94,13 @@ impl<E: Copy> Loader<'_, E> {
     #[inline(never)]
     fn load_pieces(&self, operand: Operand<E>, range: Range<usize>, part: usize, memory: &mut [E]) {
         if range.is_empty() {
-            return self.tree.pack(&[], part, memory);
+            return self.tree.pack(&[], 0, part, memory);
         }
         let (count, parts) = (range.len(), self.geometry.parts);
         operand.for_each_piece(range, self.zero, |offset, piece| {
             // The last piece brings the padding.
             let end = if offset + piece.len() < count { (offset + piece.len()) * parts } else { memory.len() };
-            self.tree.pack(piece, part, &mut memory[offset * parts..end]);
+            self.tree.pack(piece, 0, part, &mut memory[offset * parts..end]);
         });
     }
 }
@@ -144,9 +148,15 @@ impl<E: Copy + Send + Sync + 'static> Products<E> {
     }
 }
 
+/// Passes over `len` elements fetch ahead of themselves, which is slow unless that memory is in use too.
+#[inline]
+fn with_margin<E>(shape: &Shape, len: usize) -> usize {
+    if shape.top_layers > 0 && len > 0 { len.saturating_add(STRIP_BYTES / size_of::<E>().max(1)) } else { len }
+}
+
 impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
     fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
-        self.product.grow(shape.len, self.zero)?;
+        self.product.grow(with_margin::<E>(shape, shape.len), self.zero)?;
         let Some(slots_len) = slots.checked_mul(shape.len) else {
             return Err(Error::TooLong { len: slots as u128 * shape.len as u128 });
         };
@@ -162,17 +172,24 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
 
     fn multiply(&mut self, a: Operand<E>, b: Factor<Operand<E>>) -> Result<()> {
         let (shape, tree) = &self.trees[0];
+        let upcoming = match (a, &b) {
+            (Operand::Slice(block), &Factor::Kept { upcoming, .. }) if size_of_val(block) <= FETCHED_BLOCK_BYTES => {
+                let end = block.as_ptr_range().end;
+                end.addr()..end.wrapping_add(upcoming).addr()
+            }
+            _ => 0..0,
+        };
         let (task, b) = match b {
             Factor::Fresh(b) => (Task::Multiply, Some(b)),
             Factor::Same => (Task::Square, None),
-            Factor::Kept(slot) => (Task::MultiplyBy(&self.slots[slot * shape.len..][..shape.len]), None),
+            Factor::Kept { slot, .. } => (Task::MultiplyBy(&self.slots[slot * shape.len..][..shape.len]), None),
         };
         // Loading twice beats a layer of butterflies only if there is nothing to compute.
         let is_short_slice = |operand: Operand<_>| matches!(operand, Operand::Slice(slice) if 2 * self.geometry.parts * slice.len() <= shape.len);
         let padded = shape.top_layers > 0 && is_short_slice(a) && b.is_none_or(is_short_slice);
         let is_alone = self.tiles_len == 2 * shape.tile_len();
         let factor_len = if b.is_some() { shape.len >> usize::from(padded && is_alone) } else { 0 };
-        self.factor.grow(factor_len, self.zero)?;
+        self.factor.grow(with_margin::<E>(shape, factor_len), self.zero)?;
 
         let loader = &Loader { tree: &**tree, geometry: &self.geometry, len: shape.len, zero: self.zero };
         let root = Block {
@@ -180,14 +197,6 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
             a: &mut self.product[..shape.len],
             b: &mut self.factor[..factor_len],
             tiles: &mut self.tiles[..self.tiles_len],
-        };
-        // With a kept factor, the next call is most likely for the next block of the signal.
-        let upcoming = match (task, a) {
-            (Task::MultiplyBy(_), Operand::Slice(block)) if size_of_val(block) <= FETCHED_BLOCK_BYTES => {
-                let end = block.as_ptr_range().end.addr();
-                end..end.saturating_add(size_of_val(block))
-            }
-            _ => 0..0,
         };
         if shape.top_layers == 0 {
             loader.load(a, 0, root.a);
@@ -224,7 +233,7 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         match base {
             _ if in_place => {}
             Some(base) => sum.copy_from_slice(slot(base)),
-            None => tree.pack(&[], 0, sum),
+            None => tree.pack(&[], 0, 0, sum),
         }
         for (a, b) in (0..count).map(pair) {
             tree.add_products(sum, slot(a), slot(b));

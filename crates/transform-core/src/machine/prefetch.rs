@@ -5,6 +5,8 @@
 const LINE: usize = 64;
 
 /// Starts to bring the bytes at these addresses into the second-level cache.
+///
+/// A line on a page that has never been touched takes up to 100 ns, each time, so callers keep to memory in use.
 #[inline(always)]
 pub fn prefetch(start: usize, bytes: usize) {
     for line in 0..bytes.div_ceil(LINE) {

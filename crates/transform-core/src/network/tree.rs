@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 use core::ops::Range;
 
 use super::leaf::{add_products, multiply_leaves};
-use super::passes::{ByLane, MAX_ROWS, STRIP_BYTES, run_layers, shared_pass};
+use super::passes::{ByLane, MAX_ROWS, run_layers, shared_pass};
 use super::transpose::{merge_from_lanes, split_into_lanes};
 use super::twiddles::Tables;
 use crate::butterfly::{FORWARD, INVERSE};
@@ -47,7 +47,8 @@ pub(crate) struct Block<'a, T> {
 /// One tree of factors in one arithmetic. Its `memory` is whole vectors, lent as elements.
 pub(crate) trait Tree<E>: Send + Sync {
     /// Sets one part of the vectors to `elements`, and then zeros. Part 0 clears the other.
-    fn pack(&self, elements: &[E], part: usize, memory: &mut [E]);
+    /// Meanwhile it fetches what lies `ahead` bytes after each element.
+    fn pack(&self, elements: &[E], ahead: usize, part: usize, memory: &mut [E]);
     /// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
     fn pass(&self, rows: &mut [&mut [E]], node: usize, direction: bool);
     /// Does the task for a block that fits in the first-level cache. That leaves
@@ -78,7 +79,7 @@ impl<L: Lanes, P> VectorTree<L, P> {
 }
 
 impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
-    fn pack(&self, elements: &[P::Element], part: usize, memory: &mut [P::Element]) {
+    fn pack(&self, elements: &[P::Element], ahead: usize, part: usize, memory: &mut [P::Element]) {
         let (whole, mut padding) = P::vectors_mut(memory).split_at_mut(elements.len() / L::WIDTH);
         self.ring.vectorize(
             #[inline(always)]
@@ -86,7 +87,7 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
                 let chunks = elements.chunks_exact(L::WIDTH);
                 let rest = chunks.remainder();
                 for (vector, elements) in whole.iter_mut().zip(chunks) {
-                    prefetch_after(elements, STRIP_BYTES);
+                    prefetch_after(elements, ahead);
                     P::pack(ring, elements, part, vector);
                 }
                 if const { L::WIDTH > 1 } && !rest.is_empty() {

@@ -54,7 +54,7 @@ impl<A: Algebra> Worker<A> {
                 if self.loaded.get_mut(slot).is_some_and(|loaded| !std::mem::replace(loaded, true)) {
                     algebra.multiplier().evaluate(taps, slot);
                 }
-                let factor = if task.keeps_kernels { Factor::Kept(slot) } else { Factor::Fresh(taps) };
+                let factor = if task.keeps_kernels { Factor::kept(slot) } else { Factor::Fresh(taps) };
                 match algebra.multiplier().multiply(Operand::Slice(&self.tile[at.tile..][..flat.signal_len]), factor) {
                     Ok(()) if to_output => {
                         for_each_output(&self.cuts, row_axes, Offsets { tile: flat.first_output, ..at }, &mut |row| {

@@ -60,7 +60,7 @@ where
             Way::Sums(taps) => Ok(Complex::float_sums(self.batch.level().or_lower(), taps, signal, start, out)),
             Way::Product(multiplier, shape) => {
                 multiplier.prepare(shape, 1, usable_threads(self.batch.threads(), shape.nanos))?;
-                multiplier.multiply(Operand::Slice(signal), Factor::Kept(0))?;
+                multiplier.multiply(Operand::Slice(signal), Factor::kept(0))?;
                 Ok(multiplier.read(start, out))
             }
         }

@@ -290,7 +290,7 @@ impl<T: Integer, F: Finish<T>> Multiply<T> for Lifted<T, F> {
             encoding.with_words(a, prime, digit, |a| match b {
                 Factor::Fresh(b) => encoding.with_words(b, prime, digit, |b| each.multiply(a, Factor::Fresh(b))),
                 Factor::Same => each.multiply(a, Factor::Same),
-                Factor::Kept(slot) => each.multiply(a, Factor::Kept(slot)),
+                Factor::Kept { slot, upcoming } => each.multiply(a, Factor::Kept { slot, upcoming }),
             })
         }))
     }
