@@ -29,13 +29,7 @@ pub fn multiply_decimal(a: &str, b: &str) -> Result<String> {
     multiply_in_base(&a, &b, &mut product, take_digit)?;
     let mut text = allocate(DIGITS * product.len() + 1)?;
     text.push(b'0');
-    for &limb in product.iter().rev() {
-        let (mut digits, mut rest) = ([0; DIGITS], limb);
-        for digit in digits.iter_mut().rev() {
-            (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
-        }
-        text.extend(digits);
-    }
+    product.iter().rev().for_each(|&limb| push_digits(&mut text, limb));
     let mut start = text.iter().take_while(|&&digit| digit == b'0').count();
     if a_negative != b_negative {
         start -= 1;
@@ -48,9 +42,9 @@ pub fn multiply_decimal(a: &str, b: &str) -> Result<String> {
 /// The sign, and the limbs with no leading zero.
 fn parse(text: &str, operand: usize) -> Result<(bool, Vec<u64>)> {
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let valid = digits.bytes().take_while(u8::is_ascii_digit).count();
-    if valid < digits.len().max(1) {
-        let position = text.len() - digits.len() + valid;
+    // With no early exit, the check is vectorised.
+    if !digits.bytes().fold(!digits.is_empty(), |all, byte| all & byte.is_ascii_digit()) {
+        let position = text.len() - digits.len() + digits.bytes().take_while(u8::is_ascii_digit).count();
         return Err(Error::NotDecimal { operand, position, found: text[position..].chars().next() });
     }
     let limb = |digits: &[u8]| digits.iter().fold(0, |limb, digit| 10 * limb + u64::from(digit - b'0'));
@@ -65,4 +59,19 @@ fn take_digit(column: &mut Column) -> u64 {
         (*limb, remainder) = (quotient as u64, dividend - quotient * BASE);
     }
     remainder as u64
+}
+
+/// Appends a limb, with its leading zeros.
+#[inline]
+fn push_digits(text: &mut Vec<u8>, mut limb: u64) {
+    let mut groups = [[0; 4]; DIGITS.div_ceil(4)];
+    for group in groups.iter_mut().rev() {
+        let four = (limb % 10_000) as u32;
+        // Each half of the word holds two digits. Below 100, multiplying by 103/1024 divides by ten.
+        let pairs = (four / 100) | ((four % 100) << 16);
+        let tens = ((pairs * 103) >> 10) & 0x000f_000f;
+        *group = (tens | ((pairs - 10 * tens) << 8) | u32::from_le_bytes(*b"0000")).to_le_bytes();
+        limb /= 10_000;
+    }
+    text.extend_from_slice(&groups.as_flattened()[DIGITS.next_multiple_of(4) - DIGITS..]);
 }
