@@ -53,6 +53,9 @@ impl Lines {
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
     /// A signal on its own must be a matrix whose sides are a vector long, or failing that has [short rows](short_row).
     pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {
+        if self.count == 1 && self.len < 4 {
+            return SimdLevel::Portable;
+        }
         let fits = |width: usize| {
             self.suit_lanes(width) || (width..=self.len.isqrt()).any(|side| self.len.is_multiple_of(side))
         };

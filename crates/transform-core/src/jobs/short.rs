@@ -23,7 +23,8 @@ impl<L: Lanes> Short<L> {
     /// For vectors of one lane.
     pub fn new(ring: L, log_len: u32) -> Self {
         let exact = ring.exact();
-        let [fourth, eighth] = [2, 3].map(|log_order| exact.root_of_log_order(log_order.min(log_len)));
+        let root = |log_order| if log_order <= log_len { exact.root_of_log_order(log_order) } else { exact.one() };
+        let (fourth, eighth) = (root(2), root(3));
         let twiddles = [exact.one(), fourth, eighth, exact.mul(fourth, eighth)].map(|w| ring.twiddle(w));
         Self { twiddles, scale: ring.twiddle(inverse_power_of_two(exact, log_len)), ring }
     }
