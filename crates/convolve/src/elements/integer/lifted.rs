@@ -255,7 +255,8 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
             let geometry = with_crt!(self.primes[index].as_ref().filter(|_| copies > 0)?, crt => crt.geometry());
             // Other primes need the inputs converted, and their results combined.
             let (passes, set_up) = if index >= OWN { (1.0, 0.0) } else { (2.5, 120.0) };
-            let per_output = NANOS_PER_BYTE * size_of::<T>() as f32 * passes;
+            // Those passes are over words, however wide the integers are.
+            let per_output = NANOS_PER_BYTE * size_of::<T>().min(8) as f32 * passes;
             Some(Domain { geometry, copies, per_output, set_up, signed: index >= OWN || self.demand.signed })
         })
     }
