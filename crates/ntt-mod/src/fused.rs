@@ -81,6 +81,7 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
     const LAYERS_PER_REDUCTION: usize = 2;
     const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 1.4 } else { 0.85 };
     const LEAF_TERM_COST: f32 = 0.6;
+    const REDUCTION_COST: f32 = 1.5;
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {

@@ -162,6 +162,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
         (_, LAZY, SimdLevel::Avx2) => 0.38,
         _ => 0.25,
     };
+    const REDUCTION_COST: f32 = 1.25;
 
     #[inline(always)]
     fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {

@@ -50,12 +50,26 @@ pub struct DirectCost {
     pub per_output: f32,
     /// Outputs come in blocks, which hang over the ends. That costs as much as a signal so much longer.
     pub overhang: f32,
+    /// A few outputs are dot products, whose terms take so many times longer than those of a block.
+    pub dot_slowdown: f32,
 }
 
 impl DirectCost {
-    /// With the usual overhang.
+    /// With the usual overhang and dot products.
     pub const fn new(per_term: f32, per_output: f32) -> Self {
-        Self { per_term, per_output, overhang: 32.0 }
+        Self { per_term, per_output, overhang: 32.0, dot_slowdown: 1.5 }
+    }
+
+    /// For sums that are all dot products.
+    pub const fn in_scalars(per_term: f32, per_output: f32) -> Self {
+        Self { dot_slowdown: 1.0, ..Self::new(per_term, per_output) }
+    }
+
+    /// The time of `outputs` outputs, from a signal and taps of these lengths.
+    #[inline]
+    pub fn nanos(&self, outputs: f32, [signal, taps]: [f32; 2]) -> f32 {
+        let in_blocks = (signal + self.overhang).min(outputs + (self.overhang / 2.0).min(16.0));
+        in_blocks.min(outputs * self.dot_slowdown) * taps * self.per_term + outputs * self.per_output
     }
 }
 

@@ -197,10 +197,9 @@ impl<A: Algebra> Partitioned<A> {
 
 /// Selects the domain and returns the shape that cost least for each chunk, unless direct sums do.
 fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, forced: bool) -> Result<Option<Shape>> {
-    let (chunk, direct) = (chunk_len as f32, algebra.direct_cost());
-    // A short chunk leaves some lanes idle.
-    let terms = (chunk + (chunk / 2.0).min(direct.overhang / 8.0)) * taps as f32;
-    let mut least = if forced { f32::INFINITY } else { terms * direct.per_term + chunk * direct.per_output };
+    let chunk = chunk_len as f32;
+    let mut least =
+        if forced { f32::INFINITY } else { algebra.direct_cost().nanos(chunk, [f32::INFINITY, taps as f32]) };
     let mut best = None;
     for (index, domain) in algebra.domains().into_iter().enumerate() {
         let Some(domain) = domain else { continue };

@@ -14,9 +14,6 @@ pub const KEPT_SHARE: f32 = 0.75;
 /// What a single product saves in calls, beside blocks, or one that has corners or is folded.
 const SINGLE_SAVING_NANOS: f32 = 110.0;
 
-/// A few outputs are dot products, whose terms take so many times longer than those of a block.
-const DOT_SLOWDOWN: f32 = 3.0;
-
 /// Everything that the choice depends on.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Problem {
@@ -169,10 +166,8 @@ impl Problem {
 
     fn direct_nanos(&self, window: &Range<usize>) -> f32 {
         let trimmed = Trimmed::new(self.lens, window, false);
-        let (n, m, outputs) = (trimmed.a.len() as f32, trimmed.b.len() as f32, window.len() as f32);
-        let DirectCost { per_term, per_output, overhang } = self.direct;
-        let in_blocks = (n.max(m) + overhang).min(outputs + (overhang / 2.0).min(16.0));
-        in_blocks.min(outputs * DOT_SLOWDOWN) * n.min(m) * per_term + outputs * per_output
+        let (n, m) = (trimmed.a.len() as f32, trimmed.b.len() as f32);
+        self.direct.nanos(window.len() as f32, [n.max(m), n.min(m)])
     }
 
     /// Offers each route through the transforms of `domain`, as a variation of `whole`.

@@ -18,7 +18,7 @@ const SLOWDOWN: f32 = 0.05;
 const DISTANT_DOUBLINGS: u32 = 4;
 
 /// The time to fetch one byte of each of two kept transforms.
-const FETCHING_NANOS_PER_BYTE: f32 = 0.03;
+const FETCHING_NANOS_PER_BYTE: f32 = 0.02;
 
 /// Calls and set-up, whatever the length.
 const OVERHEAD_NANOS: f32 = 190.0;
@@ -47,6 +47,7 @@ pub struct Geometry {
     pub(crate) longest_leaf: usize,
     pub(crate) butterfly_nanos: f32,
     pub(crate) leaf_term_cost: f32,
+    pub(crate) reduction_cost: f32,
 }
 
 /// The layout of one product.
@@ -139,8 +140,8 @@ impl Geometry {
 
     /// The time to add the pointwise product of two transforms of this length to a sum.
     pub fn pointwise_nanos(&self, len: usize) -> f32 {
-        // Unlike a term of a leaf, each is reduced.
-        let per_vector = 1.5 * self.leaf_term_nanos() + self.vector_bytes as f32 * FETCHING_NANOS_PER_BYTE;
+        let arithmetic = (self.leaf_term_cost + self.reduction_cost) * self.butterfly_nanos;
+        let per_vector = arithmetic + self.vector_bytes as f32 * FETCHING_NANOS_PER_BYTE;
         per_vector * len as f32 / (self.parts * self.width) as f32
     }
 

@@ -42,6 +42,7 @@ pub fn packed_multiplier<L: Lanes, P: Packing<L>>(ring: L) -> Box<dyn Multiplier
         longest_leaf: L::LONGEST_LEAF,
         butterfly_nanos: L::BUTTERFLY_NANOS,
         leaf_term_cost: L::LEAF_TERM_COST,
+        reduction_cost: L::REDUCTION_COST,
     };
     let zero = P::zero(&ring);
     Products::boxed(geometry, zero, Box::new(move |shape| Ok(Box::new(VectorTree::<L, P>::new(&ring, shape)?))))

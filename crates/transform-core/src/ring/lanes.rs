@@ -56,6 +56,8 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const BUTTERFLY_NANOS: f32;
     /// The time of `add_product`, in butterflies.
     const LEAF_TERM_COST: f32;
+    /// The time of the reductions round a product that is alone in its sum, in butterflies.
+    const REDUCTION_COST: f32 = 0.0;
 
     /// Runs `work` with the instruction set enabled. It must be `#[inline(always)]`.
     /// It gets a copy of the ring, whose constants can stay in registers.

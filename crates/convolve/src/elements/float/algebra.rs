@@ -8,7 +8,6 @@ use transform_core::dispatch;
 use transform_core::simd::Simd;
 
 use super::sample::{Sample, all_finite};
-use super::sums::RUN;
 use super::{direct, few_taps, stencil};
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
 use crate::algorithms::direct::{SHORT, is_short};
@@ -21,6 +20,11 @@ const SHORT_SIGNAL: usize = 1 << 14;
 
 /// A sample's vector arithmetic.
 pub trait Vectorized: Sample {
+    /// The time of a term in the sums of sequences at AVX2, where it is out of proportion to the bytes.
+    const AVX2_TERM_NANOS: f32;
+    /// See [`Algebra::most_direct_taps`]. The short blocks that so few taps ask for take longer than their cost suggests.
+    const AVX2_DIRECT_TAPS: usize;
+
     fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
     /// See [`Algebra::direct`]. Says whether the outputs are finite.
     fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool;
@@ -31,8 +35,11 @@ pub trait Vectorized: Sample {
 }
 
 macro_rules! vectorized {
-    ($($sample:ty: $multiplier:ident,)*) => {$(
+    ($($sample:ty: $multiplier:ident, $nanos:literal ns, $taps:literal taps;)*) => {$(
         impl Vectorized for $sample {
+            const AVX2_TERM_NANOS: f32 = $nanos;
+            const AVX2_DIRECT_TAPS: usize = $taps;
+
             #[cfg_attr(not(debug_assertions), inline)]
             fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
                 fft_complex::$multiplier(level)
@@ -54,10 +61,10 @@ macro_rules! vectorized {
     )*};
 }
 vectorized! {
-    f32: real_multiplier,
-    f64: real_multiplier,
-    Complex<f32>: complex_multiplier,
-    Complex<f64>: complex_multiplier,
+    f32: real_multiplier, 0.016 ns, 64 taps;
+    f64: real_multiplier, 0.032 ns, 0 taps;
+    Complex<f32>: complex_multiplier, 0.08 ns, 0 taps;
+    Complex<f64>: complex_multiplier, 0.128 ns, 28 taps;
 }
 
 pub struct FloatAlgebra<T> {
@@ -80,6 +87,16 @@ impl<T: Vectorized> FloatAlgebra<T> {
     #[inline]
     fn set_up(&mut self) -> &mut dyn Multiplier<T> {
         &mut **self.multiplier.get_or_insert_with(|| T::multiplier(self.level))
+    }
+
+    /// The time of a term, going by the bytes that it multiplies.
+    fn term_nanos(&self) -> f32 {
+        let per_byte = match self.level {
+            SimdLevel::Avx512 => 0.0046,
+            SimdLevel::Avx2 => 0.005,
+            _ => 0.018,
+        };
+        per_byte * (size_of::<T>() * T::PARTS) as f32
     }
 
     #[inline]
@@ -108,27 +125,20 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         if subtract { sum - term } else { sum + term }
     }
     fn direct_cost(&self) -> DirectCost {
-        let per_byte = match self.level {
-            SimdLevel::Avx512 => 0.0046,
-            SimdLevel::Avx2 => 0.005,
-            _ => 0.018,
-        };
-        let per_term = per_byte * (size_of::<T>() * T::PARTS) as f32;
+        let per_term = if self.level == SimdLevel::Avx2 { T::AVX2_TERM_NANOS } else { self.term_nanos() };
         let has_long_blocks = self.level == SimdLevel::Avx512 || (T::PARTS == 1 && self.level == SimdLevel::Avx2);
         let overhang = if has_long_blocks { 64.0 } else { 16.0 };
-        DirectCost { per_term: per_term / self.stencil_slowdown(), per_output: 6.0 * per_term, overhang }
+        DirectCost { per_term, per_output: 6.0 * self.term_nanos(), overhang, dot_slowdown: 3.0 }
     }
     fn stencil_slowdown(&self) -> f32 {
-        // Sums of sequences gain most at this level: real ones, which share loads between taps, and `Complex<f64>`.
-        if self.level == SimdLevel::Avx2 && (T::PARTS == 1 || size_of::<T>() == 16) { 1.25 } else { 1.0 }
+        self.term_nanos() / self.direct_cost().per_term
     }
     #[inline]
     fn is_surely_direct(n: usize, m: usize) -> bool {
         is_short(n, m) || (T::PARTS == 1 && n.min(m) <= SHORT && n.max(m) <= SHORT_SIGNAL)
     }
     fn most_direct_taps(&self) -> usize {
-        // The short blocks that so few taps ask for take longer in `f32` than their cost suggests.
-        if size_of::<T>() == 4 && self.level == SimdLevel::Avx2 { 2 * RUN } else { 0 }
+        if self.level == SimdLevel::Avx2 { T::AVX2_DIRECT_TAPS } else { 0 }
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         self.note(T::direct(self.level, a, b, start, out));

@@ -111,11 +111,11 @@ impl<T: Integer + Word> Finish<T> for Reduce {
                     SimdLevel::Avx2 => 0.0088,
                     _ => 0.013,
                 };
-                DirectCost::new(instructions * nanos, 0.9)
+                DirectCost { dot_slowdown: 2.5, ..DirectCost::new(instructions * nanos, 0.9) }
             }
             None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => DirectCost::new(0.3, 1.0),
             None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => DirectCost::new(0.26, 1.0),
-            None => DirectCost::new(0.75, 5.0),
+            None => DirectCost::in_scalars(0.75, 5.0),
         }
     }
 

@@ -126,7 +126,7 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
         let limbs = if fits_two_limbs::<T>(inputs) { 2 } else { LIMBS };
-        DirectCost::new(if size_of::<T>() > 8 { 6.0 } else { 0.4 * limbs as f32 }, 5.0)
+        DirectCost::in_scalars(if size_of::<T>() > 8 { 6.0 } else { 0.4 * limbs as f32 }, 5.0)
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {

@@ -88,7 +88,8 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
         if subtract { self.ring.sub(sum, term) } else { self.ring.add(sum, term) }
     }
     fn direct_cost(&self) -> DirectCost {
-        DirectCost::new(self.term_nanos, 2.0)
+        let dot_slowdown = if self.has_vectors() { 3.0 } else { 1.0 };
+        DirectCost { dot_slowdown, ..DirectCost::new(self.term_nanos, 2.0) }
     }
     fn direct(&self, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
         let ring = &self.ring;
