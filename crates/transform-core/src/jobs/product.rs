@@ -244,9 +244,9 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
     fn interpolate(&mut self, slot: usize) {
         let (shape, tree) = &self.trees[0];
         let a = &mut self.product[..shape.len];
-        a.copy_from_slice(&self.slots[slot * shape.len..][..shape.len]);
+        let task = Task::Interpolate(&self.slots[slot * shape.len..][..shape.len]);
         let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
-        Walk { tree: &**tree, shape, task: Task::Interpolate, upcoming: 0..0 }.visit(root, Inputs::LOADED);
+        Walk { tree: &**tree, shape, task, upcoming: 0..0 }.visit(root, Inputs::LOADED);
     }
 }
 

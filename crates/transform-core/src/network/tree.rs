@@ -30,8 +30,8 @@ pub(crate) enum Task<'a, T> {
     MultiplyBy(&'a [T]),
     /// Stay there, as values.
     Evaluate,
-    /// Start there, as values.
-    Interpolate,
+    /// Start there, as these values.
+    Interpolate(&'a [T]),
 }
 
 /// The memory that belongs to one node.
@@ -121,7 +121,7 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
             Task::Square => Task::Square,
             Task::MultiplyBy(kept) => Task::MultiplyBy(P::vectors(kept)),
             Task::Evaluate => Task::Evaluate,
-            Task::Interpolate => Task::Interpolate,
+            Task::Interpolate(kept) => Task::Interpolate(P::vectors(kept)),
         };
         // An empty slice need not be aligned.
         let b = if b.is_empty() { &mut [] } else { P::vectors_mut(b) };
@@ -192,8 +192,9 @@ fn tile<L: Lanes, P: Packing<L>>(
 
     fetch_quarter(&upcoming, 0);
     let (values, others) = tiles[..2 * a.len()].split_at_mut(a.len());
-    if matches!(task, Task::Interpolate) {
-        values.copy_from_slice(a);
+    let of_tile = index * a.len()..(index + 1) * a.len();
+    if let Task::Interpolate(kept) = task {
+        values.copy_from_slice(&kept[of_tile.clone()]);
     } else {
         evaluate(a, values);
     }
@@ -206,9 +207,9 @@ fn tile<L: Lanes, P: Packing<L>>(
             others.copy_from_slice(values);
             Some(&*others)
         }
-        Task::MultiplyBy(kept) => Some(&kept[index * a.len()..][..a.len()]),
+        Task::MultiplyBy(kept) => Some(&kept[of_tile]),
         Task::Evaluate => return a.copy_from_slice(values),
-        Task::Interpolate => None,
+        Task::Interpolate(_) => None,
     };
     if let Some(others) = others {
         fetch_quarter(&upcoming, 1);

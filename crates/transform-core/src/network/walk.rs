@@ -70,7 +70,7 @@ impl<E: Copy + Send + Sync> Walk<'_, E> {
 
     /// Splits the block by `layers` layers, and does the task for each part.
     fn descend(&self, block: Block<E>, inputs: Inputs<E>, layers: u32) {
-        if !matches!(self.task, Task::Interpolate) {
+        if !matches!(self.task, Task::Interpolate(_)) {
             let threads = self.threads(block.tiles);
             for (operand, load) in [(&mut *block.a, inputs.a), (&mut *block.b, inputs.b)] {
                 self.pass(FORWARD, operand, block.node, layers, load, threads);
