@@ -31,8 +31,9 @@ fn one_by_one<T: Integer, const HALF: bool>(a: &[T], b: &[T], start: usize, out:
 }
 
 const BLOCK: usize = 32;
-/// So few outputs would leave most of a block idle.
-const FEW_OUTPUTS: usize = 8;
+/// So few outputs would leave most of a block idle. Beside a whole product of 64 bits, reversing the taps costs less.
+const FEW_OUTPUTS: usize = 12;
+const FEW_WIDE_OUTPUTS: usize = 20;
 
 /// With `HALF`, the factors fit in half their type, signed, and multiplying them takes fewer instructions.
 struct WrappingSums<T, const HALF: bool>(std::marker::PhantomData<T>);
@@ -118,9 +119,10 @@ fn fits_half<T: Integer>(inputs: &Inputs) -> bool {
 }
 
 fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) {
+    let few_outputs = if size_of::<T>() == 8 && !HALF { FEW_WIDE_OUTPUTS } else { FEW_OUTPUTS };
     if const { size_of::<T>() > 8 } {
         one_by_one::<T, HALF>(a, b, start, out);
-    } else if suits_dot_products(b.len(), out.len(), FEW_OUTPUTS) {
+    } else if suits_dot_products(b.len(), out.len(), few_outputs) {
         vectorized(
             level,
             #[inline(always)]
@@ -174,7 +176,8 @@ impl<T: Integer> Finish<T> for Truncate {
             (8, SimdLevel::Avx2) => 0.15,
             (8, _) => 0.3,
             (_, SimdLevel::Portable) => 0.2,
-            (_, SimdLevel::Avx2) => 0.025,
+            // Between the CPUs that multiply two vectors in a cycle and those that take longer.
+            (_, SimdLevel::Avx2) => 0.029,
             _ => 0.04,
         };
         DirectCost::new(per_term, 5.0 * per_term)
