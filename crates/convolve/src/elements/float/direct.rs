@@ -174,7 +174,15 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
             let (taps, signal) = (&b[(first + 1).saturating_sub(a.len())..end], &a[skipped..]);
             for (&tap, position) in taps.iter().rev().zip((first - skipped) as i32 + 1 - end as i32..) {
                 for (vector, sum) in sums.iter_mut().enumerate() {
-                    *sum = s.mul_add(s.load_clipped(signal, position + (vector * S::LANES) as i32), s.splat(tap), *sum);
+                    let position = position + (vector * S::LANES) as i32;
+                    // Of many taps, few straddle an end. A mask takes longer than the sum, on some CPUs ten times.
+                    let is_outside = position <= -(S::LANES as i32) || position as isize >= signal.len() as isize;
+                    let window = match signal.get(position as usize..) {
+                        Some(rest) if VECTORS > 1 && rest.len() >= S::LANES => s.load(rest),
+                        _ if VECTORS > 1 && is_outside => s.splat(Zero::zero()),
+                        _ => s.load_clipped(signal, position),
+                    };
+                    *sum = s.mul_add(window, s.splat(tap), *sum);
                 }
             }
             out[place..][..len].copy_from_slice(bytemuck::cast_slice(&sums));
