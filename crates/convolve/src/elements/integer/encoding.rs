@@ -34,10 +34,14 @@ impl Encoding {
         // Added to a negative number, this multiple of the prime brings it into a word's range.
         let lift = (1_u64 << (W::BITS - 1)).div_ceil(prime).wrapping_mul(prime);
         let fill = |start: usize, words: &mut [W]| {
-            values.for_each_piece(start..start + words.len(), T::default(), |offset, values| {
+            values.for_each_piece(start..start + words.len(), T::default(), |offset, piece| {
                 // The product reads several strips of words in turn, each from front to back.
-                prefetch(values.as_ptr().wrapping_add(STRIP_BYTES / size_of::<W>()).addr(), size_of_val(values));
-                self.encode(values, lift, digit, &mut words[offset..offset + values.len()]);
+                if let Operand::Slice(all) = values
+                    && let Some(ahead) = all.get(start + offset + STRIP_BYTES / size_of::<W>()..)
+                {
+                    prefetch(ahead.as_ptr().addr(), size_of_val(ahead).min(size_of_val(piece)));
+                }
+                self.encode(piece, lift, digit, &mut words[offset..offset + piece.len()]);
             });
         };
         work(Operand::Computed { len: values.count(), fill: &fill })

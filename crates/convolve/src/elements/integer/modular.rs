@@ -178,22 +178,30 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
 #[inline(never)]
 fn read_reduced<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, out: &mut [T]) {
+    let end = out.as_ptr_range().end.addr();
     crt.read(start, out, |digits, out| {
         crt.reduce(digits);
         resize(level, &digits.rows[0], out);
-        prefetch(out.as_ptr_range().end.addr(), size_of_val(out));
+        fetch_next(out, end);
     });
 }
 
 /// Reads residues modulo the one prime, into words of another size.
 #[inline(never)]
 fn read_resized<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, out: &mut [T]) {
-    let mut strip = [W::default(); STAGED];
+    let (mut strip, end) = ([W::default(); STAGED], out.as_ptr_range().end.addr());
     for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
-        prefetch(out.as_ptr_range().end.addr(), size_of_val(out));
+        fetch_next(out, end);
         crt.read_first(start, &mut strip[..out.len()]);
         resize(level, &strip, out);
     }
+}
+
+/// Prefetches as much again after `strip`, as far as the address `end`.
+#[inline]
+fn fetch_next<T>(strip: &[T], end: usize) {
+    let next = strip.as_ptr_range().end.addr();
+    prefetch(next, size_of_val(strip).min(end.saturating_sub(next)));
 }
 
 fn resize<W: Word, T: Word>(level: SimdLevel, residues: &[W], out: &mut [T]) {
