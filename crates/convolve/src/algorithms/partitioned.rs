@@ -183,7 +183,9 @@ impl<A: Algebra> Partitioned<A> {
         sum_parts(whole, (blocks > 0).then(|| old_parts(blocks)), blocks, 0, parts.min(2));
         let due = (parts.saturating_sub(2) as u64 * fill as u64 / block as u64) as usize;
         let next = old_parts(blocks + 1);
-        sum_parts(next, (fill > count).then_some(next), blocks + 1, 2 + parts_ahead, 2 + due);
+        if fill == count || due > parts_ahead {
+            sum_parts(next, (fill > count).then_some(next), blocks + 1, 2 + parts_ahead, 2 + due);
+        }
         multiplier.interpolate(whole);
         self.state.parts_ahead = due;
         block + fill - count

@@ -223,8 +223,7 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         let load = |offset, memory: &mut [E]| loader.load(a, offset, memory);
         let a = &mut self.slots[slot * shape.len..][..shape.len];
         let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
-        Walk { tree: &**tree, shape, task: Task::Evaluate, upcoming: 0..0 }
-            .visit(root, Inputs { a: Some(&load), b: None });
+        Walk { tree: &**tree, shape, task: Task::Evaluate, upcoming: 0..0 }.visit_lone_root(root, Some(&load));
     }
 
     fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize)) {
@@ -246,7 +245,7 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         let a = &mut self.product[..shape.len];
         let task = Task::Interpolate(&self.slots[slot * shape.len..][..shape.len]);
         let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
-        Walk { tree: &**tree, shape, task, upcoming: 0..0 }.visit(root, Inputs::LOADED);
+        Walk { tree: &**tree, shape, task, upcoming: 0..0 }.visit_lone_root(root, None);
     }
 }
 

@@ -31,10 +31,20 @@ pub(crate) struct Inputs<'a, E> {
 }
 
 impl<E> Inputs<'_, E> {
-    pub const LOADED: Self = Self { a: None, b: None };
+    const LOADED: Self = Self { a: None, b: None };
 }
 
 impl<E: Copy + Send + Sync> Walk<'_, E> {
+    /// Does the task for the root, which has no `b`. Where that is one tile, there is nothing to walk.
+    #[inline]
+    pub fn visit_lone_root(&self, block: Block<E>, load: Option<Load<E>>) {
+        if self.shape.top_layers > 0 {
+            return self.visit(block, Inputs { a: load, b: None });
+        }
+        load.into_iter().for_each(|load| load(0, block.a));
+        self.tree.tile(block, self.task, 0..0);
+    }
+
     /// Does the task for one block.
     pub fn visit(&self, block: Block<E>, inputs: Inputs<E>) {
         let Block { node, a, b, tiles } = block;

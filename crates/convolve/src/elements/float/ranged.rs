@@ -42,6 +42,7 @@ impl<T: Sample> Ranged<T> {
     }
 
     /// [`Multiply::sum_products`], for slots of any exponents.
+    #[cold]
     fn sum_scaled_products(
         &mut self,
         sum: usize,
