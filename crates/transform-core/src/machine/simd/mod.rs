@@ -51,6 +51,7 @@ mod portable;
 mod x86_words;
 
 use core::marker::PhantomData;
+use core::mem::MaybeUninit;
 
 #[cfg(target_arch = "x86_64")]
 pub use avx2::Avx2;
@@ -98,7 +99,23 @@ impl<S: Simd, T: Pod + Send + Sync> Simd for Of<S, T> {
 
     #[inline(always)]
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
-        self.0.vectorize(work)
+        self.0.vectorize(
+            #[inline(always)]
+            move || {
+                align_frame::<S>();
+                work()
+            },
+        )
+    }
+}
+
+/// Starts the stack frame on a cache line. The compiler would spill wide registers across two.
+#[inline(always)]
+fn align_frame<S: Simd>() {
+    #[repr(align(64))]
+    struct Line(MaybeUninit<u8>);
+    if const { matches!(S::LEVEL, SimdLevel::Avx2 | SimdLevel::Avx512) } {
+        core::hint::black_box(&mut Line(MaybeUninit::uninit()).0);
     }
 }
 
