@@ -2,6 +2,7 @@
 
 pub(crate) mod buffer;
 pub(crate) mod float_state;
+pub(crate) mod matrix;
 pub(crate) mod prefetch;
 pub(crate) mod signals;
 #[doc(hidden)]

@@ -4,6 +4,7 @@
 
 use super::twiddles::Table;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
+use crate::machine::matrix::{read_column, write_column};
 use crate::machine::prefetch::prefetch_after;
 use crate::machine::unrolled::{unrolled, with_constant};
 use crate::ring::lanes::Lanes;
@@ -218,20 +219,17 @@ fn pass<L: Lanes, T: Twiddles<L>, const RADIX: usize, const DIRECTION: bool, con
         #[inline(always)]
         move |ring| {
             let mut node = first_node;
-            while !vectors.is_empty() {
-                let rows = split_rows::<_, RADIX>(&mut vectors, columns);
+            while let Some(block) = vectors.split_off_mut(..RADIX * columns) {
                 let twiddles = table.subtree::<RADIX>(ring, node);
-                #[expect(clippy::needless_range_loop, reason = "the index is that of every row")]
-                for column in 0..columns {
-                    let mut values = [ring.zero(); RADIX];
-                    unrolled!(for row in 0..RADIX, at most 8 => { values[row] = rows[row][column] });
+                for column in 0..block.len() / RADIX {
+                    let mut values = read_column(block, column);
                     butterflies::<L, RADIX, DIRECTION, AT_ONE>(
                         ring,
                         &mut values,
                         #[inline(always)]
                         |layer, block| twiddles[(1 << layer) + block],
                     );
-                    unrolled!(for row in 0..RADIX, at most 8 => { rows[row][column] = values[row] });
+                    write_column(block, column, values);
                 }
                 node += 1;
             }

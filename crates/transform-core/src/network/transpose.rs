@@ -4,8 +4,9 @@
 //! split into `WIDTH` residues and transposed, in one pass. Afterwards vector
 //! `i` holds coefficient `i` of every residue, and butterflies pair whole vectors again.
 
-use super::passes::{split_rows, subtree};
+use super::passes::subtree;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
+use crate::machine::matrix::{read_column, write_column};
 use crate::machine::unrolled::{unrolled, with_width};
 use crate::ring::lanes::Lanes;
 use crate::ring::packing::Packing;
@@ -22,12 +23,9 @@ pub(crate) fn split_into_lanes<L: Lanes, P: Packing<L>, const WIDTH: usize, cons
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            let (squares, twiddles) = (transposed.as_chunks_mut::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
-            let (mut rows, columns) = ([block; WIDTH], squares.len());
-            unrolled!(for row in 0..WIDTH => { rows[row] = &block[row * columns..][..columns] });
-            for (column, square) in squares.iter_mut().enumerate() {
-                let mut values = [ring.zero(); WIDTH];
-                unrolled!(for row in 0..WIDTH => { values[row] = rows[row][column] });
+            let (columns, twiddles) = (block.len() / WIDTH, subtree::<_, WIDTH>(table, node));
+            for (column, square) in (0..columns).zip(&mut transposed.as_chunks_mut::<WIDTH>().0[..columns]) {
+                let mut values = read_column(block, column);
                 split_square::<L, WIDTH, AT_ONE>(ring, &mut values, &twiddles);
                 unrolled!(for row in 0..WIDTH => { square[P::element_in(row)] = values[row] });
             }
@@ -40,20 +38,19 @@ pub(crate) fn split_into_lanes<L: Lanes, P: Packing<L>, const WIDTH: usize, cons
 pub(crate) fn merge_from_lanes<L: Lanes, P: Packing<L>, const WIDTH: usize, const AT_ONE: bool>(
     ring: &L,
     transposed: &[L::Vector],
-    mut block: &mut [L::Vector],
+    block: &mut [L::Vector],
     table: &[L::Twiddle],
     node: usize,
 ) {
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            let (squares, twiddles) = (transposed.as_chunks::<WIDTH>().0, subtree::<_, WIDTH>(table, node));
-            let rows = split_rows::<_, WIDTH>(&mut block, squares.len());
-            for (column, square) in squares.iter().enumerate() {
+            let (columns, twiddles) = (block.len() / WIDTH, subtree::<_, WIDTH>(table, node));
+            for (column, square) in (0..columns).zip(&transposed.as_chunks::<WIDTH>().0[..columns]) {
                 let mut values = [ring.zero(); WIDTH];
                 unrolled!(for row in 0..WIDTH => { values[row] = square[P::element_in(row)] });
                 merge_square::<L, WIDTH, AT_ONE>(ring, &mut values, &twiddles);
-                unrolled!(for row in 0..WIDTH => { rows[row][column] = values[row] });
+                write_column(block, column, values);
             }
         },
     )
