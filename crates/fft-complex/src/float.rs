@@ -8,7 +8,6 @@ use transform_core::{Result, SimdLevel, dispatch};
 
 use crate::lanes::ComplexLanes;
 use crate::mirror;
-use crate::precise::PreciseRoots;
 use crate::real::Halves;
 
 /// `f32` or `f64`. No other type can implement this.
@@ -30,7 +29,7 @@ pub trait Backends: Sized {
     #[doc(hidden)]
     fn nearest(x: f64) -> Self;
     #[doc(hidden)]
-    fn transformer(roots: PreciseRoots, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>>;
+    fn transformer(lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>>;
     #[doc(hidden)]
     fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>>;
     #[doc(hidden)]
@@ -61,8 +60,6 @@ pub fn complex_multiplier<F: Float>(level: SimdLevel) -> Box<dyn Multiplier<Comp
     F::complex_multiplier(level)
 }
 
-const CLOCKWISE: PreciseRoots = PreciseRoots { clockwise: true };
-
 macro_rules! float {
     ($($float:ty)*) => {$(
         impl Float for $float {}
@@ -74,27 +71,27 @@ macro_rules! float {
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
-            fn transformer(roots: PreciseRoots, lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+            fn transformer(lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
                 dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
-                    backend::transformer(ComplexLanes { simd: simd.of::<Self>(), roots }, lines)
+                    backend::transformer(ComplexLanes { simd: simd.of::<Self>() }, lines)
                 })
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
-                dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }))
+                dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>() }))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn mix_mirrored(values: &mut [Complex<Self>], stride: usize, twiddles: &[Complex<Self>], back: bool, level: SimdLevel) {
-                let one = ComplexLanes { simd: Portable.of::<Self>(), roots: CLOCKWISE };
-                dispatch!(level, simd => mirror::mix((ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE }, one), values, stride, twiddles, back))
+                let one = ComplexLanes { simd: Portable.of::<Self>() };
+                dispatch!(level, simd => mirror::mix((ComplexLanes { simd: simd.of::<Self>() }, one), values, stride, twiddles, back))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
                 dispatch!(level, simd => {
-                    backend::packed_multiplier::<_, Halves>(ComplexLanes { simd: simd.of::<Self>(), roots: CLOCKWISE })
+                    backend::packed_multiplier::<_, Halves>(ComplexLanes { simd: simd.of::<Self>() })
                 })
             }
         }

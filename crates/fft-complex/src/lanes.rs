@@ -10,10 +10,18 @@ use transform_core::simd::Floats;
 use crate::Float;
 use crate::precise::{Precise, PreciseRoots};
 
+/// Its roots turn clockwise, so that a quarter turn is known to be a product with `−i`.
 #[derive(Clone, Copy)]
 pub(crate) struct ComplexLanes<S> {
     pub simd: S,
-    pub roots: PreciseRoots,
+}
+
+impl<F: Float, S: Floats<Scalar = F>> ComplexLanes<S> {
+    /// `−x`, in the form that the compiler folds into the next sum.
+    #[inline(always)]
+    fn minus(&self, x: S::Vector) -> S::Vector {
+        self.simd.sub(self.simd.splat(F::neg_zero()), x)
+    }
 }
 
 impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
@@ -28,6 +36,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     const WIDTH: usize = S::LANES;
     const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
     const DIV_CONJUGATES: bool = true;
+    const JOINS_LAYERS: bool = true;
     const UNROLLS_SHORT: bool = true;
     const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 1.3 } else { 0.7 };
     const LEAF_TERM_COST: f32 = 0.55;
@@ -73,13 +82,23 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     #[inline(always)]
-    fn mul_quarter_turn(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
-        Complex::new(self.simd.mul(a.im, self.negate(w).im), self.simd.mul(a.re, w.im))
+    fn mul_twiddles(&self, a: Self::Vector, [v, w]: [Self::Vector; 2]) -> Self::Vector {
+        self.mul_twiddle(a, self.mul_twiddle(v, w))
     }
 
     #[inline(always)]
-    fn div_quarter_turn(&self, a: Self::Vector, w: Self::Vector) -> Self::Vector {
-        Complex::new(self.simd.mul(a.im, w.im), self.simd.mul(a.re, self.negate(w).im))
+    fn div_twiddles(&self, a: Self::Vector, [v, w]: [Self::Vector; 2]) -> Self::Vector {
+        self.div_twiddle(a, self.mul_twiddle(v, w))
+    }
+
+    #[inline(always)]
+    fn mul_quarter_turn(&self, a: Self::Vector, _: Self::Vector) -> Self::Vector {
+        Complex::new(a.im, self.minus(a.re))
+    }
+
+    #[inline(always)]
+    fn div_quarter_turn(&self, a: Self::Vector, _: Self::Vector) -> Self::Vector {
+        Complex::new(self.minus(a.im), a.re)
     }
 
     #[inline(always)]
@@ -163,7 +182,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     fn exact(&self) -> &PreciseRoots {
-        &self.roots
+        &PreciseRoots { clockwise: true }
     }
 
     fn twiddle(&self, w: Precise) -> Complex<F> {

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use num_complex::Complex;
-use transform_core::backend::{BitProducts, Lines, Transformer, root_powers};
+use transform_core::backend::{BitProducts, Lines, Transformer, inverted, root_powers};
 use transform_core::{Result, RootOfUnity, SimdLevel};
 
 use crate::Float;
@@ -99,6 +99,7 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
     }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
-        Some(F::transformer(self.roots, lines, level))
+        let clockwise = F::transformer(lines, level);
+        Some(if self.roots.clockwise { clockwise } else { clockwise.map(|inner| inverted(inner, lines.len)) })
     }
 }

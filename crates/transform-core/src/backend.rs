@@ -9,6 +9,7 @@ pub use crate::interface::transformer::{Direction, Group, Lines, Order, State, S
 pub use crate::jobs::axis::Axis;
 pub use crate::jobs::batch::{Axes, check_axes, count_elements};
 pub use crate::jobs::from_node::subtree_transformer;
+pub use crate::jobs::inverted::inverted;
 pub use crate::jobs::plan::plan_axis;
 pub use crate::jobs::product::{multiplier, packed_multiplier, plain_multipliers};
 pub use crate::jobs::transform::transformer;

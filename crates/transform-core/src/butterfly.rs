@@ -18,10 +18,11 @@ use crate::ring::lanes::Lanes;
 #[cfg_attr(not(unoptimized), inline(always))]
 fn butterfly<L: Lanes>(ring: &L, [a, b]: Pair<L>, w: Twiddle<L::Twiddles>, reduce: bool) -> Pair<L> {
     let a = if reduce { ring.reduce(a) } else { a };
-    let wb = match w {
-        Twiddle::One => ring.reduce(b),
-        Twiddle::QuarterTurn(w) => ring.mul_quarter_turn(b, w),
-        Twiddle::Any(w) => ring.mul_twiddle(b, w),
+    let (a, wb) = match w {
+        Twiddle::One => (a, ring.reduce(b)),
+        Twiddle::QuarterTurn(w) => (a, ring.mul_quarter_turn(b, w)),
+        Twiddle::Any(w) => (a, ring.mul_twiddle(b, w)),
+        Twiddle::WithNext(w, next) => (ring.mul_twiddle(a, next), ring.mul_twiddles(b, [w, next])),
     };
     [ring.add(a, wb), ring.sub(a, wb)]
 }
@@ -30,12 +31,13 @@ fn butterfly<L: Lanes>(ring: &L, [a, b]: Pair<L>, w: Twiddle<L::Twiddles>, reduc
 #[cfg_attr(not(unoptimized), inline(always))]
 fn inverse_butterfly<L: Lanes>(ring: &L, [x, y]: Pair<L>, w: Twiddle<L::Twiddles>, reduce: bool) -> Pair<L> {
     let (sum, difference) = (ring.add(x, y), ring.sub(x, y));
-    let b = match w {
-        Twiddle::One => ring.reduce(difference),
-        Twiddle::QuarterTurn(w) => ring.div_quarter_turn(difference, w),
-        Twiddle::Any(w) => ring.div_twiddle(difference, w),
-    };
-    [if reduce { ring.reduce(sum) } else { sum }, b]
+    let sum = if reduce { ring.reduce(sum) } else { sum };
+    match w {
+        Twiddle::One => [sum, ring.reduce(difference)],
+        Twiddle::QuarterTurn(w) => [sum, ring.div_quarter_turn(difference, w)],
+        Twiddle::Any(w) => [sum, ring.div_twiddle(difference, w)],
+        Twiddle::WithNext(w, next) => [ring.div_twiddle(sum, next), ring.div_twiddles(difference, [w, next])],
+    }
 }
 
 /// A `w`. Two of them are cheaper to multiply by.
@@ -43,6 +45,9 @@ enum Twiddle<W> {
     One,
     QuarterTurn(W),
     Any(W),
+    /// With a factor for both results, which the next layer would have applied. That leaves it
+    /// only 1 and `√−1`, so two layers take three products and not four: radix 4.
+    WithNext(W, W),
 }
 
 type Pair<L> = [<L as Lanes>::Vector; 2];
@@ -82,12 +87,19 @@ fn one_pair<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: b
     let half = RADIX >> (layer + 1);
     let block = pair / half;
     let (low, high) = (pair + block * half, pair + block * half + half);
+    let is_multiplied_next = 2 * (pair % half) >= half;
     // A ring with room to spare need not reduce what the next layer will multiply.
-    let is_multiplied_next = DIRECTION == FORWARD && 2 * (pair % half) >= half;
-    let reduce = layer.is_multiple_of(L::LAYERS_PER_REDUCTION) && !(is_multiplied_next && L::LAYERS_PER_REDUCTION > 1);
-    let w = match block {
-        0 if AT_ONE => Twiddle::One,
-        1 if AT_ONE => Twiddle::QuarterTurn(twiddle(layer, block)),
+    let can_wait = L::LAYERS_PER_REDUCTION > 1 && DIRECTION == FORWARD && is_multiplied_next;
+    let reduce = layer.is_multiple_of(L::LAYERS_PER_REDUCTION) && !can_wait;
+    // Layers are joined in twos from the last, but for blocks whose twiddles are cheap already.
+    let joins_next = L::JOINS_LAYERS && half.ilog2() % 2 == 1 && !(AT_ONE && block < 2);
+    let joins_previous = L::JOINS_LAYERS && half.ilog2() % 2 == 0 && layer > 0 && !(AT_ONE && block / 2 < 2);
+    let w = match if joins_previous { block % 2 } else { block } {
+        0 if AT_ONE || joins_previous => Twiddle::One,
+        1 if AT_ONE || joins_previous => Twiddle::QuarterTurn(twiddle(layer, block)),
+        _ if const { L::JOINS_LAYERS } && joins_next && is_multiplied_next => {
+            Twiddle::WithNext(twiddle(layer, block), twiddle(layer + 1, 2 * block))
+        }
         _ => Twiddle::Any(twiddle(layer, block)),
     };
     [values[low], values[high]] = if DIRECTION == FORWARD {

@@ -6,6 +6,7 @@ pub(crate) mod batch;
 pub(crate) mod extension;
 mod four_step;
 pub(crate) mod from_node;
+pub(crate) mod inverted;
 pub(crate) mod node;
 pub(crate) mod plan;
 pub(crate) mod product;

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use core::marker::PhantomData;
+use core::ops::Range;
 use core::ptr::NonNull;
 
 use super::prefetch::prefetch;
@@ -92,6 +93,18 @@ impl<'a, T> Signals<'a, T> {
             // SAFETY: the runs are different blocks with no gaps in them, and `self` stays borrowed.
             unsafe { core::slice::from_raw_parts_mut(start, count * self.len) }
         })
+    }
+
+    /// Reverses a range of each signal.
+    pub fn reverse(&mut self, range: Range<usize>) {
+        let mut rest = Signals { borrowed: PhantomData, ..*self };
+        while rest.blocks > 0 {
+            let mut block = rest.split_off_blocks(1);
+            for (low, high) in range.clone().zip(range.clone().rev()).take(range.len() / 2) {
+                let [low, high] = block.rows([low, high]);
+                low.swap_with_slice(high);
+            }
+        }
     }
 
     /// Takes away the first `count` blocks.

@@ -46,6 +46,8 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const LAYERS_PER_REDUCTION: usize = 1;
     /// Whether `div_twiddle` takes `w` itself, which saves the table of `w⁻¹`.
     const DIV_CONJUGATES: bool = false;
+    /// Whether two layers run as one of radix 4. A quarter turn must then be free, and not read its twiddle.
+    const JOINS_LAYERS: bool = false;
     /// Whether products get more code, which skips twiddles of 1. It is for the commonest rings.
     const SKIPS_ONES: bool = false;
     /// Whether the shortest transforms get more code, which keeps them in registers.
@@ -78,12 +80,22 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     fn div_twiddle(&self, a: Self::Vector, inverse: Self::Twiddles) -> Self::Vector {
         self.mul_twiddle(a, inverse)
     }
-    /// `mul_twiddle` for a square root of −1.
+    /// `mul_twiddle` by two twiddles, whose product stays the same along a row.
+    #[inline(always)]
+    fn mul_twiddles(&self, a: Self::Vector, [v, w]: [Self::Twiddles; 2]) -> Self::Vector {
+        self.mul_twiddle(self.mul_twiddle(a, v), w)
+    }
+    /// The same for `div_twiddle`.
+    #[inline(always)]
+    fn div_twiddles(&self, a: Self::Vector, [v, w]: [Self::Twiddles; 2]) -> Self::Vector {
+        self.div_twiddle(self.div_twiddle(a, v), w)
+    }
+    /// `mul_twiddle` for the ring's root of order 4.
     #[inline(always)]
     fn mul_quarter_turn(&self, a: Self::Vector, w: Self::Twiddles) -> Self::Vector {
         self.mul_twiddle(a, w)
     }
-    /// `div_twiddle` for a square root of −1.
+    /// `div_twiddle` for that root.
     #[inline(always)]
     fn div_quarter_turn(&self, a: Self::Vector, inverse: Self::Twiddles) -> Self::Vector {
         self.div_twiddle(a, inverse)
