@@ -20,7 +20,7 @@ pub use crate::machine::signals::Signals;
 pub use crate::machine::threads::{for_each_part, join, usable_threads};
 pub use crate::machine::unrolled::framed;
 pub use crate::network::odd::is_smooth;
-pub use crate::network::passes::STRIP_BYTES;
+pub use crate::network::shared::STRIP_BYTES;
 pub use crate::ring::lanes::{Lanes, Root};
 pub use crate::ring::packing::Packing;
 pub use crate::ring::powers::{BitProducts, power, reciprocal, root_powers};

@@ -2,14 +2,14 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, on_stack};
 use crate::interface::shape::{Geometry, Shape, Wrap};
 use crate::machine::buffer::Buffer;
-use crate::network::passes::STRIP_BYTES;
+use crate::network::loader::Loader;
+use crate::network::shared::STRIP_BYTES;
 use crate::network::tree::{Block, Task, Tree, VectorTree};
-use crate::network::walk::{Inputs, Load, Walk};
+use crate::network::walk::{Inputs, Walk};
 use crate::ring::lanes::{Lanes, MAX_WIDTH};
 use crate::ring::packing::{Packing, Whole};
 use crate::ring::plain::{scalar, with_arrays};
@@ -62,48 +62,6 @@ struct Products<E> {
     factor: Buffer<E>,
     tiles: Buffer<E>,
     slots: Buffer<E>,
-}
-
-/// Fills the memory of a block from an operand.
-struct Loader<'a, E> {
-    tree: &'a dyn Tree<E>,
-    geometry: &'a Geometry,
-    /// The length of the product.
-    len: usize,
-    zero: E,
-}
-
-impl<E: Copy> Loader<'_, E> {
-    /// `memory` lies at `offset` in the block.
-    #[inline]
-    fn load(&self, operand: Operand<E>, offset: usize, memory: &mut [E]) {
-        let part_bits = self.geometry.parts.trailing_zeros();
-        for part in 0..self.geometry.parts {
-            let start = operand.count().min((part * self.len + offset) >> part_bits);
-            let range = start..operand.count().min(start + (memory.len() >> part_bits));
-            match operand {
-                _ if part > 0 && range.is_empty() => {}
-                Operand::Slice(elements) => {
-                    let ahead = size_of_val(&elements[range.end..]).min(STRIP_BYTES);
-                    self.tree.pack(&elements[range], ahead, part, memory);
-                }
-                Operand::Computed { .. } => self.load_pieces(operand, range, part, memory),
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn load_pieces(&self, operand: Operand<E>, range: Range<usize>, part: usize, memory: &mut [E]) {
-        if range.is_empty() {
-            return self.tree.pack(&[], 0, part, memory);
-        }
-        let (count, parts) = (range.len(), self.geometry.parts);
-        operand.for_each_piece(range, self.zero, |offset, piece| {
-            // The last piece brings the padding.
-            let end = if offset + piece.len() < count { (offset + piece.len()) * parts } else { memory.len() };
-            self.tree.pack(piece, 0, part, &mut memory[offset * parts..end]);
-        });
-    }
 }
 
 impl<E: Copy + Send + Sync + 'static> Products<E> {
@@ -161,7 +119,7 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         let Some(slots_len) = slots.checked_mul(shape.len) else {
             return Err(Error::TooLong { len: slots as u128 * shape.len as u128 });
         };
-        self.slots.grow(slots_len, self.zero)?;
+        self.slots.grow(with_margin::<E>(shape, slots_len), self.zero)?;
         match self.trees.iter().position(|(known, _)| known.same_tree(shape)) {
             Some(0) => {}
             Some(known) => self.trees.swap(0, known),
@@ -192,38 +150,25 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         let factor_len = if b.is_some() { shape.len >> usize::from(padded && is_alone) } else { 0 };
         self.factor.grow(with_margin::<E>(shape, factor_len), self.zero)?;
 
-        let loader = &Loader { tree: &**tree, geometry: &self.geometry, len: shape.len, zero: self.zero };
+        let loader = |operand| Loader { tree: &**tree, shape, parts: self.geometry.parts, zero: self.zero, operand };
+        let (a, b) = (loader(a), b.map(loader));
         let root = Block {
             node: 1,
             a: &mut self.product[..shape.len],
             b: &mut self.factor[..factor_len],
             tiles: &mut self.tiles[..self.tiles_len],
         };
-        if shape.top_layers == 0 {
-            loader.load(a, 0, root.a);
-            b.into_iter().for_each(|b| loader.load(b, 0, root.b));
-            tree.tile(root, task, upcoming);
-            return Ok(());
-        }
-        let load = |operand| move |offset, memory: &mut [E]| loader.load(operand, offset, memory);
-        let (load_a, load_b) = (load(a), b.map(load));
-        let inputs = Inputs { a: Some(&load_a), b: load_b.as_ref().map(|load| load as Load<_>) };
-        let walk = Walk { tree: &**tree, shape, task, upcoming };
-        if padded {
-            walk.visit_padded_root(root, inputs)
-        } else {
-            walk.visit(root, inputs)
-        }
+        Walk { tree: &**tree, shape, task, upcoming }.visit_root(root, Inputs { a: Some(&a), b: b.as_ref() }, padded);
         Ok(())
     }
 
     fn evaluate(&mut self, a: Operand<E>, slot: usize) {
         let (shape, tree) = &self.trees[0];
-        let loader = Loader { tree: &**tree, geometry: &self.geometry, len: shape.len, zero: self.zero };
-        let load = |offset, memory: &mut [E]| loader.load(a, offset, memory);
+        let loader = Loader { tree: &**tree, shape, parts: self.geometry.parts, zero: self.zero, operand: a };
         let a = &mut self.slots[slot * shape.len..][..shape.len];
         let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
-        Walk { tree: &**tree, shape, task: Task::Evaluate, upcoming: 0..0 }.visit_lone_root(root, Some(&load));
+        let inputs = Inputs { a: Some(&loader), b: None };
+        Walk { tree: &**tree, shape, task: Task::Evaluate, upcoming: 0..0 }.visit_root(root, inputs, false);
     }
 
     fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize)) {
@@ -245,7 +190,7 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         let a = &mut self.product[..shape.len];
         let task = Task::Interpolate(&self.slots[slot * shape.len..][..shape.len]);
         let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
-        Walk { tree: &**tree, shape, task, upcoming: 0..0 }.visit_lone_root(root, None);
+        Walk { tree: &**tree, shape, task, upcoming: 0..0 }.visit_root(root, Inputs::LOADED, false);
     }
 }
 

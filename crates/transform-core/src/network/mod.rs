@@ -3,8 +3,10 @@
 pub(crate) mod columns;
 pub(crate) mod edge;
 pub(crate) mod leaf;
+pub(crate) mod loader;
 pub(crate) mod odd;
 pub(crate) mod passes;
+pub(crate) mod shared;
 pub(crate) mod sorting;
 pub(crate) mod squares;
 pub(crate) mod transpose;

@@ -2,19 +2,10 @@
 //!
 //! Either all lanes share a twiddle, or, below a [transposition](super::transpose), each has its own.
 
-use super::twiddles::Table;
 use crate::butterfly::{FORWARD, INVERSE, butterflies};
 use crate::machine::matrix::{read_column, write_column};
-use crate::machine::prefetch::prefetch_after;
 use crate::machine::unrolled::{unrolled, with_constant};
 use crate::ring::lanes::Lanes;
-
-/// The most rows that a pass over memory reads at once: caches have eight ways.
-pub(crate) const MAX_ROWS: usize = 8;
-
-/// The first pass loads this many bytes of each row at a time, and transforms them
-/// while they are in cache. Every pass prefetches as far ahead.
-pub const STRIP_BYTES: usize = 4 << 10;
 
 /// Layers go depth first until a block is this small.
 pub(super) const L1_BYTES: usize = 16 << 10;
@@ -24,57 +15,6 @@ pub(super) const L1_BYTES: usize = 16 << 10;
 #[inline]
 pub(crate) fn layers_in_pass(remaining: u32, most: u32) -> u32 {
     if remaining == most + 1 { remaining.div_ceil(2) } else { remaining.min(most) }
-}
-
-/// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
-#[inline]
-pub(crate) fn shared_pass<L: Lanes, const DIRECTION: bool>(
-    ring: &L,
-    rows: &mut [&mut [L::Vector]],
-    table: &Table<L>,
-    node: usize,
-) {
-    if const { L::SKIPS_ONES } && table.is_at_one(node) {
-        with_constant!(RADIX = rows.len(), in [2, 4, 8] if RADIX <= 1 << L::LAYERS_PER_PASS => {
-            shared_columns::<L, RADIX, DIRECTION, true>(ring, &mut rows.as_chunks_mut().0[0], &table.shared, node)
-        })
-    } else {
-        with_constant!(RADIX = rows.len(), in [2, 4, 8] if RADIX <= 1 << L::LAYERS_PER_PASS => {
-            shared_columns::<L, RADIX, DIRECTION, false>(ring, &mut rows.as_chunks_mut().0[0], &table.shared, node)
-        })
-    }
-}
-
-#[inline]
-fn shared_columns<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: bool>(
-    ring: &L,
-    rows: &mut [&mut [L::Vector]; RADIX],
-    table: &[L::Twiddle],
-    node: usize,
-) {
-    ring.vectorize(
-        #[inline(always)]
-        move |ring| {
-            let (columns, twiddles) = (rows[0].len(), subtree::<_, RADIX>(table, node));
-            let mut equal_rows: [&mut [L::Vector]; RADIX] = core::array::from_fn(|_| Default::default());
-            unrolled!(for row in 0..RADIX, at most 8 => { equal_rows[row] = &mut core::mem::take(&mut rows[row])[..columns] });
-            #[expect(clippy::needless_range_loop, reason = "the index is that of every row")]
-            for column in 0..columns {
-                let mut values = [ring.zero(); RADIX];
-                unrolled!(for row in 0..RADIX, at most 8 => {
-                    prefetch_after(&equal_rows[row][column], STRIP_BYTES);
-                    values[row] = equal_rows[row][column];
-                });
-                butterflies::<L, RADIX, DIRECTION, AT_ONE>(
-                    ring,
-                    &mut values,
-                    #[inline(always)]
-                    |layer, block| ring.splat(twiddles[(1 << layer) + block]),
-                );
-                unrolled!(for row in 0..RADIX, at most 8 => { equal_rows[row][column] = values[row] });
-            }
-        },
-    )
 }
 
 /// The twiddles of the first layers below `node`, renumbered so that `node` is 1.

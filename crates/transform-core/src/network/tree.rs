@@ -7,7 +7,8 @@ use core::marker::PhantomData;
 use core::ops::Range;
 
 use super::leaf::{add_products, multiply_leaves};
-use super::passes::{ByLane, MAX_ROWS, run_layers, shared_pass};
+use super::passes::{ByLane, run_layers};
+use super::shared::{InPlace, MAX_ROWS, Sources, shared_pass};
 use super::transpose::{merge_from_lanes, split_into_lanes};
 use super::twiddles::Tables;
 use crate::butterfly::{FORWARD, INVERSE};
@@ -50,7 +51,8 @@ pub(crate) trait Tree<E>: Send + Sync {
     /// Meanwhile it fetches what lies `ahead` bytes after each element.
     fn pack(&self, elements: &[E], ahead: usize, part: usize, memory: &mut [E]);
     /// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
-    fn pass(&self, rows: &mut [&mut [E]], node: usize, direction: bool);
+    /// Going down, vectors of several lanes can be read from `sources`.
+    fn pass(&self, rows: &mut [&mut [E]], sources: Option<&Sources<E>>, node: usize, direction: bool);
     /// Does the task for a block that fits in the first-level cache. That leaves
     /// memory idle, so it also fetches the `upcoming` addresses.
     fn tile(&self, block: Block<E>, task: Task<E>, upcoming: Range<usize>);
@@ -103,15 +105,19 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
         );
     }
 
-    fn pass(&self, memory: &mut [&mut [P::Element]], node: usize, direction: bool) {
+    fn pass(&self, memory: &mut [&mut [P::Element]], sources: Option<&Sources<P::Element>>, node: usize, direction: bool) {
         let mut rows: [&mut [L::Vector]; MAX_ROWS] = Default::default();
         let rows = &mut rows[..memory.len()];
         for (row, memory) in rows.iter_mut().zip(memory) {
             *row = P::vectors_mut(memory);
         }
-        match direction {
-            FORWARD => shared_pass::<L, FORWARD>(&self.ring, rows, &self.tables.forward, node),
-            INVERSE => shared_pass::<L, INVERSE>(&self.ring, rows, self.tables.inverse(), node),
+        let (ring, tables) = (&self.ring, &self.tables);
+        match (direction, sources) {
+            (FORWARD, Some(sources)) if const { L::WIDTH > 1 } => {
+                shared_pass::<L, FORWARD>(ring, rows, (sources, self.packing), &tables.forward, node)
+            }
+            (FORWARD, _) => shared_pass::<L, FORWARD>(ring, rows, InPlace, &tables.forward, node),
+            (INVERSE, _) => shared_pass::<L, INVERSE>(ring, rows, InPlace, tables.inverse(), node),
         }
     }
 

@@ -6,14 +6,13 @@
 
 use core::ops::Range;
 
-use super::passes::{MAX_ROWS, STRIP_BYTES, layers_in_pass};
+use super::loader::Loader;
+use super::passes::layers_in_pass;
+use super::shared::{MAX_ROWS, STRIP_BYTES};
 use super::tree::{Block, Task, Tree};
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::shape::Shape;
 use crate::machine::threads::join;
-
-/// Fills memory with an operand's vectors, from a given offset in its block on.
-pub(crate) type Load<'a, E> = &'a (dyn Fn(usize, &mut [E]) + Sync);
 
 pub(crate) struct Walk<'a, E> {
     pub tree: &'a dyn Tree<E>,
@@ -26,27 +25,28 @@ pub(crate) struct Walk<'a, E> {
 /// The operands of a block whose memory has not been filled yet.
 #[derive(Clone, Copy)]
 pub(crate) struct Inputs<'a, E> {
-    pub a: Option<Load<'a, E>>,
-    pub b: Option<Load<'a, E>>,
+    pub a: Option<&'a Loader<'a, E>>,
+    pub b: Option<&'a Loader<'a, E>>,
 }
 
 impl<E> Inputs<'_, E> {
-    const LOADED: Self = Self { a: None, b: None };
+    pub const LOADED: Self = Self { a: None, b: None };
 }
 
 impl<E: Copy + Send + Sync> Walk<'_, E> {
-    /// Does the task for the root, which has no `b`. Where that is one tile, there is nothing to walk.
-    #[inline]
-    pub fn visit_lone_root(&self, block: Block<E>, load: Option<Load<E>>) {
+    /// Does the task for the root. The operands are `padded` if their upper halves are zero.
+    #[inline(always)]
+    pub fn visit_root(&self, block: Block<E>, inputs: Inputs<E>, padded: bool) {
         if self.shape.top_layers > 0 {
-            return self.visit(block, Inputs { a: load, b: None });
+            return if padded { self.visit_padded_root(block, inputs) } else { self.visit(block, inputs) };
         }
-        load.into_iter().for_each(|load| load(0, block.a));
-        self.tree.tile(block, self.task, 0..0);
+        inputs.a.into_iter().for_each(|a| a.load(0, block.a));
+        inputs.b.into_iter().for_each(|b| b.load(0, block.b));
+        self.tree.tile(block, self.task, self.upcoming.clone());
     }
 
     /// Does the task for one block.
-    pub fn visit(&self, block: Block<E>, inputs: Inputs<E>) {
+    fn visit(&self, block: Block<E>, inputs: Inputs<E>) {
         let Block { node, a, b, tiles } = block;
         let layers = layers_in_pass(self.shape.top_layers - node.ilog2(), self.shape.layers_per_pass);
         let threads = self.threads(tiles);
@@ -58,7 +58,7 @@ impl<E: Copy + Send + Sync> Walk<'_, E> {
     ///
     /// The first layer then only copies, so each child loads the operands for
     /// itself. On one thread they share a `b` of half the length.
-    pub fn visit_padded_root(&self, block: Block<E>, inputs: Inputs<E>) {
+    fn visit_padded_root(&self, block: Block<E>, inputs: Inputs<E>) {
         let Block { a, b, tiles, .. } = block;
         let layers = layers_in_pass(self.shape.top_layers, self.shape.layers_per_pass);
         let threads = self.threads(tiles);
@@ -113,27 +113,28 @@ impl<E: Copy + Send + Sync> Walk<'_, E> {
     }
 
     /// One pass over `block`, which is first filled by `load` if there is one.
-    fn pass(&self, direction: bool, block: &mut [E], node: usize, layers: u32, load: Option<Load<E>>, threads: usize) {
+    fn pass(&self, direction: bool, block: &mut [E], node: usize, layers: u32, load: Option<&Loader<E>>, threads: usize) {
         if block.is_empty() {
             return;
         }
         if layers == 0 {
-            return load.map_or((), |load| load(0, block));
+            return load.map_or((), |load| load.load(0, block));
         }
         let (row_len, vector_len) = (block.len() >> layers, self.shape.vector_len);
         let mut rows = Rows::new(block, row_len);
         let Some(load) = load else {
             return rows
-                .share(threads, vector_len, &|rows| self.tree.pass(&mut rows.rows[..1 << layers], node, direction));
+                .share(threads, vector_len, &|rows| self.tree.pass(&mut rows.rows[..1 << layers], None, node, direction));
         };
         let strip_len = (STRIP_BYTES / size_of::<E>().max(1)).max(1).next_multiple_of(vector_len);
         rows.share(threads, vector_len, &|rows| {
             while !rows.columns.is_empty() {
-                let mut strip = rows.split_off_front(strip_len);
+                let (mut strip, mut sources) = (rows.split_off_front(strip_len), [[&[][..]; 2]; MAX_ROWS]);
                 for (index, row) in strip.rows[..1 << layers].iter_mut().enumerate() {
-                    load(index * row_len + strip.columns.start, row);
+                    sources[index] = load.load_or_lend(index * row_len + strip.columns.start, row);
                 }
-                self.tree.pass(&mut strip.rows[..1 << layers], node, direction);
+                let are_lent = sources.iter().any(|[low, _]| !low.is_empty());
+                self.tree.pass(&mut strip.rows[..1 << layers], are_lent.then_some(&sources), node, direction);
             }
         });
     }
