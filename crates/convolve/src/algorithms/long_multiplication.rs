@@ -3,7 +3,7 @@
 use transform_core::simd::Simd;
 use transform_core::unrolled;
 #[cfg(target_arch = "x86_64")]
-use transform_core::{SimdLevel, simd::Avx2};
+use transform_core::{SimdLevel, simd::Avx2, simd::TwoCarries};
 
 /// Limbs of one factor that stay in registers while the other goes by.
 const STRIP: usize = 8;
@@ -20,8 +20,8 @@ pub fn multiply(a: &[u64], b: &[u64], product: &mut [u64]) {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     match *short {
         [] => product.fill(0),
-        [limb] => strip::<1, false>(long, [limb], product),
-        [low, high] => strip::<2, false>(long, [low, high], product),
+        [limb] => strip::<1, false>(long, &[limb], product, add_row),
+        [low, high] => strip::<2, false>(long, &[low, high], product, add_row),
         _ if long.len() == short.len() && long.len() <= STRIP => equally_short(long, short, product),
         _ if short.len() < KARATSUBA_LIMBS => by_strips(long, short, product),
         _ if short.len() <= MOST_LIMBS / 4 => with_scratch::<{ 2 * MOST_LIMBS }>(long, short, product),
@@ -41,19 +41,29 @@ fn times<const LEN: usize>(limbs: &[u64; LEN], x: u64, mut carry: u64) -> ([u64;
     (row, carry + u64::from(overflowed))
 }
 
+/// Works out `sums + limbs·x + low`. Returns its lowest limb, and leaves the others in `sums`.
+#[inline(always)]
+fn add_row<const LEN: usize>(sums: &mut [u64; LEN], limbs: &[u64; LEN], x: u64, low: u64) -> u64 {
+    // Two runs of carries, one after the other, take an instruction less than both at once.
+    let ((mut row, carry), mut overflowed) = (times(limbs, x, low), false);
+    for index in 0..LEN {
+        (row[index], overflowed) = add_with_carry(sums[index], row[index], overflowed);
+    }
+    *sums = std::array::from_fn(|index| row.get(index + 1).copied().unwrap_or(carry.wrapping_add(overflowed.into())));
+    row[0]
+}
+
 /// Sets `out` to `a·limbs`, plus its own first `a.len()` limbs if `ADD`.
 #[inline(always)]
-fn strip<const LEN: usize, const ADD: bool>(a: &[u64], limbs: [u64; LEN], out: &mut [u64]) {
+fn strip<const LEN: usize, const ADD: bool>(
+    a: &[u64],
+    limbs: &[u64; LEN],
+    out: &mut [u64],
+    add_row: impl Fn(&mut [u64; LEN], &[u64; LEN], u64, u64) -> u64,
+) {
     let ((head, tail), mut unfinished) = (out.split_at_mut(a.len()), [0; LEN]);
     for (output, &x) in head.iter_mut().zip(a) {
-        // Two runs of carries, one after the other, take an instruction less than both at once.
-        let ((mut row, carry), mut overflowed) = (times(&limbs, x, if ADD { *output } else { 0 }), false);
-        for index in 0..LEN {
-            (row[index], overflowed) = add_with_carry(unfinished[index], row[index], overflowed);
-        }
-        *output = row[0];
-        unfinished =
-            std::array::from_fn(|index| row.get(index + 1).copied().unwrap_or(carry.wrapping_add(overflowed.into())));
+        *output = add_row(&mut unfinished, limbs, x, if ADD { *output } else { 0 });
     }
     tail[..LEN].copy_from_slice(&unfinished);
 }
@@ -95,25 +105,33 @@ fn by_strips(a: &[u64], b: &[u64], out: &mut [u64]) {
     if let Some(simd) = Avx2::allowed_by(SimdLevel::detect()) {
         return simd.vectorize(
             #[inline(always)]
-            move || strips(a, b, out),
+            move || match TwoCarries::detect() {
+                Some(carries) => strips(a, b, out, |sums, limbs, x, low| carries.add_row(sums, limbs, x, low)),
+                None => strips(a, b, out, add_row),
+            },
         );
     }
-    strips(a, b, out)
+    strips(a, b, out, add_row)
 }
 
 #[inline(always)]
-fn strips(a: &[u64], b: &[u64], out: &mut [u64]) {
+fn strips(
+    a: &[u64],
+    b: &[u64],
+    out: &mut [u64],
+    add_whole_row: impl Fn(&mut [u64; STRIP], &[u64; STRIP], u64, u64) -> u64 + Copy,
+) {
     let (first, others) = b.split_at((b.len() - 1) % STRIP + 1);
     macro_rules! with_len {
-        ($($len:literal)*) => {$(
+        ($($len:literal: $add_row:ident)*) => {$(
             if let Ok(limbs) = first.try_into() {
-                strip::<$len, false>(a, limbs, out);
+                strip::<$len, false>(a, limbs, out, $add_row);
             }
         )*};
     }
-    with_len!(1 2 3 4 5 6 7 8);
-    for (index, &limbs) in others.as_chunks::<STRIP>().0.iter().enumerate() {
-        strip::<STRIP, true>(a, limbs, &mut out[first.len() + index * STRIP..]);
+    with_len!(1: add_row 2: add_row 3: add_row 4: add_row 5: add_row 6: add_row 7: add_row 8: add_whole_row);
+    for (index, limbs) in others.as_chunks::<STRIP>().0.iter().enumerate() {
+        strip::<STRIP, true>(a, limbs, &mut out[first.len() + index * STRIP..], add_whole_row);
     }
 }
 

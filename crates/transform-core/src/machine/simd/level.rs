@@ -65,6 +65,12 @@ pub(super) fn has_pclmul() -> bool {
     x86_has!("pclmulqdq")
 }
 
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub(super) fn has_adx() -> bool {
+    x86_has!("adx", "bmi2")
+}
+
 impl SimdLevel {
     const BEST_FIRST: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
 

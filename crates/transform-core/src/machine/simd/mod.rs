@@ -48,6 +48,8 @@ pub(crate) mod level;
 mod neon;
 mod portable;
 #[cfg(target_arch = "x86_64")]
+mod two_carries;
+#[cfg(target_arch = "x86_64")]
 mod x86_words;
 
 use core::marker::PhantomData;
@@ -63,6 +65,8 @@ pub use carryless::Carryless;
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::Portable;
+#[cfg(target_arch = "x86_64")]
+pub use two_carries::TwoCarries;
 #[cfg(target_arch = "x86_64")]
 pub use x86_words::Halves;
 
