@@ -1,5 +1,7 @@
 //! Direct sums for a small kernel, over a block of rows that stays in registers.
 
+use std::ops::Range;
+
 use transform_core::backend::{framed, prefetch};
 use transform_core::unrolled;
 
@@ -65,19 +67,18 @@ pub fn by_blocks<S: Sums, const VECTORS: usize>(sums: &S, stencil: &Stencil<S::I
     for row in (0..rows.div_ceil(ROWS)).map(|index| (index * ROWS).min(rows - ROWS)) {
         let mut band = Band { stencil, signal: &signal[row * pitch..], out: Default::default() };
         let mut below = &mut out[row * out_pitch..];
-        let mut upcoming = [
-            band.signal.as_ptr().wrapping_add((ROWS + height - 1) * pitch).addr(),
-            below.as_ptr().wrapping_add(ROWS * out_pitch).addr(),
-        ];
+        let mut upcoming = [after(band.signal, (ROWS + height - 1) * pitch), after(below, ROWS * out_pitch)];
         unrolled!(for index in 0..ROWS, at most 8 => {
             band.out[index] = &mut below.split_off_mut(..out_pitch.min(below.len())).unwrap_or_default()[..len];
         });
         let mut start = 0;
         while len >= wide && start + wide - S::WIDTH < len {
             if len * size_of::<S::In>() >= LONG_ROW_BYTES {
-                for (address, bytes) in upcoming.iter_mut().zip([size_of::<S::In>(), size_of::<S::Out>()]) {
-                    prefetch(*address, ROWS * wide * bytes);
-                    *address = address.wrapping_add(ROWS * wide * bytes);
+                for (addresses, bytes) in upcoming.iter_mut().zip([size_of::<S::In>(), size_of::<S::Out>()]) {
+                    if addresses.len() >= ROWS * wide * bytes {
+                        prefetch(addresses.start, ROWS * wide * bytes);
+                        addresses.start += ROWS * wide * bytes;
+                    }
                 }
             }
             band.block::<S, VECTORS>(sums, start.min(len - wide));
@@ -88,6 +89,13 @@ pub fn by_blocks<S: Sums, const VECTORS: usize>(sums: &S, stencil: &Stencil<S::I
             start += S::WIDTH;
         }
     }
+}
+
+/// The addresses of the elements after the first `count`.
+#[inline(always)]
+fn after<T>(elements: &[T], count: usize) -> Range<usize> {
+    let Range { start, end } = elements.get(count..).unwrap_or_default().as_ptr_range();
+    start.addr()..end.addr()
 }
 
 /// [`ROWS`] rows of outputs. Its rows have one length, so that they share their bounds checks.
