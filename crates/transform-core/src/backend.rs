@@ -3,7 +3,7 @@
 //! This module is public for those crates alone, and may change in any release.
 
 pub use crate::error::check_len;
-pub use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, STAGED, on_stack};
+pub use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, STAGED, SUMMED_PRODUCTS, on_stack};
 pub use crate::interface::shape::{Geometry, MAX_LEAF, Shape, Wrap};
 pub use crate::interface::transformer::{Direction, Group, Lines, Order, State, Subtree, Transformer, Workspace};
 pub use crate::jobs::axis::Axis;

@@ -22,6 +22,9 @@ pub enum Operand<'a, E> {
 /// A computed operand is made this many coefficients at a time.
 pub const STAGED: usize = 256;
 
+/// [`Multiply::sum_products`] sums up to this many products as it would a leaf's, and then adds them to the rest.
+pub const SUMMED_PRODUCTS: usize = 4;
+
 /// Lends `work` `LEN` copies of `blank` on the stack, or one if they are so large that they have no vectors.
 #[inline(always)]
 pub fn on_stack<E: Copy, R, const LEN: usize>(blank: E, work: impl FnOnce(&mut [E]) -> R) -> R {

@@ -3,7 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, on_stack};
+use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, SUMMED_PRODUCTS, on_stack};
 use crate::interface::shape::{Geometry, Shape, Wrap};
 use crate::machine::buffer::Buffer;
 use crate::network::loader::Loader;
@@ -175,14 +175,20 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         let (Shape { len, .. }, ref tree) = self.trees[0];
         let (in_place, (lower, sum)) = (base == Some(sum), self.slots.split_at_mut(sum * len));
         let (slot, sum) = (|slot: usize| &lower[slot * len..][..len], &mut sum[..len]);
-        match base {
-            _ if in_place => {}
-            Some(base) => sum.copy_from_slice(slot(base)),
-            None => tree.pack(&[], 0, 0, sum),
+        if base.is_none() {
+            tree.pack(&[], 0, 0, sum);
         }
-        for (a, b) in (0..count).map(pair) {
-            tree.add_products(sum, slot(a), slot(b));
+        let (mut base, mut done) = (base.filter(|_| !in_place).map(slot), 0);
+        while done < count {
+            let mut room = [[&[][..]; 2]; SUMMED_PRODUCTS];
+            let pairs = &mut room[..1 << SUMMED_PRODUCTS.min(count - done).ilog2()];
+            for (factors, (a, b)) in pairs.iter_mut().zip((done..).map(pair)) {
+                *factors = [slot(a), slot(b)];
+            }
+            tree.add_products(sum, base.take(), pairs);
+            done += pairs.len();
         }
+        base.into_iter().for_each(|base| sum.copy_from_slice(base));
     }
 
     fn interpolate(&mut self, slot: usize) {

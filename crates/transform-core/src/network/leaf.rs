@@ -63,13 +63,26 @@ fn coefficient<L: Lanes, const LEN: usize>(
     ring.total(sum)
 }
 
-/// `sum ← sum + a·b`, value by value.
-pub(crate) fn add_products<L: Lanes>(ring: &L, sum: &mut [L::Vector], a: &[L::Vector], b: &[L::Vector]) {
+/// Sets `sum` to `base`, or else itself, plus `Σ a·b`, value by value. All the pairs share one reduction.
+#[inline]
+pub(crate) fn add_products<L: Lanes, const PAIRS: usize>(
+    ring: &L,
+    sum: &mut [L::Vector],
+    base: Option<&[L::Vector]>,
+    mut pairs: [[&[L::Vector]; 2]; PAIRS],
+) {
+    const { assert!(PAIRS <= L::LONGEST_LEAF) };
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            for (sum, (&a, &b)) in sum.iter_mut().zip(a.iter().zip(b)) {
-                *sum = ring.reduce(ring.add(*sum, pointwise(ring, a, b)));
+            let (len, base) = (sum.len(), base.unwrap_or_default());
+            pairs.as_flattened_mut().iter_mut().for_each(|factor| *factor = &factor[..len]);
+            for index in 0..len {
+                let mut products = ring.product(ring.reduce(pairs[0][0][index]), ring.factor(pairs[0][1][index]));
+                for [a, b] in &pairs[1..] {
+                    products = ring.add_product(products, ring.reduce(a[index]), ring.factor(b[index]));
+                }
+                sum[index] = ring.reduce(ring.add(*base.get(index).unwrap_or(&sum[index]), ring.total(products)));
             }
         },
     )
@@ -84,7 +97,8 @@ pub(crate) fn multiply_pointwise<L: Lanes>(ring: &L, a: &mut [L::Element], b: &[
         #[inline(always)]
         move |ring| {
             for (a, b) in a.chunks_exact_mut(L::WIDTH).zip(b.chunks_exact(L::WIDTH)) {
-                ring.store(ring.scale(pointwise(ring, ring.load(a), ring.load(b)), correction), a);
+                let product = ring.product(ring.reduce(ring.load(a)), ring.factor(ring.load(b)));
+                ring.store(ring.scale(ring.total(product), correction), a);
             }
         },
     );
@@ -95,10 +109,4 @@ pub(crate) fn multiply_pointwise<L: Lanes>(ring: &L, a: &mut [L::Element], b: &[
         multiply_pointwise(ring, &mut a, &b);
         a_rest.copy_from_slice(&a[..a_rest.len()]);
     }
-}
-
-/// The product of two leaves of length one.
-#[inline(always)]
-fn pointwise<L: Lanes>(ring: &L, a: L::Vector, b: L::Vector) -> L::Vector {
-    ring.total(ring.product(ring.reduce(a), ring.factor(b)))
 }

@@ -14,7 +14,7 @@ use super::twiddles::Tables;
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::shape::Shape;
 use crate::machine::prefetch::{prefetch, prefetch_after};
-use crate::machine::unrolled::with_width;
+use crate::machine::unrolled::{with_constant, with_width};
 use crate::ring::lanes::{Lanes, MAX_WIDTH};
 use crate::ring::packing::Packing;
 use crate::ring::powers::inverse_power_of_two;
@@ -56,8 +56,8 @@ pub(crate) trait Tree<E>: Send + Sync {
     /// Does the task for a block that fits in the first-level cache. That leaves
     /// memory idle, so it also fetches the `upcoming` addresses.
     fn tile(&self, block: Block<E>, task: Task<E>, upcoming: Range<usize>);
-    /// `sum ← sum + a·b`, value by value.
-    fn add_products(&self, sum: &mut [E], a: &[E], b: &[E]);
+    /// See [`add_products`]. The number of `pairs` is a power of two, up to `SUMMED_PRODUCTS`.
+    fn add_products(&self, sum: &mut [E], base: Option<&[E]>, pairs: &[[&[E]; 2]]);
     /// Writes the first elements of each part of a product. Says whether they are finite.
     fn unpack(&self, memory: &[E], parts: [&mut [E]; 2]) -> bool;
     /// The heap memory held.
@@ -105,7 +105,13 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
         );
     }
 
-    fn pass(&self, memory: &mut [&mut [P::Element]], sources: Option<&Sources<P::Element>>, node: usize, direction: bool) {
+    fn pass(
+        &self,
+        memory: &mut [&mut [P::Element]],
+        sources: Option<&Sources<P::Element>>,
+        node: usize,
+        direction: bool,
+    ) {
         let mut rows: [&mut [L::Vector]; MAX_ROWS] = Default::default();
         let rows = &mut rows[..memory.len()];
         for (row, memory) in rows.iter_mut().zip(memory) {
@@ -135,8 +141,12 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
         tile::<L, P>(&self.ring, &self.tables, block, task, upcoming);
     }
 
-    fn add_products(&self, sum: &mut [P::Element], a: &[P::Element], b: &[P::Element]) {
-        add_products(&self.ring, P::vectors_mut(sum), P::vectors(a), P::vectors(b));
+    fn add_products(&self, sum: &mut [P::Element], base: Option<&[P::Element]>, pairs: &[[&[P::Element]; 2]]) {
+        let (sum, base) = (P::vectors_mut(sum), base.map(P::vectors));
+        with_constant!(PAIRS = pairs.len(), in [1, 2, 4] if true => {
+            let vectors = core::array::from_fn(|pair| [P::vectors(pairs[pair][0]), P::vectors(pairs[pair][1])]);
+            add_products::<L, PAIRS>(&self.ring, sum, base, vectors)
+        })
     }
 
     fn unpack(&self, memory: &[P::Element], [low, high]: [&mut [P::Element]; 2]) -> bool {

@@ -113,7 +113,15 @@ impl<E: Copy + Send + Sync> Walk<'_, E> {
     }
 
     /// One pass over `block`, which is first filled by `load` if there is one.
-    fn pass(&self, direction: bool, block: &mut [E], node: usize, layers: u32, load: Option<&Loader<E>>, threads: usize) {
+    fn pass(
+        &self,
+        direction: bool,
+        block: &mut [E],
+        node: usize,
+        layers: u32,
+        load: Option<&Loader<E>>,
+        threads: usize,
+    ) {
         if block.is_empty() {
             return;
         }
@@ -123,8 +131,9 @@ impl<E: Copy + Send + Sync> Walk<'_, E> {
         let (row_len, vector_len) = (block.len() >> layers, self.shape.vector_len);
         let mut rows = Rows::new(block, row_len);
         let Some(load) = load else {
-            return rows
-                .share(threads, vector_len, &|rows| self.tree.pass(&mut rows.rows[..1 << layers], None, node, direction));
+            return rows.share(threads, vector_len, &|rows| {
+                self.tree.pass(&mut rows.rows[..1 << layers], None, node, direction)
+            });
         };
         let strip_len = (STRIP_BYTES / size_of::<E>().max(1)).max(1).next_multiple_of(vector_len);
         rows.share(threads, vector_len, &|rows| {

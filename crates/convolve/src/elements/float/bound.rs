@@ -1,7 +1,7 @@
 //! The worst-case error of a floating-point convolution. `docs/accuracy.md` derives it.
 
 use num_traits::Float;
-use transform_core::backend::Shape;
+use transform_core::backend::{SUMMED_PRODUCTS, Shape};
 
 use super::outliers::Kind;
 use super::sample::{Sample, exponent_of, greatest, reals, times_two_to, to_f64, two_to};
@@ -57,8 +57,9 @@ pub fn of_stream<T: Sample>(signal: &[T], taps: &[T], transforms: Option<(Shape,
     let u = two_to(-T::PRECISION);
     let spikes = log_growth::<T>(None, if transforms.is_some() { MOST_SPIKES + 1 } else { 0 }, u);
     let direct = if may_sum { (log_growth::<T>(None, taps.len(), u) + spikes).exp_m1() } else { 0.0 };
-    // Each sample is in the transforms of two blocks, and each part is added twice at most.
-    let by_parts = |(shape, parts): (Shape, usize)| {
+    // Each sample is in the transforms of two blocks, and each part is added twice at most, after a sum like a leaf's.
+    let by_parts = |(mut shape, parts): (Shape, usize)| {
+        shape.leaf = SUMMED_PRODUCTS;
         (log_growth::<T>(Some(shape), 0, u) + 2.0 * parts as f64 * u + spikes).exp_m1() * std::f64::consts::SQRT_2
     };
     times_norms(transforms.map_or(0.0, by_parts).max(direct), signal, taps, (taps.len() * T::PARTS) as f64)
