@@ -125,12 +125,16 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         {
             if out.len() <= SHORT
                 && let Some(capacity) = narrow.capacity_as_they_lie(inputs)
-                && dispatch!(inputs.level, simd => narrow_in_place::direct(simd.of::<u32>(), (narrow, &self.divisor), capacity, [a, b], start, out))
+                && dispatch!(narrow_in_place::level(inputs.level, b.len(), out.len()), simd => {
+                    narrow_in_place::direct(simd.of::<u32>(), (narrow, &self.divisor), capacity, [a, b], start, out)
+                })
             {
                 return;
             }
-            let capacity = narrow.capacity(inputs);
-            return dispatch!(inputs.level, simd => narrow_direct::direct(simd.of::<u32>(), narrow, capacity, [a, b], start, out));
+            if narrow_direct::repays_copies(b.len(), out.len()) {
+                let capacity = narrow.capacity(inputs);
+                return dispatch!(inputs.level, simd => narrow_direct::direct(simd.of::<u32>(), narrow, capacity, [a, b], start, out));
+            }
         }
         #[cfg(target_arch = "x86_64")]
         if const { T::BITS > 32 } && out.len() >= wide_sums::BLOCK && self.in_wide_lanes(inputs.level, a, b, start, out)

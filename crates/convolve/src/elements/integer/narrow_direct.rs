@@ -23,6 +23,13 @@ const VECTORS: usize = 2;
 /// The taps in one turn of the innermost loop.
 const GROUP: usize = 4;
 
+/// Whether scalar sums would take longer than the copies.
+#[inline]
+pub fn repays_copies(taps: usize, outputs: usize) -> bool {
+    // Reducing an output costs as much as six of its terms.
+    (taps + 6).saturating_mul(outputs) > 100
+}
+
 /// The outputs of `a·b` from `start` on, for a `capacity` that holds for residues. It is fastest with `a` the longer.
 pub fn direct<S: Words<Scalar = u32>, T: Word>(
     simd: S,

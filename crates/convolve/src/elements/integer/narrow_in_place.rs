@@ -4,12 +4,22 @@ use transform_core::simd::Words;
 
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use super::remainder::{Divisor, Sum};
-use crate::Word;
 use crate::algorithms::direct::{factors, suits_dot_products};
 use crate::algorithms::stencil::Sums;
+use crate::{SimdLevel, Word};
 
 /// For several vectors of outputs, the most products of vectors that are faster where the inputs lie.
 const FEW_VECTORS: usize = 32;
+/// The same for sums that need no folding.
+const FEW_UNFOLDED_VECTORS: usize = 512;
+
+/// The best level up to `limit`: outputs that leave lanes of the widest vectors empty are finished one by one.
+#[inline]
+pub fn level(limit: SimdLevel, taps: usize, outputs: usize) -> SimdLevel {
+    let lanes = SimdLevel::Avx512.lanes(size_of::<u32>());
+    let is_too_wide = limit == SimdLevel::Avx512 && outputs < lanes && !suits_dot_products(taps, outputs, lanes / 4);
+    if is_too_wide { SimdLevel::Avx2 } else { limit }
+}
 
 /// The outputs of `a·b` from `start` on, if this is the faster way. The `capacity` holds for the inputs as they lie.
 #[inline]
@@ -22,7 +32,8 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
     out: &mut [T],
 ) -> bool {
     let (vectors, is_inside) = (out.len().div_ceil(S::LANES), start + 1 >= b.len() && start + out.len() <= a.len());
-    let is_across = is_inside && (vectors == 1 || vectors.saturating_mul(b.len()) <= FEW_VECTORS);
+    let few = if capacity >= b.len() { FEW_UNFOLDED_VECTORS } else { FEW_VECTORS };
+    let is_across = is_inside && (vectors == 1 || vectors.saturating_mul(b.len()) <= few);
     let is_along = suits_dot_products(b.len(), out.len(), S::LANES / 2);
     if !(is_across || is_along) {
         return false;
