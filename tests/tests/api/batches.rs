@@ -23,6 +23,11 @@ fn along<T: Clone>(values: &[T], shape: &[usize], axes: &[usize], transform: imp
     array.into_raw_vec_and_offset().0
 }
 
+fn sorted<T: Clone>(signal: &[T]) -> Vec<T> {
+    let mut signal = signal.to_vec();
+    bit_reverse(&mut signal).map(|()| signal).unwrap()
+}
+
 fn complex_dft(values: &[Complex<f64>], shape: &[usize], axes: &[usize]) -> Vec<Complex<f64>> {
     along(values, shape, axes, |x| naive_dft(x, |k| unit_root(k, x.len())))
 }
@@ -75,10 +80,6 @@ fn plans_match<const Q: u64>(shape: &[usize], axes: &[usize], seed: u64) {
         if let Ok(mut plan) = Plan::batched(Field::<Q>::new(), &batch) {
             let mut data = x.clone();
             plan.forward_unsorted(&mut data).unwrap();
-            let sorted = |signal: &[_]| {
-                let mut signal = signal.to_vec();
-                bit_reverse(&mut signal).map(|()| signal).unwrap()
-            };
             assert_eq!(along(&data, shape, axes, sorted), values);
             plan.inverse_unsorted(&mut data).unwrap();
             plan.multiply_pointwise(&mut data, &x).unwrap();
@@ -99,6 +100,22 @@ proptest! {
             3 => plans_match::<4_293_918_721>(&shape, &axes, seed),
             4 => plans_match::<0x3_ffc0_0000_0001>(&shape, &axes, seed),
             _ => plans_match::<4_179_340_454_199_820_289>(&shape, &axes, seed),
+        }
+    }
+
+    #[test]
+    fn counterclockwise_roots((shape, axes) in layout((0..9_u32).prop_map(|bits| 1 << bits)), seed: u64) {
+        let x = normal_complex(&mut rng(seed), shape.iter().product());
+        let expected = along(&x, &shape, &axes, |x| naive_dft(x, |k| unit_root(k, x.len()).conj()));
+        for batch in batches(&shape, &axes) {
+            let (mut plan, mut data) = (Plan::batched(UnitRoots::counterclockwise(), &batch).unwrap(), x.clone());
+            plan.forward(&mut data).unwrap();
+            assert!(relative_error(&data, &expected) < 3e-15);
+            plan.inverse(&mut data).unwrap();
+            plan.forward_unsorted(&mut data).unwrap();
+            assert!(relative_error(&along(&data, &shape, &axes, sorted), &expected) < 3e-15);
+            plan.inverse_unsorted(&mut data).unwrap();
+            assert!(relative_error(&data, &x) < 2e-15);
         }
     }
 

@@ -126,6 +126,18 @@ proptest! {
 }
 
 #[test]
+fn counterclockwise_dfts_of_any_length_match_the_definition() {
+    for len in (1..40).chain([97, 360, 1000, 1009]) {
+        let x = normal_complex(&mut rng(len as u64), len);
+        let (mut dft, mut data) = (Dft::with_roots(UnitRoots::counterclockwise(), len).unwrap(), x.clone());
+        dft.forward(&mut data).unwrap();
+        assert!(relative_error(&data, &naive_dft(&x, |k| unit_root(k, len).conj())) < 3e-15, "{len}");
+        dft.inverse(&mut data).unwrap();
+        assert!(relative_error(&data, &x) < 2e-15, "{len}");
+    }
+}
+
+#[test]
 fn dfts_of_any_length_match_the_definition() {
     for len in (1..70).chain([97, 360, 1000, 1009, 1024, 1025, 2310]) {
         let x = normal_complex(&mut rng(len as u64), len);
