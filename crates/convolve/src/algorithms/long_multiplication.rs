@@ -1,9 +1,7 @@
 //! Products of integers that are too short for a transform: as at school, or by Karatsuba's method.
 
-use transform_core::simd::Simd;
-use transform_core::unrolled;
 #[cfg(target_arch = "x86_64")]
-use transform_core::{SimdLevel, simd::Avx2, simd::TwoCarries};
+use transform_core::{SimdLevel, simd::TwoCarries};
 
 /// Limbs of one factor that stay in registers while the other goes by.
 const STRIP: usize = 8;
@@ -20,118 +18,110 @@ pub fn multiply(a: &[u64], b: &[u64], product: &mut [u64]) {
     let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
     match *short {
         [] => product.fill(0),
-        [limb] => strip::<1, false>(long, &[limb], product, add_row),
-        [low, high] => strip::<2, false>(long, &[low, high], product, add_row),
-        _ if long.len() == short.len() && long.len() <= STRIP => equally_short(long, short, product),
+        [limb] => strip::<1, false>(OneCarry, long, &[limb], product),
+        [low, high] => strip::<2, false>(OneCarry, long, &[low, high], product),
         _ if short.len() < KARATSUBA_LIMBS => by_strips(long, short, product),
         _ if short.len() <= MOST_LIMBS / 4 => with_scratch::<{ 2 * MOST_LIMBS }>(long, short, product),
         _ => with_scratch::<{ 7 * MOST_LIMBS }>(long, short, product),
     }
 }
 
-/// `limbs·x + carry`, with its highest limb apart.
-#[inline(always)]
-fn times<const LEN: usize>(limbs: &[u64; LEN], x: u64, mut carry: u64) -> ([u64; LEN], u64) {
-    let (mut row, mut overflowed) = ([0; LEN], false);
-    for index in 0..LEN {
-        let product = u128::from(x) * u128::from(limbs[index]);
-        (row[index], overflowed) = add_with_carry(product as u64, carry, overflowed);
-        carry = (product >> 64) as u64;
-    }
-    (row, carry + u64::from(overflowed))
+/// A way to multiply a few limbs by one.
+trait Rows: Copy {
+    /// Works out `sums + limbs·x + low`. Returns its lowest limb, and leaves the others in `sums`.
+    fn add_row<const LEN: usize>(self, sums: &mut [u64; LEN], limbs: &[u64; LEN], x: u64, low: u64) -> u64;
 }
 
-/// Works out `sums + limbs·x + low`. Returns its lowest limb, and leaves the others in `sums`.
-#[inline(always)]
-fn add_row<const LEN: usize>(sums: &mut [u64; LEN], limbs: &[u64; LEN], x: u64, low: u64) -> u64 {
-    // Two runs of carries, one after the other, take an instruction less than both at once.
-    let ((mut row, carry), mut overflowed) = (times(limbs, x, low), false);
-    for index in 0..LEN {
-        (row[index], overflowed) = add_with_carry(sums[index], row[index], overflowed);
+#[derive(Clone, Copy)]
+struct OneCarry;
+
+impl Rows for OneCarry {
+    /// Two runs of carries, one after the other, take an instruction less than both at once.
+    #[inline(always)]
+    fn add_row<const LEN: usize>(self, sums: &mut [u64; LEN], limbs: &[u64; LEN], x: u64, low: u64) -> u64 {
+        let (mut row, mut high, mut overflowed) = ([0; LEN], low, false);
+        for index in 0..LEN {
+            let product = u128::from(x) * u128::from(limbs[index]);
+            (row[index], overflowed) = add_with_carry(product as u64, high, overflowed);
+            high = (product >> 64) as u64;
+        }
+        high += u64::from(std::mem::take(&mut overflowed));
+        for index in 0..LEN {
+            (row[index], overflowed) = add_with_carry(sums[index], row[index], overflowed);
+        }
+        *sums =
+            std::array::from_fn(|index| row.get(index + 1).copied().unwrap_or(high.wrapping_add(overflowed.into())));
+        row[0]
     }
-    *sums = std::array::from_fn(|index| row.get(index + 1).copied().unwrap_or(carry.wrapping_add(overflowed.into())));
-    row[0]
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Rows for TwoCarries {
+    #[inline(always)]
+    fn add_row<const LEN: usize>(self, sums: &mut [u64; LEN], limbs: &[u64; LEN], x: u64, low: u64) -> u64 {
+        TwoCarries::add_row(self, sums, limbs, x, low)
+    }
 }
 
 /// Sets `out` to `a·limbs`, plus its own first `a.len()` limbs if `ADD`.
 #[inline(always)]
-fn strip<const LEN: usize, const ADD: bool>(
-    a: &[u64],
-    limbs: &[u64; LEN],
-    out: &mut [u64],
-    add_row: impl Fn(&mut [u64; LEN], &[u64; LEN], u64, u64) -> u64,
-) {
+fn strip<const LEN: usize, const ADD: bool>(rows: impl Rows, a: &[u64], limbs: &[u64; LEN], out: &mut [u64]) {
     let ((head, tail), mut unfinished) = (out.split_at_mut(a.len()), [0; LEN]);
     for (output, &x) in head.iter_mut().zip(a) {
-        *output = add_row(&mut unfinished, limbs, x, if ADD { *output } else { 0 });
+        *output = rows.add_row(&mut unfinished, limbs, x, if ADD { *output } else { 0 });
     }
     tail[..LEN].copy_from_slice(&unfinished);
 }
 
-/// For factors of one length. Up to a strip, each length has code of its own.
+/// For a `b` of one limb or more.
 #[inline]
-fn equally_short(a: &[u64], b: &[u64], out: &mut [u64]) {
+fn by_strips(a: &[u64], b: &[u64], out: &mut [u64]) {
     #[cfg(target_arch = "x86_64")]
-    let Some(simd) = Avx2::allowed_by(SimdLevel::detect()) else { return by_strips(a, b, out) };
-    #[cfg(not(target_arch = "x86_64"))]
-    let simd = transform_core::simd::Portable;
+    if let Some(rows) = TwoCarries::allowed_by(SimdLevel::detect()) {
+        return by_strips_of(rows, a, b, out);
+    }
+    by_strips_of(OneCarry, a, b, out)
+}
+
+#[inline(always)]
+fn by_strips_of(rows: impl Rows, a: &[u64], b: &[u64], out: &mut [u64]) {
     macro_rules! with_len {
         ($($len:literal)*) => {$(
             if let (Ok(a), Ok(b), Some(out)) = (a.try_into(), b.try_into(), out.first_chunk_mut::<{ 2 * $len }>()) {
-                return simd.vectorize(#[inline(always)] move || by_rows::<$len>(a, b, out));
+                return square::<$len, { 2 * $len }>(rows, a, b, out);
             }
         )*};
     }
-    with_len!(3 4 5 6 7 8);
-    by_strips(a, b, out)
-}
-
-/// As at school, written out in full.
-#[inline(always)]
-fn by_rows<const LEN: usize>(a: &[u64; LEN], b: &[u64; LEN], out: &mut [u64]) {
-    unrolled!(for start in 0..LEN, at most 8 => {
-        let ((row, top), mut overflowed) = (times(b, a[start], 0), false);
-        for (sum, limb) in out[start..].iter_mut().zip(row) {
-            (*sum, overflowed) = add_with_carry(if start > 0 { *sum } else { 0 }, limb, overflowed);
-        }
-        out[start + LEN] = top.wrapping_add(overflowed.into());
-    });
-}
-
-/// For a `b` of one limb or more. The vector levels come with a multiplication that leaves the carry alone.
-#[inline(never)]
-fn by_strips(a: &[u64], b: &[u64], out: &mut [u64]) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(simd) = Avx2::allowed_by(SimdLevel::detect()) {
-        return simd.vectorize(
-            #[inline(always)]
-            move || match TwoCarries::detect() {
-                Some(carries) => strips(a, b, out, |sums, limbs, x, low| carries.add_row(sums, limbs, x, low)),
-                None => strips(a, b, out, add_row),
-            },
-        );
+    if a.len() == b.len() {
+        with_len!(3 4 5 6 7 8);
     }
-    strips(a, b, out, add_row)
+    strips(rows, a, b, out)
 }
 
-#[inline(always)]
-fn strips(
-    a: &[u64],
-    b: &[u64],
-    out: &mut [u64],
-    add_whole_row: impl Fn(&mut [u64; STRIP], &[u64; STRIP], u64, u64) -> u64 + Copy,
+/// A strip whose rows are written out in full.
+#[inline(never)]
+fn square<const LEN: usize, const TWICE: usize>(
+    rows: impl Rows,
+    a: &[u64; LEN],
+    b: &[u64; LEN],
+    out: &mut [u64; TWICE],
 ) {
+    strip::<LEN, false>(rows, a, b, out)
+}
+
+#[inline(never)]
+fn strips(rows: impl Rows, a: &[u64], b: &[u64], out: &mut [u64]) {
     let (first, others) = b.split_at((b.len() - 1) % STRIP + 1);
     macro_rules! with_len {
-        ($($len:literal: $add_row:ident)*) => {$(
+        ($($len:literal)*) => {$(
             if let Ok(limbs) = first.try_into() {
-                strip::<$len, false>(a, limbs, out, $add_row);
+                strip::<$len, false>(rows, a, limbs, out);
             }
         )*};
     }
-    with_len!(1: add_row 2: add_row 3: add_row 4: add_row 5: add_row 6: add_row 7: add_row 8: add_whole_row);
+    with_len!(1 2 3 4 5 6 7 8);
     for (index, limbs) in others.as_chunks::<STRIP>().0.iter().enumerate() {
-        strip::<STRIP, true>(a, limbs, &mut out[first.len() + index * STRIP..], add_whole_row);
+        strip::<STRIP, true>(rows, a, limbs, &mut out[first.len() + index * STRIP..]);
     }
 }
 
