@@ -82,13 +82,8 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     #[inline(always)]
-    fn mul_twiddles(&self, a: Self::Vector, [v, w]: [Self::Vector; 2]) -> Self::Vector {
-        self.mul_twiddle(a, self.mul_twiddle(v, w))
-    }
-
-    #[inline(always)]
-    fn div_twiddles(&self, a: Self::Vector, [v, w]: [Self::Vector; 2]) -> Self::Vector {
-        self.div_twiddle(a, self.mul_twiddle(v, w))
+    fn twiddle_product(&self, v: Self::Vector, w: Self::Vector) -> Self::Vector {
+        self.mul_twiddle(v, w)
     }
 
     #[inline(always)]

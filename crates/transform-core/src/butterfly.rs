@@ -16,38 +16,33 @@ use crate::ring::lanes::Lanes;
 
 /// `(a, b) → (a + w·b, a − w·b)`
 #[cfg_attr(not(unoptimized), inline(always))]
-fn butterfly<L: Lanes>(ring: &L, [a, b]: Pair<L>, w: Twiddle<L::Twiddles>, reduce: bool) -> Pair<L> {
+fn butterfly<L: Lanes>(ring: &L, [a, b]: Pair<L>, w: L::Twiddles, known: Known, reduce: bool) -> Pair<L> {
     let a = if reduce { ring.reduce(a) } else { a };
-    let (a, wb) = match w {
-        Twiddle::One => (a, ring.reduce(b)),
-        Twiddle::QuarterTurn(w) => (a, ring.mul_quarter_turn(b, w)),
-        Twiddle::Any(w) => (a, ring.mul_twiddle(b, w)),
-        Twiddle::WithNext(w, next) => (ring.mul_twiddle(a, next), ring.mul_twiddles(b, [w, next])),
+    let wb = match known {
+        Known::Nothing => ring.mul_twiddle(b, w),
+        Known::One => ring.reduce(b),
+        Known::QuarterTurn => ring.mul_quarter_turn(b, w),
     };
     [ring.add(a, wb), ring.sub(a, wb)]
 }
 
 /// `(a + w·b, a − w·b) → (2a, 2b)`. The factors of two are divided out at the end, all at once.
 #[cfg_attr(not(unoptimized), inline(always))]
-fn inverse_butterfly<L: Lanes>(ring: &L, [x, y]: Pair<L>, w: Twiddle<L::Twiddles>, reduce: bool) -> Pair<L> {
+fn inverse_butterfly<L: Lanes>(ring: &L, [x, y]: Pair<L>, w: L::Twiddles, known: Known, reduce: bool) -> Pair<L> {
     let (sum, difference) = (ring.add(x, y), ring.sub(x, y));
-    let sum = if reduce { ring.reduce(sum) } else { sum };
-    match w {
-        Twiddle::One => [sum, ring.reduce(difference)],
-        Twiddle::QuarterTurn(w) => [sum, ring.div_quarter_turn(difference, w)],
-        Twiddle::Any(w) => [sum, ring.div_twiddle(difference, w)],
-        Twiddle::WithNext(w, next) => [ring.div_twiddle(sum, next), ring.div_twiddles(difference, [w, next])],
-    }
+    let b = match known {
+        Known::Nothing => ring.div_twiddle(difference, w),
+        Known::One => ring.reduce(difference),
+        Known::QuarterTurn => ring.div_quarter_turn(difference, w),
+    };
+    [if reduce { ring.reduce(sum) } else { sum }, b]
 }
 
-/// A `w`. Two of them are cheaper to multiply by.
-enum Twiddle<W> {
+/// What is known of a `w` when the code is compiled. Two values are cheaper to multiply by, and need not be read.
+enum Known {
+    Nothing,
     One,
-    QuarterTurn(W),
-    Any(W),
-    /// With a factor for both results, which the next layer would have applied. That leaves it
-    /// only 1 and `√−1`, so two layers take three products and not four: radix 4.
-    WithNext(W, W),
+    QuarterTurn,
 }
 
 type Pair<L> = [<L as Lanes>::Vector; 2];
@@ -91,22 +86,30 @@ fn one_pair<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: b
     // A ring with room to spare need not reduce what the next layer will multiply.
     let can_wait = L::LAYERS_PER_REDUCTION > 1 && DIRECTION == FORWARD && is_multiplied_next;
     let reduce = layer.is_multiple_of(L::LAYERS_PER_REDUCTION) && !can_wait;
-    // Layers are joined in twos from the last, but for blocks whose twiddles are cheap already.
-    let joins_next = L::JOINS_LAYERS && half.ilog2() % 2 == 1 && !(AT_ONE && block < 2);
-    let joins_previous = L::JOINS_LAYERS && half.ilog2() % 2 == 0 && layer > 0 && !(AT_ONE && block / 2 < 2);
-    let w = match if joins_previous { block % 2 } else { block } {
-        0 if AT_ONE || joins_previous => Twiddle::One,
-        1 if AT_ONE || joins_previous => Twiddle::QuarterTurn(twiddle(layer, block)),
-        _ if const { L::JOINS_LAYERS } && joins_next && is_multiplied_next => {
-            Twiddle::WithNext(twiddle(layer, block), twiddle(layer + 1, 2 * block))
+    // Radix 4: a layer also applies the next one's twiddle, which leaves that only 1 and `√−1`. Two layers
+    // then take three products, not four. They are counted from the last, and leave out blocks that are cheap already.
+    let joins_next = L::JOINS_LAYERS && matches!(half, 2 | 8) && !(AT_ONE && block < 2);
+    let joins_previous = L::JOINS_LAYERS && matches!(half, 1 | 4) && layer > 0 && !(AT_ONE && block < 4);
+    let known = match if joins_previous { block % 2 } else { block } {
+        0 if AT_ONE || joins_previous => Known::One,
+        1 if AT_ONE || joins_previous => Known::QuarterTurn,
+        _ => Known::Nothing,
+    };
+    let mut w = twiddle(layer, block);
+    if const { L::JOINS_LAYERS } && joins_next && is_multiplied_next {
+        w = ring.twiddle_product(w, twiddle(layer + 1, 2 * block));
+        if DIRECTION == FORWARD {
+            values[low] = ring.mul_twiddle(values[low], twiddle(layer + 1, 2 * block));
         }
-        _ => Twiddle::Any(twiddle(layer, block)),
-    };
-    [values[low], values[high]] = if DIRECTION == FORWARD {
-        butterfly(ring, [values[low], values[high]], w, reduce)
+    }
+    [values[low], values[high]] = if const { DIRECTION == FORWARD } {
+        butterfly(ring, [values[low], values[high]], w, known, reduce)
     } else {
-        inverse_butterfly(ring, [values[low], values[high]], w, reduce)
+        inverse_butterfly(ring, [values[low], values[high]], w, known, reduce)
     };
+    if const { L::JOINS_LAYERS && DIRECTION == INVERSE } && joins_next && is_multiplied_next {
+        values[low] = ring.div_twiddle(values[low], twiddle(layer + 1, 2 * block));
+    }
 }
 
 /// `aⱼ ← Σ ζʲᵏ·wᵏ·aₖ` for an odd `RADIX`, given `twiddles[k] = wᵏ` and `constants[k] = (ζᵏ ± ζ⁻ᵏ)/2`.
@@ -125,7 +128,7 @@ pub(crate) fn odd_butterfly<L: Lanes, const RADIX: usize>(
     unrolled!(for index in 0..RADIX / 2, at most 4 => {
         let k = index + 1;
         let term = ring.mul_twiddle(values[k], twiddles[k]);
-        pairs[k] = butterfly(ring, [term, values[RADIX - k]], Twiddle::Any(twiddles[RADIX - k]), false);
+        pairs[k] = butterfly(ring, [term, values[RADIX - k]], twiddles[RADIX - k], Known::Nothing, false);
         values[0] = ring.reduce(ring.add(values[0], ring.reduce(pairs[k][0])));
     });
     unrolled!(for index in 0..RADIX / 2, at most 4 => {

@@ -40,18 +40,35 @@ impl<L: Lanes> Reader<L> for InPlace {
 impl<L: Lanes, P: Packing<L>> Reader<L> for (&Sources<'_, P::Element>, PhantomData<P>) {
     #[cfg_attr(not(unoptimized), inline(always))]
     fn read(&self, ring: &L, row: usize, column: usize, place: &L::Vector) -> L::Vector {
-        let (mut vector, start) = (ring.zero(), column * L::WIDTH);
-        for (part, source) in self.0[row][..P::PARTS].iter().enumerate() {
-            let Some(elements) = source.get(start..start + L::WIDTH) else {
-                return if part == 0 { *place } else { vector };
-            };
-            if start + STRIP_BYTES / size_of::<P::Element>().max(1) < source.len() {
-                prefetch_after(elements, STRIP_BYTES);
-            }
-            P::pack(ring, elements, part, &mut vector);
+        let (mut vector, [low, high]) = (ring.zero(), self.0[row]);
+        if !pack_from::<L, P>(ring, low, column, 0, &mut vector) {
+            return *place;
+        }
+        if const { P::PARTS > 1 } {
+            pack_from::<L, P>(ring, high, column, 1, &mut vector);
         }
         vector
     }
+}
+
+/// Sets one part of `vector` from a column of `source`, and says so, unless that is too short.
+#[inline(always)]
+fn pack_from<L: Lanes, P: Packing<L>>(
+    ring: &L,
+    source: &[P::Element],
+    column: usize,
+    part: usize,
+    vector: &mut L::Vector,
+) -> bool {
+    let end = (column + 1) * L::WIDTH;
+    if end <= source.len() {
+        let elements = &source[end - L::WIDTH..end];
+        if end + STRIP_BYTES / size_of::<P::Element>().max(1) <= source.len() {
+            prefetch_after(elements, STRIP_BYTES);
+        }
+        P::pack(ring, elements, part, vector);
+    }
+    end <= source.len()
 }
 
 /// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
@@ -64,7 +81,7 @@ pub(crate) fn shared_pass<L: Lanes, const DIRECTION: bool>(
     node: usize,
 ) {
     with_constant!(RADIX = rows.len(), in [2, 4, 8] if RADIX <= 1 << L::LAYERS_PER_PASS => {
-        let rows = &mut rows.as_chunks_mut().0[0];
+        let rows = taken::<_, RADIX>(rows);
         if const { L::SKIPS_ONES } && table.is_at_one(node) {
             columns::<L, RADIX, DIRECTION, true>(ring, rows, reader, &table.shared, node)
         } else {
@@ -74,9 +91,14 @@ pub(crate) fn shared_pass<L: Lanes, const DIRECTION: bool>(
 }
 
 #[inline]
+fn taken<'a, V, const ROWS: usize>(rows: &mut [&'a mut [V]]) -> [&'a mut [V]; ROWS] {
+    core::array::from_fn(|row| core::mem::take(&mut rows[row]))
+}
+
+#[inline]
 fn columns<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: bool>(
     ring: &L,
-    rows: &mut [&mut [L::Vector]; RADIX],
+    rows: [&mut [L::Vector]; RADIX],
     reader: impl Reader<L>,
     table: &[L::Twiddle],
     node: usize,
@@ -85,14 +107,13 @@ fn columns<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: bo
         #[inline(always)]
         move |ring| {
             let (columns, twiddles) = (rows[0].len(), subtree::<_, RADIX>(table, node));
-            let mut equal_rows: [&mut [L::Vector]; RADIX] = core::array::from_fn(|_| Default::default());
-            unrolled!(for row in 0..RADIX, at most 8 => { equal_rows[row] = &mut core::mem::take(&mut rows[row])[..columns] });
+            unrolled!(for row in 0..RADIX, at most 8 => { assert!(rows[row].len() == columns) });
             #[expect(clippy::needless_range_loop, reason = "the index is that of every row")]
             for column in 0..columns {
                 let mut values = [ring.zero(); RADIX];
                 unrolled!(for row in 0..RADIX, at most 8 => {
-                    prefetch_after(&equal_rows[row][column], STRIP_BYTES);
-                    values[row] = reader.read(ring, row, column, &equal_rows[row][column]);
+                    prefetch_after(&rows[row][column], STRIP_BYTES);
+                    values[row] = reader.read(ring, row, column, &rows[row][column]);
                 });
                 butterflies::<L, RADIX, DIRECTION, AT_ONE>(
                     ring,
@@ -100,7 +121,7 @@ fn columns<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: bo
                     #[inline(always)]
                     |layer, block| ring.splat(twiddles[(1 << layer) + block]),
                 );
-                unrolled!(for row in 0..RADIX, at most 8 => { equal_rows[row][column] = values[row] });
+                unrolled!(for row in 0..RADIX, at most 8 => { rows[row][column] = values[row] });
             }
         },
     )

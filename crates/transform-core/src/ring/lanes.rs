@@ -80,15 +80,9 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     fn div_twiddle(&self, a: Self::Vector, inverse: Self::Twiddles) -> Self::Vector {
         self.mul_twiddle(a, inverse)
     }
-    /// `mul_twiddle` by two twiddles, whose product stays the same along a row.
-    #[inline(always)]
-    fn mul_twiddles(&self, a: Self::Vector, [v, w]: [Self::Twiddles; 2]) -> Self::Vector {
-        self.mul_twiddle(self.mul_twiddle(a, v), w)
-    }
-    /// The same for `div_twiddle`.
-    #[inline(always)]
-    fn div_twiddles(&self, a: Self::Vector, [v, w]: [Self::Twiddles; 2]) -> Self::Vector {
-        self.div_twiddle(self.div_twiddle(a, v), w)
+    /// `v·w`, for a ring that [joins layers](Self::JOINS_LAYERS).
+    fn twiddle_product(&self, _v: Self::Twiddles, _w: Self::Twiddles) -> Self::Twiddles {
+        unreachable!("this ring joins no layers")
     }
     /// `mul_twiddle` for the ring's root of order 4.
     #[inline(always)]
