@@ -64,6 +64,7 @@ impl Polynomials {
         with_cached(|kept: &Self| kept.prime.modulus() == prime, create, work)
     }
 
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn in_mode(&mut self, mode: Mode) -> Result<&mut Convolver<u64>> {
         if self.convolver.is_none() || mode != self.mode {
             let convolver = self.convolver.take().map_or_else(|| (self.modulo)(self.prime.modulus()), Ok)?;
@@ -82,6 +83,7 @@ impl Polynomials {
     }
 
     /// Writes the terms of `a·b` from `start` on.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn window(&mut self, a: &[u64], b: &[u64], start: usize, out: &mut [u64]) -> Result<()> {
         let end = if a.is_empty() || b.is_empty() { 0 } else { a.len() + b.len() - 1 };
         let (inside, past_end) = out.split_at_mut(end.saturating_sub(start).min(out.len()));
@@ -93,6 +95,7 @@ impl Polynomials {
     }
 
     /// The least length from `len` on that a cyclic product has without padding.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn period(&self, len: usize) -> usize {
         let has_long_leaves = matches!(self.prime.modulus().ilog2(), ..30 | 32..50);
         let steps = if has_long_leaves && len > 1024 { 8 } else { 4 };
@@ -100,6 +103,7 @@ impl Polynomials {
     }
 
     /// Transforms a factor once, for products that may wrap round after `len` terms.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn keep(&mut self, factor: &[u64], len: usize) -> Result<()> {
         let period = self.period(len);
         if self.product.capacity() < period {
@@ -118,6 +122,7 @@ impl Polynomials {
     }
 
     /// Some of the terms of `a` times that factor, on which nothing wraps. Neither is empty.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn times_kept(&mut self, a: &[u64], window: Range<usize>) -> Result<&[u64]> {
         if self.short.is_empty() {
             self.kept.as_mut().expect("a factor is kept first").convolve_into(a, &mut self.product)?;

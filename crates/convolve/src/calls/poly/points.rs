@@ -66,6 +66,7 @@ impl Tree {
 impl Polynomials {
     /// Calls `step` on the nodes of a level two by two, each pair with its share of `terms`. A last node
     /// with no partner is left out. If there is a `small` step, that takes all the whole pairs.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn each_pair(
         &mut self,
         (level, width): (&[u64], usize),
@@ -83,6 +84,7 @@ impl Polynomials {
     }
 
     /// `sums ← sums + x·a·b`
+    #[cfg_attr(not(debug_assertions), inline)]
     fn add_shifted_product(&mut self, sums: &mut [u64], [a, b]: [&[u64]; 2], scratch: &mut [u64]) -> Result<()> {
         let product = &mut scratch[..sums.len() - 1];
         self.in_mode(Mode::Full)?.convolve_into(a, b, product)?;
@@ -91,6 +93,7 @@ impl Polynomials {
     }
 
     /// Replaces two series that lie side by side by their sum.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn add_halves(&self, terms: &mut [u64], width: usize) {
         let (low, high) = terms.split_at_mut(width);
         self.residues.add_to(low, high);
@@ -98,12 +101,14 @@ impl Polynomials {
     }
 
     /// `(1 + x·A)(1 + x·B) = 1 + x·(A + B + x·A·B)`, in place of `A` and `B`.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn join(&mut self, nodes: [&[u64]; 2], parent: &mut [u64], scratch: &mut [u64]) -> Result<()> {
         self.add_halves(parent, nodes[0].len());
         self.add_shifted_product(parent, nodes, scratch)
     }
 
     /// Gives each node the last terms of the parent's series times the other node.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn descend(&mut self, [low, high]: [&[u64]; 2], terms: &mut [u64], scratch: &mut [u64]) -> Result<()> {
         let count = terms.len();
         if count >= SHARED_POINTS {
@@ -125,6 +130,7 @@ impl Polynomials {
     }
 
     /// `U·(1 + x·B) + V·(1 + x·A)`, in place of `U` and `V`.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn ascend(&mut self, [low, high]: [&[u64]; 2], sums: &mut [u64], scratch: &mut [u64]) -> Result<()> {
         let (children, scratch) = scratch.split_at_mut(sums.len());
         children.copy_from_slice(sums);
@@ -133,6 +139,7 @@ impl Polynomials {
         self.add_shifted_product(sums, [low, &children[low.len()..]], scratch)
     }
 
+    #[cfg_attr(not(debug_assertions), inline)]
     fn tree(&mut self, points: &[u64]) -> Result<Tree> {
         let residues = self.residues;
         let mut levels = vec![collected(points.iter().map(|&point| residues.sub(0, residues.of(point))))?];
@@ -150,6 +157,7 @@ impl Polynomials {
     /// With `r` the reverse of a polynomial of `n` terms, its value at `xᵢ` is term
     /// `n − 1` of `r/(1 − xᵢ·x)`. So divide by the whole product once, and multiply
     /// the other points' factors back in on the way down the tree, keeping the last terms.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn evaluate(&mut self, coefficients: &[u64], tree: &Tree) -> Result<Vec<u64>> {
         let (points, len) = (tree.levels[0].len(), coefficients.len().max(tree.levels[0].len()));
         let mut values = collected((0..len).rev().map(|k| term(coefficients, k)))?;
@@ -165,6 +173,7 @@ impl Polynomials {
     }
 
     /// Lagrange: with `M` the product of all `x − xᵢ`, the result is `Σ yᵢ/M′(xᵢ) · M/(x − xᵢ)`.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn interpolate(&mut self, points: &[u64], values: &[u64]) -> Result<Vec<u64>> {
         let tree = self.tree(points)?;
         let mut vanishing = tree.root()?;
@@ -182,6 +191,7 @@ impl Polynomials {
     }
 
     /// Each `values[i]/divisors[i]`, from one inverse of their product. `None` if a divisor is 0.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn ratios(&self, values: &[u64], divisors: &[u64]) -> Result<Option<Vec<u64>>> {
         let (residues, mut before) = (self.residues, 1);
         let mut ratios = collected(values.iter().zip(divisors).map(|(&value, &divisor)| {
@@ -197,6 +207,7 @@ impl Polynomials {
     }
 
     /// Names the least point that is repeated. The slope of `M` is 0 at those alone.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn repeated_point(&self, points: &[u64], slopes: &[u64]) -> Error {
         let repeated =
             (0..points.len()).filter(|&index| slopes[index] == 0).map(|index| (self.residues.of(points[index]), index));

@@ -38,6 +38,7 @@ pub fn divide_mod(dividend: &[u64], divisor: &[u64], prime: u64) -> Result<(Vec<
 
 impl Polynomials {
     /// Partial products wait on a stack until one of their own size comes, as in counting in binary.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn product(&mut self, factors: &[&[u64]]) -> Result<Vec<u64>> {
         let len: u128 = factors.iter().map(|factor| factor.len() as u128).sum();
         let len = usize::try_from(len).map_err(|_| Error::TooLong { len })?;
@@ -79,6 +80,7 @@ impl Polynomials {
     }
 
     /// Read backwards, the quotient is one of series. The remainder is short, so the product that gives it may wrap.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn divide(&mut self, dividend: &[u64], divisor: &[u64]) -> Result<(Vec<u64>, Vec<u64>)> {
         let degree = divisor.len().checked_sub(1).ok_or(Error::Undefined { why: "the divisor is 0" })?;
         let len @ 1.. = dividend.len().saturating_sub(degree) else {

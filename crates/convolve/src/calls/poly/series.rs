@@ -103,6 +103,7 @@ pub fn starting_with(first: u64, len: usize) -> Result<Vec<u64>> {
 }
 
 impl Polynomials {
+    #[cfg_attr(not(debug_assertions), inline)]
     fn inverse(&mut self, series: &[u64], len: usize) -> Result<Vec<u64>> {
         let why = "a series whose constant term is 0 has no inverse";
         let mut inverse = starting_with(self.prime.inverse(term(series, 0)).ok_or(Error::Undefined { why })?, len)?;
@@ -111,6 +112,7 @@ impl Polynomials {
     }
 
     /// Finds more terms of an inverse, at most as many as are known.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn extend_inverse(&mut self, series: &[u64], inverse: &mut Vec<u64>, wanted: usize) -> Result<()> {
         let (known, residues) = (inverse.len(), self.residues);
         if wanted <= FEW_TERMS {
@@ -126,6 +128,7 @@ impl Polynomials {
     }
 
     /// `h ← h − h·(f·h − 1)`, when `h` is the kept factor. What wraps round lands on terms that are known.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn extend_kept_inverse(&mut self, series: &[u64], inverse: &mut Vec<u64>, wanted: usize) -> Result<()> {
         let known = inverse.len();
         inverse.extend(self.times_kept(head(series, wanted), known..wanted)?);
@@ -136,6 +139,7 @@ impl Polynomials {
     }
 
     /// Long division in place, whose digits are blocks of terms. So it inverts half of the divisor at most.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn divide_series(&mut self, terms: &mut [u64], divisor: &[u64]) -> Result<()> {
         let len = terms.len();
         // A few terms left over are cheaper than longer transforms for all.
@@ -159,6 +163,7 @@ impl Polynomials {
     }
 
     /// `1/k` for each `k` below `len`, and 0 for 0.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn reciprocals(&self, len: usize) -> Result<Vec<u64>> {
         let prime = self.prime.modulus();
         if len as u64 > prime {
@@ -176,11 +181,13 @@ impl Polynomials {
         Ok(reciprocals)
     }
 
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn derivative(&self, series: &[u64]) -> Result<Vec<u64>> {
         collected((1..series.len()).map(|k| self.residues.mul(series[k], k as u64)))
     }
 
     /// `∫ f′/f`, to as many terms as there are reciprocals.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn log(&mut self, series: &[u64], reciprocals: &[u64]) -> Result<Vec<u64>> {
         let mut log = filled(reciprocals.len(), 0)?;
         let Some((_, terms)) = log.split_first_mut() else { return Ok(log) };
@@ -191,6 +198,7 @@ impl Polynomials {
     }
 
     /// `g ← g + g·∫ (g·f′ − g′)/g`, while `1/g` follows a step behind.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn exp(&mut self, series: &[u64], reciprocals: &[u64]) -> Result<Vec<u64>> {
         let (len, mut derivative) = (reciprocals.len(), self.derivative(head(series, reciprocals.len()))?);
         if derivative.is_empty() {
@@ -216,6 +224,7 @@ impl Polynomials {
     }
 
     /// At most `len` terms of a positive power, for a constant term that is not 0.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn power(&mut self, series: &[u64], exponent: u64, len: usize) -> Result<Vec<u64>> {
         let (prime, products) = (self.prime, exponent.ilog2() + exponent.count_ones() - 1);
         let stays_short = exponent.saturating_mul(series.len() as u64 - 1) < len as u64;

@@ -39,6 +39,7 @@ fn residue_sqrt(prime: &Prime<u64>, square: u64) -> Option<u64> {
 }
 
 impl Polynomials {
+    #[cfg_attr(not(debug_assertions), inline)]
     fn sqrt(&mut self, series: &[u64], len: usize) -> Result<Vec<u64>> {
         if self.prime.modulus() == 2 {
             // g(x)² = g(x²)
@@ -59,6 +60,7 @@ impl Polynomials {
     }
 
     /// `g ← g + (f − g²)/2g`, while `1/g` follows a step behind. One transform of it serves both.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn sqrt_from(&mut self, first: u64, series: &[u64], len: usize) -> Result<Vec<u64>> {
         let (residues, mut root) = (self.residues, starting_with(first, len)?);
         let mut inverse = starting_with(self.prime.inverse(first).expect("it is not 0"), len.div_ceil(2))?;
@@ -86,6 +88,7 @@ impl Polynomials {
     }
 
     /// Appends the next terms of `f − g²` to `g`. The square wraps round on to terms that are those of `f`.
+    #[cfg_attr(not(debug_assertions), inline)]
     fn append_excess(&mut self, series: &[u64], root: &mut Vec<u64>, wanted: usize) -> Result<()> {
         let (known, period) = (root.len(), self.period(root.len()));
         let mut square = self.in_mode(Mode::Cyclic(period))?.convolve(root, root)?;
