@@ -130,7 +130,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     #[inline(always)]
-    fn total(&self, sum: Self::Vector) -> Self::Vector {
+    fn total(&self, sum: Self::Vector, _: usize) -> Self::Vector {
         sum
     }
 

@@ -142,7 +142,7 @@ impl<S: Floats<Scalar = f64>> Lanes for Fused<S> {
     }
 
     #[inline(always)]
-    fn total(&self, sum: S::Vector) -> S::Vector {
+    fn total(&self, sum: S::Vector, _: usize) -> S::Vector {
         self.reduce(sum)
     }
 

@@ -128,7 +128,7 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
     }
 
     #[inline(always)]
-    fn total(&self, sum: S::Vector) -> S::Vector {
+    fn total(&self, sum: S::Vector, _: usize) -> S::Vector {
         sum
     }
 

@@ -6,7 +6,8 @@
 //!
 //! **Lazy**, for `4p < B`: narrow values are below `2p` and wide ones below `4p`.
 //! A sum of narrow values is wide, and so is `a − b + 2p`. A leaf adds at most 8
-//! products of a narrow and a reduced value, which stay below `16p² < 4p·B`.
+//! products of a narrow and a reduced value, which stay below `16p² < 4p·B`. Up to 6
+//! leave room to add `p·B` before dividing by `B`, and up to 2 then come out narrow.
 //!
 //! **Half lazy**, for `2p < B`: the same with `p` and `2p`, and one more step to
 //! make a product narrow. A leaf adds at most 4, which stay below `4p² < 2p·B`.
@@ -237,9 +238,13 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     }
 
     #[inline(always)]
-    fn total(&self, (wide, reduced): Self::Sum) -> S::Vector {
+    fn total(&self, (wide, reduced): Self::Sum, terms: usize) -> S::Vector {
         if SPARE == STRICT {
             return reduced;
+        }
+        if SPARE == LAZY && S::BITS < 64 && terms <= 6 {
+            let total = self.simd.montgomery(wide, self.constant(self.inverse.wrapping_neg()), self.p(1));
+            return if terms <= 2 { total } else { self.reduce(total) };
         }
         let [low, high] = self.simd.wide_halves(wide);
         self.reduce(self.sub(self.reduce(high), self.montgomery_excess(low)))

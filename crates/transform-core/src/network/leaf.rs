@@ -60,7 +60,7 @@ fn coefficient<L: Lanes, const LEN: usize>(
         let term = if j <= k { plain[k - j] } else { wrapped[LEN + k - j] };
         sum = ring.add_product(sum, term, other[j]);
     }
-    ring.total(sum)
+    ring.total(sum, LEN)
 }
 
 /// Sets `sum` to `base`, or else itself, plus `Σ a·b`, value by value. All the pairs share one reduction.
@@ -82,7 +82,8 @@ pub(crate) fn add_products<L: Lanes, const PAIRS: usize>(
                 for [a, b] in &pairs[1..] {
                     products = ring.add_product(products, ring.reduce(a[index]), ring.factor(b[index]));
                 }
-                sum[index] = ring.reduce(ring.add(*base.get(index).unwrap_or(&sum[index]), ring.total(products)));
+                sum[index] =
+                    ring.reduce(ring.add(*base.get(index).unwrap_or(&sum[index]), ring.total(products, PAIRS)));
             }
         },
     )
@@ -98,7 +99,7 @@ pub(crate) fn multiply_pointwise<L: Lanes>(ring: &L, a: &mut [L::Element], b: &[
         move |ring| {
             for (a, b) in a.chunks_exact_mut(L::WIDTH).zip(b.chunks_exact(L::WIDTH)) {
                 let product = ring.product(ring.reduce(ring.load(a)), ring.factor(ring.load(b)));
-                ring.store(ring.scale(ring.total(product), correction), a);
+                ring.store(ring.scale(ring.total(product, 1), correction), a);
             }
         },
     );

@@ -126,8 +126,8 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     fn product(&self, a: Self::Vector, b: Self::Vector) -> Self::Sum;
     /// `sum + a·b`, for a narrow `a`.
     fn add_product(&self, sum: Self::Sum, a: Self::Vector, b: Self::Vector) -> Self::Sum;
-    /// `sum / product_correction`
-    fn total(&self, sum: Self::Sum) -> Self::Vector;
+    /// `sum / product_correction`, for a sum of so many `terms`.
+    fn total(&self, sum: Self::Sum, terms: usize) -> Self::Vector;
     /// The constant by which `total` falls short.
     fn product_correction(&self) -> Root<Self> {
         self.exact().one()

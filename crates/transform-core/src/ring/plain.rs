@@ -91,7 +91,7 @@ impl<R: RootOfUnity, S: Simd, const WIDTH: usize> Lanes for Plain<R, S, WIDTH> {
         self.add(sum, self.product(a, b))
     }
     #[inline(always)]
-    fn total(&self, sum: Self::Vector) -> Self::Vector {
+    fn total(&self, sum: Self::Vector, _: usize) -> Self::Vector {
         sum
     }
     #[inline(always)]

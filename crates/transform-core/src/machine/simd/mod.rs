@@ -265,4 +265,10 @@ pub trait Words: Vectors {
     }
     /// The low and the high `BITS` bits. Bits of the low half past `BITS` are unspecified.
     fn wide_halves(self, sum: Self::Wide) -> [Self::Vector; 2];
+    /// The high half of `sum + q·m`, where `q` is the low half of `sum·factor`. That must not overflow.
+    /// `factor` and `m` have equal lanes.
+    #[inline(always)]
+    fn montgomery(self, sum: Self::Wide, factor: Self::Vector, m: Self::Vector) -> Self::Vector {
+        self.wide_halves(self.wide_mul_add(sum, self.mul(self.wide_halves(sum)[0], factor), m))[1]
+    }
 }

@@ -59,6 +59,13 @@ macro_rules! products32 {
         fn wide_halves(self, sum: [$v; 2]) -> [$v; 2] {
             self.exchange(sum[0], sum[1], 1)
         }
+
+        /// The low halves are where the multiplier reads them.
+        #[inline(always)]
+        fn montgomery(self, [even, odd]: [$v; 2], factor: $v, m: $v) -> $v {
+            let even = self.add64(even, self.mul_even(self.mul_even(even, factor), m));
+            self.odd_lanes(even, self.add64(odd, self.mul_even(self.mul_even(odd, factor), m)))
+        }
     };
 }
 pub(super) use products32;
