@@ -91,9 +91,9 @@ pub trait Algebra: Send + Sync + 'static {
     fn is_surely_direct(n: usize, m: usize) -> bool {
         is_short(n, m)
     }
-    /// The same holds for a linear product of inputs that are no longer than this.
-    fn longest_unplanned(&self) -> usize {
-        SHORT
+    /// Whether the same holds for their linear product.
+    fn needs_no_plan(&self, n: usize, m: usize) -> bool {
+        n.max(m) <= SHORT
     }
     /// With no more taps than this, direct sums are the fastest linear product at any length.
     fn most_direct_taps(&self) -> usize {

@@ -26,9 +26,9 @@ pub trait Finish<T>: Copy + Send + Sync + 'static {
     }
     /// `sum ± term`
     fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
-    /// See [`Algebra::longest_unplanned`].
-    fn longest_unplanned(&self, _level: SimdLevel) -> usize {
-        SHORT
+    /// See [`Algebra::needs_no_plan`].
+    fn needs_no_plan(&self, _level: SimdLevel, n: usize, m: usize) -> bool {
+        n.max(m) <= SHORT
     }
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost;
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Self::Out]);
@@ -215,8 +215,8 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
     fn accumulate(&self, sum: F::Out, term: F::Out, subtract: bool) -> F::Out {
         self.finish.accumulate(sum, term, subtract)
     }
-    fn longest_unplanned(&self) -> usize {
-        self.finish.longest_unplanned(self.inputs.level)
+    fn needs_no_plan(&self, n: usize, m: usize) -> bool {
+        self.finish.needs_no_plan(self.inputs.level, n, m)
     }
     fn direct_cost(&self) -> DirectCost {
         self.finish.direct_cost(&self.inputs)

@@ -26,6 +26,9 @@ pub fn unplanned<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool
     with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus))
 }
 
+/// With this many terms in each input, a prime's own transform of 128 points beats even sums that need no plan.
+const NEARLY_FULL_TERMS: usize = 61;
+
 pub type Modulo<T> = Pipeline<Lifted<T, Reduce>>;
 
 pub fn pipeline<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Modulo<T> {
@@ -54,7 +57,7 @@ impl Reduce {
     /// Apart, so that the shortest products need no room on the stack for the blocks.
     #[inline(never)]
     fn with_many_taps<T: Integer + Word>(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        if a.len().max(b.len()) > Finish::<T>::longest_unplanned(self, level) {
+        if !Finish::<T>::needs_no_plan(self, level, a.len(), b.len()) {
             return false;
         }
         self.direct(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false), a, b, 0, out);
@@ -98,8 +101,10 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         T::truncate(self.divisor.sub(sum.into(), term))
     }
 
-    fn longest_unplanned(&self, level: SimdLevel) -> usize {
-        if self.narrow_at(level).is_some() { LONGEST_UNPLANNED } else { SHORT }
+    fn needs_no_plan(&self, level: SimdLevel, n: usize, m: usize) -> bool {
+        let Some(narrow) = self.narrow_at(level) else { return n.max(m) <= SHORT };
+        let may_have_roots = narrow.value % 32 == 1;
+        n.max(m) <= LONGEST_UNPLANNED && !(may_have_roots && n.min(m) >= NEARLY_FULL_TERMS)
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {

@@ -157,8 +157,8 @@ impl<T: Integer> Finish<T> for Truncate {
         sum.wrapping_add_product(term, T::from_bits(if subtract { u128::MAX } else { 1 }))
     }
 
-    fn longest_unplanned(&self, level: SimdLevel) -> usize {
-        if size_of::<T>() <= 4 && level != SimdLevel::Portable { LONGEST_UNPLANNED } else { SHORT }
+    fn needs_no_plan(&self, level: SimdLevel, n: usize, m: usize) -> bool {
+        n.max(m) <= if size_of::<T>() <= 4 && level != SimdLevel::Portable { LONGEST_UNPLANNED } else { SHORT }
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
