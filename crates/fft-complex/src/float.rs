@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 use num_complex::Complex;
-use transform_core::backend::{self, Lines, Multiplier, Transformer};
+use transform_core::backend::{self, FirstSplit, Lines, Multiplier, Transformer};
 use transform_core::simd::{Portable, Simd};
 use transform_core::{Result, SimdLevel, dispatch};
 
@@ -72,6 +72,11 @@ macro_rules! float {
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn transformer(lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+                if let Some(split) = FirstSplit::choose(lines, level, size_of::<Self>()) {
+                    return dispatch!(split.level, simd => {
+                        backend::uneven_transformer(ComplexLanes { simd: simd.of::<Self>() }, lines.len, split)
+                    });
+                }
                 dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
                     backend::transformer(ComplexLanes { simd: simd.of::<Self>() }, lines)
                 })

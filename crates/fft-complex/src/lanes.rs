@@ -4,7 +4,7 @@
 
 use num_complex::Complex;
 use transform_core::SimdLevel;
-use transform_core::backend::Lanes;
+use transform_core::backend::{Lanes, MAX_WIDTH};
 use transform_core::simd::Floats;
 
 use crate::Float;
@@ -37,6 +37,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     const LAYERS_PER_PASS: u32 = S::LAYERS_PER_PASS;
     const DIV_CONJUGATES: bool = true;
     const JOINS_LAYERS: bool = true;
+    const ROOT_HOLDS_SINE: bool = true;
     const UNROLLS_SHORT: bool = true;
     const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 1.3 } else { 0.7 };
     const LEAF_TERM_COST: f32 = 0.55;
@@ -103,15 +104,15 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     #[inline(always)]
-    fn add_cosine(&self, sum: Self::Vector, a: Self::Vector, c: Complex<F>) -> Self::Vector {
-        let (s, c) = (self.simd, self.simd.splat(c.re));
+    fn add_cosine(&self, sum: Self::Vector, a: Self::Vector, c: Self::Vector) -> Self::Vector {
+        let (s, c) = (self.simd, c.re);
         Complex::new(s.mul_add(a.re, c, sum.re), s.mul_add(a.im, c, sum.im))
     }
 
     #[inline(always)]
-    fn add_sine(&self, sum: Option<Self::Vector>, a: Self::Vector, sine: Complex<F>) -> Self::Vector {
+    fn add_sine(&self, sum: Option<Self::Vector>, a: Self::Vector, sine: Self::Vector) -> Self::Vector {
         // A sum that starts from zero needs no negated constant.
-        let (s, sine, sum) = (self.simd, self.simd.splat(sine.im), sum.unwrap_or(self.zero()));
+        let (s, sine, sum) = (self.simd, sine.im, sum.unwrap_or(self.zero()));
         Complex::new(s.neg_mul_add(a.im, sine, sum.re), s.mul_add(a.re, sine, sum.im))
     }
 
@@ -157,6 +158,12 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     #[inline(always)]
+    fn broadcast(&self, element: &Complex<F>) -> Self::Vector {
+        let s = self.simd;
+        Complex::new(s.opaque(s.splat(element.re)), s.opaque(s.splat(element.im)))
+    }
+
+    #[inline(always)]
     fn store(&self, a: Self::Vector, elements: &mut [Complex<F>]) {
         let parts: &mut [F] = bytemuck::cast_slice_mut(elements);
         let [low, high] = self.simd.zip(a.re, a.im);
@@ -186,17 +193,16 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
 
     #[inline(always)]
     fn lane_twiddles(&self, common: Precise, by_lane: &[Precise]) -> Self::Vector {
-        let by_lane = &by_lane[..S::LANES];
-        Complex::new(
-            self.simd.build(
-                #[inline(always)]
-                |lane| common.rounded_product(by_lane[S::zipped_lane(lane)]).re,
-            ),
-            self.simd.build(
-                #[inline(always)]
-                |lane| common.rounded_product(by_lane[S::zipped_lane(lane)]).im,
-            ),
-        )
+        let mut products = [self.zero_element(); MAX_WIDTH];
+        for (product, &root) in products.iter_mut().zip(&by_lane[..S::LANES]) {
+            *product = common.rounded_product(root);
+        }
+        self.load(&products)
+    }
+
+    #[inline(always)]
+    fn join_twiddles(&self, by_lane: &[Complex<F>]) -> Self::Vector {
+        self.load(by_lane)
     }
 
     #[inline(always)]

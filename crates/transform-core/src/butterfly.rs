@@ -136,9 +136,31 @@ pub(crate) fn odd_butterfly<L: Lanes, const RADIX: usize>(
         let (mut even, mut odd) = (first, None);
         unrolled!(for index in 0..RADIX / 2, at most 4 => {
             let ([sum, difference], [cosine, sine]) = (pairs[index + 1], constants[j * (index + 1) % RADIX]);
-            (even, odd) = framed(#[inline(always)] || (ring.add_cosine(even, sum, cosine), Some(ring.add_sine(odd, difference, sine))));
+            (even, odd) = framed(#[inline(always)] || (ring.add_cosine(even, sum, ring.splat(cosine)), Some(ring.add_sine(odd, difference, ring.splat(sine)))));
         });
         let odd = odd.unwrap_or(first);
         [values[j], values[RADIX - j]] = [ring.add(even, odd), ring.sub(even, odd)];
     });
+}
+
+/// One output of a butterfly of any radix, `Σ wᵏ·aₖ`, where `w^radix = 1`. Each lane may have a `w` of its own.
+///
+/// `term(k)` is `aₖ`, and `powers` are `w, w², …` up to half the radix. Terms `k` and `−k` are taken together.
+#[inline(always)]
+pub(crate) fn residue<L: Lanes>(
+    ring: &L,
+    radix: usize,
+    powers: &[L::Twiddles],
+    term: impl Fn(usize) -> L::Vector,
+) -> L::Vector {
+    debug_assert!(L::ROOT_HOLDS_SINE);
+    let (mut even, mut odd, (paired, middle)) = (term(0), ring.zero(), powers.split_at((radix - 1) / 2));
+    for (&w, k) in paired.iter().zip(1..) {
+        let [sum, difference] = butterfly(ring, [term(k), term(radix - k)], w, Known::One, true);
+        (even, odd) = (ring.add_cosine(even, sum, w), ring.add_sine(Some(odd), difference, w));
+    }
+    if let [w] = *middle {
+        even = ring.add_cosine(even, term(radix / 2), w);
+    }
+    ring.add(even, odd)
 }

@@ -20,6 +20,7 @@ mod primes;
 mod reuse;
 mod rings;
 mod series;
+mod short_dfts;
 mod streams;
 mod support;
 mod threads;

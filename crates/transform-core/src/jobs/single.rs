@@ -1,23 +1,17 @@
 //! One transform whose length is a multiple of the vector width: a residue in each lane, down to single values.
 
-use alloc::vec::Vec;
-
+use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
-use crate::machine::buffer::{Buffer, allocate};
 use crate::machine::unrolled::{with_constant, with_width};
+use crate::network::by_lane::{LaneLayers, Residues, SORTING_LAYERS};
 use crate::network::leaf::multiply_pointwise;
-use crate::network::odd::{OddLayer, odd_factors, split_exponents};
-use crate::network::passes::{ByLane, run_layers, run_on_blocks};
-use crate::network::sorting::{merge_signal, odd_sorting_pass, plain_pass, sorting_pass, split_signal};
-use crate::network::transpose::reversed;
+use crate::network::passes::{ByLane, run_layers};
+use crate::network::sorting::{merge_signal, plain_pass, sorting_pass, split_signal};
 use crate::network::twiddles::Tables;
-use crate::ring::lanes::{Lanes, Root};
+use crate::ring::lanes::Lanes;
 use crate::ring::powers::{reciprocal, root_powers};
-use crate::{Error, Result};
 
-/// The layers that split by two in the same pass as the sort.
-const SORTING_LAYERS: u32 = 2;
 /// Up to this many vectors, a whole transform can stay in registers, or nearly.
 const SHORT_VECTORS: usize = 16;
 
@@ -27,62 +21,20 @@ pub(super) struct Single<L: Lanes> {
     vectors: usize,
     /// For the layers that split by two, which come first.
     tables: Tables<L>,
-    odd: Vec<OddLayer<L, L::Twiddles>>,
-    /// The blocks of the last pass, by frequency.
-    order: Buffer<u32>,
-    scale: L::Twiddle,
-}
-
-#[inline(always)]
-fn as_they_are<L: Lanes>(_: &L, twiddles: L::Twiddles) -> L::Twiddles {
-    twiddles
+    layers: LaneLayers<L>,
 }
 
 impl<L: Lanes> Single<L> {
     /// The length is `WIDTH²` at least.
     pub fn new(ring: L, len: usize) -> Result<Self> {
         let vectors = len / L::WIDTH;
-        u32::try_from(vectors >> SORTING_LAYERS).map_err(|_| Error::TooLong { len: len as u128 })?;
         let tables = Tables::new(&ring, 0, 0, vectors.trailing_zeros())?;
-        let (odd, order) = if const { L::WIDTH > 1 } && !len.is_power_of_two() {
-            Self::odd_layers(&ring, vectors)?
-        } else {
-            let bits = tables.lane_layers.saturating_sub(SORTING_LAYERS);
-            let mut order = Buffer::filled(1 << bits, 0)?;
-            order.iter_mut().enumerate().for_each(|(index, block)| *block = reversed(index, bits) as u32);
-            (Vec::new(), order)
-        };
-        Ok(Self { vectors, tables, odd, order, scale: ring.twiddle(reciprocal(ring.exact(), len)?), ring })
-    }
-
-    /// With the order of the last one's blocks.
-    #[expect(clippy::type_complexity, reason = "they are two fields")]
-    fn odd_layers(ring: &L, vectors: usize) -> Result<(Vec<OddLayer<L, L::Twiddles>>, Buffer<u32>)> {
-        let (len, mut layers, mut exponents) = (vectors * L::WIDTH, Vec::new(), allocate(vectors)?);
-        let powers = root_powers(ring.exact(), len)?;
-        exponents.push(0);
-        (0..vectors.trailing_zeros()).for_each(|_| split_exponents(&mut exponents, 2, vectors));
-        let mut last_radix = 1;
-        for radix in odd_factors(vectors) {
-            // Where lane 0 has the factor `xᵐ − w`, lane `i` has `xᵐ − w·ωᵐⁱ`.
-            let degree = vectors / (exponents.len() * radix);
-            let by_lane: Vec<Root<L>> = (0..radix * L::WIDTH)
-                .map(|index| powers.get_slowly(index / L::WIDTH * degree * (index % L::WIDTH)))
-                .collect();
-            let twiddle = |exponent: usize, power: usize| {
-                let by_lane = &by_lane[power * L::WIDTH..][..L::WIDTH];
-                ring.vectorize(
-                    #[inline(always)]
-                    |ring| ring.lane_twiddles(powers.get(L::WIDTH * exponent * power), by_lane),
-                )
-            };
-            layers.push(OddLayer::new(ring, radix, &exponents, (&powers, len), twiddle)?);
-            split_exponents(&mut exponents, radix, vectors);
-            last_radix = radix;
-        }
-        let mut order = Buffer::filled(vectors / last_radix, 0)?;
-        exponents.iter().step_by(last_radix).zip(0..).for_each(|(&frequency, block)| order[frequency as usize] = block);
-        Ok((layers, order))
+        let scale = ring.twiddle(reciprocal(ring.exact(), len)?);
+        let powers =
+            if const { L::WIDTH > 1 } && !len.is_power_of_two() { Some(root_powers(ring.exact(), len)?) } else { None };
+        let layers =
+            LaneLayers::new(&ring, Residues { count: L::WIDTH, len: vectors, first: 0 }, powers.as_ref(), scale)?;
+        Ok(Self { vectors, tables, layers, ring })
     }
 
     /// Reads `source`, or else `signal`. It is multiplied by `scale` first, so that no sum overflows.
@@ -94,67 +46,22 @@ impl<L: Lanes> Single<L> {
         scale: Option<L::Twiddle>,
         vectors: &mut [L::Vector],
     ) {
-        let (ring, table, twos) = (&self.ring, &self.tables.forward, self.tables.lane_layers);
+        let (ring, table) = (&self.ring, &self.tables.forward);
         let (source, split) = (source.unwrap_or(signal), &mut *vectors);
         ring.vectorize(
             #[inline(always)]
             move |ring| split_signal::<L, WIDTH, true>(ring, source, split, &table.shared, scale),
         );
-        if const { WIDTH > 1 }
-            && let Some((last, others)) = self.odd.split_last()
-        {
-            let mut odd_layers = |node: usize, blocks: &mut [L::Vector]| {
-                OddLayer::run(
-                    others,
-                    (ring, as_they_are),
-                    blocks,
-                    self.vectors >> twos,
-                    node - (1 << twos),
-                    &mut |_, _| (),
-                );
-            };
-            match twos {
-                0 => odd_layers(1, vectors),
-                _ => run_on_blocks::<L, _, FORWARD>(
-                    ring,
-                    vectors,
-                    self.vectors,
-                    ByLane(&table.lanes),
-                    1,
-                    twos,
-                    Some(&mut odd_layers),
-                ),
-            }
-            with_constant!(RADIX = last.radix, in [3, 5, 7] if true => ring.vectorize(#[inline(always)] move |ring| {
-                odd_sorting_pass::<L, WIDTH, RADIX>(ring, vectors, signal, &self.order, last)
-            }));
-        } else if order == Order::Natural && twos >= SORTING_LAYERS {
-            run_layers::<L, _, FORWARD>(ring, vectors, ByLane(&table.lanes), twos - SORTING_LAYERS);
-            ring.vectorize(
-                #[inline(always)]
-                move |ring| {
-                    sorting_pass::<L, WIDTH, { 1 << SORTING_LAYERS }, FORWARD>(
-                        ring,
-                        vectors,
-                        signal,
-                        &self.order,
-                        (&table.lanes, self.scale),
-                    )
-                },
-            );
-        } else {
-            run_layers::<L, _, FORWARD>(ring, vectors, ByLane(&table.lanes), twos);
-            plain_pass::<L, FORWARD>(ring, vectors, signal, order, self.scale);
-        }
+        self.layers.evaluate(ring, &table.lanes, vectors, signal, order);
     }
 
     #[inline(never)]
     fn inverse<const WIDTH: usize>(&self, signal: &mut [L::Element], order: Order, vectors: &mut [L::Vector]) {
         let (ring, table, twos) = (&self.ring, self.tables.inverse(), self.tables.lane_layers);
-        if !self.odd.is_empty() {
+        if !self.layers.odd.is_empty() {
             // ω⁻ᵏ = ωⁿ⁻ᵏ
             signal[1..].reverse();
-            return self.forward::<WIDTH>((None, signal), order, Some(self.scale), vectors);
+            return self.forward::<WIDTH>((None, signal), order, Some(self.layers.scale), vectors);
         }
         if order == Order::Natural && twos >= SORTING_LAYERS {
             let (vectors, signal) = (&mut *vectors, &mut *signal);
@@ -165,13 +72,13 @@ impl<L: Lanes> Single<L> {
                         ring,
                         vectors,
                         signal,
-                        &self.order,
-                        (&table.lanes, self.scale),
+                        &self.layers.order,
+                        (&table.lanes, self.layers.scale),
                     )
                 },
             );
         } else {
-            plain_pass::<L, INVERSE>(ring, vectors, signal, order, self.scale);
+            plain_pass::<L, INVERSE>(ring, vectors, signal, order, self.layers.scale);
         }
         let done = if order == Order::Natural && twos >= SORTING_LAYERS { SORTING_LAYERS } else { 0 };
         run_layers::<L, _, INVERSE>(ring, vectors, ByLane(&table.lanes), twos - done);
@@ -207,7 +114,7 @@ impl<L: Lanes> Single<L> {
                     &mut vectors,
                     signal,
                     &[0],
-                    (&table.lanes[..LEN], self.scale),
+                    (&table.lanes[..LEN], self.layers.scale),
                 );
                 if DIRECTION == INVERSE {
                     merge_signal::<L, WIDTH, true>(ring, &vectors, signal, &table.shared[..WIDTH]);

@@ -1,5 +1,6 @@
 //! The network that runs the butterfly over memory.
 
+pub(crate) mod by_lane;
 pub(crate) mod columns;
 pub(crate) mod edge;
 pub(crate) mod leaf;

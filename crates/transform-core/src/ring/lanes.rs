@@ -4,7 +4,7 @@ use crate::interface::shape::MAX_LEAF;
 use crate::{RootOfUnity, SimdLevel};
 
 /// The greatest [`WIDTH`](Lanes::WIDTH).
-pub(crate) const MAX_WIDTH: usize = 16;
+pub const MAX_WIDTH: usize = 16;
 
 /// A scalar of the ring in which the twiddles of `L` are worked out.
 pub type Root<L> = <<L as Lanes>::Exact as RootOfUnity>::Element;
@@ -48,6 +48,8 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const DIV_CONJUGATES: bool = false;
     /// Whether two layers run as one of radix 4. A quarter turn must then be free, and not read its twiddle.
     const JOINS_LAYERS: bool = false;
+    /// Whether `add_cosine` and `add_sine` each read one part of their factor, so that a root can stand for both.
+    const ROOT_HOLDS_SINE: bool = false;
     /// Whether products get more code, which skips twiddles of 1. It is for the commonest rings.
     const SKIPS_ONES: bool = false;
     /// Whether the shortest transforms get more code, which keeps them in registers.
@@ -107,13 +109,13 @@ pub trait Lanes: Clone + Send + Sync + 'static {
 
     /// `sum + a·c`, narrow as `sum` is, for a `c` that is real if the ring is the complex numbers.
     #[inline(always)]
-    fn add_cosine(&self, sum: Self::Vector, a: Self::Vector, c: Self::Twiddle) -> Self::Vector {
-        self.reduce(self.add(sum, self.mul_twiddle(a, self.splat(c))))
+    fn add_cosine(&self, sum: Self::Vector, a: Self::Vector, c: Self::Twiddles) -> Self::Vector {
+        self.reduce(self.add(sum, self.mul_twiddle(a, c)))
     }
     /// The same for an imaginary `s`. A `sum` of `None` is 0.
     #[inline(always)]
-    fn add_sine(&self, sum: Option<Self::Vector>, a: Self::Vector, s: Self::Twiddle) -> Self::Vector {
-        let product = self.mul_twiddle(a, self.splat(s));
+    fn add_sine(&self, sum: Option<Self::Vector>, a: Self::Vector, s: Self::Twiddles) -> Self::Vector {
+        let product = self.mul_twiddle(a, s);
         if let Some(sum) = sum { self.reduce(self.add(sum, product)) } else { product }
     }
 
@@ -142,6 +144,11 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     fn vectors_mut(memory: &mut [Self::Element]) -> &mut [Self::Vector];
     /// Reads `WIDTH` elements, which need not be reduced.
     fn load(&self, elements: &[Self::Element]) -> Self::Vector;
+    /// Reads one element into every lane.
+    #[inline(always)]
+    fn broadcast(&self, element: &Self::Element) -> Self::Vector {
+        self.load(&[*element; MAX_WIDTH])
+    }
     /// Writes `WIDTH` elements, fully reduced.
     fn store(&self, a: Self::Vector, elements: &mut [Self::Element]);
 
@@ -162,6 +169,10 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     fn twiddle(&self, w: Root<Self>) -> Self::Twiddle;
     /// Prepares `common · by_lane[i]` for each lane `i`.
     fn lane_twiddles(&self, common: Root<Self>, by_lane: &[Root<Self>]) -> Self::Twiddles;
+    /// The twiddle `by_lane[i]` in each lane `i`, for a ring whose [roots hold their sines](Self::ROOT_HOLDS_SINE).
+    fn join_twiddles(&self, _by_lane: &[Self::Twiddle]) -> Self::Twiddles {
+        unreachable!("this ring is never split unevenly")
+    }
     /// The same twiddle in every lane.
     fn splat(&self, w: Self::Twiddle) -> Self::Twiddles;
     /// `−w`

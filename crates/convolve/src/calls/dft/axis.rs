@@ -1,6 +1,6 @@
 //! Chooses the algorithm for one axis.
 
-use transform_core::backend::{Axis, Lines, is_smooth, plan_axis, reciprocal, root_powers};
+use transform_core::backend::{Axis, FirstSplit, Lines, is_smooth, plan_axis, reciprocal, root_powers};
 
 use super::bluestein::{Bluestein, Filters};
 use super::chirp_filter::ComplexFilter;
@@ -15,6 +15,9 @@ where
     match lines.len {
         0 => Err(ZERO_LENGTH),
         len if (len.is_power_of_two() || is_smooth(len)) && len.ilog2() <= roots.two_adicity() => {
+            plan_axis(&roots, lines, batch.level())
+        }
+        _ if FirstSplit::choose(lines, batch.level(), size_of::<F>()).is_some() => {
             plan_axis(&roots, lines, batch.level())
         }
         len => {

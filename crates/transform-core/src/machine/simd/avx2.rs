@@ -101,6 +101,10 @@ macro_rules! lanes_of_floats {
             [0, 2, 1, 3][index / quarter] * quarter + index % quarter
         }
 
+        instructions! {
+            fn opaque(self, a: $v) -> $v = cast(opaque(cast(a)));
+        }
+
         #[inline(always)]
         fn load_clipped(self, scalars: &[$t], start: i32) -> $v {
             // SAFETY: `self` exists, and the load touches only the lanes of the mask, which lie in the slice.

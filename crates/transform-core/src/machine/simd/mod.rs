@@ -198,6 +198,11 @@ pub trait Floats: Vectors {
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     /// `c − a·b`
     fn neg_mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// `a`, whose origin the compiler cannot see. It would add equal lanes as scalars, and then shuffle to spread the sum.
+    #[inline(always)]
+    fn opaque(self, a: Self::Vector) -> Self::Vector {
+        a
+    }
     /// The lane in which [`zip`](Self::zip) expects number `index`. It swaps two bits at most, so it is its own inverse.
     #[inline(always)]
     fn zipped_lane(index: usize) -> usize {
