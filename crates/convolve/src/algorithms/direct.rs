@@ -32,7 +32,9 @@ pub fn factors<'a, T>(a: &'a [T], b: &'a [T], k: usize) -> [&'a [T]; 2] {
 #[inline(always)]
 pub fn terms<'a, T: Copy>(a: &'a [T], b: &'a [T], k: usize) -> impl Iterator<Item = (T, T)> + 'a {
     let [a, b] = factors(a, b, k);
-    a.iter().copied().zip(b.iter().rev().copied())
+    // A zip with a reversed iterator would have three branches in each step.
+    let b = &b[..a.len()];
+    (0..a.len()).map(move |index| (a[index], b[a.len() - 1 - index]))
 }
 
 /// A block of outputs takes this many taps in the time that it takes to add up the lanes of a dot product.

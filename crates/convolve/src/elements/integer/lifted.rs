@@ -7,7 +7,7 @@ use super::Integer;
 use super::encoding::Encoding;
 use super::inputs::{Extent, Inputs};
 use crate::algorithms::algebra::{Algebra, Demand, DirectCost, Domain, Domains, NANOS_PER_BYTE};
-use crate::algorithms::direct::SHORT;
+use crate::algorithms::direct::{FEW_TAPS, SHORT};
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::Stencil;
 use crate::job::{Input, Job};
@@ -180,7 +180,7 @@ impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
     #[inline(never)]
     fn measure(&mut self, job: &Job<T>) {
         let level = self.algebra.inputs.level;
-        // A prime's own transform takes any words at the same cost, so a look would be wasted. Few outputs are sums.
+        // A prime's own transform takes any words at the same cost, so a look would be wasted.
         let is_own = job.sequences().is_some()
             && job.a.len().min(job.b.len()) >= LEAST_OWN_TERMS
             && job.outputs() > SHORT
@@ -190,7 +190,12 @@ impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
                 let own = self.algebra.primes[OWN].as_ref();
                 own.is_some_and(|own| with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len())))
             };
-        self.algebra.expect(match is_own {
+        // So do sums modulo a wide number, which are the fastest way to a few outputs.
+        let is_summed = job.sequences().is_some()
+            && job.outputs() < FEW_TAPS
+            && job.method != Method::Transform
+            && self.algebra.finish.modulus().is_some_and(|modulus| modulus >> 32 > 0);
+        self.algebra.expect(match is_own || is_summed {
             true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.is_negacyclic()),
             false => Inputs::of(job, level),
         });
