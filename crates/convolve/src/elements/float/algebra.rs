@@ -63,7 +63,7 @@ macro_rules! vectorized {
 vectorized! {
     f32: real_multiplier, 0.016 ns, 64 taps;
     f64: real_multiplier, 0.032 ns, 0 taps;
-    Complex<f32>: complex_multiplier, 0.08 ns, 0 taps;
+    Complex<f32>: complex_multiplier, 0.064 ns, 28 taps;
     Complex<f64>: complex_multiplier, 0.128 ns, 28 taps;
 }
 

@@ -124,12 +124,13 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
 /// Makes outputs of the signal's parts times the taps' real parts, followed by those times their imaginary parts.
 #[inline(always)]
 pub fn combine_parts<T: Sample>(sums: &[T::Real], out: &mut [T]) {
-    let len = out.len() * T::PARTS;
-    for (index, part) in reals_mut(out).iter_mut().enumerate() {
-        *part = match (T::PARTS, index % 2) {
-            (1, _) => sums[index],
-            (_, 0) => sums[index] - sums[len + index + 1],
-            _ => sums[index] + sums[len + index - 1],
-        };
+    let out = reals_mut(out);
+    let (by_real, rest) = sums.split_at(out.len());
+    if const { T::PARTS == 1 } {
+        return out.copy_from_slice(by_real);
+    }
+    let sums = by_real.as_chunks::<2>().0.iter().zip(rest[..out.len()].as_chunks::<2>().0);
+    for (output, (by_real, by_imaginary)) in out.as_chunks_mut().0.iter_mut().zip(sums) {
+        *output = [by_real[0] - by_imaginary[1], by_real[1] + by_imaginary[0]];
     }
 }
