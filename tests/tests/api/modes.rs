@@ -96,3 +96,20 @@ fn a_convolver_forgets_the_kernel_that_it_is_taken_back_from() {
     check(Convolver::<i64>::new);
     check(|| Convolver::modulo(u128::MAX).unwrap());
 }
+
+/// Periods on both sides of a strip, of the signal and of the whole product.
+#[test]
+fn a_wrapped_product_overwrites_all_of_its_output() {
+    for (n, m) in [(700, 3), (700, 90), (3000, 200)] {
+        let (a, b) = (small_integers(n, 10, 1), small_integers(m, 10, 2));
+        let periods = [100, 255, 256, 257, n - 1, n, n + m - 2, n + m - 1, n + m + 300];
+        for mode in periods.into_iter().flat_map(|period| [Mode::Cyclic(period), Mode::Negacyclic(period)]) {
+            let expected = in_mode(&schoolbook(&a, &b), n, m, mode);
+            for convolver in every_way(Convolver::new) {
+                let mut out = vec![7; expected.len()];
+                convolver.with_mode(mode).convolve_into(&a, &b, &mut out).unwrap();
+                assert_eq!(out, expected, "{n} {m} {mode:?}");
+            }
+        }
+    }
+}

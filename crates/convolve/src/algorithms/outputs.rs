@@ -47,6 +47,24 @@ impl<T: Copy + Send> Outputs<'_, T> {
         }
     }
 
+    /// Writes those of the first lap to the wrapped product, and adds the others, which must come later.
+    #[inline]
+    pub fn fold_into<A: Algebra<Out = T>>(&self, algebra: &A, wrap: Wrap, folded: &mut [T]) -> Result<()> {
+        let first_lap = self.range.start.min(folded.len())..self.range.end.min(folded.len());
+        // A few are faster in one strip with the others.
+        let written = if first_lap.len() >= STAGED { first_lap.len() } else { 0 };
+        match written {
+            0 => folded[first_lap].fill(algebra.zero_out()),
+            _ => Self { range: first_lap, ..*self }.write_into(folded),
+        }
+        let write = |offset, out: &mut [T]| (self.write)(written + offset, out);
+        let rest = Outputs { range: self.range.start + written..self.range.end, threads: 1, write: &write };
+        rest.for_each_strip(algebra.zero_out(), |position, strip| {
+            fold(algebra, position, strip, wrap, folded);
+            Ok(())
+        })
+    }
+
     /// Calls `visit` with a few at a time, and the position of the first.
     #[inline]
     pub fn for_each_strip(&self, blank: T, mut visit: impl FnMut(usize, &[T]) -> Result<()>) -> Result<()> {

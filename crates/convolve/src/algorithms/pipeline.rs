@@ -215,8 +215,9 @@ impl<A: Algebra> Pipeline<A> {
         match (target, &mut destination) {
             (Target::Window(window), destination) => steps.linear(window, &mut Receiver::Plain(destination)),
             (&Target::Wrapped(_, wrap), Destination::Slice(out)) => {
-                out.fill(steps.algebra.zero_out());
-                steps.linear(&problem.window(), &mut Receiver::Folding(wrap, out))
+                let window = problem.window();
+                out.get_mut(window.end..).unwrap_or_default().fill(steps.algebra.zero_out());
+                steps.linear(&window, &mut Receiver::Folding(wrap, out))
             }
             (&Target::Wrapped(period, wrap), destination) => {
                 let folded = &mut self.scratch;

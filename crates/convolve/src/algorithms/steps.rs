@@ -5,7 +5,7 @@ use std::ops::Range;
 use transform_core::backend::{Factor, Operand, Shape, Wrap, join, usable_threads};
 
 use super::algebra::{Algebra, Demand};
-use super::outputs::{Destination, Outputs, fold};
+use super::outputs::{Destination, Outputs};
 use super::route::{Route, Step, Trimmed};
 use crate::Result;
 
@@ -15,7 +15,7 @@ pub type KeptKernel = (Shape, Option<usize>, Demand);
 /// What becomes of the outputs of the linear product.
 pub enum Receiver<'a, 'b, T> {
     Plain(&'a mut Destination<'b, T>),
-    /// They are added to the wrapped product.
+    /// They come in order, and are folded into the wrapped product.
     Folding(Wrap, &'a mut [T]),
 }
 
@@ -160,10 +160,7 @@ impl<A: Algebra> Steps<'_, A> {
     fn send(&self, outputs: Outputs<A::Out>, receiver: &mut Receiver<A::Out>) -> Result<()> {
         match receiver {
             Receiver::Plain(destination) => destination.receive(outputs),
-            Receiver::Folding(wrap, folded) => outputs.for_each_strip(self.algebra.zero_out(), |position, strip| {
-                fold(&*self.algebra, position, strip, *wrap, folded);
-                Ok(())
-            }),
+            Receiver::Folding(wrap, folded) => outputs.fold_into(&*self.algebra, *wrap, folded),
         }
     }
 }
