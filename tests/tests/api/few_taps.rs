@@ -1,6 +1,6 @@
-//! Short real signals by a few taps, which have sums of their own.
+//! Short signals by a few taps, which have sums of their own.
 
-use convolve::{Convolver, Method, Mode, SimdLevel};
+use convolve::{Complex, Convolver, Error, Method, Mode, SimdLevel};
 use convolve_tests::inputs::{residues, rng};
 use convolve_tests::textbook::schoolbook;
 
@@ -83,6 +83,62 @@ fn a_tap_that_is_not_finite_meets_no_padding() {
             let mut taps = whole(m, 2);
             taps[place] = special;
             agrees_with_schoolbook(&whole(n, 1), &taps, (1.0, 1.0));
+        }
+    }
+}
+
+/// Checks both complex types at every level. The signal is multiplied by the type's scale.
+fn complex_agrees_with_schoolbook(signal: &[Complex<f64>], taps: &[Complex<f64>], scales: (f32, f64)) {
+    let expected = schoolbook(signal, taps);
+    macro_rules! check {
+        ($float:ty, $scale:expr) => {
+            let narrowed = |z: Complex<f64>| Complex::new(z.re as $float, z.im as $float);
+            let (a, b) = (mapped(signal, |z| narrowed(z).scale($scale)), mapped(taps, narrowed));
+            for level in SimdLevel::available() {
+                let out = Convolver::new().with_simd(level).convolve(&a, &b).unwrap();
+                assert_eq!(
+                    mapped(&out, |z| z.unscale($scale)),
+                    mapped(&expected, narrowed),
+                    "{a:?} by {b:?} at {level}"
+                );
+            }
+        };
+    }
+    check!(f32, scales.0);
+    check!(f64, scales.1);
+}
+
+#[test]
+fn every_complex_length_reaches_both_ends() {
+    let complex = |len: usize, seed| mapped(whole(2 * len, seed).as_chunks().0, |[re, im]| Complex::new(re, im));
+    for (n, m) in (1..40).chain([64, 96]).flat_map(|n| (1..=8).map(move |m| (n, m))) {
+        complex_agrees_with_schoolbook(&complex(n, 1), &complex(m, 2), (1.0, 1.0));
+    }
+}
+
+#[test]
+fn a_complex_product_that_overflows_spoils_no_finite_output() {
+    let scales = (2_f32.powi(126), 2_f64.powi(1022));
+    for (n, m) in [3, 6, 7, 32].into_iter().flat_map(|n| (2..=8).map(move |m| (n, m))) {
+        for (peak, unit) in (1..n - 1).flat_map(|peak| [(peak, Complex::ONE), (peak, Complex::I)]) {
+            let (mut signal, mut taps) = (vec![Complex::ZERO; n], vec![Complex::ZERO; m]);
+            signal[peak - 1..=peak + 1].copy_from_slice(&[1.0, 2.0, 1.0].map(Complex::from));
+            taps[m - 2..].copy_from_slice(&[2.0, -2.0].map(|x| unit.scale(x)));
+            complex_agrees_with_schoolbook(&signal, &taps, scales);
+        }
+    }
+}
+
+#[test]
+fn an_integer_overflow_is_found_at_any_output() {
+    for (n, m) in [2, 8, 20].into_iter().flat_map(|n| (1..=n.min(8)).map(move |m| (n, m))) {
+        for (i, j) in (0..n).flat_map(|i| (0..m).map(move |j| (i, j))) {
+            let (mut signal, mut taps) = (vec![0_i32; n], vec![0; m]);
+            (signal[i], taps[j]) = (1 << 16, 1 << 15);
+            let error = Error::Overflow { index: i + j, element: "i32" };
+            assert_eq!(Convolver::new().convolve(&signal, &taps), Err(error));
+            taps[j] = -taps[j];
+            assert_eq!(Convolver::new().convolve(&signal, &taps).unwrap()[i + j], i32::MIN);
         }
     }
 }

@@ -88,7 +88,7 @@ pub fn with_few_taps<T: Copy, S: Copy>(
     let (head, tail) = out.split_at_mut(signal.len());
     macro_rules! with_len {
         ($($len:literal)*) => {$(
-            if let Ok(taps) = <&[T; $len]>::try_from(taps) {
+            if let Ok(&taps) = <&[T; $len]>::try_from(taps) {
                 let mut sums = [zero; $len + 1];
                 for (output, &x) in head.iter_mut().zip(signal) {
                     for index in 0..$len {

@@ -1,8 +1,9 @@
-//! The whole product of a short real signal and a few taps, which stay in registers.
+//! The whole product of a short signal and a few taps, which stay in registers.
 
 use num_traits::{Float, Zero};
 use transform_core::simd::Floats;
 
+use super::few_complex_taps;
 use super::sample::{Sample, all_finite, reals, reals_mut};
 use crate::SimdLevel;
 use crate::algorithms::direct::FEW_TAPS;
@@ -14,8 +15,9 @@ pub const SHORTEST_SIGNAL: usize = FEW_TAPS - 1 + VECTOR_BYTES / size_of::<f32>(
 
 /// Beyond this many samples, the blocks of [`direct`](super::direct) repay their bookkeeping.
 #[inline(always)]
-pub fn longest_signal(level: SimdLevel) -> usize {
-    if level == narrowed(level) { 1024 } else { 256 }
+pub fn longest_signal<T: Sample>(level: SimdLevel) -> usize {
+    let (narrow, wide) = if T::PARTS == 1 { (1024, 256) } else { (128, 96) };
+    if level == narrowed(level) { narrow } else { wide }
 }
 
 /// The best level up to `level` whose vectors are no wider than [`VECTOR_BYTES`].
@@ -24,11 +26,14 @@ pub fn narrowed(level: SimdLevel) -> SimdLevel {
     if level == SimdLevel::Avx512 { SimdLevel::Avx2 } else { level }
 }
 
-/// Says whether it wrote the outputs, and their sum is finite. The signal must not be [too short](SHORTEST_SIGNAL).
+/// Says whether it wrote the outputs, and their sum is finite. A real signal must not be [too short](SHORTEST_SIGNAL).
 #[inline(never)]
 pub fn run<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, signal: &[T], taps: &[T], out: &mut [T]) -> bool {
-    if const { T::PARTS == 2 || size_of::<S::Vector>() > VECTOR_BYTES } {
+    if const { size_of::<S::Vector>() > VECTOR_BYTES } {
         return false;
+    }
+    if const { T::PARTS == 2 } {
+        return few_complex_taps::run(simd, signal, taps, out);
     }
     let (signal, taps, out) = (reals(signal), reals(taps), reals_mut(out));
     macro_rules! with_len {

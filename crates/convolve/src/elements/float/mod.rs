@@ -8,6 +8,7 @@ mod bound;
 mod direct;
 mod dot;
 mod exact;
+mod few_complex_taps;
 mod few_taps;
 mod outliers;
 mod ranged;

@@ -2,20 +2,25 @@
 
 use std::cell::Cell;
 
+use transform_core::simd::Portable;
+
 use super::algebra::{FloatAlgebra, Vectorized};
-use super::few_taps;
 use super::sample::Sample;
+use super::{few_complex_taps, few_taps};
 use crate::SimdLevel;
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::{FEW_TAPS, SHORT, with_few_taps};
 
-/// Complex sums that read fewer bytes of the signal than this do not repay the padding of its ends.
-const LEAST_COMPLEX_BYTES: usize = 2048;
+/// So few complex samples do not repay the choice of an instruction set.
+const FEW_COMPLEX_SAMPLES: usize = 6;
 
 /// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Gives up if an output may not be finite.
 #[inline]
 pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
     let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    if const { T::PARTS == 2 } {
+        return of_complex(signal, taps, out, level);
+    }
     if signal.len() <= FEW_TAPS {
         // In this copy, every loop is unrolled.
         return in_plain_code(signal, taps, out);
@@ -26,6 +31,18 @@ pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnO
     in_vectors(signal, taps, out, level)
 }
 
+#[inline(always)]
+fn of_complex<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
+    // With one or two taps, the compiler's own vectors are the fastest.
+    if taps.len() <= 2 && signal.len() <= SHORT {
+        in_plain_code(signal, taps, out)
+    } else if signal.len() <= FEW_COMPLEX_SAMPLES {
+        few_complex_taps::run(Portable, signal, taps, out)
+    } else {
+        in_vectors(signal, taps, out, level)
+    }
+}
+
 #[inline(never)]
 fn in_plain_loops<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> bool {
     in_plain_code(signal, taps, out)
@@ -34,9 +51,7 @@ fn in_plain_loops<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> bool {
 #[inline(always)]
 fn repays_vectors<T: Sample>(signal: &[T], taps: usize) -> bool {
     // With one or two real taps, the compiler's own vectors are as fast as ours.
-    let is_enough =
-        if T::PARTS == 1 { taps > 2 } else { taps.saturating_mul(size_of_val(signal)) >= LEAST_COMPLEX_BYTES };
-    signal.len() >= few_taps::SHORTEST_SIGNAL && (signal.len() > SHORT || is_enough)
+    signal.len() >= few_taps::SHORTEST_SIGNAL && (signal.len() > SHORT || taps > 2)
 }
 
 #[inline(always)]
@@ -61,10 +76,10 @@ fn in_plain_code<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> bool {
 #[inline(never)]
 fn in_vectors<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
     let level = level();
-    if level == SimdLevel::Portable && taps.len() <= FEW_TAPS && signal.len() <= SHORT {
+    if const { T::PARTS == 1 } && level == SimdLevel::Portable && taps.len() <= FEW_TAPS && signal.len() <= SHORT {
         return in_plain_loops(signal, taps, out);
     }
-    if const { T::PARTS == 1 } && taps.len() <= FEW_TAPS && signal.len() <= few_taps::longest_signal(level) {
+    if taps.len() <= FEW_TAPS && signal.len() <= few_taps::longest_signal::<T>(level) {
         return T::few_taps(level, signal, taps, out);
     }
     in_blocks(signal, taps, out, level)

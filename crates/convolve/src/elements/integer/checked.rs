@@ -1,12 +1,14 @@
 //! Convolution of plain integers: exact, or an error if an output does not fit.
 
+use std::cell::Cell;
+
 use super::Integer;
 use super::inputs::{Extent, Inputs};
 use super::lifted::{Finish, Lifted};
 use super::wide::{Wide, Widen};
 use super::wrapping::Truncate;
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::{is_short, terms};
+use crate::algorithms::direct::{is_short, terms, with_few_taps};
 use crate::algorithms::outputs::Outputs;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
@@ -22,6 +24,18 @@ const MANY_TERMS: usize = 200;
 pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
     if size_of::<T>() <= 8 && a.len() * b.len() >= MANY_TERMS && in_vectors(a, b, out, level()) {
         return true;
+    }
+    if const { size_of::<T>() <= 8 } {
+        let fits = Cell::new(true);
+        let add_product = |sum: T, x, y| {
+            sum.checked_add_product(x, y).unwrap_or_else(|| {
+                fits.set(false);
+                sum
+            })
+        };
+        if with_few_taps(a, b, out, T::default(), add_product, |sum| sum) {
+            return fits.get();
+        }
     }
     out.iter_mut().enumerate().all(|(k, output)| {
         let sum = terms(a, b, k).try_fold(T::default(), |sum, (x, y)| sum.checked_add_product(x, y));
