@@ -131,7 +131,9 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         DirectCost { per_term, per_output: 6.0 * self.term_nanos(), overhang, dot_slowdown: 3.0 }
     }
     fn stencil_slowdown(&self) -> f32 {
-        self.term_nanos() / self.direct_cost().per_term
+        // In sixteen registers there are too few complex sums to hide their latency.
+        let crowding = if T::PARTS == 2 && self.level == SimdLevel::Avx2 { 1.5 } else { 1.0 };
+        crowding * self.term_nanos() / self.direct_cost().per_term
     }
     #[inline]
     fn is_surely_direct(n: usize, m: usize) -> bool {

@@ -3,17 +3,16 @@
 use std::cell::Cell;
 use std::marker::PhantomData;
 
-use num_traits::Zero;
+use num_traits::{One, Zero};
 use transform_core::simd::Floats;
 
-use super::sample::{Sample, all_finite, reals};
-use super::sums::combine_parts;
+use super::sample::{Sample, all_finite, reals, reals_mut};
 use crate::SimdLevel;
 use crate::algorithms::stencil::{Stencil, Sums, by_blocks, one_by_one};
 
-/// Twelve sums, three taps and a load fill sixteen registers. A complex sum takes two.
-const REAL_VECTORS: usize = 2;
-const COMPLEX_VECTORS: usize = 1;
+/// Twelve sums, three taps and a load fill sixteen registers. A complex tap or load takes two.
+const VECTORS: usize = 2;
+const CROWDED_VECTORS: usize = 1;
 
 /// The outputs in a vector.
 pub fn width<T: Sample>(level: SimdLevel) -> usize {
@@ -30,9 +29,9 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, stencil: &Stencil<T>
         #[inline(always)]
         move || {
             let sums = FloatSums { simd, total: Cell::new(simd.splat(T::Real::zero())), sample: PhantomData };
-            match const { T::PARTS == 1 } {
-                true => by_blocks::<_, REAL_VECTORS>(&sums, stencil, out),
-                false => by_blocks::<_, COMPLEX_VECTORS>(&sums, stencil, out),
+            match const { T::PARTS == 2 && matches!(S::LEVEL, SimdLevel::Avx2) } {
+                true => by_blocks::<_, CROWDED_VECTORS>(&sums, stencil, out),
+                false => by_blocks::<_, VECTORS>(&sums, stencil, out),
             }
             all_finite::<T>(bytemuck::cast_slice(&[sums.total.get()]))
         },
@@ -49,38 +48,57 @@ struct FloatSums<S: Floats, T> {
 impl<T: Sample, S: Floats<Scalar = T::Real>> Sums for FloatSums<S, T> {
     type In = T;
     type Out = T;
-    type Vector = S::Vector;
-    /// The real part, and the imaginary part if there is one.
+    /// The signal, and if it is complex, the same with the parts of each sample swapped.
+    type Vector = [S::Vector; 2];
+    /// The factor of each of those: the real part, and `∓` the imaginary part.
     type Tap = [S::Vector; 2];
-    /// The signal times each of those.
-    type Sum = [S::Vector; 2];
+    type Sum = S::Vector;
     const WIDTH: usize = S::LANES / T::PARTS;
-    const SHARES_LOADS: bool = T::PARTS == 1;
+    const SHARES_LOADS: bool = true;
 
     #[inline(always)]
     fn zero(&self) -> Self::Sum {
-        [self.simd.splat(T::Real::zero()); 2]
+        self.simd.splat(T::Real::zero())
     }
 
     #[inline(always)]
-    fn load(&self, signal: &[T]) -> S::Vector {
-        self.simd.load(reals(signal))
+    fn load(&self, signal: &[T]) -> Self::Vector {
+        let (s, samples) = (self.simd, self.simd.load(reals(signal)));
+        if const { T::PARTS == 1 } {
+            return [samples; 2];
+        }
+        let parts = &reals(signal)[..S::LANES];
+        [
+            samples,
+            s.build(
+                #[inline(always)]
+                |lane| parts[lane ^ 1],
+            ),
+        ]
     }
 
     #[inline(always)]
     fn tap(&self, tap: T) -> Self::Tap {
-        let parts = reals(std::slice::from_ref(&tap));
-        [self.simd.splat(parts[0]), self.simd.splat(parts[T::PARTS - 1])]
+        let (s, parts, one) = (self.simd, reals(std::slice::from_ref(&tap)), T::Real::one());
+        if const { T::PARTS == 1 } {
+            return [s.splat(parts[0]); 2];
+        }
+        let signs = s.build(
+            #[inline(always)]
+            |lane| if lane % 2 == 0 { -one } else { one },
+        );
+        [s.splat(parts[0]), s.mul(s.splat(parts[1]), signs)]
     }
 
     #[inline(always)]
-    fn add_product(&self, [re, im]: Self::Sum, signal: S::Vector, tap: Self::Tap) -> Self::Sum {
-        [self.simd.mul_add(signal, tap[0], re), if T::PARTS == 1 { im } else { self.simd.mul_add(signal, tap[1], im) }]
+    fn add_product(&self, sum: Self::Sum, signal: Self::Vector, tap: Self::Tap) -> Self::Sum {
+        let sum = self.simd.mul_add(signal[0], tap[0], sum);
+        if T::PARTS == 1 { sum } else { self.simd.mul_add(signal[1], tap[1], sum) }
     }
 
     #[inline(always)]
     fn store(&self, sum: Self::Sum, out: &mut [T]) {
-        combine_parts(bytemuck::cast_slice(&sum), &mut out[..Self::WIDTH]);
-        self.total.set(self.simd.add(self.total.get(), self.simd.load(reals(out))));
+        self.simd.store(sum, reals_mut(out));
+        self.total.set(self.simd.add(self.total.get(), sum));
     }
 }

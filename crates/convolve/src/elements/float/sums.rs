@@ -123,7 +123,7 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
 
 /// Makes outputs of the signal's parts times the taps' real parts, followed by those times their imaginary parts.
 #[inline(always)]
-pub fn combine_parts<T: Sample>(sums: &[T::Real], out: &mut [T]) {
+fn combine_parts<T: Sample>(sums: &[T::Real], out: &mut [T]) {
     let out = reals_mut(out);
     let (by_real, rest) = sums.split_at(out.len());
     if const { T::PARTS == 1 } {
