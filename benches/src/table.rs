@@ -197,7 +197,8 @@ pub fn scipy() {
 pub fn dft() {
     Times::header();
     rows("complex DFT, f64", &[1 << 10, 1 << 14, 1 << 17, 1 << 20, 360, 1000, 1920, 44_100, 1_000_000], dft_race);
-    rows("real DFT, f32", &[480, 1 << 10, 48_000], real_dft_race);
+    rows("complex DFT, f64", &[7, 12, 24, 30, 47, 100, 125, 704, 2310], dft_race);
+    rows("real DFT, f32", &[30, 64, 100, 480, 1 << 10, 48_000], real_dft_race);
 }
 
 fn negacyclic_race(bits: u32, n: usize) -> Times {

@@ -31,7 +31,7 @@ const SHORT_LIMBS: usize = 40;
 fn suits_transform(n: usize, m: usize) -> bool {
     let (beside_endless, beside_equal) = match SimdLevel::detect() {
         SimdLevel::Avx512 => (SHORT_LIMBS, 100),
-        SimdLevel::Avx2 => (SHORT_LIMBS, 180),
+        SimdLevel::Avx2 => (SHORT_LIMBS, 170),
         _ => (long_multiplication::MOST_LIMBS / 2, long_multiplication::MOST_LIMBS),
     };
     let excess = |len: usize| len.saturating_sub(beside_endless);

@@ -158,8 +158,13 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     }
 
     fn stencil_slowdown(&self, level: SimdLevel) -> f32 {
-        // It has neither the sliding loads nor the copies of 32 bits.
-        if self.narrow_at(level).is_some() { 2.0 } else { 1.0 }
+        match self.narrow_at(level) {
+            // It has neither the sliding loads nor the copies of 32 bits.
+            Some(_) => 2.0,
+            // It is in scalars, and sequences are not.
+            None if size_of::<T>() == 8 && matches!(level, SimdLevel::Avx2 | SimdLevel::Avx512) => 3.0,
+            None => 1.0,
+        }
     }
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
