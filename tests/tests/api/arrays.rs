@@ -1,6 +1,6 @@
 //! Two and more dimensions.
 
-use convolve::{Convolver, Error, Method, Mode};
+use convolve::{Complex, Convolver, Error, Method, Mode, SimdLevel};
 use convolve_tests::textbook::Number;
 use ndarray::{ArrayD, Axis, Dimension, IxDyn, Slice, array};
 use proptest::prelude::*;
@@ -83,4 +83,26 @@ fn empty_and_mismatched_arrays() {
     );
     let cyclic = Convolver::new().with_mode(Mode::Cyclic(2)).convolve_nd(&array(&[2, 2]), &array(&[2, 2]));
     assert_eq!(cyclic, Ok(array(&[2, 2]) * 4.0));
+}
+
+/// Small whole numbers have exact sums, in any order.
+#[test]
+fn complex_images_by_small_kernels_of_every_height() {
+    let image = |shape: [usize; 2], seed| {
+        let parts = small_integers(2 * shape[0] * shape[1], 3, seed);
+        let samples = mapped(parts.as_chunks().0, |[re, im]| Complex::new(re as f64, im as f64));
+        ArrayD::from_shape_vec(IxDyn(&shape), samples).unwrap()
+    };
+    let singles = |array: &ArrayD<Complex<f64>>| array.mapv(|z| Complex::new(z.re as f32, z.im as f32));
+    for (shape, height) in [[9, 11], [20, 37], [14, 150]].into_iter().flat_map(|shape| (1..=8).map(move |h| (shape, h)))
+    {
+        let (a, b) = (image(shape, 1), image([height, 1 + height % 4], 2));
+        let expected = direct_sum(&a, &b, Mode::Full);
+        for level in SimdLevel::available() {
+            let doubles = Convolver::new().with_simd(level).with_method(Method::Direct).convolve_nd(&a, &b);
+            assert_eq!(doubles.unwrap(), expected, "{shape:?} {height} {level}");
+            let mut convolver = Convolver::new().with_simd(level).with_method(Method::Direct);
+            assert_eq!(convolver.convolve_nd(&singles(&a), &singles(&b)).unwrap(), singles(&expected));
+        }
+    }
 }
