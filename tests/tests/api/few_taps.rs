@@ -142,3 +142,20 @@ fn an_integer_overflow_is_found_at_any_output() {
         }
     }
 }
+
+/// The sums run backwards if the output starts just past the signal's place in a page.
+#[test]
+fn the_place_of_the_output_changes_no_bit() {
+    let (signal, taps) = (mapped(&whole(300, 1), |x| x as f32 / 7.0), mapped(&whole(5, 2), |x| x as f32 / 3.0));
+    let (exact, mut room) = (schoolbook(&whole(300, 1), &whole(5, 2)), vec![0.0; 1024 + 304]);
+    for level in SimdLevel::available() {
+        let mut convolver = Convolver::new().with_simd(level);
+        let expected = convolver.convolve(&signal, &taps).unwrap();
+        assert!(expected.iter().zip(&exact).all(|(&x, exact)| (f64::from(x) - exact / 21.0).abs() < 1e-5));
+        for start in 0..1024 {
+            room.fill(f32::NAN);
+            convolver.convolve_into(&signal, &taps, &mut room[start..][..304]).unwrap();
+            assert_eq!(room[start..][..304], expected, "{start} {level}");
+        }
+    }
+}

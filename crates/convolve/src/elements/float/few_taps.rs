@@ -10,6 +10,9 @@ use crate::algorithms::direct::FEW_TAPS;
 
 /// A short signal would not fill wider vectors.
 const VECTOR_BYTES: usize = 32;
+/// A load can wait for a store to the same place in another page, if it was among the last so many bytes.
+const RECENT_BYTES: usize = 512;
+const PAGE_BYTES: usize = 4096;
 /// From this many samples on, a vector of outputs is clear of both ends.
 pub const SHORTEST_SIGNAL: usize = FEW_TAPS - 1 + VECTOR_BYTES / size_of::<f32>();
 
@@ -64,7 +67,11 @@ fn filter<T: Sample, S: Floats<Scalar = T::Real>, const TAPS: usize>(
         total_of_ends = total_of_ends + (low + high);
     }
     let inside = signal.len() + 1 - TAPS;
-    for vector in 0..inside.div_ceil(S::LANES) {
+    let vectors = inside.div_ceil(S::LANES);
+    // The loads must lead away from recent stores.
+    let is_backwards = out.as_ptr().addr().wrapping_sub(signal.as_ptr().addr()) % PAGE_BYTES < RECENT_BYTES;
+    for step in 0..vectors {
+        let vector = if is_backwards { vectors - 1 - step } else { step };
         // The last vector may overlap the one before.
         let first = (vector * S::LANES).min(inside - S::LANES);
         let (window, mut sum) = (&signal[first..][..TAPS + S::LANES - 1], s.splat(zero));
