@@ -18,11 +18,14 @@ use crate::{Error, Explanation, Method, Result, SimdLevel};
 
 /// From this many products, a look at the inputs takes less than the vectors save.
 const MANY_TERMS: usize = 200;
+/// The same for 128 bits, where it saves the checks alone.
+const MANY_WIDE_TERMS: usize = 64;
 
 /// See [`Strategy::unplanned`]. Gives up if even a partial sum overflows.
 #[inline]
 pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
-    if size_of::<T>() <= 8 && a.len() * b.len() >= MANY_TERMS && in_vectors(a, b, out, level()) {
+    let many_terms = if size_of::<T>() <= 8 { MANY_TERMS } else { MANY_WIDE_TERMS };
+    if a.len() * b.len() >= many_terms && unchecked(a, b, out, level()) {
         return true;
     }
     if const { size_of::<T>() <= 8 } {
@@ -45,7 +48,7 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce
 
 /// Sums with no checks, if no output can overflow.
 #[inline(never)]
-fn in_vectors<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: SimdLevel) -> bool {
+fn unchecked<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: SimdLevel) -> bool {
     let inputs = Inputs::of_full_product(a, b, level);
     must_fit::<T>(&inputs).then(|| Truncate.direct(&inputs, a, b, 0, out)).is_some()
 }
