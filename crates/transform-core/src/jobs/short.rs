@@ -29,12 +29,14 @@ impl<L: Lanes> Short<L> {
         Self { twiddles, scale: ring.twiddle(inverse_power_of_two(exact, log_len)), ring }
     }
 
-    /// The inverse is the forward transform, read backwards.
-    fn run<const LEN: usize>(&self, signal: &mut [L::Element], direction: Direction) {
+    /// Reads `source`, or else `signal`. The inverse is the forward transform, read backwards.
+    #[inline(always)]
+    fn run<const LEN: usize>(&self, source: Option<&[L::Element]>, signal: &mut [L::Element], direction: Direction) {
         let (ring, signal, mut values) = (&self.ring, &mut signal[..LEN], [self.ring.zero(); LEN]);
+        let source = &source.unwrap_or(signal)[..LEN];
         unrolled!(for row in 0..LEN, at most 8 => {
             let index = if direction == Direction::Inverse(Order::BitReversed) { reversed(row, LEN.ilog2()) } else { row };
-            values[row] = ring.load(&signal[index..=index]);
+            values[row] = ring.load(&source[index..=index]);
         });
         if let Direction::Inverse(_) = direction {
             values = values.map(|value| ring.scale(value, self.scale));
@@ -61,7 +63,13 @@ impl<L: Lanes> Transformer<L::Element> for Short<L> {
     }
 
     fn transform_one(&self, signal: &mut [L::Element], direction: Direction, _: Workspace<L::Element>) -> Result<()> {
-        with_constant!(LEN = signal.len(), in [1, 2, 4, 8] if true => self.run::<LEN>(signal, direction));
+        with_constant!(LEN = signal.len(), in [1, 2, 4, 8] if true => self.run::<LEN>(None, signal, direction));
+        Ok(())
+    }
+
+    fn forward_from(&self, source: &[L::Element], values: &mut [L::Element], _: Workspace<L::Element>) -> Result<()> {
+        let direction = Direction::Forward(Order::Natural);
+        with_constant!(LEN = values.len(), in [1, 2, 4, 8] if true => self.run::<LEN>(Some(source), values, direction));
         Ok(())
     }
 

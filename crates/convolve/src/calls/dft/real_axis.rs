@@ -53,7 +53,24 @@ impl<F: Float> RealAxis<F> {
         (self.lines.len * self.lines.stride, (self.lines.len / 2 + 1) * self.lines.stride)
     }
 
+    #[inline(always)]
     pub fn forward(&self, signal: &[F], spectrum: &mut [Complex<F>], scratch: &mut Scratch<Complex<F>>) -> Result<()> {
+        if self.lines.count != 1 || self.lines.len % 2 == 1 {
+            return self.forward_copies(signal, spectrum, scratch);
+        }
+        self.complex.forward_from(bytemuck::cast_slice(signal), &mut spectrum[..self.lines.len / 2], scratch)?;
+        self.unmix(spectrum);
+        Ok(())
+    }
+
+    /// The same for several signals or an odd length, which the complex transform cannot read where they lie.
+    #[inline(never)]
+    fn forward_copies(
+        &self,
+        signal: &[F],
+        spectrum: &mut [Complex<F>],
+        scratch: &mut Scratch<Complex<F>>,
+    ) -> Result<()> {
         let (stride, (pitch, spectrum_pitch)) = (self.lines.stride, self.pitches());
         if signal.is_empty() || self.lines.len == 1 {
             spectrum.iter_mut().zip(signal).for_each(|(z, &x)| *z = x.into());
@@ -69,11 +86,6 @@ impl<F: Float> RealAxis<F> {
                 }
                 Ok(())
             });
-        }
-        if self.lines.count == 1 {
-            self.complex.forward_from(bytemuck::cast_slice(signal), &mut spectrum[..pitch / 2], scratch)?;
-            self.unmix(spectrum);
-            return Ok(());
         }
         for (packed, samples) in spectrum.chunks_mut(spectrum_pitch).zip(signal.chunks(pitch)) {
             pack(samples, stride, &mut packed[..pitch / 2]);
