@@ -20,7 +20,7 @@ const INVERSE: Direction = Direction::Inverse(Order::Natural);
 /// A discrete Fourier transform of any length, in time `n log n`: of one signal, or of a [`Batch`].
 ///
 /// Sign, order and scaling are those of `numpy.fft`. Lengths whose prime factors are
-/// at most 7 are the fastest; others become a convolution of about twice the length.
+/// at most 7 are the fastest; most others become a convolution of about twice the length.
 ///
 /// ```
 /// use convolve::{Complex, Dft, Prime};
