@@ -80,7 +80,7 @@ fn a_few_rows_or_columns_have_the_bits_of_single_transforms() {
 #[test]
 fn a_huge_impulse_goes_there_and_back() {
     let height = 0.6 * f32::MAX;
-    for len in (3..=64).filter(|&len| len <= 13 || [16, 22, 24, 30, 32, 35, 44, 63].contains(&len)) {
+    for len in (3..=13).chain([16, 22, 24, 30, 32, 35, 44, 63, 67]) {
         let mut dft = Dft::new(len).unwrap();
         for place in 0..len {
             let mut data = vec![Complex::ZERO; len];

@@ -92,6 +92,10 @@ impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
         workspace: Workspace<R::Element>,
     ) -> Result<()> {
         let (kernel, scratch) = (self.kernel(workspace.state)?, &mut workspace.buffer[..self.chirp.len()]);
+        if let Direction::Inverse(_) = direction {
+            // Dividing first keeps the sums from overflowing.
+            data.iter_mut().for_each(|x| *x = self.ring.mul(*x, self.reciprocal));
+        }
         for (reversed, (&x, &chirp)) in scratch.iter_mut().rev().zip(data.iter().zip(&self.chirp)) {
             *reversed = self.ring.mul(x, chirp);
         }
@@ -100,7 +104,6 @@ impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
         if let Direction::Inverse(_) = direction {
             // ω⁻ᵏ = ωⁿ⁻ᵏ, so the inverse is the forward transform, read backwards.
             data[1..].reverse();
-            data.iter_mut().for_each(|x| *x = self.ring.mul(*x, self.reciprocal));
         }
         Ok(())
     }
