@@ -11,7 +11,7 @@
 //! polynomial's values at the roots of unity. Where the ring has a root
 //! `ζ` of odd order `r`, `xʳᵐ − wʳ` splits in the same way into the `r` factors `xᵐ − ζʲ·w`.
 
-use crate::machine::unrolled::{framed, unrolled};
+use crate::machine::unrolled::unrolled;
 use crate::ring::lanes::Lanes;
 
 /// `(a, b) → (a + w·b, a − w·b)`
@@ -112,9 +112,26 @@ fn one_pair<L: Lanes, const RADIX: usize, const DIRECTION: bool, const AT_ONE: b
     }
 }
 
-/// `aⱼ ← Σ ζʲᵏ·wᵏ·aₖ` for an odd `RADIX`, given `twiddles[k] = wᵏ` and `constants[k] = (ζᵏ ± ζ⁻ᵏ)/2`.
+/// `Σ ζ^(±k)·aₖ`, two outputs of a butterfly of any radix, where `ζ^radix = 1`.
 ///
-/// Terms `k` and `−k` are taken together, and so are outputs `j` and `−j`, which halves the products twice.
+/// Terms `k` and `−k` are taken together. `pair(k)`, from 1 to `pairs`, gives `aₖ ± a₋ₖ` and
+/// `(ζᵏ ± ζ⁻ᵏ)/2`, and `unpaired` is the rest of the sum. So each product serves two terms and both outputs.
+#[cfg_attr(not(unoptimized), inline(always))]
+fn opposite_outputs<L: Lanes>(
+    ring: &L,
+    unpaired: L::Vector,
+    pairs: usize,
+    pair: impl Fn(usize) -> (Pair<L>, [L::Twiddles; 2]),
+) -> Pair<L> {
+    let (mut even, mut odd) = (unpaired, ring.zero());
+    for k in 1..pairs + 1 {
+        let ([sum, difference], [cosine, sine]) = pair(k);
+        (even, odd) = (ring.add_cosine(even, sum, cosine), ring.add_sine((k > 1).then_some(odd), difference, sine));
+    }
+    [ring.add(even, odd), ring.sub(even, odd)]
+}
+
+/// `aⱼ ← Σ ζʲᵏ·wᵏ·aₖ` for an odd `RADIX`, given `twiddles[k] = wᵏ` and `constants[k] = (ζᵏ ± ζ⁻ᵏ)/2`.
 #[inline(always)]
 pub(crate) fn odd_butterfly<L: Lanes, const RADIX: usize>(
     ring: &L,
@@ -133,19 +150,16 @@ pub(crate) fn odd_butterfly<L: Lanes, const RADIX: usize>(
     });
     unrolled!(for index in 0..RADIX / 2, at most 4 => {
         let j = index + 1;
-        let (mut even, mut odd) = (first, None);
-        unrolled!(for index in 0..RADIX / 2, at most 4 => {
-            let ([sum, difference], [cosine, sine]) = (pairs[index + 1], constants[j * (index + 1) % RADIX]);
-            (even, odd) = framed(#[inline(always)] || (ring.add_cosine(even, sum, ring.splat(cosine)), Some(ring.add_sine(odd, difference, ring.splat(sine)))));
+        [values[j], values[RADIX - j]] = opposite_outputs(ring, first, RADIX / 2, #[inline(always)] |k| {
+            let [cosine, sine] = constants[j * k % RADIX];
+            (pairs[k], [ring.splat(cosine), ring.splat(sine)])
         });
-        let odd = odd.unwrap_or(first);
-        [values[j], values[RADIX - j]] = [ring.add(even, odd), ring.sub(even, odd)];
     });
 }
 
-/// One output of a butterfly of any radix, `Σ wᵏ·aₖ`, where `w^radix = 1`. Each lane may have a `w` of its own.
+/// One output, `Σ wᵏ·aₖ`, where `w^radix = 1` and each lane may have a `w` of its own.
 ///
-/// `term(k)` is `aₖ`, and `powers` are `w, w², …` up to half the radix. Terms `k` and `−k` are taken together.
+/// `term(k)` is `aₖ`, and `powers` are `w, w², …` up to half the radix.
 #[inline(always)]
 pub(crate) fn residue<L: Lanes>(
     ring: &L,
@@ -154,13 +168,13 @@ pub(crate) fn residue<L: Lanes>(
     term: impl Fn(usize) -> L::Vector,
 ) -> L::Vector {
     debug_assert!(L::ROOT_HOLDS_SINE);
-    let (mut even, mut odd, (paired, middle)) = (term(0), ring.zero(), powers.split_at((radix - 1) / 2));
-    for (&w, k) in paired.iter().zip(1..) {
-        let [sum, difference] = butterfly(ring, [term(k), term(radix - k)], w, Known::One, true);
-        (even, odd) = (ring.add_cosine(even, sum, w), ring.add_sine(Some(odd), difference, w));
-    }
-    if let [w] = *middle {
-        even = ring.add_cosine(even, term(radix / 2), w);
-    }
-    ring.add(even, odd)
+    let (paired, middle) = powers.split_at((radix - 1) / 2);
+    let unpaired = if let [w] = *middle { ring.add_cosine(term(0), term(radix / 2), w) } else { term(0) };
+    opposite_outputs(
+        ring,
+        unpaired,
+        paired.len(),
+        #[inline(always)]
+        |k| (butterfly(ring, [term(k), term(radix - k)], paired[k - 1], Known::One, true), [paired[k - 1]; 2]),
+    )[0]
 }
