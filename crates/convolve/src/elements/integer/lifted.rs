@@ -45,6 +45,12 @@ pub trait Finish<T>: Copy + Send + Sync + 'static {
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Self::Out]);
 }
 
+/// With fewer roots than this asks for, hardly a transform is possible.
+#[inline]
+pub fn may_have_roots(modulus: u64) -> bool {
+    modulus % 32 == 1
+}
+
 enum Primes {
     Narrow(Crt<u32>),
     Wide(Crt<u64>),
@@ -55,9 +61,9 @@ impl Primes {
         let modulus = finish.modulus();
         let mut all =
             [Some(Self::Narrow(Crt::new(modulus, level))), Some(Self::Wide(Crt::new(modulus, level))), None, None];
-        // With fewer roots than this, hardly a transform is possible. The constants keep unused arithmetic out of the build.
+        // The constants keep unused arithmetic out of the build.
         if const { F::HAS_MODULUS }
-            && let Some(modulus) = modulus.filter(|modulus| modulus % 32 == 1)
+            && let Some(modulus) = modulus.filter(|&modulus| may_have_roots(modulus))
         {
             if let Ok(prime) = Prime::<u32>::new(modulus) {
                 let own = |level| Self::Narrow(Crt::single(prime, level));

@@ -7,7 +7,7 @@ use transform_core::simd::Simd;
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};
-use super::lifted::{Finish, Lifted};
+use super::lifted::{Finish, Lifted, may_have_roots};
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use super::remainder::{Divisor, Sum};
 use super::same_type::SameType;
@@ -103,8 +103,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
 
     fn needs_no_plan(&self, level: SimdLevel, n: usize, m: usize) -> bool {
         let Some(narrow) = self.narrow_at(level) else { return n.max(m) <= SHORT };
-        let may_have_roots = narrow.value % 32 == 1;
-        n.max(m) <= LONGEST_UNPLANNED && !(may_have_roots && n.min(m) >= NEARLY_FULL_TERMS)
+        n.max(m) <= LONGEST_UNPLANNED && !(may_have_roots(narrow.value.into()) && n.min(m) >= NEARLY_FULL_TERMS)
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
