@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 use num_complex::Complex;
-use transform_core::backend::{self, FirstSplit, Lines, Multiplier, Transformer};
+use transform_core::backend::{self, FirstSplit, Lines, Multiplier, Transformer, is_smooth};
 use transform_core::simd::{Portable, Simd};
 use transform_core::{Result, SimdLevel, dispatch};
 
@@ -29,7 +29,7 @@ pub trait Backends: Sized {
     #[doc(hidden)]
     fn nearest(x: f64) -> Self;
     #[doc(hidden)]
-    fn transformer(lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>>;
+    fn transformer(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<Self>>>>>;
     #[doc(hidden)]
     fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>>;
     #[doc(hidden)]
@@ -71,15 +71,15 @@ macro_rules! float {
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
-            fn transformer(lines: Lines, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+            fn transformer(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<Self>>>>> {
                 if let Some(split) = FirstSplit::choose(lines, level, size_of::<Self>()) {
-                    return dispatch!(split.level, simd => {
+                    return Some(dispatch!(split.level, simd => {
                         backend::uneven_transformer(ComplexLanes { simd: simd.of::<Self>() }, lines.len, split)
-                    });
+                    }));
                 }
-                dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
+                (lines.len.is_power_of_two() || is_smooth(lines.len)).then(|| dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
                     backend::transformer(ComplexLanes { simd: simd.of::<Self>() }, lines)
-                })
+                }))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]

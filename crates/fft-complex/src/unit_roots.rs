@@ -99,7 +99,7 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
     }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
-        let clockwise = F::transformer(lines, level);
+        let clockwise = F::transformer(lines, level)?;
         Some(if self.roots.clockwise { clockwise } else { clockwise.map(|inner| inverted(inner, lines.len)) })
     }
 }

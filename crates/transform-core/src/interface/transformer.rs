@@ -50,6 +50,11 @@ impl Lines {
         self.count > 1 && (self.stride >= width.max(2) || (is_short && 2 * self.count >= width))
     }
 
+    /// Whether a signal on its own is a whole number of such vectors, and a square of them at least.
+    pub(crate) fn fill_squares(&self, width: usize) -> bool {
+        self.len.is_multiple_of(width) && self.len >= width * width
+    }
+
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
     /// A signal on its own must be a matrix whose sides are a vector long, or failing that has [short rows](short_row).
     pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {

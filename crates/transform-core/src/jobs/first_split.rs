@@ -33,7 +33,7 @@ impl FirstSplit {
         // What the layers cannot split must be a factor of the count.
         let (width, rough) =
             (level.lanes(scalar_bytes), (len >> len.trailing_zeros()) / odd_factors(len).product::<usize>());
-        if width == 1 || lines.suit_lanes(width) || (rough == 1 && len.is_multiple_of(width) && len >= width * width) {
+        if width == 1 || lines.suit_lanes(width) || (rough == 1 && lines.fill_squares(width)) {
             return None;
         }
         // Vectors twice as wide make the other way about half as fast again.

@@ -18,7 +18,7 @@ pub fn transformer<L: Lanes>(ring: L, lines: Lines) -> Result<Box<dyn Transforme
         Box::new(Across::new(ring, lines)?)
     } else if const { L::WIDTH == 1 } && len <= SHORT_LEN {
         Box::new(Short::new(ring, len.ilog2()))
-    } else if const { L::WIDTH > 1 } && (!len.is_multiple_of(L::WIDTH) || len < L::WIDTH * L::WIDTH) {
+    } else if const { L::WIDTH > 1 } && !lines.fill_squares(L::WIDTH) {
         Box::new(FourStep::new(ring, len)?)
     } else {
         Box::new(Single::new(ring, len)?)

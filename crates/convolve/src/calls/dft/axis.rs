@@ -1,6 +1,6 @@
 //! Chooses the algorithm for one axis.
 
-use transform_core::backend::{Axis, FirstSplit, Lines, is_smooth, plan_axis, reciprocal, root_powers};
+use transform_core::backend::{Axis, Lines, is_smooth, plan_axis, reciprocal, root_powers};
 
 use super::bluestein::{Bluestein, Filters};
 use super::chirp_filter::ComplexFilter;
@@ -12,21 +12,16 @@ pub fn complex<F: Float>(roots: UnitRoots<F>, lines: Lines, batch: &Batch) -> Re
 where
     Complex<F>: Element,
 {
-    match lines.len {
-        0 => Err(ZERO_LENGTH),
-        len if (len.is_power_of_two() || is_smooth(len)) && len.ilog2() <= roots.two_adicity() => {
-            plan_axis(&roots, lines, batch.level())
-        }
-        _ if FirstSplit::choose(lines, batch.level(), size_of::<F>()).is_some() => {
-            plan_axis(&roots, lines, batch.level())
-        }
-        len => {
-            let reciprocal = fft_complex::nearest::<F>(1.0 / len as f64).into();
-            let powers = || roots.powers(len).map(|powers| move |k| powers.get(k));
-            let filters: Filters<_> = Box::new(|taps, batch| Ok(Box::new(ComplexFilter::new(taps, batch)?)));
-            Bluestein::plan(roots, lines, batch, |_| true, filters, powers, reciprocal)
-        }
+    let len = lines.len;
+    if len.checked_ilog2().ok_or(ZERO_LENGTH)? <= roots.two_adicity()
+        && let Some(transformer) = roots.transformer(lines, batch.level())
+    {
+        return Ok(Axis::new(lines, transformer?, roots.zero()));
     }
+    let reciprocal = fft_complex::nearest::<F>(1.0 / len as f64).into();
+    let powers = || roots.powers(len).map(|powers| move |k| powers.get(k));
+    let filters: Filters<_> = Box::new(|taps, batch| Ok(Box::new(ComplexFilter::new(taps, batch)?)));
+    Bluestein::plan(roots, lines, batch, |_| true, filters, powers, reciprocal)
 }
 
 pub fn modular<T: Residue>(prime: Prime<T>, lines: Lines, batch: &Batch) -> Result<Axis<T>> {
