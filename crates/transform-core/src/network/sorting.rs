@@ -10,8 +10,23 @@ use super::passes::{split_rows, subtree};
 use super::transpose::{merge_square, reversed, split_square, transpose_squares};
 use crate::butterfly::{FORWARD, INVERSE, butterflies, odd_butterfly};
 use crate::interface::transformer::Order;
+use crate::machine::prefetch::prefetch_after;
 use crate::machine::unrolled::{framed, unrolled};
 use crate::ring::lanes::Lanes;
+
+/// The CPU cannot foresee the order of the blocks. From this many bytes on they are fetched, so many blocks ahead.
+const DISTANT_BYTES: usize = 1 << 20;
+const BLOCKS_AHEAD: usize = 4;
+
+/// The block to fetch while block `index` of `order` is sorted.
+#[inline(always)]
+fn upcoming<B>(blocks: &[B], order: &[u32], index: usize) -> Option<usize> {
+    if size_of_val(blocks) < DISTANT_BYTES {
+        None
+    } else {
+        order.get(index + BLOCKS_AHEAD).map(|&block| block as usize)
+    }
+}
 
 /// Splits a signal, times `scale`, into `WIDTH` residues, and gives each a lane of `vectors`. There are `WIDTH` of those at least.
 #[inline(always)]
@@ -69,6 +84,10 @@ pub(crate) fn sorting_pass<L: Lanes, const WIDTH: usize, const RADIX: usize, con
     unrolled!(for layer in 0..RADIX.ilog2(), at most 4 => { layers[layer] = &table[count << layer..][..count << layer] });
     let parts = split_rows::<_, RADIX>(&mut values.as_chunks_mut::<WIDTH>().0, count);
     for (index, &block) in order.iter().enumerate() {
+        if let Some(block) = upcoming(blocks, order, index) {
+            prefetch_after(&blocks[block], 0);
+            unrolled!(for layer in 0..RADIX.ilog2(), at most 4 => { prefetch_after(&layers[layer][block << layer..][..1 << layer], 0) });
+        }
         let (block, mut rows) = (block as usize, blocks[block as usize]);
         if DIRECTION == INVERSE {
             unrolled!(for row in 0..RADIX => { rows[row] = framed(#[inline(always)] || ring.scale(ring.load(&parts[reversed(row, RADIX.ilog2())][index]), scale)) });
@@ -99,6 +118,10 @@ pub(crate) fn odd_sorting_pass<L: Lanes, const WIDTH: usize, const RADIX: usize>
     let (blocks, table, constants) = (vectors.as_chunks::<RADIX>().0, &layer.twiddles[..], layer.constants);
     let parts = split_rows::<_, RADIX>(&mut values.as_chunks_mut::<WIDTH>().0, order.len());
     for (index, &block) in order.iter().enumerate() {
+        if let Some(block) = upcoming(blocks, order, index) {
+            prefetch_after(&blocks[block], 0);
+            prefetch_after(&table[block * (RADIX - 1)..][..RADIX - 1], 0);
+        }
         let (mut rows, table) = (blocks[block as usize], &table[block as usize * (RADIX - 1)..][..RADIX - 1]);
         let mut twiddles = [table[0]; RADIX];
         unrolled!(for row in 0..RADIX - 1, at most 8 => { twiddles[row + 1] = table[row] });

@@ -20,6 +20,9 @@ use crate::ring::packing::Packing;
 use crate::ring::powers::inverse_power_of_two;
 use crate::{Result, RootOfUnity};
 
+/// A table of up to this size stays in cache from one product to the next.
+const NEARBY_BYTES: usize = 64 << 10;
+
 /// What happens to operand `a` at the bottom of the tree.
 #[derive(Clone, Copy)]
 pub(crate) enum Task<'a, T> {
@@ -206,9 +209,15 @@ fn tile<L: Lanes, P: Packing<L>>(
         run_layers::<L, _, FORWARD>(ring, values, ByLane(forward_lanes), layers);
     };
 
-    fetch_quarter(&upcoming, 0);
     let (values, others) = tiles[..2 * a.len()].split_at_mut(a.len());
     let of_tile = index * a.len()..(index + 1) * a.len();
+    fetch_quarter(&upcoming, 0);
+    if const { !L::DIV_CONJUGATES } && !matches!(task, Task::Evaluate) {
+        fetch_part(&inverse.lanes, heap.clone());
+    }
+    if let Task::MultiplyBy(kept) = task {
+        fetch_part(kept, of_tile.clone());
+    }
     if let Task::Interpolate(kept) = task {
         values.copy_from_slice(&kept[of_tile.clone()]);
     } else {
@@ -232,6 +241,7 @@ fn tile<L: Lanes, P: Packing<L>>(
         multiply_leaves(ring, values, others, &forward_lanes[forward_lanes.len() / 2..]);
     }
     fetch_quarter(&upcoming, 2);
+    fetch_part(&forward.lanes, heap.end..heap.end + heap.len());
     run_layers::<L, _, INVERSE>(ring, values, ByLane(&inverse.lanes[heap]), layers);
     fetch_quarter(&upcoming, 3);
     with_width!(WIDTH of L => if const { L::SKIPS_ONES } && inverse.is_at_one(node) {
@@ -239,6 +249,16 @@ fn tile<L: Lanes, P: Packing<L>>(
     } else {
         merge_from_lanes::<L, P, WIDTH, false>(ring, values, a, &inverse.shared, node)
     });
+}
+
+/// Fetches one tile's part of a table, if there is such a part. The CPU would not foresee so short a run.
+#[inline]
+fn fetch_part<T>(table: &[T], part: Range<usize>) {
+    if size_of_val(table) > NEARBY_BYTES
+        && let Some(part) = table.get(part)
+    {
+        fetch(part.as_ptr().addr(), size_of_val(part));
+    }
 }
 
 /// More at once would stall.
