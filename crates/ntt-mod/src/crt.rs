@@ -9,30 +9,11 @@ use transform_core::backend::{Geometry, Lanes, Multiplier, STAGED};
 use transform_core::simd::Words;
 use transform_core::{RootOfUnity, SimdLevel};
 
+pub use crate::family::{Family, MAX_PRIMES};
 use crate::modular_lanes::ModularLanes;
 use crate::number_theory::mul_mod;
 pub use crate::shoup::{Constant, lazy_mul, strict_add, strict_mul};
 use crate::{Prime, Word};
-
-/// Enough for any sum of products of 128-bit integers.
-pub const MAX_PRIMES: usize = 6;
-
-/// Primes with primitive roots, largest first. Each is below twice the last.
-type Family = [(u64, u64); MAX_PRIMES];
-
-/// Just below 2³⁰, with roots of order 2²².
-const NARROW: Family =
-    [(998_244_353, 3), (985_661_441, 3), (943_718_401, 7), (935_329_793, 3), (918_552_577, 5), (897_581_057, 3)];
-
-/// Just below 2⁵⁰, with roots of order 2³⁴.
-const WIDE: Family = [
-    (0x3_ffc0_0000_0001, 11),
-    (0x3_ffa0_0000_0001, 3),
-    (0x3_ff70_0000_0001, 3),
-    (0x3_ff58_0000_0001, 3),
-    (0x3_ff18_0000_0001, 5),
-    (0x3_fe64_0000_0001, 5),
-];
 
 /// The digits of a strip of numbers.
 #[repr(align(64))]
@@ -67,12 +48,10 @@ pub struct Crt<W> {
 }
 
 impl<W: Word> Crt<W> {
-    const FAMILY: Family = if W::BITS == 32 { NARROW } else { WIDE };
-
-    /// With the library's own primes: of 30 bits for `u32`, of 50 for `u64`.
+    /// With the library's own primes, which must fit in `W`.
     /// A `modulus` that fits a word is the one that [`reduce`](Self::reduce) uses.
-    pub fn new(modulus: Option<u64>, level: SimdLevel) -> Self {
-        let family: Vec<_> = Self::FAMILY.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1)).collect();
+    pub fn new(family: &Family, modulus: Option<u64>, level: SimdLevel) -> Self {
+        let family: Vec<_> = family.primes().collect();
         let first = Self::multiplier(&family[0], level);
         Self {
             modulus: modulus.filter(|modulus| modulus.unbounded_shr(W::BITS) == 0),
@@ -105,20 +84,6 @@ impl<W: Word> Crt<W> {
             reducer: None,
             strip: None,
         }
-    }
-
-    /// The fewest of the library's primes that tell apart all integers from 0, or from `−bound`, to `bound`.
-    #[inline]
-    pub fn primes_for(bound: f64, signed: bool) -> Option<usize> {
-        // The margin covers the rounding here and in `bound`, and that the sign
-        // is read from the top digit alone.
-        let needed = bound * if signed { 2.0 } else { 1.0 } * (1.0 + 1e-7);
-        let mut product = 1.0;
-        let last = Self::FAMILY.iter().position(|&(prime, _)| {
-            product *= prime as f64;
-            product > needed
-        });
-        last.map(|index| index + 1)
     }
 
     /// Uses the first `count` primes from now on, and returns them.
@@ -280,6 +245,24 @@ impl<W: Word> Reducer<W> {
         Self { modulus: W::truncate(modulus), places, digits: primes.len(), first_is_reduced: primes[0] <= modulus }
     }
 
+    /// Whether twice the modulus fits the multiplier of `S`, which makes its products cheaper.
+    pub(crate) fn is_lazy<S: Words>(&self, _: S) -> bool {
+        self.modulus.into() >> (S::BITS - 1) == 0
+    }
+
+    /// The residues of a vector of `digits` at their `place`.
+    #[inline(always)]
+    fn term<S: Words<Scalar = W>>(&self, simd: S, digits: &[W], place: Constant<W>) -> S::Vector {
+        let (digits, place, modulus) = (simd.load(digits), place.splat(simd), simd.splat(self.modulus));
+        if S::BITS == W::BITS && !self.is_lazy(simd) {
+            return strict_mul(simd, digits, place, modulus);
+        }
+        let (quotient, negated) =
+            (simd.mul_high(digits, simd.top_bits(place.quotient)), simd.sub(simd.splat(W::default()), modulus));
+        simd.reduce_once(simd.mul_add_mul(digits, place.value, quotient, negated), modulus)
+    }
+
+    /// A multiplier that is narrower than a word must be [lazy](Self::is_lazy).
     pub(crate) fn run<S: Words<Scalar = W>>(&self, simd: S, digits: &mut Digits<W>) {
         let vectors = digits.len.min(STAGED).div_ceil(S::LANES);
         let [sums, rows @ ..] = &mut digits.rows;
@@ -288,32 +271,17 @@ impl<W: Word> Reducer<W> {
             move || {
                 let modulus = simd.splat(self.modulus);
                 for start in (0..vectors).map(|vector| vector * S::LANES) {
-                    let mut sum = simd.load(&sums[start..]);
-                    if !self.first_is_reduced {
-                        sum = strict_mul(simd, sum, self.places[0].splat(simd), modulus);
-                    }
+                    let mut sum = if self.first_is_reduced {
+                        simd.load(&sums[start..])
+                    } else {
+                        self.term(simd, &sums[start..], self.places[0])
+                    };
                     for (row, place) in rows.iter().zip(&self.places[1..self.digits]) {
-                        let term = strict_mul(simd, simd.load(&row[start..]), place.splat(simd), modulus);
-                        sum = strict_add(simd, sum, term, modulus);
+                        sum = strict_add(simd, sum, self.term(simd, &row[start..], *place), modulus);
                     }
                     simd.store(sum, &mut sums[start..]);
                 }
             },
         );
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_families_are_primes_with_primitive_roots() {
-        for (family, bits) in [(NARROW, 30), (WIDE, 50)] {
-            for (p, root) in family {
-                assert_eq!(Prime::<u64>::new(p), Ok(Prime::trusted(p, root, p - 1)));
-                assert!(p >> bits == 0 && 2 * p > family[0].0);
-            }
-        }
     }
 }

@@ -20,6 +20,7 @@
 
 #[doc(hidden)]
 pub mod crt;
+mod family;
 mod field;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod fused;
@@ -30,6 +31,8 @@ mod modular_lanes;
 mod number_theory;
 mod prime;
 pub mod primes;
+#[cfg(target_arch = "x86_64")]
+mod roomy;
 mod shoup;
 mod word;
 

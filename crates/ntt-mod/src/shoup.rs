@@ -29,8 +29,8 @@ pub(crate) const STRICT: u32 = 0;
 /// A constant factor with its quotient `⌊w·B/p⌋`.
 #[derive(Clone, Copy)]
 pub struct Constant<T> {
-    value: T,
-    quotient: T,
+    pub(crate) value: T,
+    pub(crate) quotient: T,
 }
 
 impl<W: Word> Constant<W> {
@@ -81,14 +81,14 @@ pub fn strict_add<S: Words>(s: S, a: S::Vector, b: S::Vector, m: S::Vector) -> S
 
 #[derive(Clone, Copy)]
 pub(crate) struct Shoup<S: Words, const SPARE: u32> {
-    simd: S,
+    pub simd: S,
     prime: Prime<S::Scalar>,
     /// `p⁻¹ mod B`
     inverse: u64,
     /// `B mod p`
     radix: Constant<S::Scalar>,
     /// `⌊2^(bits of a lane) / p⌋`
-    reciprocal: u64,
+    pub reciprocal: u64,
 }
 
 impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Shoup<S, SPARE> {
@@ -114,14 +114,26 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Shoup<S, SPARE> {
     }
 
     #[inline(always)]
-    fn constant(&self, value: u64) -> S::Vector {
+    pub fn constant(&self, value: u64) -> S::Vector {
         self.simd.splat(W::truncate(value))
     }
 
     /// `multiple · p`
     #[inline(always)]
-    fn p(&self, multiple: i64) -> S::Vector {
+    pub fn p(&self, multiple: i64) -> S::Vector {
         self.constant(self.prime.modulus().wrapping_mul(multiple as u64))
+    }
+
+    /// `sum/B` modulo `p`, and less than `p` above it.
+    #[inline(always)]
+    pub fn montgomery(&self, sum: S::Wide) -> S::Vector {
+        self.simd.montgomery(sum, self.constant(self.inverse.wrapping_neg()), self.p(1))
+    }
+
+    /// `⌊a/p⌋` for a whole lane `a`, or up to 3 less.
+    #[inline(always)]
+    pub fn quotient_of_word(&self, a: S::Vector) -> S::Vector {
+        self.simd.mul_high_estimate(self.simd.top_bits(a), self.constant(self.reciprocal))
     }
 
     /// `⌊low·p⁻¹·p / B⌋`, which Montgomery's method takes from the high half.
@@ -243,7 +255,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
             return reduced;
         }
         if SPARE == LAZY && S::BITS < 64 && terms <= 6 {
-            let total = self.simd.montgomery(wide, self.constant(self.inverse.wrapping_neg()), self.p(1));
+            let total = self.montgomery(wide);
             return if terms <= 2 { total } else { self.reduce(total) };
         }
         let [low, high] = self.simd.wide_halves(wide);
@@ -276,8 +288,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
         } else if SPARE == HALF_LAZY || (S::BITS == 32 && self.reciprocal < 8) {
             s.reduce_once(a, self.p((2 * SPARE).into()))
         } else {
-            // The quotient falls short by at most 3, estimate included.
-            s.mul_add_mul(a, one, s.mul_high_estimate(s.top_bits(a), reciprocal), self.p(-1))
+            s.mul_add_mul(a, one, self.quotient_of_word(a), self.p(-1))
         }
     }
 

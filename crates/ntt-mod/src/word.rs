@@ -15,6 +15,8 @@ use crate::crt::{self, Digit, Digits};
 use crate::fused::Fused;
 #[cfg(target_arch = "x86_64")]
 use crate::goldilocks::Goldilocks;
+#[cfg(target_arch = "x86_64")]
+use crate::roomy::Roomy;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::shoup::HALF_LAZY;
 use crate::shoup::{LAZY, STRICT, Shoup};
@@ -104,6 +106,14 @@ macro_rules! with_common_lanes {
     };
 }
 
+/// Evaluates `$body` with IFMA, which only `u64` has.
+macro_rules! with_ifma {
+    (u32, $($unused:tt)*) => { None };
+    (u64, $level:expr, $simd:ident => $body:expr) => {
+        first_of!(["x86_64": Ifma::allowed_by($level),], $simd => $body).flatten()
+    };
+}
+
 /// The arithmetics for primes that nearly fill their words, as those of proof systems do.
 macro_rules! with_tight_lanes {
     (u32, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
@@ -156,7 +166,8 @@ macro_rules! word {
             }
 
             fn common_multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>> {
-                with_common_lanes!($word, prime, _level, ring => backend::multiplier(ring))
+                with_ifma!($word, _level, simd => Roomy::new(simd, prime).map(backend::multiplier))
+                    .or_else(|| with_common_lanes!($word, prime, _level, ring => backend::multiplier(ring)))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
@@ -171,7 +182,8 @@ macro_rules! word {
             }
 
             fn reduce_digits(digits: &mut Digits<Self>, reducer: &crt::Reducer<Self>, _level: SimdLevel) {
-                with_words!($word, _level, simd => reducer.run(simd, digits))
+                with_ifma!($word, _level, simd => reducer.is_lazy(simd.of::<u64>()).then(|| reducer.run(simd.of::<u64>(), digits)))
+                    .unwrap_or_else(|| with_words!($word, _level, simd => reducer.run(simd, digits)))
             }
         }
     )*};

@@ -29,7 +29,7 @@ fn butterfly<L: Lanes>(ring: &L, [a, b]: Pair<L>, w: L::Twiddles, known: Known, 
 /// `(a + w·b, a − w·b) → (2a, 2b)`. The factors of two are divided out at the end, all at once.
 #[cfg_attr(not(unoptimized), inline(always))]
 fn inverse_butterfly<L: Lanes>(ring: &L, [x, y]: Pair<L>, w: L::Twiddles, known: Known, reduce: bool) -> Pair<L> {
-    let (sum, difference) = (ring.add(x, y), ring.sub(x, y));
+    let (sum, difference) = (ring.add(x, y), ring.sub_sums(x, y));
     let b = match known {
         Known::Nothing => ring.div_twiddle(difference, w),
         Known::One => ring.reduce(difference),

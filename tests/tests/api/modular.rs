@@ -123,7 +123,9 @@ fn check_at_random_points(prime: u64, n: usize, m: usize, convolver: &mut Convol
 #[test]
 fn every_shape_of_long_product_is_right_at_random_points() {
     let widest = |bits| primes::search(bits, 24).next().unwrap();
-    for prime in [P, primes::KOALA_BEAR, 1_000_000_007, widest(50), widest(62), primes::GOLDILOCKS, u64::MAX - 58] {
+    for prime in
+        [P, primes::KOALA_BEAR, 1_000_000_007, widest(48), widest(50), widest(62), primes::GOLDILOCKS, u64::MAX - 58]
+    {
         for mut convolver in every_level(|| Convolver::modulo(prime).unwrap()) {
             for eighths in 8..16 {
                 check_at_random_points(prime, eighths << 10, (eighths << 10) + 1, &mut convolver);

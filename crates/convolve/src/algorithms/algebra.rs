@@ -28,18 +28,18 @@ impl Domain {
     /// The only one, for elements `T` that need no conversion.
     pub fn only<T>(geometry: Geometry) -> Domains {
         let per_output = NANOS_PER_BYTE * size_of::<T>() as f32;
-        [Some(Self { geometry, copies: 1, per_output, set_up: 0.0, signed: true }), None, None, None]
+        [Some(Self { geometry, copies: 1, per_output, set_up: 0.0, signed: true }), None, None, None, None]
     }
 }
 
 /// The ways in which an algebra can do transforms, each at an index of its own.
-pub type Domains = [Option<Domain>; 4];
+pub type Domains = [Option<Domain>; 5];
 
 /// All that the values of the inputs mean for the domains.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Demand {
-    /// How many primes of 30 bits they need, and of 50. It is 0 if those do not suit.
-    pub primes: [u8; 2],
+    /// How many primes of 30 bits they need, of 50, and of 48. It is 0 if those do not suit.
+    pub primes: [u8; 3],
     pub signed: bool,
 }
 

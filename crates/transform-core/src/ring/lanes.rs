@@ -42,7 +42,7 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const WIDTH: usize;
     /// How many layers the registers can hold: 1, 2 or 3.
     const LAYERS_PER_PASS: u32;
-    /// How many layers may pass between calls of `reduce`: 1 or 2.
+    /// How many layers may pass between calls of `reduce`: 1, 2 or 3.
     const LAYERS_PER_REDUCTION: usize = 1;
     /// Whether `div_twiddle` takes `w` itself, which saves the table of `w⁻¹`.
     const DIV_CONJUGATES: bool = false;
@@ -75,6 +75,11 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     fn add(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `a − b`
     fn sub(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// `a − b` in an inverse butterfly, where both may be sums that wait for `reduce`.
+    #[inline(always)]
+    fn sub_sums(&self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+        self.sub(a, b)
+    }
     /// `a·w`
     fn mul_twiddle(&self, a: Self::Vector, w: Self::Twiddles) -> Self::Vector;
     /// `a/w`, given `w⁻¹`, or `w` if `DIV_CONJUGATES`.

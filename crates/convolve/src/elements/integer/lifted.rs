@@ -1,6 +1,6 @@
 //! The true integer product, from transforms modulo as few primes as the inputs need.
 
-use ntt_mod::crt::Crt;
+use ntt_mod::crt::{Crt, Family};
 use transform_core::backend::{Factor, Multiply, Operand, Shape};
 
 use super::Integer;
@@ -57,10 +57,12 @@ enum Primes {
 }
 
 impl Primes {
-    fn all<T, F: Finish<T>>(finish: F, level: SimdLevel) -> [Option<Self>; 4] {
+    fn all<T, F: Finish<T>>(finish: F, level: SimdLevel) -> [Option<Self>; 5] {
         let modulus = finish.modulus();
-        let mut all =
-            [Some(Self::Narrow(Crt::new(modulus, level))), Some(Self::Wide(Crt::new(modulus, level))), None, None];
+        let narrow = Self::Narrow(Crt::new(&Family::NARROW, modulus, level));
+        let wide = |family| Self::Wide(Crt::new(family, modulus, level));
+        let roomy = Family::room_pays(level).then(|| wide(&Family::ROOMY));
+        let mut all = [Some(narrow), Some(wide(&Family::WIDE)), roomy, None, None];
         // The constants keep unused arithmetic out of the build.
         if const { F::HAS_MODULUS }
             && let Some(modulus) = modulus.filter(|&modulus| may_have_roots(modulus))
@@ -86,10 +88,10 @@ macro_rules! with_crt {
     };
 }
 
-/// The domains are 30-bit primes; 50-bit primes; the modulus itself, if it is a prime with
+/// The domains are primes of 30, 50 and 48 bits; the modulus itself, if it is a prime with
 /// roots; and that again in narrower vectors, whose shortest transform is shorter.
 const WIDE: usize = 1;
-const OWN: usize = 2;
+const OWN: usize = 3;
 
 /// From this many terms in the shorter input, a prime's own transform beats direct sums.
 const LEAST_OWN_TERMS: usize = 56;
@@ -137,8 +139,11 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
         let reduced = inputs.reduced(modulus);
         let (bound, signed) = (reduced.bound(), reduced.signed);
         let narrow_suits = reduced.fit(32) && modulus.is_none_or(|modulus| modulus >> 32 == 0);
-        let narrow = if narrow_suits { Crt::<u32>::primes_for(bound, signed) } else { None };
-        let primes = [narrow, Crt::<u64>::primes_for(bound, signed)].map(|count| count.unwrap_or(0) as u8);
+        let narrow = if narrow_suits { Family::NARROW.primes_for(bound, signed) } else { None };
+        let wide = Family::WIDE.primes_for(bound, signed);
+        let has_room = Family::room_pays(inputs.level) && Family::ROOMY.primes_for(bound, signed) == wide;
+        let primes = if has_room { [narrow, None, wide] } else { [narrow, wide, None] };
+        let primes = primes.map(|count| count.unwrap_or(0) as u8);
         (self.inputs, self.demand, self.expects_any) = (inputs, Demand { primes, signed }, false);
     }
 

@@ -199,8 +199,9 @@ impl Words for Of<Ifma, u64> {
     comparisons64!();
     instructions! {
         fn mul_high(self, a: V, b: V) -> V = _mm512_madd52hi_epu64(_mm512_setzero_si512(), a, b);
+        fn mul_add(self, a: V, b: V, c: V) -> V = _mm512_madd52lo_epu64(c, a, b);
         fn mul_add_mul(self, a: V, b: V, c: V, d: V) -> V =
-            _mm512_and_si512(_mm512_madd52lo_epu64(self.mul(a, b), c, d), self.splat((1 << 52) - 1));
+            _mm512_and_si512(self.mul_add(c, d, self.mul(a, b)), self.splat((1 << 52) - 1));
         fn top_bits(self, a: V) -> V = _mm512_srli_epi64::<12>(a);
         fn wide_mul(self, a: V, b: V) -> [V; 2] = self.wide_mul_add([_mm512_setzero_si512(); 2], a, b);
         fn wide_mul_add(self, sum: [V; 2], a: V, b: V) -> [V; 2] =

@@ -244,6 +244,11 @@ pub trait Words: Vectors {
     fn mul_high_estimate(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
         self.mul_high(a, b)
     }
+    /// `c + (a·b mod 2^BITS)`
+    #[inline(always)]
+    fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+        self.add(self.mul(a, b), c)
+    }
     /// `(a·b + c·d) mod 2^BITS`
     #[inline(always)]
     fn mul_add_mul(self, a: Self::Vector, b: Self::Vector, c: Self::Vector, d: Self::Vector) -> Self::Vector {
