@@ -41,6 +41,7 @@ pub struct Geometry {
     pub(crate) parts: usize,
     pub(crate) vector_bytes: usize,
     pub(crate) two_adicity: u32,
+    pub(crate) padded_limit: usize,
     /// The starting block for a cyclic and for a negacyclic product.
     pub(crate) starts: [Option<usize>; 2],
     pub(crate) layers_per_pass: u32,
@@ -96,6 +97,12 @@ impl Geometry {
         Self { two_adicity: two_adicity.min(self.two_adicity), ..self }
     }
 
+    /// The same backend, held to lengths below `len` unless they are asked for [exactly](Self::exactly).
+    #[must_use]
+    pub fn padding_below(self, len: usize) -> Self {
+        Self { padded_limit: len, ..self }
+    }
+
     /// Whether there are roots enough for products of this length, if they are not tiny.
     #[inline]
     pub fn reaches(&self, len: usize) -> bool {
@@ -109,6 +116,7 @@ impl Geometry {
             #[inline(always)]
             |leaf| self.smallest(len, leaf, start),
         )
+        .filter(|shape| shape.len < self.padded_limit)
     }
 
     /// The fastest product modulo `x^len ∓ 1`.

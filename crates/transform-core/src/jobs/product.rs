@@ -37,6 +37,7 @@ pub fn packed_multiplier<L: Lanes, P: Packing<L>>(ring: L) -> Box<dyn Multiplier
         parts: P::PARTS,
         vector_bytes: size_of::<L::Vector>(),
         two_adicity: ring.exact().two_adicity(),
+        padded_limit: usize::MAX,
         starts: [Wrap::Cyclic, Wrap::Negacyclic].map(P::start),
         layers_per_pass: L::LAYERS_PER_PASS,
         longest_leaf: L::LONGEST_LEAF,

@@ -93,6 +93,9 @@ macro_rules! with_crt {
 const WIDE: usize = 1;
 const OWN: usize = 3;
 
+/// From this length on the narrower vectors would offer a closer fit, but on some CPUs at half the speed.
+const SHORTEST_IN_AVX512: usize = 256;
+
 /// From this many terms in the shorter input, a prime's own transform beats direct sums.
 const LEAST_OWN_TERMS: usize = 56;
 
@@ -269,6 +272,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
         std::array::from_fn(|index| {
             let copies = self.demand.primes.get(index).map_or(1, |&count| count.into());
             let geometry = with_crt!(self.primes[index].as_ref().filter(|_| copies > 0)?, crt => crt.geometry());
+            let geometry = if index > OWN { geometry.padding_below(SHORTEST_IN_AVX512) } else { geometry };
             // Other primes need the inputs converted, and their results combined.
             let (passes, set_up) = if index >= OWN { (1.0, 0.0) } else { (2.5, 120.0) };
             // Those passes are over words, however wide the integers are.
