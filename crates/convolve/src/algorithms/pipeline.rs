@@ -214,9 +214,10 @@ impl<A: Algebra> Pipeline<A> {
         }
         match (target, &mut destination) {
             (Target::Window(window), destination) => steps.linear(window, &mut Receiver::Plain(destination)),
-            (&Target::Wrapped(_, wrap), Destination::Slice(out)) => {
+            (&Target::Wrapped(period, wrap), Destination::Slice(out)) => {
                 let window = problem.window();
-                out.get_mut(window.end..).unwrap_or_default().fill(steps.algebra.zero_out());
+                // Even to clear nothing, `memset` needs a real address: a dangling one can take it 100 ns.
+                out[window.end.min(period)..].fill(steps.algebra.zero_out());
                 steps.linear(&window, &mut Receiver::Folding(wrap, out))
             }
             (&Target::Wrapped(period, wrap), destination) => {
