@@ -57,6 +57,8 @@ pub struct Divisor {
     place: u64,
     /// `⌊2⁶⁴·place / modulus⌋`
     place_quotient: u64,
+    /// The residue of 2¹²⁸.
+    carry_place: u64,
 }
 
 impl Divisor {
@@ -70,6 +72,7 @@ impl Divisor {
             multiple_reciprocal: (u128::MAX / u128::from(multiple)) as u64,
             place,
             place_quotient: ((u128::from(place) << 64) / u128::from(modulus)) as u64,
+            carry_place: (u128::from(place).pow(2) % u128::from(modulus)) as u64,
         }
     }
 
@@ -95,7 +98,10 @@ impl Divisor {
     pub fn remainder<T: Word>(&self, sum: Sum) -> T {
         let (high, low) = ((sum.low >> 64) as u64, sum.low as u64);
         if T::BITS > 32 && self.modulus == self.multiple {
-            return T::truncate(self.two_words(self.two_words(sum.carries, high), low));
+            // The carries are few, so their residue hardly ever carries again.
+            if let Some(folded) = sum.low.checked_add(u128::from(sum.carries) * u128::from(self.carry_place)) {
+                return T::truncate(self.two_words(below((folded >> 64) as u64, self.modulus), folded as u64));
+            }
         }
         if T::BITS > 32 && self.modulus >> 62 > 0 {
             let high = if sum.high() < self.multiple.into() { high } else { self.two_words(sum.carries, high) };
@@ -123,4 +129,20 @@ impl Divisor {
 #[inline(always)]
 fn below(x: u64, limit: u64) -> u64 {
     Portable.of::<u64>().reduce_once(x, limit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Products of random words would never give such sums.
+    #[test]
+    fn carries_may_carry_again() {
+        for modulus in [1 << 63, (1 << 63) + 12_345_678_901, 0xc0de_f00d_dead_beef, u64::MAX - 58, u64::MAX] {
+            for (low, carries) in [(u128::MAX, 1), (u128::MAX - 3000, 7), (u128::MAX << 64, 1 << 40), (5, u64::MAX)] {
+                let sum = Sum { low, carries };
+                assert_eq!(Divisor::new(modulus).remainder::<u64>(sum), sum.reduced::<u64>(modulus));
+            }
+        }
+    }
 }
