@@ -23,15 +23,15 @@ impl Cached for Columns {
 }
 
 /// Up to this many limbs in the shorter factor, a transform loses however long the other is.
-const SHORT_LIMBS: usize = 40;
+const SHORT_LIMBS: usize = 34;
 
 /// Whether a transform is faster for factors of these lengths.
 ///
 /// Long multiplication takes about `n·m` and a transform `n + m`, so they break even on a hyperbola.
 fn suits_transform(n: usize, m: usize) -> bool {
     let (beside_endless, beside_equal) = match SimdLevel::detect() {
-        SimdLevel::Avx512 => (SHORT_LIMBS, 100),
-        SimdLevel::Avx2 => (SHORT_LIMBS, 170),
+        SimdLevel::Avx512 => (SHORT_LIMBS, 88),
+        SimdLevel::Avx2 => (40, 170),
         _ => (long_multiplication::MOST_LIMBS / 2, long_multiplication::MOST_LIMBS),
     };
     let excess = |len: usize| len.saturating_sub(beside_endless);

@@ -40,7 +40,8 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
         (b.len() > FEW_TAPS || masks_many) && b.len() <= 2 * RUN && a.len() + 2 * (b.len() - 1) <= PADDED_LEN;
     let is_inside = start + 1 >= b.len() && start + out.len() <= a.len() && out.len() >= block_len;
     let masked_taps = if a.len() < block_len { MASKED_TAPS.min(3 * S::LANES) } else { MASKED_TAPS };
-    let has_few_taps = b.len() <= (a.len() / 8).clamp(masked_taps, 2 * RUN);
+    let samples_per_tap = if size_of::<S::Vector>() == 64 { 24 } else { 8 };
+    let has_few_taps = b.len() <= (a.len() / samples_per_tap).clamp(masked_taps, 2 * RUN);
     let is_finite = if const { T::PARTS == 1 && S::LANES > 1 } && is_short && !is_inside {
         simd.vectorize(
             #[inline(always)]

@@ -115,10 +115,15 @@ impl<T: Integer + Word> Finish<T> for Reduce {
                     SimdLevel::Avx2 => 0.0088,
                     _ => 0.013,
                 };
-                DirectCost { dot_slowdown: 2.5, ..DirectCost::new(instructions * nanos, 0.9) }
+                // Inputs that must be copied go by whole blocks, however few the outputs.
+                let dot_slowdown = if narrow.capacity_as_they_lie(inputs).is_some() { 2.5 } else { f32::MAX };
+                DirectCost { dot_slowdown, ..DirectCost::new(instructions * nanos, 0.9) }
             }
-            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx512 => DirectCost::new(0.3, 1.0),
-            None if size_of::<T>() == 8 && inputs.level == SimdLevel::Avx2 => DirectCost::new(0.26, 1.0),
+            // A few outputs are summed in scalars.
+            None if size_of::<T>() == 8 && matches!(inputs.level, SimdLevel::Avx2 | SimdLevel::Avx512) => {
+                let per_term = if inputs.level == SimdLevel::Avx512 { 0.3 } else { 0.26 };
+                DirectCost { dot_slowdown: 2.5, ..DirectCost::new(per_term, 1.0) }
+            }
             None => DirectCost::in_scalars(0.75, 5.0),
         }
     }

@@ -17,7 +17,8 @@ const FEW_UNFOLDED_VECTORS: usize = 512;
 #[inline]
 pub fn level(limit: SimdLevel, taps: usize, outputs: usize) -> SimdLevel {
     let lanes = SimdLevel::Avx512.lanes(size_of::<u32>());
-    let is_too_wide = limit == SimdLevel::Avx512 && outputs < lanes && !suits_dot_products(taps, outputs, lanes / 4);
+    let is_too_wide =
+        limit == SimdLevel::Avx512 && outputs < lanes && !suits_dot_products(taps, outputs, lanes * 3 / 8);
     if is_too_wide { SimdLevel::Avx2 } else { limit }
 }
 
