@@ -3,6 +3,8 @@
 use bytemuck::Pod;
 use num_complex::Complex;
 use transform_core::backend::{self, FirstSplit, Lines, Multiplier, Transformer, is_smooth};
+#[cfg(target_arch = "x86_64")]
+use transform_core::simd::{Avx2, HalfAvx2};
 use transform_core::simd::{Portable, Simd};
 use transform_core::{Result, SimdLevel, dispatch};
 
@@ -60,8 +62,16 @@ pub fn complex_multiplier<F: Float>(level: SimdLevel) -> Box<dyn Multiplier<Comp
     F::complex_multiplier(level)
 }
 
+/// In `f64`, the one length that would suit is faster in scalars.
+#[cfg(target_arch = "x86_64")]
+#[inline]
+fn in_half_vectors(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<f32>>>>> {
+    let simd = Avx2::allowed_by(level).filter(|_| lines.suit_half_vectors(SimdLevel::Avx2.lanes(size_of::<f32>())))?;
+    Some(backend::half_vector_transformer(ComplexLanes { simd: HalfAvx2(simd).of::<f32>() }, lines.len))
+}
+
 macro_rules! float {
-    ($($float:ty)*) => {$(
+    ($($float:ty $(: $first_choice:ident)?),*) => {$(
         impl Float for $float {}
 
         impl Backends for $float {
@@ -72,6 +82,9 @@ macro_rules! float {
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn transformer(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<Self>>>>> {
+                $(#[cfg(target_arch = "x86_64")] if let Some(transformer) = $first_choice(lines, level) {
+                    return Some(transformer);
+                })?
                 if let Some(split) = FirstSplit::choose(lines, level, size_of::<Self>()) {
                     return Some(dispatch!(split.level, simd => {
                         backend::uneven_transformer(ComplexLanes { simd: simd.of::<Self>() }, lines.len, split)
@@ -102,4 +115,4 @@ macro_rules! float {
         }
     )*};
 }
-float!(f32 f64);
+float!(f32: in_half_vectors, f64);

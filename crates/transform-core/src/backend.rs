@@ -10,6 +10,7 @@ pub use crate::jobs::axis::Axis;
 pub use crate::jobs::batch::{Axes, check_axes, count_elements};
 pub use crate::jobs::first_split::FirstSplit;
 pub use crate::jobs::from_node::subtree_transformer;
+pub use crate::jobs::in_registers::half_vector_transformer;
 pub use crate::jobs::inverted::inverted;
 pub use crate::jobs::plan::plan_axis;
 pub use crate::jobs::product::{multiplier, packed_multiplier, plain_multipliers};

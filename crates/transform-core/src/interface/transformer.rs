@@ -55,6 +55,12 @@ impl Lines {
         self.len.is_multiple_of(width) && self.len >= width * width
     }
 
+    /// Whether each signal is less than a square of such vectors, but 4 or 8 of half their width.
+    #[inline]
+    pub fn suit_half_vectors(&self, width: usize) -> bool {
+        self.len.is_power_of_two() && (2 * width..width * width).contains(&self.len) && !self.suit_lanes(width)
+    }
+
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
     /// A signal on its own must be a matrix whose sides are a vector long, or failing that has [short rows](short_row).
     pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {

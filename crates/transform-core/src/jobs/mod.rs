@@ -7,6 +7,7 @@ pub(crate) mod extension;
 pub(crate) mod first_split;
 mod four_step;
 pub(crate) mod from_node;
+pub(crate) mod in_registers;
 pub(crate) mod inverted;
 pub(crate) mod node;
 pub(crate) mod plan;

@@ -1,5 +1,6 @@
 //! One transform whose length is a multiple of the vector width: a residue in each lane, down to single values.
 
+use super::in_registers::in_registers;
 use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
@@ -88,41 +89,6 @@ impl<L: Lanes> Single<L> {
         );
     }
 
-    /// The same two passes on `LEN` vectors, with nothing between them and all lengths known.
-    #[inline]
-    fn short<const WIDTH: usize, const LEN: usize, const DIRECTION: bool>(
-        &self,
-        source: Option<&[L::Element]>,
-        signal: &mut [L::Element],
-    ) {
-        self.ring.vectorize(
-            #[inline(always)]
-            move |ring| {
-                let table = if DIRECTION == FORWARD { &self.tables.forward } else { self.tables.inverse() };
-                let (signal, mut vectors) = (&mut signal[..LEN * WIDTH], [ring.zero(); LEN]);
-                if DIRECTION == FORWARD {
-                    split_signal::<L, WIDTH, true>(
-                        ring,
-                        &source.unwrap_or(signal)[..LEN * WIDTH],
-                        &mut vectors,
-                        &table.shared[..WIDTH],
-                        None,
-                    );
-                }
-                sorting_pass::<L, WIDTH, LEN, DIRECTION>(
-                    ring,
-                    &mut vectors,
-                    signal,
-                    &[0],
-                    (&table.lanes[..LEN], self.layers.scale),
-                );
-                if DIRECTION == INVERSE {
-                    merge_signal::<L, WIDTH, true>(ring, &vectors, signal, &table.shared[..WIDTH]);
-                }
-            },
-        )
-    }
-
     #[inline(always)]
     fn run(
         &self,
@@ -132,11 +98,12 @@ impl<L: Lanes> Single<L> {
         workspace: Workspace<L::Element>,
     ) {
         let is_natural = matches!(direction, Direction::Forward(Order::Natural) | Direction::Inverse(Order::Natural));
+        let constants = (&self.tables, &self.layers.scale);
         with_width!(WIDTH of L => {
             if const { L::UNROLLS_SHORT && WIDTH > 1 } && is_natural && self.vectors == 1 << self.tables.lane_layers && (4..=SHORT_VECTORS).contains(&self.vectors) {
                 return with_constant!(LEN = self.vectors, in [4, 8, 16] if LEN >= WIDTH => match direction {
-                    Direction::Forward(_) => self.short::<WIDTH, LEN, FORWARD>(source, signal),
-                    Direction::Inverse(_) => self.short::<WIDTH, LEN, INVERSE>(source, signal),
+                    Direction::Forward(_) => in_registers::<L, WIDTH, LEN, FORWARD>(&self.ring, constants, source, signal),
+                    Direction::Inverse(_) => in_registers::<L, WIDTH, LEN, INVERSE>(&self.ring, constants, source, signal),
                 });
             }
             let vectors = L::vectors_mut(&mut workspace.buffer[..self.scratch_len()]);

@@ -43,6 +43,8 @@ mod avx2;
 mod avx512;
 #[cfg(target_arch = "x86_64")]
 mod carryless;
+#[cfg(target_arch = "x86_64")]
+mod half_avx2;
 pub(crate) mod level;
 #[cfg(target_arch = "aarch64")]
 mod neon;
@@ -62,6 +64,8 @@ pub use avx512::{Avx512, Ifma};
 use bytemuck::Pod;
 #[cfg(target_arch = "x86_64")]
 pub use carryless::Carryless;
+#[cfg(target_arch = "x86_64")]
+pub use half_avx2::HalfAvx2;
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::Portable;
