@@ -12,14 +12,18 @@ use crate::{SimdLevel, Word};
 const FEW_VECTORS: usize = 32;
 /// The same for sums that need no folding.
 const FEW_UNFOLDED_VECTORS: usize = 512;
+/// With no folding, one pass over so many taps takes as long as finishing a vector of outputs one by one.
+const MANY_TAPS: usize = 96;
 
 /// The best level up to `limit`: outputs that leave lanes of the widest vectors empty are finished one by one.
 #[inline]
-pub fn level(limit: SimdLevel, taps: usize, outputs: usize) -> SimdLevel {
+pub fn level(limit: SimdLevel, capacity: usize, taps: usize, outputs: usize) -> SimdLevel {
     let lanes = SimdLevel::Avx512.lanes(size_of::<u32>());
     let is_too_wide =
         limit == SimdLevel::Avx512 && outputs < lanes && !suits_dot_products(taps, outputs, lanes * 3 / 8);
-    if is_too_wide { SimdLevel::Avx2 } else { limit }
+    // Narrower vectors would have to go over the taps twice.
+    let repays_width = 2 * outputs > lanes && (MANY_TAPS..=capacity).contains(&taps);
+    if is_too_wide && !repays_width { SimdLevel::Avx2 } else { limit }
 }
 
 /// The outputs of `a·b` from `start` on, if this is the faster way. The `capacity` holds for the inputs as they lie.
