@@ -57,9 +57,10 @@ mod ring;
 
 pub use error::{Error, Result};
 pub use jobs::batch::Batch;
+pub use jobs::bit_reversal::bit_reverse;
 pub use jobs::extension::Extension;
 pub use jobs::node::Node;
-pub use jobs::plan::{Plan, bit_reverse};
+pub use jobs::plan::Plan;
 pub use jobs::scratch::Scratch;
 #[doc(hidden)]
 pub use machine::simd;

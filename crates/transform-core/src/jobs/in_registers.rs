@@ -2,7 +2,7 @@
 
 use alloc::boxed::Box;
 
-use super::plan::bit_reverse;
+use super::bit_reversal::bit_reverse;
 use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::transformer::{Direction, Order, Transformer, Workspace};

@@ -3,6 +3,7 @@
 mod across;
 pub(crate) mod axis;
 pub(crate) mod batch;
+pub(crate) mod bit_reversal;
 pub(crate) mod extension;
 pub(crate) mod first_split;
 mod four_step;

@@ -5,13 +5,13 @@ use core::fmt;
 
 use super::axis::Axis;
 use super::batch::{Axes, Batch};
+use super::bit_reversal::log_len;
 use super::from_node::subtree_transformer;
 use super::node::Node;
 use super::scratch::Scratch;
 use super::transform::transformer;
 use crate::error::check_len;
 use crate::interface::transformer::{Direction, Lines, Order, Subtree, Transformer};
-use crate::network::transpose::reversed;
 use crate::ring::plain::{ARRAY_WIDTH, scalar, with_arrays};
 use crate::{Error, Result, RootOfUnity, SimdLevel};
 
@@ -129,7 +129,7 @@ impl<R: RootOfUnity> Plan<R> {
         self.axes.run(data, Direction::Inverse(self.natural()?), &mut self.scratch)
     }
 
-    /// As [`forward`](Self::forward), leaving the values in [bit-reversed](bit_reverse) order along each axis.
+    /// As [`forward`](Self::forward), leaving the values in [bit-reversed](crate::bit_reverse) order along each axis.
     pub fn forward_unsorted(&mut self, data: &mut [R::Element]) -> Result<()> {
         self.axes.run(data, Direction::Forward(Order::BitReversed), &mut self.scratch)
     }
@@ -173,31 +173,4 @@ impl<R: RootOfUnity> fmt::Debug for Plan<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Plan").field("len", &self.len()).finish_non_exhaustive()
     }
-}
-
-/// Swaps each element with the one whose index has the same bits in reverse order.
-///
-/// ```
-/// let mut data = [0, 1, 2, 3, 4, 5, 6, 7];
-/// transform_core::bit_reverse(&mut data)?;
-/// assert_eq!(data, [0, 4, 2, 6, 1, 5, 3, 7]);
-/// # Ok::<(), transform_core::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// [`Error::NotPowerOfTwo`].
-pub fn bit_reverse<T>(data: &mut [T]) -> Result<()> {
-    let bits = log_len(data.len())?;
-    for index in 0..data.len() {
-        let partner = reversed(index, bits);
-        if index < partner {
-            data.swap(index, partner);
-        }
-    }
-    Ok(())
-}
-
-fn log_len(len: usize) -> Result<u32> {
-    if len.is_power_of_two() { Ok(len.ilog2()) } else { Err(Error::NotPowerOfTwo { len }) }
 }

@@ -6,8 +6,8 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use super::bit_reversal::bit_reverse;
 use super::first_split::{FirstSplit, nanos};
-use super::plan::bit_reverse;
 use crate::butterfly::residue;
 use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
 use crate::machine::buffer::{Buffer, allocate};
