@@ -63,6 +63,39 @@ fn every_few_outputs_of_the_longest_padded_signal() {
 }
 
 #[test]
+fn dozens_of_taps_meet_every_end_of_a_block() {
+    for m in (24..=130).step_by(3).chain([32, 49, 64, 65, 128]) {
+        for n in [m, 121, 122, 128, 129, 177, 178, 192, 193, 1024, 1025] {
+            agrees_with_schoolbook(&whole(n, 1), &whole(m, 2), (1.0, 1.0));
+        }
+    }
+}
+
+#[test]
+fn dozens_of_taps_fill_a_window_at_any_start() {
+    let signal = mapped(&whole(700, 1), |x| x as f32);
+    for taps in [49, 64, 65, 128].map(|m| mapped(&whole(m, 2), |x| x as f32)) {
+        let expected = schoolbook(&signal, &taps);
+        for (start, len) in (0..expected.len()).flat_map(|start| [1, 64, 600].map(|len| (start, len))) {
+            let len = len.min(expected.len() - start);
+            let mut convolver = Convolver::new().with_method(Method::Direct).with_mode(Mode::Window { start, len });
+            assert_eq!(convolver.convolve(&signal, &taps).unwrap(), expected[start..start + len], "{start} {len}");
+        }
+    }
+}
+
+#[test]
+fn among_dozens_of_taps_an_infinity_reaches_only_its_own_outputs() {
+    for (m, place) in [25, 50, 63].into_iter().flat_map(|m| [0, m / 2, m - 1].map(|place| (m, place))) {
+        for (input, place) in [(0, place), (0, 99 - place), (1, place)] {
+            let mut inputs = [whole(100, 1), whole(m, 2)];
+            inputs[input][place] = f64::INFINITY;
+            agrees_with_schoolbook(&inputs[0], &inputs[1], (1.0, 1.0));
+        }
+    }
+}
+
+#[test]
 fn a_product_that_overflows_spoils_no_finite_output() {
     // Twice the peak is out of range, and every output is in range.
     let scales = (2_f32.powi(126), 2_f64.powi(1022));

@@ -91,13 +91,9 @@ pub trait Algebra: Send + Sync + 'static {
     fn is_surely_direct(n: usize, m: usize) -> bool {
         is_short(n, m)
     }
-    /// Whether the same holds for their linear product.
+    /// Whether they are the fastest linear product of such inputs, whatever the costs say.
     fn needs_no_plan(&self, n: usize, m: usize) -> bool {
         n.max(m) <= SHORT
-    }
-    /// With no more taps than this, direct sums are the fastest linear product at any length.
-    fn most_direct_taps(&self) -> usize {
-        0
     }
     /// The outputs of `a·b` from `start` on, as sums of products.
     fn direct(&self, a: &[Self::In], b: &[Self::In], start: usize, out: &mut [Self::Out]);

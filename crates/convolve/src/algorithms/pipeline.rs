@@ -92,7 +92,7 @@ impl<A: Algebra> Pipeline<A> {
     fn solve_anew(&mut self, problem: Problem) -> Result<()> {
         let Problem { lens: [n, m], method, .. } = problem;
         // No transform is this fast, so the domains need not even be set up.
-        let suits_sums = self.algebra.needs_no_plan(n, m) || n.min(m) <= self.algebra.most_direct_taps();
+        let suits_sums = self.algebra.needs_no_plan(n, m);
         let is_short = A::is_surely_direct(n, m) || (matches!(problem.target, Target::Window(_)) && suits_sums);
         let is_direct = method == Method::Direct || (method != Method::Transform && is_short);
         let domains = if is_direct { Domains::default() } else { self.algebra.domains() };

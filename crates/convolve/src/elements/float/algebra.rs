@@ -8,7 +8,7 @@ use transform_core::dispatch;
 use transform_core::simd::Simd;
 
 use super::sample::{Sample, all_finite};
-use super::{direct, few_taps, stencil};
+use super::{direct, few_taps, spread, stencil};
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
 use crate::algorithms::direct::{SHORT, is_short};
 use crate::algorithms::stencil::Stencil;
@@ -16,13 +16,17 @@ use crate::job::Input;
 use crate::{Backend, Complex, SimdLevel};
 
 /// A signal this short is filtered by a few taps in less time than threads would need.
-const SHORT_SIGNAL: usize = 1 << 14;
+pub const SHORT_SIGNAL: usize = 1 << 14;
+/// Up to this length, no transform beats sums that [`spread`] the signal.
+const SPREAD_SIGNAL: usize = 1 << 10;
+/// Nor does one at any length with so many taps.
+const SPREAD_TAPS: usize = 56;
 
 /// A sample's vector arithmetic.
 pub trait Vectorized: Sample {
     /// The time of a term in the sums of sequences at AVX2, where it is out of proportion to the bytes.
     const AVX2_TERM_NANOS: f32;
-    /// See [`Algebra::most_direct_taps`]. The short blocks that so few taps ask for take longer than their cost suggests.
+    /// See [`most_direct_taps`]. The short blocks that so few taps ask for take longer than their cost suggests.
     const AVX2_DIRECT_TAPS: usize;
 
     fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
@@ -65,6 +69,19 @@ vectorized! {
     f64: real_multiplier, 0.032 ns, 0 taps;
     Complex<f32>: complex_multiplier, 0.064 ns, 28 taps;
     Complex<f64>: complex_multiplier, 0.128 ns, 28 taps;
+}
+
+/// With no more taps than this, direct sums are the fastest linear product of such a signal.
+#[inline]
+pub fn most_direct_taps<T: Vectorized>(level: SimdLevel, signal: usize) -> usize {
+    match level {
+        SimdLevel::Avx512 if T::PARTS == 1 && signal <= SPREAD_SIGNAL => {
+            spread::MOST_VECTORS * level.lanes(size_of::<T>())
+        }
+        SimdLevel::Avx512 if T::PARTS == 1 => SPREAD_TAPS,
+        SimdLevel::Avx2 => T::AVX2_DIRECT_TAPS,
+        _ => 0,
+    }
 }
 
 pub struct FloatAlgebra<T> {
@@ -139,8 +156,8 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     fn is_surely_direct(n: usize, m: usize) -> bool {
         is_short(n, m) || (T::PARTS == 1 && n.min(m) <= SHORT && n.max(m) <= SHORT_SIGNAL)
     }
-    fn most_direct_taps(&self) -> usize {
-        if self.level == SimdLevel::Avx2 { T::AVX2_DIRECT_TAPS } else { 0 }
+    fn needs_no_plan(&self, n: usize, m: usize) -> bool {
+        n.min(m) <= most_direct_taps::<T>(self.level, n.max(m))
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         self.note(T::direct(self.level, a, b, start, out));

@@ -5,13 +5,15 @@ use std::ops::Range;
 use num_traits::Zero;
 use transform_core::simd::Floats;
 
-use super::dot;
 use super::sample::{Sample, all_finite, reals, reals_mut};
 use super::sums::{FloatSums, RUN};
+use super::{dot, spread};
 use crate::algorithms::direct::{BlockSums, FEW_TAPS, by_blocks, has_few_terms, terms};
 
 /// With up to this many taps, masked loads at the ends beat padded copies of them.
 const MASKED_TAPS: usize = 24;
+/// So they do with more taps, if the signal has this many samples for each.
+const SAMPLES_PER_MASKED_TAP: usize = 24;
 /// So many masked loads take as long as padding a short signal.
 const MASKED_LOADS: usize = 28;
 /// A signal that is no longer than this with its padding is copied whole.
@@ -40,9 +42,13 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
         (b.len() > FEW_TAPS || masks_many) && b.len() <= 2 * RUN && a.len() + 2 * (b.len() - 1) <= PADDED_LEN;
     let is_inside = start + 1 >= b.len() && start + out.len() <= a.len() && out.len() >= block_len;
     let masked_taps = if a.len() < block_len { MASKED_TAPS.min(3 * S::LANES) } else { MASKED_TAPS };
-    let samples_per_tap = if size_of::<S::Vector>() == 64 { 24 } else { 8 };
-    let has_few_taps = b.len() <= (a.len() / samples_per_tap).clamp(masked_taps, 2 * RUN);
-    let is_finite = if const { T::PARTS == 1 && S::LANES > 1 } && is_short && !is_inside {
+    let has_few_taps = b.len() <= (a.len() / SAMPLES_PER_MASKED_TAP).clamp(masked_taps, 2 * RUN);
+    // Narrower vectors have too few registers for it.
+    let is_finite = if const { T::PARTS == 1 && size_of::<S::Vector>() == 64 }
+        && spread::suits::<S>(a.len(), b.len(), start..start + out.len())
+    {
+        spread::run(simd, a, b, start, out) || all_finite(out)
+    } else if const { T::PARTS == 1 && S::LANES > 1 } && is_short && !is_inside {
         simd.vectorize(
             #[inline(always)]
             || sums.padded::<ROOM>(a, b, start, out),

@@ -16,6 +16,7 @@ mod recovery;
 mod sample;
 mod short;
 mod special;
+mod spread;
 mod stencil;
 mod stream;
 mod sums;

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use transform_core::simd::Portable;
 
-use super::algebra::{FloatAlgebra, Vectorized};
+use super::algebra::{FloatAlgebra, SHORT_SIGNAL, Vectorized, most_direct_taps};
 use super::sample::Sample;
 use super::{few_complex_taps, few_taps};
 use crate::SimdLevel;
@@ -87,5 +87,8 @@ fn in_vectors<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: imp
 
 #[inline(never)]
 fn in_blocks<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: SimdLevel) -> bool {
-    FloatAlgebra::<T>::is_surely_direct(signal.len(), taps.len()) && T::direct(level, signal, taps, 0, out)
+    let (n, m) = (signal.len(), taps.len());
+    let is_direct =
+        FloatAlgebra::<T>::is_surely_direct(n, m) || (n <= SHORT_SIGNAL && m <= most_direct_taps::<T>(level, n));
+    is_direct && T::direct(level, signal, taps, 0, out)
 }
