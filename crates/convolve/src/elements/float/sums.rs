@@ -68,12 +68,15 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
     fn add_spaced<const TAPS: usize>(&self, sums: &mut [S::Vector; 8], signal: &[T::Real], taps: &[T::Real]) {
         let (s, signal) = (self.simd, &signal[..(Self::VECTORS + TAPS - 1) * S::LANES]);
         let taps = &taps[..(TAPS - 1) * S::LANES + T::PARTS];
-        for tap in 0..TAPS {
-            for part in 0..T::PARTS {
-                let factor = s.splat(taps[(TAPS - 1 - tap) * S::LANES + part]);
-                for vector in 0..Self::VECTORS {
-                    let sum = &mut sums[part * Self::VECTORS + vector];
-                    *sum = s.mul_add(s.load(&signal[(tap + vector) * S::LANES..]), factor, *sum);
+        // Load by load, so that none has to wait in a register.
+        for place in 0..Self::VECTORS + TAPS - 1 {
+            let window = s.load(&signal[place * S::LANES..]);
+            for tap in 0..TAPS {
+                for part in 0..T::PARTS {
+                    if place.wrapping_sub(tap) < Self::VECTORS {
+                        let sum = &mut sums[part * Self::VECTORS + place - tap];
+                        *sum = s.mul_add(window, s.splat(taps[(TAPS - 1 - tap) * S::LANES + part]), *sum);
+                    }
                 }
             }
         }
