@@ -134,7 +134,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         {
             if out.len() <= SHORT
                 && let Some(capacity) = narrow.capacity_as_they_lie(inputs)
-                && dispatch!(narrow_in_place::level(inputs.level, capacity, b.len(), out.len()), simd => {
+                && dispatch!(narrow_in_place::level(inputs.level, b.len(), out.len()), simd => {
                     narrow_in_place::direct(simd.of::<u32>(), (narrow, &self.divisor), capacity, [a, b], start, out)
                 })
             {

@@ -12,18 +12,14 @@ use crate::{SimdLevel, Word};
 const FEW_VECTORS: usize = 32;
 /// The same for sums that need no folding.
 const FEW_UNFOLDED_VECTORS: usize = 512;
-/// With no folding, one pass over so many taps takes as long as finishing a vector of outputs one by one.
-const MANY_TAPS: usize = 96;
+/// The most lanes in a vector.
+const MOST_LANES: usize = 16;
 
-/// The best level up to `limit`: outputs that leave lanes of the widest vectors empty are finished one by one.
+/// The best level up to `limit`. Narrower vectors are faster, where one holds all the outputs.
 #[inline]
-pub fn level(limit: SimdLevel, capacity: usize, taps: usize, outputs: usize) -> SimdLevel {
-    let lanes = SimdLevel::Avx512.lanes(size_of::<u32>());
-    let is_too_wide =
-        limit == SimdLevel::Avx512 && outputs < lanes && !suits_dot_products(taps, outputs, lanes * 3 / 8);
-    // Narrower vectors would have to go over the taps twice.
-    let repays_width = 2 * outputs > lanes && (MANY_TAPS..=capacity).contains(&taps);
-    if is_too_wide && !repays_width { SimdLevel::Avx2 } else { limit }
+pub fn level(limit: SimdLevel, taps: usize, outputs: usize) -> SimdLevel {
+    let is_too_wide = 2 * outputs <= MOST_LANES && !suits_dot_products(taps, outputs, MOST_LANES * 3 / 8);
+    if limit == SimdLevel::Avx512 && is_too_wide { SimdLevel::Avx2 } else { limit }
 }
 
 /// The outputs of `a·b` from `start` on, if this is the faster way. The `capacity` holds for the inputs as they lie.
@@ -54,7 +50,7 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
                     *output = divisor.remainder(along_taps(sums, factors(a, b, k)));
                 }
             } else {
-                across_outputs(sums, divisor, &a[start + 1 - b.len()..], b, out);
+                across_outputs(sums, &a[start + 1 - b.len()..], b, out);
             }
         },
     );
@@ -63,43 +59,42 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
 
 /// The first outputs to which every tap adds, a vector at a time.
 #[inline(always)]
-fn across_outputs<S: Words<Scalar = u32>, T: Word>(
-    sums: &NarrowSums<S, T>,
-    divisor: &Divisor,
-    signal: &[T],
-    taps: &[T],
-    out: &mut [T],
-) {
-    for vector in 0..out.len().div_ceil(S::LANES) {
-        // The last vector may overlap the one before.
-        let first = (vector * S::LANES).min(out.len().saturating_sub(S::LANES));
-        // With fewer outputs than lanes, the signal may end before the vectors of the last few taps.
-        let reached = (signal.len() + 1).saturating_sub(first + S::LANES).min(taps.len());
-        let (mut sum, mut done) = (sums.zero(), 0);
-        while done < reached {
-            let end = reached.min(done.saturating_add(sums.capacity));
-            let signal = &signal[first + done..first + end + S::LANES - 1];
-            sum = if done > 0 { sums.folded(sum) } else { sum };
-            for (window, &tap) in signal.windows(S::LANES).zip(taps[taps.len() - end..taps.len() - done].iter().rev()) {
-                sum = sums.add_product(sum, sums.load(window), sums.tap(tap));
-            }
-            done = end;
+fn across_outputs<S: Words<Scalar = u32>, T: Word>(sums: &NarrowSums<S, T>, signal: &[T], taps: &[T], out: &mut [T]) {
+    if out.len() >= S::LANES {
+        for vector in 0..out.len().div_ceil(S::LANES) {
+            // The last vector may overlap the one before.
+            let first = (vector * S::LANES).min(out.len() - S::LANES);
+            sums.store(add_taps(sums, sums.zero(), &signal[first..], taps), &mut out[first..]);
         }
-        if out.len() >= S::LANES {
-            sums.store(sum, &mut out[first..]);
-            continue;
-        }
-        let residues = [sums.residues(sums.simd.wide_halves(sum))];
-        for (lane, (output, &residue)) in out.iter_mut().zip(bytemuck::cast_slice::<_, u32>(&residues)).enumerate() {
-            *output = divisor.remainder(one_by_one(residue.into(), &signal[done + lane..], &taps[..taps.len() - done]));
-        }
+        return;
     }
+    // The signal may end before the vectors of the first few taps, so those read a padded copy.
+    let (unreached, reached) = taps.split_at((taps.len() + S::LANES - 1).saturating_sub(signal.len()).min(taps.len()));
+    let (mut padded, rest) = ([T::default(); 2 * MOST_LANES], &signal[reached.len()..taps.len() + out.len() - 1]);
+    padded[..rest.len()].copy_from_slice(rest);
+    let sum = add_taps(sums, sums.zero(), signal, reached);
+    sums.store(add_taps(sums, sums.folded(sum), &padded, unreached), &mut padded);
+    out.copy_from_slice(&padded[..out.len()]);
 }
 
-/// `start` plus the products of the front of `a` with `b` backwards.
+/// Adds the first valid outputs of `signal·taps` to a folded sum.
 #[inline(always)]
-fn one_by_one<T: Word>(start: u64, a: &[T], b: &[T]) -> Sum {
-    a.iter().zip(b.iter().rev()).fold(Sum::of(start), |sum, (&x, &y)| sum.add_product(x, y))
+fn add_taps<S: Words<Scalar = u32>, T: Word>(
+    sums: &NarrowSums<S, T>,
+    mut sum: S::Wide,
+    mut signal: &[T],
+    mut taps: &[T],
+) -> S::Wide {
+    loop {
+        let (earlier, now) = taps.split_at(taps.len().saturating_sub(sums.capacity));
+        for (window, &tap) in signal.windows(S::LANES).zip(now.iter().rev()) {
+            sum = sums.add_product(sum, sums.load(window), sums.tap(tap));
+        }
+        if earlier.is_empty() {
+            return sum;
+        }
+        (sum, signal, taps) = (sums.folded(sum), &signal[now.len()..], earlier);
+    }
 }
 
 /// A sum that is congruent to that of the products of `a` with `b` backwards.
@@ -121,5 +116,5 @@ fn along_taps<S: Words<Scalar = u32>, T: Word>(sums: &NarrowSums<S, T>, [a, b]: 
     for &residue in bytemuck::cast_slice::<_, u32>(&[sums.residues(s.wide_halves(sum))]) {
         lanes += u64::from(residue);
     }
-    one_by_one(lanes, &a[..left_over], b)
+    a[..left_over].iter().zip(b.iter().rev()).fold(Sum::of(lanes), |sum, (&x, &y)| sum.add_product(x, y))
 }
