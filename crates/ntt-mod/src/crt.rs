@@ -154,6 +154,11 @@ impl<W: Word> Crt<W> {
         self.multipliers[0].read(start, out);
     }
 
+    /// The same as 64-bit words, for a prime in 32 bits.
+    pub fn read_first_wide(&self, start: usize, out: &mut [u64]) {
+        self.multipliers[0].read_wide(start, out);
+    }
+
     /// Replaces the first row of `digits` by the numbers modulo the modulus, if there is one.
     pub fn reduce(&self, digits: &mut Digits<W>) {
         if let Some(reducer) = &self.reducer {

@@ -136,6 +136,20 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Shoup<S, SPARE> {
         self.simd.mul_high_estimate(self.simd.top_bits(a), self.constant(self.reciprocal))
     }
 
+    /// A wide value that is congruent to a whole lane `a`.
+    #[inline(always)]
+    fn in_range(&self, a: S::Vector) -> S::Vector {
+        let s = self.simd;
+        let (one, reciprocal) = (self.constant(1), self.constant(self.reciprocal));
+        if SPARE == STRICT {
+            strict_mul(s, a, Constant { value: one, quotient: reciprocal }, self.p(1))
+        } else if SPARE == HALF_LAZY || (S::BITS == 32 && self.reciprocal < 8) {
+            s.reduce_once(a, self.p((2 * SPARE).into()))
+        } else {
+            s.mul_add_mul(a, one, self.quotient_of_word(a), self.p(-1))
+        }
+    }
+
     /// `⌊low·p⁻¹·p / B⌋`, which Montgomery's method takes from the high half.
     #[inline(always)]
     fn montgomery_excess(&self, low: S::Vector) -> S::Vector {
@@ -156,6 +170,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     const WIDTH: usize = S::LANES;
     const LAYERS_PER_PASS: u32 = if S::BITS == 64 || SPARE == STRICT { 2 } else { S::LAYERS_PER_PASS };
     const SKIPS_ONES: bool = S::BITS == 32 && SPARE == LAZY && S::LANES > 1;
+    const TAKES_WIDE_WORDS: bool = S::BITS == 32;
     const LONGEST_LEAF: usize = if S::BITS == 64 || SPARE != LAZY { 4 } else { MAX_LEAF };
     const BUTTERFLY_NANOS: f32 = {
         let instructions = match (S::BITS, SPARE) {
@@ -281,15 +296,19 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
 
     #[inline(always)]
     fn load(&self, elements: &[W]) -> S::Vector {
-        let (s, a) = (self.simd, self.simd.load(elements));
-        let (one, reciprocal) = (self.constant(1), self.constant(self.reciprocal));
-        if SPARE == STRICT {
-            strict_mul(s, a, Constant { value: one, quotient: reciprocal }, self.p(1))
-        } else if SPARE == HALF_LAZY || (S::BITS == 32 && self.reciprocal < 8) {
-            s.reduce_once(a, self.p((2 * SPARE).into()))
-        } else {
-            s.mul_add_mul(a, one, self.quotient_of_word(a), self.p(-1))
-        }
+        self.in_range(self.simd.load(elements))
+    }
+
+    #[inline(always)]
+    fn load_wide(&self, words: &[u64]) -> S::Vector {
+        let [low, high] = self.simd.load_halves(words);
+        let low = self.in_range(low);
+        if self.simd.is_zero(high) { low } else { self.add(self.reduce(low), self.scale(high, self.radix)) }
+    }
+
+    #[inline(always)]
+    fn store_wide(&self, a: S::Vector, words: &mut [u64]) {
+        self.simd.store_widened(self.factor(a), words);
     }
 
     #[inline(always)]

@@ -44,6 +44,26 @@ fn check(modulus: u64, [n, m]: [usize; 2], kind: u8, mode: Mode, seed: u64) {
     }
 }
 
+/// A prime of 32 bits takes 64-bit words a vector at a time, and does less where they are all small.
+#[test]
+fn one_large_word_among_small_ones_is_reduced() {
+    for modulus in [7681, P, 2_013_265_921, 4_293_918_721, 1_000_000_007] {
+        for place in (0..17).chain(290..300) {
+            let [mut a, b] = [300, 70].map(|len| coefficients(3, len, modulus, 32, place as u64));
+            a[place] = [1 << 32, 1 << 63, u64::MAX][place % 3];
+            let (start, len) = (place % 17, 340);
+            let (mode, full) = (Mode::Window { start, len }, schoolbook_mod(&a, &b, modulus.into()));
+            for convolver in every_level(|| Convolver::modulo(modulus).unwrap()) {
+                assert_eq!(
+                    convolver.with_mode(mode).convolve(&a, &b).unwrap(),
+                    full[start..][..len],
+                    "{modulus} {place}"
+                );
+            }
+        }
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(12))]
 

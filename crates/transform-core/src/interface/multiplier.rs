@@ -4,12 +4,15 @@ use core::ops::Range;
 
 use super::shape::{Geometry, Shape};
 use crate::Result;
+use crate::ring::lanes::NO_WIDE_WORDS;
 
 /// The coefficients of a polynomial, no more of them than the product is long.
 #[derive(Clone, Copy)]
 pub enum Operand<'a, E> {
     /// In memory.
     Slice(&'a [E]),
+    /// In memory as any 64-bit words, for a ring that [takes them](crate::backend::Lanes::TAKES_WIDE_WORDS).
+    Wide(&'a [u64]),
     /// Made on demand, a few at a time, so that a conversion needs no pass of its own.
     Computed {
         /// How many there are.
@@ -43,6 +46,7 @@ impl<E: Copy> Operand<'_, E> {
         match *self {
             _ if range.is_empty() => {}
             Self::Slice(elements) => visit(0, &elements[range]),
+            Self::Wide(_) => unreachable!("only lanes read wide words"),
             Self::Computed { fill, .. } => on_stack::<_, _, STAGED>(blank, |staged| {
                 for offset in (0..range.len()).step_by(staged.len()) {
                     let len = staged.len().min(range.len() - offset);
@@ -57,6 +61,7 @@ impl<E: Copy> Operand<'_, E> {
     pub fn count(&self) -> usize {
         match *self {
             Self::Slice(elements) => elements.len(),
+            Self::Wide(words) => words.len(),
             Self::Computed { len, .. } => len,
         }
     }
@@ -111,6 +116,10 @@ pub trait Multiplier<E>: Multiply<E> {
     /// Copies out the current product, from coefficient `start` on.
     /// Returns true only if every coefficient is finite.
     fn read(&self, start: usize, out: &mut [E]) -> bool;
+    /// The same as 64-bit words, for a ring that [takes them](crate::backend::Lanes::TAKES_WIDE_WORDS).
+    fn read_wide(&self, _start: usize, _out: &mut [u64]) {
+        unreachable!("{NO_WIDE_WORDS}")
+    }
     /// The memory of the slots, one after the other, in the order of the vectors.
     fn slots(&mut self) -> &mut [E];
     /// The heap memory held.

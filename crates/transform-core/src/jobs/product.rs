@@ -80,19 +80,29 @@ impl<E: Copy + Send + Sync + 'static> Products<E> {
 
     /// The same for one part, from anywhere.
     fn unpack_part(&self, part: usize, start: usize, out: &mut [E]) -> bool {
-        let unpack = |start, out: &mut [E]| {
-            out.is_empty() || self.unpack(start, if part == 0 { [out, &mut []] } else { [&mut [], out] })
-        };
+        self.read_from_any_lane(start, out, |start, out| {
+            self.unpack(start, if part == 0 { [out, &mut []] } else { [&mut [], out] })
+        })
+    }
+
+    /// Fills `out` from `start` on, with an `unpack` that can only begin where a vector does.
+    #[inline]
+    fn read_from_any_lane<T: Copy>(
+        &self,
+        start: usize,
+        out: &mut [T],
+        unpack: impl Fn(usize, &mut [T]) -> bool,
+    ) -> bool {
         let (width, mut finite) = (self.geometry.width, true);
         let (head, rest) = out.split_at_mut(out.len().min(start.wrapping_neg() & (width - 1)));
-        if !head.is_empty() {
+        if let Some(&blank) = head.first() {
             let lane = start & (width - 1);
-            on_stack::<_, _, MAX_WIDTH>(self.zero, |elements| {
+            on_stack::<_, _, MAX_WIDTH>(blank, |elements| {
                 finite = unpack(start - lane, &mut elements[..width]);
                 head.copy_from_slice(&elements[lane..lane + head.len()]);
             });
         }
-        finite & unpack(start + head.len(), rest)
+        finite & (rest.is_empty() || unpack(start + head.len(), rest))
     }
 
     /// [`Multiplier::read`] from past the start.
@@ -210,6 +220,14 @@ impl<E: Copy + Send + Sync + 'static> Multiplier<E> for Products<E> {
         let part_len = self.trees[0].0.len >> self.geometry.parts.trailing_zeros();
         let parts = out.split_at_mut(part_len.saturating_sub(start).min(out.len())).into();
         if start == 0 { self.unpack(0, parts) } else { self.read_later(start, parts, part_len) }
+    }
+
+    fn read_wide(&self, start: usize, out: &mut [u64]) {
+        let (shape, tree) = &self.trees[0];
+        self.read_from_any_lane(start, out, |start, out| {
+            tree.unpack_wide(&self.product[start..shape.len], out);
+            true
+        });
     }
 
     fn slots(&mut self) -> &mut [E] {

@@ -36,6 +36,10 @@ impl<'a, E: Copy> Loader<'a, E> {
                     let ahead = size_of_val(&elements[range.end..]).min(STRIP_BYTES);
                     self.tree.pack(&elements[range], ahead, part, memory);
                 }
+                Operand::Wide(words) => {
+                    let ahead = size_of_val(&words[range.end..]).min(2 * STRIP_BYTES);
+                    self.tree.pack_wide(&words[range], ahead, memory);
+                }
                 Operand::Computed { .. } => self.load_pieces(range, part, memory),
             }
         }

@@ -6,6 +6,7 @@ pub(crate) mod edge;
 pub(crate) mod leaf;
 pub(crate) mod loader;
 pub(crate) mod odd;
+mod packer;
 pub(crate) mod passes;
 pub(crate) mod shared;
 pub(crate) mod sorting;

@@ -7,15 +7,16 @@ use core::marker::PhantomData;
 use core::ops::Range;
 
 use super::leaf::{add_products, multiply_leaves};
+use super::packer::{pack, unpack};
 use super::passes::{ByLane, run_layers};
-use super::shared::{InPlace, MAX_ROWS, Sources, shared_pass};
+use super::shared::{InPlace, MAX_ROWS, STRIP_BYTES, Sources, shared_pass};
 use super::transpose::{merge_from_lanes, split_into_lanes};
 use super::twiddles::Tables;
 use crate::butterfly::{FORWARD, INVERSE};
 use crate::interface::shape::Shape;
 use crate::machine::prefetch::{prefetch, prefetch_after};
 use crate::machine::unrolled::{with_constant, with_width};
-use crate::ring::lanes::{Lanes, MAX_WIDTH};
+use crate::ring::lanes::{Lanes, NO_WIDE_WORDS};
 use crate::ring::packing::Packing;
 use crate::ring::powers::inverse_power_of_two;
 use crate::{Result, RootOfUnity};
@@ -53,6 +54,8 @@ pub(crate) trait Tree<E>: Send + Sync {
     /// Sets one part of the vectors to `elements`, and then zeros. Part 0 clears the other.
     /// Meanwhile it fetches what lies `ahead` bytes after each element.
     fn pack(&self, elements: &[E], ahead: usize, part: usize, memory: &mut [E]);
+    /// The same for [`Operand::Wide`](crate::backend::Operand::Wide).
+    fn pack_wide(&self, words: &[u64], ahead: usize, memory: &mut [E]);
     /// Takes the block at `node`, given as equal `rows`, to or from one residue a row.
     /// Going down, vectors of several lanes can be read from `sources`.
     fn pass(&self, rows: &mut [&mut [E]], sources: Option<&Sources<E>>, node: usize, direction: bool);
@@ -63,6 +66,8 @@ pub(crate) trait Tree<E>: Send + Sync {
     fn add_products(&self, sum: &mut [E], base: Option<&[E]>, pairs: &[[&[E]; 2]]);
     /// Writes the first elements of each part of a product. Says whether they are finite.
     fn unpack(&self, memory: &[E], parts: [&mut [E]; 2]) -> bool;
+    /// The same as wide words.
+    fn unpack_wide(&self, memory: &[E], words: &mut [u64]);
     /// The heap memory held.
     fn bytes(&self) -> usize;
 }
@@ -85,26 +90,28 @@ impl<L: Lanes, P> VectorTree<L, P> {
 
 impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
     fn pack(&self, elements: &[P::Element], ahead: usize, part: usize, memory: &mut [P::Element]) {
-        let (whole, mut padding) = P::vectors_mut(memory).split_at_mut(elements.len() / L::WIDTH);
-        self.ring.vectorize(
+        let source = (elements, P::zero(&self.ring), ahead);
+        pack(
+            &self.ring,
+            source,
+            P::vectors_mut(memory),
+            part == 0,
             #[inline(always)]
-            move |ring| {
-                let chunks = elements.chunks_exact(L::WIDTH);
-                let rest = chunks.remainder();
-                for (vector, elements) in whole.iter_mut().zip(chunks) {
-                    prefetch_after(elements, ahead);
-                    P::pack(ring, elements, part, vector);
-                }
-                if const { L::WIDTH > 1 } && !rest.is_empty() {
-                    let mut padded = [P::zero(ring); MAX_WIDTH];
-                    padded[..rest.len()].copy_from_slice(rest);
-                    P::pack(ring, &padded[..L::WIDTH], part, &mut padding[0]);
-                    padding = &mut padding[1..];
-                }
-                if part == 0 {
-                    padding.fill(ring.zero());
-                }
-            },
+            move |ring, elements, vector| P::pack(ring, elements, part, vector),
+        );
+    }
+
+    fn pack_wide(&self, words: &[u64], ahead: usize, memory: &mut [P::Element]) {
+        if const { !L::TAKES_WIDE_WORDS } {
+            unreachable!("{NO_WIDE_WORDS}");
+        }
+        pack(
+            &self.ring,
+            (words, 0, ahead),
+            P::vectors_mut(memory),
+            true,
+            #[inline(always)]
+            |ring, words, vector| *vector = ring.load_wide(words),
         );
     }
 
@@ -152,35 +159,30 @@ impl<L: Lanes, P: Packing<L>> Tree<P::Element> for VectorTree<L, P> {
         })
     }
 
-    fn unpack(&self, memory: &[P::Element], [low, high]: [&mut [P::Element]; 2]) -> bool {
-        let (vectors, scale) = (P::vectors(memory), self.scale);
-        self.ring.vectorize(
+    fn unpack(&self, memory: &[P::Element], parts: [&mut [P::Element]; 2]) -> bool {
+        unpack::<L, P, _>(
+            &self.ring,
+            (P::vectors(memory), self.scale),
+            parts,
             #[inline(always)]
-            move |ring| {
-                let (whole, mut flag) = ([low.len() / L::WIDTH, high.len() / L::WIDTH], ring.zero());
-                let mut parts = [low.chunks_exact_mut(L::WIDTH), high.chunks_exact_mut(L::WIDTH)];
-                for &vector in &vectors[..whole[0].max(whole[P::PARTS - 1])] {
-                    let scaled = ring.scale(vector, scale);
-                    flag = ring.flag_overflow(flag, scaled);
-                    for (part, chunks) in parts[..P::PARTS].iter_mut().enumerate() {
-                        if let Some(elements) = chunks.next() {
-                            P::unpack(ring, scaled, part, elements);
-                        }
-                    }
-                }
-                let [low, high] = parts;
-                for (part, rest) in [low.into_remainder(), high.into_remainder()][..P::PARTS].iter_mut().enumerate() {
-                    if const { L::WIDTH > 1 } && !rest.is_empty() {
-                        let (scaled, mut padded) =
-                            (ring.scale(vectors[whole[part]], scale), [P::zero(ring); MAX_WIDTH]);
-                        flag = ring.flag_overflow(flag, scaled);
-                        P::unpack(ring, scaled, part, &mut padded[..L::WIDTH]);
-                        rest.copy_from_slice(&padded[..rest.len()]);
-                    }
-                }
-                ring.is_finite(flag)
-            },
+            |ring, vector, part, elements| P::unpack(ring, vector, part, elements),
         )
+    }
+
+    fn unpack_wide(&self, memory: &[P::Element], words: &mut [u64]) {
+        if const { !L::TAKES_WIDE_WORDS } {
+            unreachable!("{NO_WIDE_WORDS}");
+        }
+        unpack::<L, P, _>(
+            &self.ring,
+            (P::vectors(memory), self.scale),
+            [words, &mut []],
+            #[inline(always)]
+            |ring, vector, _, words| {
+                prefetch_after(words, STRIP_BYTES);
+                ring.store_wide(vector, words);
+            },
+        );
     }
 
     fn bytes(&self) -> usize {

@@ -6,6 +6,8 @@ use crate::{RootOfUnity, SimdLevel};
 /// The greatest [`WIDTH`](Lanes::WIDTH).
 pub const MAX_WIDTH: usize = 16;
 
+pub(crate) const NO_WIDE_WORDS: &str = "this ring takes no wide words";
+
 /// A scalar of the ring in which the twiddles of `L` are worked out.
 pub type Root<L> = <<L as Lanes>::Exact as RootOfUnity>::Element;
 
@@ -54,6 +56,8 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     const SKIPS_ONES: bool = false;
     /// Whether the shortest transforms get more code, which keeps them in registers.
     const UNROLLS_SHORT: bool = false;
+    /// Whether the elements are 32-bit words, which can also be read from 64-bit ones and written to them.
+    const TAKES_WIDE_WORDS: bool = false;
     /// The longest leaf that a product may have.
     const LONGEST_LEAF: usize = MAX_LEAF;
     /// The measured time of one butterfly on vectors, in nanoseconds.
@@ -156,6 +160,14 @@ pub trait Lanes: Clone + Send + Sync + 'static {
     }
     /// Writes `WIDTH` elements, fully reduced.
     fn store(&self, a: Self::Vector, elements: &mut [Self::Element]);
+    /// `load` for a ring that [takes wide words](Self::TAKES_WIDE_WORDS).
+    fn load_wide(&self, _words: &[u64]) -> Self::Vector {
+        unreachable!("{NO_WIDE_WORDS}")
+    }
+    /// `store` for such a ring.
+    fn store_wide(&self, _a: Self::Vector, _words: &mut [u64]) {
+        unreachable!("{NO_WIDE_WORDS}")
+    }
 
     /// `flag + 0·a`, which stays zero until a lane has overflowed or is not a number.
     #[inline(always)]

@@ -25,11 +25,15 @@ impl Encoding {
         work: impl FnOnce(Operand<W>) -> R,
     ) -> R {
         if let Operand::Slice(values) = values
-            && size_of::<T>() == size_of::<W>()
-            && self.reduce.is_none()
             && !self.inputs.has_negative()
         {
-            return work(Operand::Slice(bytemuck::cast_slice(values)));
+            if size_of::<T>() == size_of::<W>() && self.reduce.is_none() {
+                return work(Operand::Slice(bytemuck::cast_slice(values)));
+            }
+            if const { size_of::<T>() == 8 && W::BITS == 32 } && self.reduce.is_none_or(|(_, modulus)| modulus == prime)
+            {
+                return work(Operand::Wide(bytemuck::cast_slice(values)));
+            }
         }
         // Added to a negative number, this multiple of the prime brings it into a word's range.
         let lift = (1_u64 << (W::BITS - 1)).div_ceil(prime).wrapping_mul(prime);

@@ -1,7 +1,7 @@
 //! Convolution modulo any number.
 
 use ntt_mod::crt::Crt;
-use transform_core::backend::{STAGED, prefetch};
+use transform_core::backend::prefetch;
 use transform_core::dispatch;
 use transform_core::simd::Simd;
 
@@ -189,7 +189,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         } else if const { size_of::<T>() == size_of::<W>() } {
             crt.read_first(start, bytemuck::cast_slice_mut(out));
         } else {
-            read_resized(inputs.level, crt, start, out);
+            crt.read_first_wide(start, bytemuck::cast_slice_mut(out));
         }
     }
 }
@@ -202,17 +202,6 @@ fn read_reduced<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, 
         resize(level, &digits.rows[0], out);
         fetch_next(out, end);
     });
-}
-
-/// Reads residues modulo the one prime, into words of another size.
-#[inline(never)]
-fn read_resized<W: Word, T: Word>(level: SimdLevel, crt: &Crt<W>, start: usize, out: &mut [T]) {
-    let (mut strip, end) = ([W::default(); STAGED], out.as_ptr_range().end.addr());
-    for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
-        fetch_next(out, end);
-        crt.read_first(start, &mut strip[..out.len()]);
-        resize(level, &strip, out);
-    }
 }
 
 /// Prefetches as much again after `strip`, as far as the address `end`.

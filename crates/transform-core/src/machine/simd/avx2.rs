@@ -6,7 +6,7 @@ use core::arch::x86_64::*;
 
 use bytemuck::{Pod, cast};
 
-use super::x86_words::{Halves, products32, products64};
+use super::x86_words::{Halves, Pairs, products32, products64, wide_words};
 use super::{Floats, Of, Simd, Vectors, Words};
 use crate::SimdLevel;
 
@@ -163,9 +163,22 @@ where
     }
 }
 
+impl Pairs for Of<Avx2, u32> {
+    instructions! {
+        fn unzip(self, a: V, b: V) -> [V; 2] = {
+            let [even, odd] = cast(self.0.of::<f32>().unzip(cast(a), cast(b)));
+            [_mm256_permute4x64_epi64::<0xd8>(even), _mm256_permute4x64_epi64::<0xd8>(odd)]
+        };
+        fn widen(self, a: V) -> [V; 2] =
+            [_mm256_cvtepu32_epi64(_mm256_castsi256_si128(a)), _mm256_cvtepu32_epi64(_mm256_extracti128_si256::<1>(a))];
+    }
+}
+
 impl Words for Of<Avx2, u32> {
     products32!(V);
+    wide_words!(V);
     instructions! {
+        fn is_zero(self, a: V) -> bool = _mm256_testz_si256(a, a) != 0;
         fn reduce_once(self, a: V, m: V) -> V = _mm256_min_epu32(a, self.sub(a, m));
         fn add_where_less(self, x: V, y: V, a: V, m: V) -> V =
             self.add(a, _mm256_andnot_si256(_mm256_cmpeq_epi32(_mm256_max_epu32(x, y), x), m));

@@ -7,7 +7,7 @@ use core::arch::x86_64::*;
 use bytemuck::{Pod, cast};
 
 use super::level::allows_ifma;
-use super::x86_words::{Halves, products32, products64};
+use super::x86_words::{Halves, Pairs, products32, products64, wide_words};
 use super::{Floats, Of, Simd, Vectors, Words};
 use crate::SimdLevel;
 
@@ -163,9 +163,19 @@ where
     }
 }
 
+impl Pairs for Of<Avx512, u32> {
+    instructions! {
+        fn unzip(self, a: V, b: V) -> [V; 2] = [_mm512_permutex2var_epi32(a, cast(UNZIP32[0]), b), _mm512_permutex2var_epi32(a, cast(UNZIP32[1]), b)];
+        fn widen(self, a: V) -> [V; 2] =
+            [_mm512_cvtepu32_epi64(_mm512_castsi512_si256(a)), _mm512_cvtepu32_epi64(_mm512_extracti64x4_epi64::<1>(a))];
+    }
+}
+
 impl Words for Of<Avx512, u32> {
     products32!(V);
+    wide_words!(V);
     instructions! {
+        fn is_zero(self, a: V) -> bool = _mm512_test_epi32_mask(a, a) == 0;
         fn reduce_once(self, a: V, m: V) -> V = _mm512_min_epu32(a, self.sub(a, m));
         fn add_where_less(self, x: V, y: V, a: V, m: V) -> V = _mm512_mask_add_epi32(a, _mm512_cmplt_epu32_mask(x, y), a, m);
     }

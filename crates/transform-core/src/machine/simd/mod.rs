@@ -263,6 +263,28 @@ pub trait Words: Vectors {
     fn top_bits(self, a: Self::Vector) -> Self::Vector {
         a
     }
+    /// Whether every lane is 0.
+    #[inline(always)]
+    fn is_zero(self, a: Self::Vector) -> bool {
+        bytemuck::cast_slice::<_, u32>(&[a]).iter().fold(true, |all, &bits| all & (bits == 0))
+    }
+    /// The low and the high halves of the first `LANES` of `words`, for lanes of 32 bits.
+    #[inline(always)]
+    fn load_halves(self, words: &[u64]) -> [Self::Vector; 2] {
+        let mut halves = [<Self::Vector as bytemuck::Zeroable>::zeroed(); 2];
+        let (low, high) = bytemuck::cast_slice_mut::<_, u32>(&mut halves).split_at_mut(Self::LANES);
+        for (lane, &word) in words[..Self::LANES].iter().enumerate() {
+            (low[lane], high[lane]) = (word as u32, (word >> 32) as u32);
+        }
+        halves
+    }
+    /// Overwrites the first `LANES` of `words` with lanes of 32 bits.
+    #[inline(always)]
+    fn store_widened(self, a: Self::Vector, words: &mut [u64]) {
+        for (word, &lane) in words[..Self::LANES].iter_mut().zip(bytemuck::cast_slice::<_, u32>(&[a])) {
+            *word = lane.into();
+        }
+    }
     /// `a − m` if `a ≥ m`, else `a`. Needs `a < 2m`, and `m ≤ 2⁶³`.
     fn reduce_once(self, a: Self::Vector, m: Self::Vector) -> Self::Vector;
     /// `a + m` where `x < y`, else `a`.

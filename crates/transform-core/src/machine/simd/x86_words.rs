@@ -29,6 +29,31 @@ pub trait Halves: Vectors {
     fn add64(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
 }
 
+/// Moves between 32-bit lanes and 64-bit ones, in order.
+pub(super) trait Pairs: Vectors {
+    /// The even 32-bit lanes of `a` and `b`, and the odd ones.
+    fn unzip(self, a: Self::Vector, b: Self::Vector) -> [Self::Vector; 2];
+    /// Each 32-bit lane in a 64-bit one.
+    fn widen(self, a: Self::Vector) -> [Self::Vector; 2];
+}
+
+/// The loads and stores of 64-bit words, in an `impl Words` of 32-bit lanes. The compiler's own are slow.
+macro_rules! wide_words {
+    ($v:ty) => {
+        #[inline(always)]
+        fn load_halves(self, words: &[u64]) -> [$v; 2] {
+            let [a, b] = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&words[..Self::LANES]));
+            self.unzip(a, b)
+        }
+
+        #[inline(always)]
+        fn store_widened(self, a: $v, words: &mut [u64]) {
+            words[..Self::LANES].copy_from_slice(bytemuck::cast_slice(&self.widen(a)));
+        }
+    };
+}
+pub(super) use wide_words;
+
 /// The products of 32-bit lanes, in an `impl Words`. A wide sum is its even and its odd lanes.
 macro_rules! products32 {
     ($v:ty) => {
