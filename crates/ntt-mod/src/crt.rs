@@ -262,9 +262,7 @@ impl<W: Word> Reducer<W> {
         if S::BITS == W::BITS && !self.is_lazy(simd) {
             return strict_mul(simd, digits, place, modulus);
         }
-        let (quotient, negated) =
-            (simd.mul_high(digits, simd.top_bits(place.quotient)), simd.sub(simd.splat(W::default()), modulus));
-        simd.reduce_once(simd.mul_add_mul(digits, place.value, quotient, negated), modulus)
+        simd.reduce_once(lazy_mul(simd, digits, place, modulus), modulus)
     }
 
     /// A multiplier that is narrower than a word must be [lazy](Self::is_lazy).

@@ -51,10 +51,11 @@ impl<W: Word> Constant<W> {
     }
 }
 
-/// `a·w mod m` or `m` more, for any `a` and `2m ≤ B`.
+/// `a·w mod m` or `m` more, for any `a < B` and `2m ≤ B`. The quotient of `w` is that for a whole lane.
 #[inline(always)]
 pub fn lazy_mul<S: Words>(s: S, a: S::Vector, w: Constant<S::Vector>, m: S::Vector) -> S::Vector {
-    s.sub(s.mul(a, w.value), s.mul(s.mul_high(a, w.quotient), m))
+    let minus_m = s.sub(bytemuck::Zeroable::zeroed(), m);
+    s.mul_add_mul(a, w.value, s.mul_high(a, s.top_bits(w.quotient)), minus_m)
 }
 
 /// `a·w mod m`, fully reduced, for any `a` and any modulus that fits a lane.

@@ -111,7 +111,7 @@ impl Geometry {
 
     /// The fastest product of length `len` or more, with whichever wrap the backend prefers.
     pub fn at_least(&self, len: usize) -> Option<Shape> {
-        let start = self.starts[0].or(self.starts[1])?;
+        let start = self.starts[0].or(self.starts[1]).filter(|_| len < self.padded_limit)?;
         self.fastest(
             #[inline(always)]
             |leaf| self.smallest(len, leaf, start),

@@ -1,5 +1,6 @@
 //! The permutation between sorted and unsorted values.
 
+use crate::interface::transformer::{Direction, Order};
 use crate::network::transpose::reversed;
 use crate::{Error, Result};
 
@@ -24,6 +25,16 @@ pub fn bit_reverse<T>(data: &mut [T]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Runs `transform`, whose values are in natural order, as if they were in the order of `direction`.
+#[inline(always)]
+pub(super) fn in_order_of<T>(direction: Direction, signal: &mut [T], transform: impl FnOnce(&mut [T])) -> Result<()> {
+    if direction == Direction::Inverse(Order::BitReversed) {
+        bit_reverse(signal)?;
+    }
+    transform(signal);
+    if direction == Direction::Forward(Order::BitReversed) { bit_reverse(signal) } else { Ok(()) }
 }
 
 pub(super) fn log_len(len: usize) -> Result<u32> {

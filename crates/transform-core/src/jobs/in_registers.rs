@@ -2,10 +2,10 @@
 
 use alloc::boxed::Box;
 
-use super::bit_reversal::bit_reverse;
+use super::bit_reversal::in_order_of;
 use crate::Result;
 use crate::butterfly::{FORWARD, INVERSE};
-use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
+use crate::interface::transformer::{Direction, Transformer, Workspace};
 use crate::machine::unrolled::{with_constant, with_width};
 use crate::network::leaf::multiply_pointwise;
 use crate::network::sorting::{merge_signal, sorting_pass, split_signal};
@@ -75,14 +75,10 @@ impl<L: Lanes> Transformer<L::Element> for InRegisters<L> {
     }
 
     fn transform_one(&self, signal: &mut [L::Element], direction: Direction, _: Workspace<L::Element>) -> Result<()> {
-        if direction == Direction::Inverse(Order::BitReversed) {
-            bit_reverse(signal)?;
-        }
-        match direction {
+        in_order_of(direction, signal, |signal| match direction {
             Direction::Forward(_) => self.run::<FORWARD>(None, signal),
             Direction::Inverse(_) => self.run::<INVERSE>(None, signal),
-        }
-        if direction == Direction::Forward(Order::BitReversed) { bit_reverse(signal) } else { Ok(()) }
+        })
     }
 
     fn forward_from(&self, source: &[L::Element], values: &mut [L::Element], _: Workspace<L::Element>) -> Result<()> {

@@ -6,7 +6,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::bit_reversal::bit_reverse;
+use super::bit_reversal::in_order_of;
 use super::first_split::{FirstSplit, nanos};
 use crate::butterfly::residue;
 use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
@@ -260,18 +260,14 @@ impl<L: Lanes> Transformer<L::Element> for Uneven<L> {
         direction: Direction,
         workspace: Workspace<L::Element>,
     ) -> Result<()> {
-        let (Direction::Forward(order) | Direction::Inverse(order)) = direction;
-        if direction == Direction::Forward(order) {
-            self.forward(None, signal, workspace.buffer);
-            return if order == Order::Natural { Ok(()) } else { bit_reverse(signal) };
-        }
-        if order == Order::BitReversed {
-            bit_reverse(signal)?;
-        }
-        let (copy, scratch) = workspace.buffer.split_at_mut(signal.len().next_multiple_of(L::WIDTH));
-        self.mirror(signal, copy);
-        self.forward(Some(copy), signal, scratch);
-        Ok(())
+        in_order_of(direction, signal, |signal| match direction {
+            Direction::Forward(_) => self.forward(None, signal, workspace.buffer),
+            Direction::Inverse(_) => {
+                let (copy, scratch) = workspace.buffer.split_at_mut(signal.len().next_multiple_of(L::WIDTH));
+                self.mirror(signal, copy);
+                self.forward(Some(copy), signal, scratch);
+            }
+        })
     }
 
     fn forward_from(

@@ -256,7 +256,7 @@ pub trait Words: Vectors {
     /// `(a·b + c·d) mod 2^BITS`
     #[inline(always)]
     fn mul_add_mul(self, a: Self::Vector, b: Self::Vector, c: Self::Vector, d: Self::Vector) -> Self::Vector {
-        self.add(self.mul(a, b), self.mul(c, d))
+        self.mul_add(a, b, self.mul(c, d))
     }
     /// The high `BITS` bits of a lane.
     #[inline(always)]
