@@ -97,11 +97,7 @@ impl Divisor {
     #[inline(always)]
     pub fn remainder<T: Word>(&self, sum: Sum) -> T {
         let (high, low) = ((sum.low >> 64) as u64, sum.low as u64);
-        if sum.high() == 0 {
-            if T::BITS <= 32 {
-                // Or a loop of these is vectorised, with no vector instruction for the high product.
-                black_box(());
-            }
+        if T::BITS > 32 && sum.high() == 0 {
             // The estimate is at most `low`, so it fits whatever the modulus.
             return T::truncate(below(self.estimate(low, 1, self.reciprocal), self.modulus));
         }
@@ -115,9 +111,15 @@ impl Divisor {
             let high = if sum.high() < self.multiple.into() { high } else { self.two_words(sum.carries, high) };
             return T::truncate(below(self.two_words(high, low), self.modulus));
         }
-        let high = if sum.carries == 0 { high } else { self.two_words(sum.carries, high) };
-        let rest = self.estimate(low, 1, self.reciprocal) + self.estimate(high, self.place, self.place_quotient);
-        T::truncate(below(below(rest, 2 * self.modulus), self.modulus))
+        let mut rest = self.estimate(low, 1, self.reciprocal);
+        if sum.high() > 0 {
+            let high = if sum.carries == 0 { high } else { self.two_words(sum.carries, high) };
+            rest = below(rest + self.estimate(high, self.place, self.place_quotient), 2 * self.modulus);
+        } else {
+            // Or a loop of these is vectorised, with no vector instruction for the high product.
+            black_box(());
+        }
+        T::truncate(below(rest, self.modulus))
     }
 
     /// `word·factor`, reduced to below twice the modulus by Shoup's method. `quotient` is `2⁶⁴·factor / modulus`, up to 1 short.
