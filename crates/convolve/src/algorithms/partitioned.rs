@@ -14,6 +14,9 @@ use super::route::KEPT_SHARE;
 use crate::memory::{collected, filled};
 use crate::{Error, Method, Result};
 
+/// The three stages of a stream's product take this much longer than one call would, for each byte of a vector.
+const STAGES_NANOS: f32 = 2.5;
+
 pub struct Partitioned<A: Algebra> {
     algebra: A,
     taps: Vec<A::In>,
@@ -205,6 +208,7 @@ fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, for
     let mut best = None;
     for (index, domain) in algebra.domains().into_iter().enumerate() {
         let Some(domain) = domain else { continue };
+        let stages = STAGES_NANOS * domain.geometry.level.lanes(1) as f32;
         // Blocks far longer than the kernel gain nothing, and would make memory depend on the chunks.
         for shape in
             (1..=taps.ilog2() + 4).filter_map(|bits| domain.geometry.pointwise().at_least(1_usize.checked_shl(bits)?))
@@ -213,7 +217,7 @@ fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, for
             // A chunk takes a product for each block that it touches. Both start at multiples of `aligned`.
             let aligned = block.min(1 << chunk_len.trailing_zeros());
             let products = 1.0 + (chunk_len - aligned) as f32 / block as f32;
-            let product = shape.nanos * KEPT_SHARE + domain.set_up + shape.len as f32 * domain.per_output;
+            let product = shape.nanos * KEPT_SHARE + stages + domain.set_up + shape.len as f32 * domain.per_output;
             let parts = taps.div_ceil(block) as f32 * domain.geometry.pointwise_nanos(shape.len);
             let nanos = products * product + chunk / block as f32 * parts;
             if nanos * (domain.copies as f32) < least {

@@ -19,6 +19,8 @@ const SUMS: usize = 8;
 #[inline]
 pub fn suits<T: Sample, S: Floats>(taps: usize, outputs: usize) -> bool {
     suits_dot_products(taps, outputs, FEW_OUTPUTS.min((3 * S::LANES - 1) / T::PARTS.pow(2)))
+        // Beyond a dozen outputs, it takes more taps to repay adding up the lanes of each.
+        && 2 * outputs * outputs <= taps
 }
 
 /// The outputs of `a·b` from `start` on.
