@@ -26,8 +26,8 @@ const GROUP: usize = 4;
 /// Whether scalar sums would take longer than the copies.
 #[inline]
 pub fn repays_copies(taps: usize, outputs: usize) -> bool {
-    // Reducing an output costs as much as six of its terms.
-    (taps + 6).saturating_mul(outputs) > 100
+    // Reducing an output costs as much as six of its terms, and a copy as much as a term.
+    outputs > 1 && (taps + 6).saturating_mul(outputs) > 100
 }
 
 /// The outputs of `a·b` from `start` on, for a `capacity` that holds for residues. It is fastest with `a` the longer.
