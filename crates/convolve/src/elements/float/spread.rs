@@ -29,7 +29,8 @@ pub fn suits<S: Floats>(signal: usize, taps: usize, outputs: Range<usize>) -> bo
         && blocks::<S>(signal, taps, outputs).len() <= output_blocks + output_blocks / 4
 }
 
-/// The blocks that add to `outputs`. They count from the start of the signal, so that an output's bits do not depend on the others.
+/// The blocks that add to `outputs`. They count from the start of the signal,
+/// so that an output's bits do not depend on the others.
 #[inline(always)]
 fn blocks<S: Floats>(signal: usize, taps: usize, outputs: Range<usize>) -> Range<usize> {
     let (len, reach) = (BLOCK * S::LANES, (taps - 1) / S::LANES * S::LANES);
