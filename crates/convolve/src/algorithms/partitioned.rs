@@ -10,10 +10,11 @@ use transform_core::backend::{Operand, STAGED, Shape, on_stack};
 
 use super::algebra::Algebra;
 use super::outputs::{Outputs, Sink};
-use super::route::KEPT_SHARE;
 use crate::memory::{collected, filled};
 use crate::{Error, Method, Result};
 
+/// The share of a product's time in two of its transforms. A stream counts its pointwise products apart.
+const TWO_TRANSFORMS: f32 = 0.6;
 /// The three stages of a stream's product take this much longer than one call would, for each byte of a vector.
 const STAGES_NANOS: f32 = 2.5;
 
@@ -217,7 +218,7 @@ fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, for
             // A chunk takes a product for each block that it touches. Both start at multiples of `aligned`.
             let aligned = block.min(1 << chunk_len.trailing_zeros());
             let products = 1.0 + (chunk_len - aligned) as f32 / block as f32;
-            let product = shape.nanos * KEPT_SHARE + stages + domain.set_up + shape.len as f32 * domain.per_output;
+            let product = shape.nanos * TWO_TRANSFORMS + stages + domain.set_up + shape.len as f32 * domain.per_output;
             let parts = taps.div_ceil(block) as f32 * domain.geometry.pointwise_nanos(shape.len);
             let nanos = products * product + chunk / block as f32 * parts;
             if nanos * (domain.copies as f32) < least {
