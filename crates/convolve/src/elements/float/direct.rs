@@ -12,7 +12,7 @@ use crate::algorithms::direct::{BlockSums, FEW_TAPS, by_blocks, has_few_terms, t
 
 /// With up to this many taps, masked loads at the ends beat padded copies of them.
 const MASKED_TAPS: usize = 24;
-/// So they do with more taps, if the signal has this many samples for each.
+/// So they do with more taps, if the signal has this many samples for each, or no output meets an end.
 const SAMPLES_PER_MASKED_TAP: usize = 24;
 /// So many masked loads take as long as padding a short signal.
 const MASKED_LOADS: usize = 28;
@@ -42,7 +42,8 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
         (b.len() > FEW_TAPS || masks_many) && b.len() <= 2 * RUN && a.len() + 2 * (b.len() - 1) <= PADDED_LEN;
     let is_inside = start + 1 >= b.len() && start + out.len() <= a.len() && out.len() >= block_len;
     let masked_taps = if a.len() < block_len { MASKED_TAPS.min(3 * S::LANES) } else { MASKED_TAPS };
-    let has_few_taps = b.len() <= (a.len() / SAMPLES_PER_MASKED_TAP).clamp(masked_taps, 2 * RUN);
+    let repaid_taps = if is_inside { usize::MAX } else { a.len() / SAMPLES_PER_MASKED_TAP };
+    let has_few_taps = b.len() <= repaid_taps.clamp(masked_taps, 2 * RUN);
     // Narrower vectors have too few registers for it.
     let is_finite = if const { T::PARTS == 1 && size_of::<S::Vector>() == 64 }
         && spread::suits::<S>(a.len(), b.len(), start..start + out.len())
