@@ -8,7 +8,7 @@ use super::lifted::{Finish, Lifted};
 use super::wide::{Wide, Widen};
 use super::wrapping::Truncate;
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::{is_short, terms, with_few_taps};
+use crate::algorithms::direct::{FEW_TAPS, is_short, terms, with_few_taps};
 use crate::algorithms::outputs::Outputs;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
@@ -17,14 +17,15 @@ use crate::job::Job;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
 /// From this many products, a look at the inputs takes less than the vectors save.
-const MANY_TERMS: usize = 200;
-/// The same for 128 bits, where it saves the checks alone.
-const MANY_WIDE_TERMS: usize = 64;
+const MANY_TERMS: usize = 128;
+/// The same where the checked sums would not stay in registers.
+const MANY_SLOW_TERMS: usize = 64;
 
 /// See [`Strategy::unplanned`]. Gives up if even a partial sum overflows.
 #[inline]
 pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
-    let many_terms = if size_of::<T>() <= 8 { MANY_TERMS } else { MANY_WIDE_TERMS };
+    let stays_in_registers = size_of::<T>() <= 8 && a.len().min(b.len()) <= FEW_TAPS;
+    let many_terms = if stays_in_registers { MANY_TERMS } else { MANY_SLOW_TERMS };
     if a.len() * b.len() >= many_terms && unchecked(a, b, out, level()) {
         return true;
     }

@@ -29,6 +29,9 @@ pub fn unplanned<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool
 /// With this many terms in each input, a prime's own transform of 128 points beats even sums that need no plan.
 const NEARLY_FULL_TERMS: usize = 61;
 
+/// Up to this many products of 32-bit words, or half as many of 64, scalar sums beat vectors.
+const SCALAR_TERMS: usize = 192;
+
 pub type Modulo<T> = Pipeline<Lifted<T, Reduce>>;
 
 pub fn pipeline<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Modulo<T> {
@@ -230,6 +233,7 @@ impl<T: Integer + Word> SameType<T> for Reduce {
     #[inline(always)]
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
         (is_short(a.len(), b.len())
+            && (a.len() * b.len() <= SCALAR_TERMS * 32 / T::BITS as usize || self.narrow_at(level).is_none())
             && with_few_taps(
                 a,
                 b,
