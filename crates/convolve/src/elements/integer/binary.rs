@@ -21,6 +21,12 @@ use crate::{Algorithm, Backend, Explanation, Method, Result, SimdLevel, Word};
 /// The time to plan a product of words and to look at its inputs, which a route's cost leaves out.
 const PLAIN_OVERHEAD_NANOS: f32 = 220.0;
 
+/// Whether sums take less time than it does to pack and unpack the bits.
+#[inline]
+fn beats_packing([n, m]: [usize; 2]) -> bool {
+    is_short(n, m) && n * m <= 256
+}
+
 pub struct Binary<T: Integer + Word> {
     simd: Option<Carryless>,
     plain: Modulo<T>,
@@ -37,8 +43,7 @@ impl<T: Integer + Word> Binary<T> {
         self.simd?;
         let (inputs, target) = job.sequences().filter(|_| matches!(job.method, Method::Auto | Method::Exact))?;
         let lens = inputs.map(<[T]>::len);
-        // Short sums take less time than this choice.
-        if lens.contains(&0) || target.len() == 0 || is_short(lens[0], lens[1]) {
+        if lens.contains(&0) || target.len() == 0 || beats_packing(lens) {
             return None;
         }
         let trimmed = Trimmed::new(lens, &target.window(lens), false);
@@ -65,7 +70,7 @@ impl<T: Integer + Word> Strategy<T> for Binary<T> {
     }
 
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        self.plain.unplanned(a, b, out)
+        (beats_packing([a.len(), b.len()]) || self.simd.is_none()) && self.plain.unplanned(a, b, out)
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
