@@ -18,7 +18,10 @@ pub const SHORTEST_SIGNAL: usize = FEW_TAPS - 1 + VECTOR_BYTES / size_of::<f32>(
 
 /// Beyond this many samples, the blocks of [`direct`](super::direct) repay their bookkeeping.
 #[inline(always)]
-pub fn longest_signal<T: Sample>(level: SimdLevel) -> usize {
+pub fn longest_signal<T: Sample>(level: SimdLevel, taps: usize) -> usize {
+    if T::PARTS == 2 && level == SimdLevel::Avx2 && taps > 2 {
+        return 32 * size_of::<T>() / taps.max(4);
+    }
     let (narrow, wide) = if T::PARTS == 1 { (1024, 256) } else { (128, 96) };
     if level == narrowed(level) { narrow } else { wide }
 }

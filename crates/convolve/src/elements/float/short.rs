@@ -79,7 +79,7 @@ fn in_vectors<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: imp
     if const { T::PARTS == 1 } && level == SimdLevel::Portable && taps.len() <= FEW_TAPS && signal.len() <= SHORT {
         return in_plain_loops(signal, taps, out);
     }
-    if taps.len() <= FEW_TAPS && signal.len() <= few_taps::longest_signal::<T>(level) {
+    if taps.len() <= FEW_TAPS && signal.len() <= few_taps::longest_signal::<T>(level, taps.len()) {
         return T::few_taps(level, signal, taps, out);
     }
     in_blocks(signal, taps, out, level)
