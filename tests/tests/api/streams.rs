@@ -74,6 +74,30 @@ fn a_stream_goes_on_after_an_error() {
     assert_eq!(out, [2, 3, 5]);
 }
 
+/// Quiet stretches are summed without checks, so the loud sample goes to every place in a chunk, and before it.
+#[test]
+fn a_loud_sample_overflows_wherever_it_falls() {
+    let mut taps = vec![1_i16; 12];
+    taps[11] = 3;
+    for convolver in every_way(Convolver::<i16>::new) {
+        let mut stream = convolver.into_stream(&taps, 40).unwrap();
+        for loud in 0..80 {
+            let mut signal: Vec<i16> = (0..120).map(|index| index % 7 - 3).collect();
+            signal[loud] = -20_000;
+            let widened = |values: &[i16]| values.iter().map(|&value| i64::from(value)).collect::<Vec<_>>();
+            let expected = schoolbook(&widened(&signal), &widened(&taps));
+            stream.reset();
+            for (chunk, expected) in signal.chunks(40).zip(expected.chunks(40)) {
+                let mut out = [0; 40];
+                let overflow = expected.iter().position(|&sum| i16::try_from(sum).is_err());
+                let outcome = overflow.map_or(Ok(()), |index| Err(Error::Overflow { index, element: "i16" }));
+                assert_eq!(stream.process(chunk, &mut out), outcome);
+                assert!((0..40).all(|k| Some(k) == overflow || i64::from(out[k]) == expected[k]));
+            }
+        }
+    }
+}
+
 #[test]
 fn what_cannot_stream_is_an_error() {
     let unsupported =

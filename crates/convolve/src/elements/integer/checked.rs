@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::Integer;
-use super::inputs::{Extent, Inputs};
+use super::inputs::Inputs;
 use super::lifted::{Finish, Lifted};
 use super::wide::{Wide, Widen};
 use super::wrapping::Truncate;
@@ -51,12 +51,7 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce
 #[inline(never)]
 fn unchecked<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: SimdLevel) -> bool {
     let inputs = Inputs::of_full_product(a, b, level);
-    must_fit::<T>(&inputs).then(|| Truncate.direct(&inputs, a, b, 0, out)).is_some()
-}
-
-fn must_fit<T: Integer>(inputs: &Inputs) -> bool {
-    (T::LEAST.is_below_zero() || !inputs.signed)
-        && inputs.bound() * (1.0 + 1e-9) < Extent::between(T::default(), T::GREATEST).to_f64()
+    inputs.must_fit::<T>().then(|| Truncate.direct(&inputs, a, b, 0, out)).is_some()
 }
 
 pub struct Checked<T: Integer> {
@@ -76,7 +71,7 @@ impl<T: Integer> Checked<T> {
     /// Says whether every output must fit, and tells that pipeline or the other about the inputs.
     fn measure(&mut self, job: &Job<T>) -> bool {
         let inputs = Inputs::of(job, self.whole.algebra.level());
-        let must_fit = must_fit::<T>(&inputs);
+        let must_fit = inputs.must_fit::<T>();
         if must_fit {
             self.surely_fitting.algebra.expect(inputs)
         } else {

@@ -93,6 +93,13 @@ impl Inputs {
         self.extents[0].to_f64() * self.extents[1].to_f64() * self.terms
     }
 
+    /// Whether every coefficient is sure to fit in a `T`.
+    #[inline]
+    pub fn must_fit<T: Integer>(&self) -> bool {
+        (T::LEAST.is_below_zero() || !self.signed)
+            && self.bound() * (1.0 + 1e-9) < Extent::between(T::default(), T::GREATEST).to_f64()
+    }
+
     #[inline]
     pub fn magnitude(&self) -> u128 {
         self.extents[0].magnitude.max(self.extents[1].magnitude)

@@ -1,15 +1,16 @@
 //! Coefficients kept whole.
 
 use ntt_mod::crt::{Crt, Digits, MAX_PRIMES};
-use transform_core::backend::STAGED;
+use transform_core::backend::{STAGED, on_stack};
 
 use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
-use crate::Word;
+use super::wrapping::Truncate;
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::terms;
 use crate::algorithms::stencil::{Stencil, one_by_one};
+use crate::{SimdLevel, Word};
 
 /// A two's complement integer of `LIMBS` words, least significant first. Arithmetic wraps.
 ///
@@ -125,11 +126,20 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
-        let limbs = if fits_two_limbs::<T>(inputs) { 2 } else { LIMBS };
-        DirectCost::in_scalars(if size_of::<T>() > 8 { 6.0 } else { 0.4 * limbs as f32 }, 5.0)
+        if fits_two_limbs::<T>(inputs) {
+            // A transform takes as long to make its outputs wide, which its cost leaves out.
+            return DirectCost::in_scalars(0.8, 0.0);
+        }
+        DirectCost::in_scalars(if size_of::<T>() > 8 { 6.0 } else { 0.4 * LIMBS as f32 }, 5.0)
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {
+        if const { size_of::<T>() <= 8 }
+            && repays_look(b.len(), out.len())
+            && in_own_type(inputs.level, a, b, start, out)
+        {
+            return;
+        }
         if fits_two_limbs::<T>(inputs) {
             for (output, k) in out.iter_mut().zip(start..) {
                 *output = Wide::of(terms(a, b, k).fold(0, |sum, (x, y)| add_word_product(sum, x, y)));
@@ -151,6 +161,35 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Wide<LIMBS>]) {
         read_wide(inputs, crt, start, out);
     }
+}
+
+/// Whether vectors would save more time than it takes to see how large the inputs are.
+#[inline]
+fn repays_look(taps: usize, outputs: usize) -> bool {
+    outputs >= 8 && taps.saturating_mul(outputs) >= 256
+}
+
+/// Sums in vectors, if the values that reach these outputs are small enough. A stream cannot know that beforehand.
+#[inline(never)]
+fn in_own_type<T: Integer, const LIMBS: usize>(
+    level: SimdLevel,
+    a: &[T],
+    b: &[T],
+    start: usize,
+    out: &mut [Wide<LIMBS>],
+) -> bool {
+    let reach = (start + 1).saturating_sub(b.len())..a.len().min(start + out.len());
+    let inputs = Inputs::of_full_product(&a[reach], b, level);
+    if !inputs.must_fit::<T>() {
+        return false;
+    }
+    on_stack::<_, _, STAGED>(T::default(), |strip| {
+        for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
+            Truncate.direct(&inputs, a, b, start, &mut strip[..out.len()]);
+            out.iter_mut().zip(&*strip).for_each(|(output, sum)| *output = Wide::of(sum.to_bits() as i128));
+        }
+    });
+    true
 }
 
 /// Whether the inputs are words, and every partial sum is an `i128`.
