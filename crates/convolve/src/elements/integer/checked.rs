@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use super::Integer;
 use super::inputs::Inputs;
-use super::lifted::{Finish, Lifted};
+use super::lifted::Lifted;
 use super::wide::{Wide, Widen};
-use super::wrapping::Truncate;
+use super::wrapping::{Truncate, unchecked};
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::{FEW_TAPS, is_short, terms, with_few_taps};
 use crate::algorithms::outputs::Outputs;
@@ -26,7 +26,7 @@ const MANY_SLOW_TERMS: usize = 64;
 pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
     let stays_in_registers = size_of::<T>() <= 8 && a.len().min(b.len()) <= FEW_TAPS;
     let many_terms = if stays_in_registers { MANY_TERMS } else { MANY_SLOW_TERMS };
-    if a.len() * b.len() >= many_terms && unchecked(a, b, out, level()) {
+    if a.len() * b.len() >= many_terms && unchecked(level(), a, b, 0, out) {
         return true;
     }
     if const { size_of::<T>() <= 8 } {
@@ -45,13 +45,6 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce
         let sum = terms(a, b, k).try_fold(T::default(), |sum, (x, y)| sum.checked_add_product(x, y));
         sum.map(|sum| *output = sum).is_some()
     })
-}
-
-/// Sums with no checks, if no output can overflow.
-#[inline(never)]
-fn unchecked<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: SimdLevel) -> bool {
-    let inputs = Inputs::of_full_product(a, b, level);
-    inputs.must_fit::<T>().then(|| Truncate.direct(&inputs, a, b, 0, out)).is_some()
 }
 
 pub struct Checked<T: Integer> {

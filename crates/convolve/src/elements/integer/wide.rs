@@ -6,7 +6,7 @@ use transform_core::backend::{STAGED, on_stack};
 use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
-use super::wrapping::Truncate;
+use super::wrapping::unchecked;
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::terms;
 use crate::algorithms::stencil::{Stencil, one_by_one};
@@ -178,18 +178,15 @@ fn in_own_type<T: Integer, const LIMBS: usize>(
     start: usize,
     out: &mut [Wide<LIMBS>],
 ) -> bool {
-    let reach = (start + 1).saturating_sub(b.len())..a.len().min(start + out.len());
-    let inputs = Inputs::of_full_product(&a[reach], b, level);
-    if !inputs.must_fit::<T>() {
-        return false;
-    }
     on_stack::<_, _, STAGED>(T::default(), |strip| {
         for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
-            Truncate.direct(&inputs, a, b, start, &mut strip[..out.len()]);
+            if !unchecked(level, a, b, start, &mut strip[..out.len()]) {
+                return false;
+            }
             out.iter_mut().zip(&*strip).for_each(|(output, sum)| *output = Wide::of(sum.to_bits() as i128));
         }
-    });
-    true
+        true
+    })
 }
 
 /// Whether the inputs are words, and every partial sum is an `i128`.
