@@ -255,6 +255,27 @@ fn small_moduli_take_one_narrow_prime_when_their_norms_allow() {
     }
 }
 
+/// These calls go through scalars, vectors or a cached convolver, as the lengths and the modulus say.
+#[test]
+fn one_shot_calls_of_every_short_length() {
+    for (n, m) in (1..=33).flat_map(|n| (1..=33).map(move |m| (n, m))) {
+        let (kind, seed) = ((n + 2 * m) as u8 % 5, (n * 64 + m) as u64);
+        let inputs =
+            |modulus, bits| [(n, seed), (m, !seed)].map(|(len, seed)| coefficients(kind, len, modulus, bits, seed));
+        for modulus in [1, 2, 3, P, 1 << 31, u32::MAX.into(), 1 << 32] {
+            let [a, b] = inputs(modulus, 64);
+            assert_eq!(convolve_mod(&a, &b, modulus).unwrap(), schoolbook_mod(&a, &b, modulus.into()));
+            let Ok(narrow) = u32::try_from(modulus) else { continue };
+            let [a, b] = inputs(modulus, 32);
+            let expected = narrowed(&schoolbook_mod(&a, &b, modulus.into()));
+            assert_eq!(convolve_mod(&narrowed(&a), &narrowed(&b), narrow).unwrap(), expected);
+        }
+        let [a, b] = inputs(P, 64);
+        let found = convolve(&mapped(&a, ModInt::<P>::new), &mapped(&b, ModInt::new)).unwrap();
+        assert_eq!(mapped(&found, ModInt::value), schoolbook_mod(&a, &b, P.into()));
+    }
+}
+
 /// The moduli sit where sums in 64 bits have least room, and the lengths where their copies are cut.
 #[test]
 fn narrow_sums_at_the_ends_of_their_strips() {

@@ -21,7 +21,6 @@ use self::integer::wrapping::{self, Truncate};
 use self::integer::{centred, modular};
 use self::newtype::{Newtype, Viewed};
 use self::strategy::Strategy;
-use crate::algorithms::direct::{FEW_TAPS, is_short};
 use crate::job::grid::Transparent;
 use crate::memory::blank_product;
 use crate::{Complex, Error, ModInt, Result, SimdLevel, Word};
@@ -150,9 +149,9 @@ macro_rules! words {
             }
             #[inline]
             fn short_product_modulo(&self, a: &[Self], b: &[Self]) -> Option<Vec<Self>> {
-                let is_short = is_short(a.len(), b.len()) && a.len().min(b.len()) <= FEW_TAPS && *self != 0;
-                let mut out = is_short.then(|| blank_product(a, b))?;
-                modular::unplanned(a, b, (*self).into(), &mut out).then_some(out)
+                let modulus = (*self).into();
+                let mut out = modular::may_be_unplanned::<Self>(a.len(), b.len(), modulus).then(|| blank_product(a, b))?;
+                modular::unplanned(a, b, modulus, &mut out).then_some(out)
             }
         }
 

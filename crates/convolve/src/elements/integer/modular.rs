@@ -15,15 +15,43 @@ use super::same_type::SameType;
 use super::wide_sums::{self, WideModulus};
 use super::{narrow_direct, narrow_in_place};
 use crate::algorithms::algebra::DirectCost;
-use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, has_few_terms, is_short, terms, vectorized, with_few_taps};
+use crate::algorithms::direct::{
+    FEW_TAPS, LONGEST_UNPLANNED, SHORT, has_few_terms, is_short, terms, vectorized, with_few_taps,
+};
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::{self, Stencil};
 use crate::{SimdLevel, Word};
 
-/// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Sums each output in full, and divides once.
+/// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Both inputs are short.
+///
+/// Inline, so that a constant modulus needs no division.
+#[inline(always)]
+pub fn unplanned<T: Integer + Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
+    (suits_vectors::<T>(a.len(), b.len(), modulus) && in_vectors(a, b, modulus, out))
+        || with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus))
+}
+
+/// Whether [`unplanned`] is likely to take these lengths.
 #[inline]
-pub fn unplanned<T: Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
-    with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus))
+pub fn may_be_unplanned<T: Word>(n: usize, m: usize, modulus: u64) -> bool {
+    is_short(n, m) && modulus > 0 && (n.min(m) <= FEW_TAPS || suits_vectors::<T>(n, m, modulus))
+}
+
+/// The modulus 2 is better served by bits.
+#[inline]
+fn suits_vectors<T: Word>(n: usize, m: usize, modulus: u64) -> bool {
+    !(suits_scalars::<T>(n, m) && n.min(m) <= FEW_TAPS) && (3..1 << 32).contains(&modulus)
+}
+
+/// Works out the few constants that vectors need, which is faster than finding them in the cache.
+#[inline(never)]
+fn in_vectors<T: Integer + Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
+    let level = SimdLevel::detect();
+    let Some(narrow) = NarrowModulus::new(modulus).filter(|_| level != SimdLevel::Portable) else { return false };
+    let capacity = narrow.capacity(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false));
+    let inputs = if a.len() >= b.len() { [a, b] } else { [b, a] };
+    dispatch!(level, simd => narrow_direct::direct(simd.of::<u32>(), &narrow, capacity, inputs, 0, out));
+    true
 }
 
 /// With this many terms in each input, a prime's own transform of 128 points beats even sums that need no plan.
@@ -31,6 +59,11 @@ const NEARLY_FULL_TERMS: usize = 61;
 
 /// Up to this many products of 32-bit words, or half as many of 64, scalar sums beat vectors.
 const SCALAR_TERMS: usize = 192;
+
+#[inline]
+fn suits_scalars<T: Word>(n: usize, m: usize) -> bool {
+    n * m <= SCALAR_TERMS * 32 / T::BITS as usize
+}
 
 pub type Modulo<T> = Pipeline<Lifted<T, Reduce>>;
 
@@ -233,7 +266,7 @@ impl<T: Integer + Word> SameType<T> for Reduce {
     #[inline(always)]
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
         (is_short(a.len(), b.len())
-            && (a.len() * b.len() <= SCALAR_TERMS * 32 / T::BITS as usize || self.narrow_at(level).is_none())
+            && (suits_scalars::<T>(a.len(), b.len()) || self.narrow_at(level).is_none())
             && with_few_taps(
                 a,
                 b,

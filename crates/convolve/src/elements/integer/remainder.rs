@@ -35,6 +35,10 @@ impl Sum {
     pub fn reduced<T: Word>(self, modulus: u64) -> T {
         let (high, low) = (self.high(), self.low as u64);
         if high == 0 {
+            if const { T::BITS == 32 } {
+                // Or a loop of these is vectorised, with no vector instruction for the division.
+                black_box(());
+            }
             return T::truncate(low % modulus);
         }
         let modulus = u128::from(modulus);
