@@ -74,6 +74,23 @@ fn a_stream_goes_on_after_an_error() {
     assert_eq!(out, [2, 3, 5]);
 }
 
+/// Checks every output of an `i16` stream, and which chunks report an overflow.
+fn check_chunks(stream: &mut Stream<i16>, signal: &[i16], taps: &[i16], chunk_len: usize) {
+    let widened = |values: &[i16]| values.iter().map(|&value| i64::from(value)).collect::<Vec<_>>();
+    let expected = schoolbook(&widened(signal), &widened(taps));
+    let (head, tail) = expected.split_at(signal.len());
+    for (chunk, expected) in signal.chunks(chunk_len).map(Some).zip(head.chunks(chunk_len)).chain([(None, tail)]) {
+        let (mut out, fits) = (vec![0; expected.len()], |sum: i64| i16::try_from(sum).is_ok());
+        let outcome = match chunk {
+            Some(chunk) => stream.process(chunk, &mut out),
+            None => stream.finish(&mut out),
+        };
+        let overflow = expected.iter().position(|&sum| !fits(sum));
+        assert_eq!(outcome, overflow.map_or(Ok(()), |index| Err(Error::Overflow { index, element: "i16" })));
+        assert!(out.iter().zip(expected).all(|(&found, &sum)| !fits(sum) || i64::from(found) == sum));
+    }
+}
+
 /// Quiet stretches are summed without checks, so the loud sample goes to every place in a chunk, and before it.
 #[test]
 fn a_loud_sample_overflows_wherever_it_falls() {
@@ -84,16 +101,25 @@ fn a_loud_sample_overflows_wherever_it_falls() {
         for loud in 0..80 {
             let mut signal: Vec<i16> = (0..120).map(|index| index % 7 - 3).collect();
             signal[loud] = -20_000;
-            let widened = |values: &[i16]| values.iter().map(|&value| i64::from(value)).collect::<Vec<_>>();
-            let expected = schoolbook(&widened(&signal), &widened(&taps));
-            stream.reset();
-            for (chunk, expected) in signal.chunks(40).zip(expected.chunks(40)) {
-                let mut out = [0; 40];
-                let overflow = expected.iter().position(|&sum| i16::try_from(sum).is_err());
-                let outcome = overflow.map_or(Ok(()), |index| Err(Error::Overflow { index, element: "i16" }));
-                assert_eq!(stream.process(chunk, &mut out), outcome);
-                assert!((0..40).all(|k| Some(k) == overflow || i64::from(out[k]) == expected[k]));
-            }
+            check_chunks(&mut stream, &signal, &taps, 40);
+        }
+    }
+}
+
+/// Sums and transforms take turns. The gaps are long enough for either to come back, and end all over a chunk.
+#[test]
+fn loud_and_quiet_stretches_alternate() {
+    for (seed, (taps, chunk_len)) in
+        (0..).zip([(1, 50), (5, 1), (40, 700), (100, 64), (300, 33), (512, 7), (2100, 500)])
+    {
+        let mut rng = rng(seed);
+        let mut small = |len: usize| (0..len).map(|_| rng.random_range(-3..=3)).collect::<Vec<i16>>();
+        let (mut signal, taps) = (small(20_000), small(taps));
+        for loud in [2047, 4000, 4095, 9001, 14_335, 19_990] {
+            signal[loud] = 15_000;
+        }
+        for convolver in every_way(Convolver::<i16>::new) {
+            check_chunks(&mut convolver.into_stream(&taps, chunk_len).unwrap(), &signal, &taps, chunk_len);
         }
     }
 }

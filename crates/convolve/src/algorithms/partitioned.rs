@@ -8,7 +8,7 @@
 
 use transform_core::backend::{Operand, STAGED, Shape, on_stack};
 
-use super::algebra::Algebra;
+use super::algebra::{Algebra, DirectCost};
 use super::outputs::{Outputs, Sink};
 use crate::memory::{collected, filled};
 use crate::{Error, Method, Result};
@@ -25,6 +25,9 @@ pub struct Partitioned<A: Algebra> {
     parts: Option<usize>,
     shape: Option<Shape>,
     block: usize,
+    chunk_len: usize,
+    /// What the transforms should take for a chunk. It is infinite if there are none.
+    chunk_nanos: f32,
     history: History<A::In>,
     state: State,
 }
@@ -72,10 +75,11 @@ impl<T: Copy> History<T> {
 
 impl<A: Algebra> Partitioned<A> {
     pub fn new(mut algebra: A, taps: &[A::In], method: Method, chunk_len: usize) -> Result<Self> {
-        let shape = match method {
+        let plan = match method {
             Method::Direct => None,
             _ => fastest_shape(&mut algebra, taps.len(), chunk_len, method == Method::Transform)?,
         };
+        let (shape, chunk_nanos) = (plan.map(|plan| plan.0), plan.map_or(f32::INFINITY, |plan| plan.1));
         let block = shape.map_or(4 * STAGED, |shape| shape.len / 2);
         let parts = shape.map(|_| taps.len().div_ceil(block));
         if let Some((shape, parts)) = shape.zip(parts) {
@@ -87,7 +91,7 @@ impl<A: Algebra> Partitioned<A> {
         }
         let samples = filled(2 * (taps.len().max(block) + block), algebra.zero_in())?;
         let (taps, history) = (collected(taps.iter().copied())?, History { samples, next: 0, known: 0 });
-        Ok(Self { algebra, taps, parts, block, history, shape, state: State::default() })
+        Ok(Self { algebra, taps, parts, block, chunk_len, chunk_nanos, history, shape, state: State::default() })
     }
 
     /// Takes `len` samples of `input`, or zeros past the end of the signal.
@@ -131,6 +135,23 @@ impl<A: Algebra> Partitioned<A> {
             });
         };
         self.history.push(chunk);
+    }
+
+    pub fn algebra_mut(&mut self) -> &mut A {
+        &mut self.algebra
+    }
+
+    /// Whether it has transforms, and they are faster than direct sums of this cost.
+    pub fn beats(&self, sums: DirectCost) -> bool {
+        self.chunk_nanos < sums_nanos(sums, self.taps.len(), self.chunk_len)
+    }
+
+    /// Goes on with the signal of another filter, which has the same taps.
+    pub fn take_over<B: Algebra<In = A::In>>(&mut self, other: &Partitioned<B>) {
+        let reach = other.history.latest(self.taps.len() - 1);
+        self.rewind();
+        // Only the sink could fail.
+        let _ = self.feed(Some(reach), reach.len(), &mut |_| Ok(()));
     }
 
     pub fn taps(&self) -> &[A::In] {
@@ -201,11 +222,20 @@ impl<A: Algebra> Partitioned<A> {
     }
 }
 
-/// Selects the domain and returns the shape that cost least for each chunk, unless direct sums do.
-fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, forced: bool) -> Result<Option<Shape>> {
+#[inline]
+fn sums_nanos(cost: DirectCost, taps: usize, chunk_len: usize) -> f32 {
+    cost.nanos(chunk_len as f32, [f32::INFINITY, taps as f32])
+}
+
+/// Selects the domain and returns the shape that cost least for each chunk, with that cost, unless direct sums do.
+fn fastest_shape<A: Algebra>(
+    algebra: &mut A,
+    taps: usize,
+    chunk_len: usize,
+    forced: bool,
+) -> Result<Option<(Shape, f32)>> {
     let chunk = chunk_len as f32;
-    let mut least =
-        if forced { f32::INFINITY } else { algebra.direct_cost().nanos(chunk, [f32::INFINITY, taps as f32]) };
+    let mut least = if forced { f32::INFINITY } else { sums_nanos(algebra.direct_cost(), taps, chunk_len) };
     let mut best = None;
     for (index, domain) in algebra.domains().into_iter().enumerate() {
         let Some(domain) = domain else { continue };
@@ -229,7 +259,7 @@ fn fastest_shape<A: Algebra>(algebra: &mut A, taps: usize, chunk_len: usize, for
     match best {
         Some((index, shape)) => {
             algebra.select(index);
-            Ok(Some(shape))
+            Ok(Some((shape, least)))
         }
         None if forced => Err(Error::NoRoot { order: 2 }),
         None => Ok(None),

@@ -2,19 +2,17 @@
 
 use std::cell::Cell;
 
-use super::Integer;
 use super::inputs::Inputs;
-use super::lifted::Lifted;
-use super::wide::{Wide, Widen};
-use super::wrapping::{Truncate, unchecked};
+use super::lifted::{Finish, Lifted};
+use super::wide::{Widen, narrow};
+use super::wrapping::Truncate;
+use super::{Integer, checked_stream};
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::{FEW_TAPS, is_short, terms, with_few_taps};
-use crate::algorithms::outputs::Outputs;
-use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy};
 use crate::job::Job;
-use crate::{Error, Explanation, Method, Result, SimdLevel};
+use crate::{Explanation, Method, Result, SimdLevel};
 
 /// From this many products, a look at the inputs takes less than the vectors save.
 const MANY_TERMS: usize = 128;
@@ -26,7 +24,7 @@ const MANY_SLOW_TERMS: usize = 64;
 pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
     let stays_in_registers = size_of::<T>() <= 8 && a.len().min(b.len()) <= FEW_TAPS;
     let many_terms = if stays_in_registers { MANY_TERMS } else { MANY_SLOW_TERMS };
-    if a.len() * b.len() >= many_terms && unchecked(level(), a, b, 0, out) {
+    if a.len() * b.len() >= many_terms && unchecked(level(), a, b, out) {
         return true;
     }
     if const { size_of::<T>() <= 8 } {
@@ -45,6 +43,13 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce
         let sum = terms(a, b, k).try_fold(T::default(), |sum, (x, y)| sum.checked_add_product(x, y));
         sum.map(|sum| *output = sum).is_some()
     })
+}
+
+/// The whole of `a·b`, if the inputs are too small for any output to wrap.
+#[inline(never)]
+fn unchecked<T: Integer>(level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+    let inputs = Inputs::of_full_product(a, b, level);
+    inputs.must_fit::<T>().then(|| Truncate.direct(&inputs, a, b, 0, out)).is_some()
 }
 
 pub struct Checked<T: Integer> {
@@ -74,20 +79,6 @@ impl<T: Integer> Checked<T> {
     }
 }
 
-/// Writes the outputs that fit, and notes the first that does not.
-fn narrow<T: Integer>(outputs: &Outputs<Wide>, out: &mut [T], overflow: &mut Result<()>) -> Result<()> {
-    outputs.for_each_strip(Wide::default(), |first, strip| {
-        for (wide, index) in strip.iter().zip(first..) {
-            match wide.narrowed() {
-                Some(value) => out[index] = value,
-                None if overflow.is_ok() => *overflow = Err(Error::Overflow { index, element: T::NAME }),
-                None => {}
-            }
-        }
-        Ok(())
-    })
-}
-
 impl<T: Integer> Strategy<T> for Checked<T> {
     fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
         Box::new(Self::new(level))
@@ -115,8 +106,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
     }
 
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        let algebra = Lifted::for_stream(Widen, taps, self.whole.algebra.level());
-        Ok(Box::new(CheckedFilter(Partitioned::new(algebra, taps, method, chunk_len)?)))
+        checked_stream::stream(self.whole.algebra.level(), taps, method, chunk_len)
     }
 
     fn forget_kernel(&mut self) {
@@ -126,19 +116,5 @@ impl<T: Integer> Strategy<T> for Checked<T> {
 
     fn bytes(&self) -> usize {
         self.surely_fitting.bytes() + self.whole.bytes()
-    }
-}
-
-struct CheckedFilter<T: Integer>(Partitioned<Lifted<T, Widen>>);
-
-impl<T: Integer> Filter<T> for CheckedFilter<T> {
-    fn advance(&mut self, input: Option<&[T]>, out: &mut [T]) -> Result<()> {
-        let mut overflow = Ok(());
-        self.0.feed(input, out.len(), &mut |outputs| narrow(&outputs, out, &mut overflow))?;
-        overflow
-    }
-
-    fn reset(&mut self) {
-        self.0.rewind();
     }
 }

@@ -6,7 +6,7 @@ use crate::algorithms::direct::vectorized;
 use crate::job::Job;
 
 /// How large some integers are.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Extent {
     /// The greatest magnitude.
     pub magnitude: u128,
@@ -40,6 +40,12 @@ impl Extent {
         Self { magnitude: least.magnitude().max(greatest.magnitude()), has_negative: least.is_below_zero() }
     }
 
+    /// That of the integers of both.
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self { magnitude: self.magnitude.max(other.magnitude), has_negative: self.has_negative | other.has_negative }
+    }
+
     #[inline]
     pub fn to_f64(self) -> f64 {
         // Converting a `u128` is a slow library call.
@@ -62,11 +68,7 @@ impl Inputs {
     pub fn of<T: Integer>(job: &Job<T>, level: SimdLevel) -> Self {
         let mut extents = [Extent::default(), Extent::of(job.b, level)];
         job.a.all_runs(|run| {
-            let (all, run) = (extents[0], Extent::of(run, level));
-            extents[0] = Extent {
-                magnitude: all.magnitude.max(run.magnitude),
-                has_negative: all.has_negative | run.has_negative,
-            };
+            extents[0] = extents[0].union(Extent::of(run, level));
             true
         });
         Self::new(level, extents, job.terms(), job.is_negacyclic())

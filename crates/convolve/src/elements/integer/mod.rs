@@ -11,6 +11,7 @@ mod binary;
 mod bits;
 pub mod centred;
 pub mod checked;
+mod checked_stream;
 mod encoding;
 mod inputs;
 pub mod lifted;

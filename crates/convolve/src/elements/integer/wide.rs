@@ -1,16 +1,16 @@
 //! Coefficients kept whole.
 
 use ntt_mod::crt::{Crt, Digits, MAX_PRIMES};
-use transform_core::backend::{STAGED, on_stack};
+use transform_core::backend::STAGED;
 
 use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
-use super::wrapping::unchecked;
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::terms;
+use crate::algorithms::outputs::Outputs;
 use crate::algorithms::stencil::{Stencil, one_by_one};
-use crate::{SimdLevel, Word};
+use crate::{Error, Result, Word};
 
 /// A two's complement integer of `LIMBS` words, least significant first. Arithmetic wraps.
 ///
@@ -134,12 +134,6 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {
-        if const { size_of::<T>() <= 8 }
-            && repays_look(b.len(), out.len())
-            && in_own_type(inputs.level, a, b, start, out)
-        {
-            return;
-        }
         if fits_two_limbs::<T>(inputs) {
             for (output, k) in out.iter_mut().zip(start..) {
                 *output = Wide::of(terms(a, b, k).fold(0, |sum, (x, y)| add_word_product(sum, x, y)));
@@ -163,29 +157,17 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
     }
 }
 
-/// Whether vectors would save more time than it takes to see how large the inputs are.
-#[inline]
-fn repays_look(taps: usize, outputs: usize) -> bool {
-    outputs >= 8 && taps.saturating_mul(outputs) >= 256
-}
-
-/// Sums in vectors, if the values that reach these outputs are small enough. A stream cannot know that beforehand.
-#[inline(never)]
-fn in_own_type<T: Integer, const LIMBS: usize>(
-    level: SimdLevel,
-    a: &[T],
-    b: &[T],
-    start: usize,
-    out: &mut [Wide<LIMBS>],
-) -> bool {
-    on_stack::<_, _, STAGED>(T::default(), |strip| {
-        for (out, start) in out.chunks_mut(STAGED).zip((start..).step_by(STAGED)) {
-            if !unchecked(level, a, b, start, &mut strip[..out.len()]) {
-                return false;
+/// Writes the outputs that fit, and notes the first that does not.
+pub fn narrow<T: Integer>(outputs: &Outputs<Wide>, out: &mut [T], overflow: &mut Result<()>) -> Result<()> {
+    outputs.for_each_strip(Wide::default(), |first, strip| {
+        for (wide, index) in strip.iter().zip(first..) {
+            match wide.narrowed() {
+                Some(value) => out[index] = value,
+                None if overflow.is_ok() => *overflow = Err(Error::Overflow { index, element: T::NAME }),
+                None => {}
             }
-            out.iter_mut().zip(&*strip).for_each(|(output, sum)| *output = Wide::of(sum.to_bits() as i128));
         }
-        true
+        Ok(())
     })
 }
 

@@ -19,14 +19,6 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
     with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum)
 }
 
-/// The outputs of `a·b` from `start` on, if the values that reach them are too small for any to wrap.
-#[inline(never)]
-pub fn unchecked<T: Integer>(level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
-    let reach = (start + 1).saturating_sub(b.len())..a.len().min(start + out.len());
-    let inputs = Inputs::of_full_product(&a[reach], b, level);
-    inputs.must_fit::<T>().then(|| Truncate.direct(&inputs, a, b, start, out)).is_some()
-}
-
 #[inline(always)]
 fn one_by_one<T: Integer, const HALF: bool>(a: &[T], b: &[T], start: usize, out: &mut [T]) {
     for (output, k) in out.iter_mut().zip(start..) {
