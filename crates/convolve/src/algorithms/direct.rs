@@ -71,6 +71,12 @@ pub fn may_need_no_plan(n: usize, m: usize) -> bool {
     n.min(m).wrapping_sub(1) < LONGEST_UNPLANNED
 }
 
+/// The signal and the taps of a whole product, in the order that sums are fastest in.
+#[inline(always)]
+pub fn longer_first<'a, T>(a: &'a [T], b: &'a [T]) -> [&'a [T]; 2] {
+    if a.len() >= b.len() { [a, b] } else { [b, a] }
+}
+
 /// The most taps that [`with_few_taps`] takes.
 pub const FEW_TAPS: usize = 8;
 
@@ -84,7 +90,7 @@ pub fn with_few_taps<T: Copy, S: Copy>(
     add_product: impl Fn(S, T, T) -> S,
     finish: impl Fn(S) -> T,
 ) -> bool {
-    let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    let [signal, taps] = longer_first(a, b);
     let (head, tail) = out.split_at_mut(signal.len());
     macro_rules! with_len {
         ($($len:literal)*) => {$(

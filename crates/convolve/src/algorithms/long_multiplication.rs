@@ -3,6 +3,8 @@
 #[cfg(target_arch = "x86_64")]
 use transform_core::{SimdLevel, simd::TwoCarries};
 
+use super::direct::longer_first;
+
 /// Limbs of one factor that stay in registers while the other goes by.
 const STRIP: usize = 8;
 
@@ -15,7 +17,7 @@ pub const MOST_LIMBS: usize = 256;
 /// Sets `product`, which has `a.len() + b.len()` limbs.
 #[inline]
 pub fn multiply(a: &[u64], b: &[u64], product: &mut [u64]) {
-    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    let [long, short] = longer_first(a, b);
     match *short {
         [] => product.fill(0),
         [limb] => strip::<1, false>(OneCarry, long, &[limb], product),

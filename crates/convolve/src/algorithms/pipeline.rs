@@ -3,7 +3,7 @@
 use transform_core::backend::{Operand, Shape};
 
 use super::algebra::{Algebra, Domains};
-use super::direct::is_short;
+use super::direct::{is_short, longer_first};
 use super::outputs::{Destination, Outputs, Sink, fold};
 use super::route::{Problem, Route, Step, Trimmed};
 use super::steps::{KeptKernel, Part, Receiver, Steps};
@@ -163,7 +163,7 @@ impl<A: Algebra> Pipeline<A> {
         }
         match job.sequences() {
             Some(([a, b], target)) if job.method != Method::Transform && is_short(a.len(), b.len()) => {
-                self.run_short(if a.len() >= b.len() { [a, b] } else { [b, a] }, target, out)
+                self.run_short(longer_first(a, b), target, out)
             }
             _ => self.run_to(job, Destination::Slice(out)),
         }

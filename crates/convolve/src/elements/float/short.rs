@@ -9,7 +9,7 @@ use super::sample::Sample;
 use super::{few_complex_taps, few_taps};
 use crate::SimdLevel;
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::{FEW_TAPS, SHORT, with_few_taps};
+use crate::algorithms::direct::{FEW_TAPS, SHORT, longer_first, with_few_taps};
 
 /// So few complex samples do not repay the choice of an instruction set.
 const FEW_COMPLEX_SAMPLES: usize = 6;
@@ -17,7 +17,7 @@ const FEW_COMPLEX_SAMPLES: usize = 6;
 /// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Gives up if an output may not be finite.
 #[inline]
 pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
-    let (signal, taps) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    let [signal, taps] = longer_first(a, b);
     if const { T::PARTS == 2 } {
         return of_complex(signal, taps, out, level);
     }

@@ -4,7 +4,7 @@ use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
 use transform_core::simd::{Carryless, Simd};
 
 use crate::Word;
-use crate::algorithms::direct::terms;
+use crate::algorithms::direct::{longer_first, terms};
 
 /// The sums for the product of two of these fit in the registers.
 pub type Block = [u64; WORDS];
@@ -78,7 +78,7 @@ pub fn add_unpacked<T: Word>(simd: Carryless, blocks: &[Block], start: usize, ou
 
 /// `out` has as many blocks as `a` and `b` together.
 pub fn multiply(simd: Carryless, [a, b]: [&[Block]; 2], out: &mut [Block], scratch: &mut [Block]) {
-    let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+    let [long, short] = longer_first(a, b);
     let half = long.len().div_ceil(2);
     simd.vectorize(
         #[inline(always)]

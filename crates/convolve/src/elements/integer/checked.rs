@@ -8,7 +8,7 @@ use super::wide::{Widen, narrow};
 use super::wrapping::Truncate;
 use super::{Integer, checked_stream};
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::{FEW_TAPS, is_short, terms, with_few_taps};
+use crate::algorithms::direct::{FEW_TAPS, is_short, longer_first, terms, with_few_taps};
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy};
 use crate::job::Job;
@@ -48,8 +48,9 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce
 /// The whole of `a·b`, if the inputs are too small for any output to wrap.
 #[inline(never)]
 fn unchecked<T: Integer>(level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-    let inputs = Inputs::of_full_product(a, b, level);
-    inputs.must_fit::<T>().then(|| Truncate.direct(&inputs, a, b, 0, out)).is_some()
+    let [signal, taps] = longer_first(a, b);
+    let inputs = Inputs::of_full_product(signal, taps, level);
+    inputs.must_fit::<T>().then(|| Truncate.direct(&inputs, signal, taps, 0, out)).is_some()
 }
 
 pub struct Checked<T: Integer> {

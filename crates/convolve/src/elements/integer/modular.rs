@@ -16,7 +16,7 @@ use super::wide_sums::{self, WideModulus};
 use super::{narrow_direct, narrow_in_place};
 use crate::algorithms::algebra::DirectCost;
 use crate::algorithms::direct::{
-    FEW_TAPS, LONGEST_UNPLANNED, SHORT, has_few_terms, is_short, terms, vectorized, with_few_taps,
+    FEW_TAPS, LONGEST_UNPLANNED, SHORT, has_few_terms, is_short, longer_first, terms, vectorized, with_few_taps,
 };
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::{self, Stencil};
@@ -49,8 +49,7 @@ fn in_vectors<T: Integer + Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) 
     let level = SimdLevel::detect();
     let Some(narrow) = NarrowModulus::new(modulus).filter(|_| level != SimdLevel::Portable) else { return false };
     let capacity = narrow.capacity(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false));
-    let inputs = if a.len() >= b.len() { [a, b] } else { [b, a] };
-    dispatch!(level, simd => narrow_direct::direct(simd.of::<u32>(), &narrow, capacity, inputs, 0, out));
+    dispatch!(level, simd => narrow_direct::direct(simd.of::<u32>(), &narrow, capacity, longer_first(a, b), 0, out));
     true
 }
 
@@ -88,16 +87,6 @@ impl Reduce {
             #[cfg(target_arch = "x86_64")]
             wide: (modulus >> 32 > 0).then(|| WideModulus::new(modulus)),
         }
-    }
-
-    /// Apart, so that the shortest products need no room on the stack for the blocks.
-    #[inline(never)]
-    fn with_many_taps<T: Integer + Word>(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        if !Finish::<T>::needs_no_plan(self, level, a.len(), b.len()) {
-            return false;
-        }
-        self.direct(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false), a, b, 0, out);
-        true
     }
 
     /// The modulus, if it fits in 32 bits and `level` has vectors.
@@ -182,7 +171,9 @@ impl<T: Integer + Word> Finish<T> for Reduce {
             }
         }
         #[cfg(target_arch = "x86_64")]
-        if const { T::BITS > 32 } && out.len() >= wide_sums::BLOCK && self.in_wide_lanes(inputs.level, a, b, start, out)
+        if const { T::BITS > 32 }
+            && wide_sums::repays_cutting(b.len(), out.len())
+            && self.in_wide_lanes(inputs.level, a, b, start, out)
         {
             return;
         }

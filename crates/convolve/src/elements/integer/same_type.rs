@@ -1,8 +1,10 @@
 //! The strategy for results that always fit in the type of the inputs.
 
 use super::Integer;
+use super::inputs::{Extent, Inputs};
 use super::lifted::{Finish, Lifted};
 use crate::algorithms::algebra::Algebra;
+use crate::algorithms::direct::longer_first;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy};
@@ -13,6 +15,17 @@ use crate::{Explanation, Method, Result, SimdLevel};
 pub trait SameType<T: Integer>: Finish<T, Out = T> {
     /// See [`Strategy::unplanned`].
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool;
+
+    /// The same for sums in blocks, which allow for any words. Apart, so that shorter ones need no room on the stack.
+    #[inline(never)]
+    fn with_many_taps(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        if !self.needs_no_plan(level, a.len(), b.len()) {
+            return false;
+        }
+        let [signal, taps] = longer_first(a, b);
+        self.direct(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false), signal, taps, 0, out);
+        true
+    }
 
     fn strategy(self, level: SimdLevel) -> Box<dyn Strategy<T>> {
         Box::new(Pipeline::new(Lifted::new(self, level)))

@@ -15,8 +15,8 @@ const PIECE_BITS: u32 = 22;
 const MOST_TAPS: usize = 128;
 /// With more taps, the outputs that are summed at once.
 const STRIP: usize = 256;
-/// The outputs in a block. Fewer do not repay cutting the taps.
-pub const BLOCK: usize = 8;
+/// The outputs in a block.
+const BLOCK: usize = 8;
 
 /// The pieces of `t` and of `t′`.
 type Tap = [[u64; 3]; 2];
@@ -46,6 +46,12 @@ impl WideModulus {
         }
         &room[..taps.len()]
     }
+}
+
+/// Whether scalar sums would take longer than it does to cut the taps and fill whole blocks.
+#[inline]
+pub fn repays_cutting(taps: usize, outputs: usize) -> bool {
+    outputs >= if taps > 4 { BLOCK } else { BLOCK + BLOCK / 2 }
 }
 
 /// The outputs of `a·b` from `start` on. It is fastest with `a` the longer.

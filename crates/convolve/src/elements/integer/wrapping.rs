@@ -234,7 +234,7 @@ impl<T: Integer> Finish<T> for Truncate {
 }
 
 impl<T: Integer> SameType<T> for Truncate {
-    fn unplanned(&self, _: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        is_short(a.len(), b.len()) && unplanned(a, b, out)
+    fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        (is_short(a.len(), b.len()) && unplanned(a, b, out)) || self.with_many_taps(level, a, b, out)
     }
 }

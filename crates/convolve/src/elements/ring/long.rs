@@ -10,6 +10,7 @@ use transform_core::backend::usable_threads;
 use super::algebra::RingAlgebra;
 use super::karatsuba::{Karatsuba, rows_for_single, scratch_for_rows};
 use crate::algorithms::algebra::Algebra;
+use crate::algorithms::direct::longer_first;
 use crate::algorithms::pipeline::Pipeline;
 use crate::job::{Job, Span, Target, Wanted};
 use crate::memory::make_room;
@@ -86,7 +87,7 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
 
     /// Writes the whole product. `depth` counts the matrices that it is a row of.
     pub fn multiply(&mut self, [a, b]: [&[R::Element]; 2], depth: usize, out: &mut [R::Element]) -> Result<()> {
-        let (long, short) = if a.len() >= b.len() { (a, b) } else { (b, a) };
+        let [long, short] = longer_first(a, b);
         if self.is_within_reach(short.len()) {
             let Job { method, threads, .. } = *self.job;
             return self.pipeline.run_into(&Job { method, threads, ..Job::full(long, short) }, out);
