@@ -121,3 +121,25 @@ pub fn stream() {
         println!("| {name} | {} | {mean} | {} |", worst(&blocks), worst(&passes.concat()));
     }
 }
+
+/// A stream of `i64` in chunks of 1,000. Samples and taps have 16 bits, but for some samples that might overflow.
+pub fn checked_stream() {
+    const CHUNK: usize = 1000;
+    const LEN: usize = 60 * CHUNK;
+    let [quiet, taps] =
+        words(LEN, 1 << 16).map(|words| words.iter().map(|&word| word as i64 - (1 << 15)).collect::<Vec<_>>());
+    header(&["Taps", "Time a sample", "One loud sample in 30,000", "One in each chunk"]);
+    for len in [8, 32, 100, 250, 1000] {
+        let contenders = [0, LEN / 30_000, LEN / CHUNK].map(|loud_samples| {
+            let (mut signal, mut out) = (quiet.clone(), [0; CHUNK]);
+            (0..loud_samples).for_each(|index| signal[index * LEN / loud_samples] = 1 << 47);
+            let mut stream = Convolver::new().into_stream(&taps[..len], CHUNK).unwrap();
+            Contender::new("convolve", move |show| {
+                signal.chunks(CHUNK).for_each(|chunk| stream.process(chunk, &mut out).unwrap());
+                show(&out);
+            })
+        });
+        let times = in_turns(contenders.into());
+        println!("| {len} | {} |", [0, 1, 2].map(|index| duration(times.seconds(index) / LEN as f64)).join(" | "));
+    }
+}

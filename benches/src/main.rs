@@ -18,7 +18,7 @@ mod table;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 30] = [
+const SECTIONS: [(&str, fn()); 31] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("taps", table::taps),
@@ -44,6 +44,7 @@ const SECTIONS: [(&str, fn()); 30] = [
     ("options", costs::options),
     ("cliffs", cliffs::table),
     ("stream", costs::stream),
+    ("checked", costs::checked_stream),
     ("cold", fresh::cold),
     ("memory", fresh::memory),
     ("judge", fresh::judge),
