@@ -25,7 +25,10 @@ pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnO
         // In this copy, every loop is unrolled.
         return in_plain_code(signal, taps, out);
     }
-    if taps.len() <= FEW_TAPS && !repays_vectors(signal, taps.len()) {
+    if suits_the_compiler(signal, taps) {
+        return in_plain_code(signal, taps, out);
+    }
+    if taps.len() <= FEW_TAPS && signal.len() < few_taps::SHORTEST_SIGNAL {
         return in_plain_loops(signal, taps, out);
     }
     in_vectors(signal, taps, out, level)
@@ -33,8 +36,7 @@ pub fn unplanned<T: Vectorized>(a: &[T], b: &[T], out: &mut [T], level: impl FnO
 
 #[inline(always)]
 fn of_complex<T: Vectorized>(signal: &[T], taps: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
-    // With one or two taps, the compiler's own vectors are the fastest.
-    if taps.len() <= 2 && signal.len() <= SHORT {
+    if suits_the_compiler(signal, taps) {
         in_plain_code(signal, taps, out)
     } else if signal.len() <= FEW_COMPLEX_SAMPLES {
         few_complex_taps::run(Portable, signal, taps, out)
@@ -48,25 +50,28 @@ fn in_plain_loops<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> bool {
     in_plain_code(signal, taps, out)
 }
 
+/// With one or two taps, the compiler's own vectors are the fastest.
 #[inline(always)]
-fn repays_vectors<T: Sample>(signal: &[T], taps: usize) -> bool {
-    // With one or two real taps, the compiler's own vectors are as fast as ours.
-    signal.len() >= few_taps::SHORTEST_SIGNAL && (signal.len() > SHORT || taps > 2)
+fn suits_the_compiler<T>(signal: &[T], taps: &[T]) -> bool {
+    taps.len() <= 2 && signal.len() <= SHORT
 }
 
 #[inline(always)]
-fn in_plain_code<T: Sample>(signal: &[T], taps: &[T], out: &mut [T]) -> bool {
+fn in_plain_code<T: Sample>(a: &[T], b: &[T], out: &mut [T]) -> bool {
+    let [signal, taps] = longer_first(a, b);
     macro_rules! with_bits {
         ($bits:ty) => {{
             // `x − x` is zero just if `x` is finite, and unlike a sum of floats, an OR of bits vectorises.
             let flaws = Cell::<$bits>::new(0);
             let finish = |sum| {
-                flaws.set(bytemuck::cast_slice::<T, $bits>(&[sum - sum]).iter().fold(flaws.get(), |all, x| all | x));
+                // One real product has no partial sum that could overflow.
+                if T::PARTS * taps.len() > 1 {
+                    flaws
+                        .set(bytemuck::cast_slice::<T, $bits>(&[sum - sum]).iter().fold(flaws.get(), |all, x| all | x));
+                }
                 sum
             };
-            // One real product has no partial sum that could overflow.
-            with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, finish)
-                && (T::PARTS * taps.len() == 1 || flaws.get() == 0)
+            with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, finish) && flaws.get() == 0
         }};
     }
     if size_of::<T::Real>() == 4 { with_bits!(u32) } else { with_bits!(u64) }
