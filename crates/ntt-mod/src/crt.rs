@@ -51,11 +51,13 @@ impl<W: Word> Crt<W> {
     /// With the library's own primes, which must fit in `W`.
     /// A `modulus` that fits a word is the one that [`reduce`](Self::reduce) uses.
     pub fn new(family: &Family, modulus: Option<u64>, level: SimdLevel) -> Self {
-        let family: Vec<_> = family.primes().collect();
-        let first = Self::multiplier(&family[0], level);
+        let primes: Vec<_> = family.primes().collect();
+        let first = Self::multiplier(&primes[0], level);
+        let crt = Self::with_family(primes, first, level);
         Self {
+            geometry: crt.geometry.costing(family.cost_share(level)),
             modulus: modulus.filter(|modulus| modulus.unbounded_shr(W::BITS) == 0),
-            ..Self::with_family(family, first, level)
+            ..crt
         }
     }
 

@@ -50,6 +50,17 @@ impl Family {
         false
     }
 
+    /// The time of transforms modulo these primes on this CPU, as a share of what their arithmetic states.
+    pub(crate) fn cost_share(&self, _level: SimdLevel) -> f32 {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(ifma) = transform_core::simd::Ifma::allowed_by(_level)
+            && self.0[0].0 >> 32 > 0
+        {
+            return ifma.relative_cost();
+        }
+        1.0
+    }
+
     pub(crate) fn primes<W: Word>(&self) -> impl Iterator<Item = Prime<W>> {
         self.0.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1))
     }

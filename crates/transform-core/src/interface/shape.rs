@@ -47,6 +47,8 @@ pub struct Geometry {
     pub(crate) layers_per_pass: u32,
     pub(crate) longest_leaf: usize,
     pub(crate) butterfly_nanos: f32,
+    /// How many times longer it takes beyond [`DISTANT_DOUBLINGS`], apart from [`SLOWDOWN`].
+    pub(crate) distant_slowdown: f32,
     pub(crate) leaf_term_cost: f32,
     pub(crate) reduction_cost: f32,
 }
@@ -101,6 +103,12 @@ impl Geometry {
     #[must_use]
     pub fn padding_below(self, len: usize) -> Self {
         Self { padded_limit: len, ..self }
+    }
+
+    /// The same backend, on a CPU where it takes this share of the usual time, until memory sets the pace.
+    #[must_use]
+    pub fn costing(self, share: f32) -> Self {
+        Self { butterfly_nanos: self.butterfly_nanos * share, distant_slowdown: 1.0 / share, ..self }
     }
 
     /// Whether there are roots enough for products of this length, if they are not tiny.
@@ -188,6 +196,7 @@ impl Geometry {
         let vectors = len >> (self.parts * self.width).trailing_zeros();
         let doublings = (vectors.saturating_mul(self.vector_bytes) / CACHED_BYTES).checked_ilog2();
         let slowdown = doublings.map_or(1.0, |doublings| 1.0 + SLOWDOWN * doublings as f32);
+        let slowdown = if doublings > Some(DISTANT_DOUBLINGS) { slowdown * self.distant_slowdown } else { slowdown };
         // Far from the cache, each leaf's twiddles take a butterfly's time to fetch.
         let tables = if doublings >= Some(DISTANT_DOUBLINGS) { 1.0 / leaf as f32 } else { 0.0 };
         let nanos =

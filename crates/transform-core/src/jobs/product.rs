@@ -42,6 +42,7 @@ pub fn packed_multiplier<L: Lanes, P: Packing<L>>(ring: L) -> Box<dyn Multiplier
         layers_per_pass: L::LAYERS_PER_PASS,
         longest_leaf: L::LONGEST_LEAF,
         butterfly_nanos: L::BUTTERFLY_NANOS,
+        distant_slowdown: 1.0,
         leaf_term_cost: L::LEAF_TERM_COST,
         reduction_cost: L::REDUCTION_COST,
     };

@@ -6,7 +6,7 @@ use core::arch::x86_64::*;
 
 use bytemuck::{Pod, cast};
 
-use super::level::allows_ifma;
+use super::level::{allows_ifma, is_amd};
 use super::x86_words::{Halves, Pairs, products32, products64, wide_words};
 use super::{Floats, Of, Simd, Vectors, Words};
 use crate::SimdLevel;
@@ -32,6 +32,11 @@ impl Ifma {
     #[inline]
     pub fn allowed_by(level: SimdLevel) -> Option<Self> {
         (level.allows(SimdLevel::Avx512) && allows_ifma()).then_some(Self(()))
+    }
+
+    /// Its time beside that of 32-bit products, as a share of the same on AMD. Intel takes two steps for those.
+    pub fn relative_cost(self) -> f32 {
+        if is_amd() { 1.0 } else { 0.85 }
     }
 }
 

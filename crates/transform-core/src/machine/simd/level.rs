@@ -60,6 +60,12 @@ pub(super) fn allows_ifma() -> bool {
     x86_has!("avx512ifma")
 }
 
+/// Intel has never had SSE4a.
+#[cfg(target_arch = "x86_64")]
+pub(super) fn is_amd() -> bool {
+    x86_has!("sse4a")
+}
+
 #[cfg(target_arch = "x86_64")]
 pub(super) fn has_pclmul() -> bool {
     x86_has!("pclmulqdq")
