@@ -18,7 +18,7 @@ const MOST_LANES: usize = 16;
 /// The best level up to `limit`. Narrower vectors are faster, where one holds all the outputs.
 #[inline]
 pub fn level(limit: SimdLevel, taps: usize, outputs: usize) -> SimdLevel {
-    let is_too_wide = 2 * outputs <= MOST_LANES && !suits_dot_products(taps, outputs, MOST_LANES * 3 / 8);
+    let is_too_wide = 2 * outputs <= MOST_LANES && !suits_dot_products(taps, outputs, MOST_LANES / 3);
     if limit == SimdLevel::Avx512 && is_too_wide { SimdLevel::Avx2 } else { limit }
 }
 
