@@ -6,7 +6,7 @@ use convolve::*;
 use convolve_tests::heap::{Counting, measure, refusing_above};
 use convolve_tests::inputs::trapezoid;
 use convolve_tests::textbook::schoolbook;
-use ndarray::{Array2, s};
+use ndarray::{Array2, Array3, s};
 use num_bigint::BigInt;
 
 #[global_allocator]
@@ -105,7 +105,9 @@ fn memory_goes_back_after_a_call() {
 fn refused_memory_is_an_error_wherever_it_happens() {
     let (floats, words) = (vec![1.5; 100_000], vec![u64::MAX; 100_000]);
     let (nans, digits) = (vec![f64::NAN; 100_000], "7".repeat(1_000_000));
-    let calls: [&dyn Fn() -> Result<()>; 8] = [
+    let edged = [&nans[..1], &floats].concat();
+    let calls: [&dyn Fn() -> Result<()>; 9] = [
+        &|| Convolver::new().with_boundary(Boundary::Nearest).convolve(&edged, &floats).map(drop),
         &|| convolve(&floats, &nans).map(drop),
         &|| Convolver::new().with_method(Method::Exact).with_correlation(true).convolve(&floats, &floats).map(drop),
         &|| convolve_mod(&words, &words, 10).map(drop),
@@ -203,4 +205,40 @@ fn a_few_giant_coefficients_cost_by_their_size() {
         assert!(usage.peak < 4 * output_bytes + (1 << 20), "{usage:?}");
         assert!(product == schoolbook(a, b));
     }
+}
+
+#[test]
+fn one_giant_among_zeros_costs_by_its_size() {
+    let (giant, mut taps) = ([BigInt::from(7) << 330_000], vec![BigInt::ZERO; 100_001]);
+    taps[100_000] = 1.into();
+    let usage =
+        measure(|| assert_eq!(Convolver::new().with_threads(1).convolve(&giant, &taps).unwrap()[100_000], giant[0]));
+    assert!(usage.peak < 8 << 20, "{usage:?}");
+}
+
+#[test]
+fn loud_and_odd_arrays_need_a_few_tiles() {
+    let (mut volume, mut out) = (Array3::<u8>::zeros((24, 600, 600)), Array3::zeros((26, 602, 602)));
+    volume[[5, 5, 5]] = 255;
+    let usage = measure(|| {
+        Convolver::new().with_threads(1).convolve_nd_into(&volume, &Array3::ones((3, 3, 3)), &mut out).unwrap()
+    });
+    assert!(usage.peak < 8 << 20 && out.iter().filter(|&&sum| sum == 255).count() == 27, "{usage:?}");
+
+    let (mut image, mut out) = (Array2::<f64>::ones((1500, 1500)), Array2::zeros((1531, 1531)));
+    image.slice_mut(s![600..800, ..]).fill(f64::MIN);
+    image[[100, 100]] = f64::NAN;
+    let mean = Array2::from_elem((32, 32), 1.0 / 1024.0);
+    let usage = measure(|| Convolver::new().with_threads(1).convolve_nd_into(&image, &mean, &mut out).unwrap());
+    assert!(usage.peak < 16 << 20, "{usage:?}");
+}
+
+#[test]
+fn the_cache_counts_a_reversed_kernel() {
+    let ones = vec![1.0; 10_000_000];
+    let correlator = || Ok(Convolver::new().with_mode(Mode::Same).with_correlation(true));
+    let usage = measure(|| {
+        assert_eq!(with_cached(|_| true, correlator, |it| it.convolve(&[1.0, 2.0, 3.0], &ones)), Ok(vec![6.0; 3]))
+    });
+    assert!(usage.held <= CACHE_LIMIT_BYTES as isize, "{usage:?}");
 }

@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 use num_complex::Complex;
-use transform_core::backend::{self, FirstSplit, Lines, Multiplier, Transformer, is_smooth};
+use transform_core::backend::{self, FirstSplit, Lines, Multiplier, Subtree, Transformer, is_smooth};
 #[cfg(target_arch = "x86_64")]
 use transform_core::simd::{Avx2, HalfAvx2};
 use transform_core::simd::{Portable, Simd};
@@ -10,6 +10,7 @@ use transform_core::{Result, SimdLevel, dispatch};
 
 use crate::lanes::ComplexLanes;
 use crate::mirror;
+use crate::precise::Precise;
 use crate::real::Halves;
 
 /// `f32` or `f64`. No other type can implement this.
@@ -32,6 +33,12 @@ pub trait Backends: Sized {
     fn nearest(x: f64) -> Self;
     #[doc(hidden)]
     fn transformer(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<Self>>>>>;
+    #[doc(hidden)]
+    fn subtree_transformer(
+        subtree: &Subtree<Precise>,
+        clockwise: bool,
+        level: SimdLevel,
+    ) -> Result<Box<dyn Transformer<Complex<Self>>>>;
     #[doc(hidden)]
     fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>>;
     #[doc(hidden)]
@@ -67,7 +74,7 @@ pub fn complex_multiplier<F: Float>(level: SimdLevel) -> Box<dyn Multiplier<Comp
 #[inline]
 fn in_half_vectors(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<f32>>>>> {
     let simd = Avx2::allowed_by(level).filter(|_| lines.suit_half_vectors(SimdLevel::Avx2.lanes(size_of::<f32>())))?;
-    Some(backend::half_vector_transformer(ComplexLanes { simd: HalfAvx2(simd).of::<f32>() }, lines.len))
+    Some(backend::half_vector_transformer(ComplexLanes::new(HalfAvx2(simd).of::<f32>()), lines.len))
 }
 
 macro_rules! float {
@@ -87,29 +94,37 @@ macro_rules! float {
                 })?
                 if let Some(split) = FirstSplit::choose(lines, level, size_of::<Self>()) {
                     return Some(dispatch!(split.level, simd => {
-                        backend::uneven_transformer(ComplexLanes { simd: simd.of::<Self>() }, lines.len, split)
+                        backend::uneven_transformer(ComplexLanes::new(simd.of::<Self>()), lines.len, split)
                     }));
                 }
                 (lines.len.is_power_of_two() || is_smooth(lines.len)).then(|| dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
-                    backend::transformer(ComplexLanes { simd: simd.of::<Self>() }, lines)
+                    backend::transformer(ComplexLanes::new(simd.of::<Self>()), lines)
                 }))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
+            fn subtree_transformer(subtree: &Subtree<Precise>, clockwise: bool, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+                dispatch!(subtree.best_level(level, size_of::<Self>()), simd => match clockwise {
+                    true => backend::subtree_transformer(ComplexLanes::new(simd.of::<Self>()), subtree),
+                    false => backend::subtree_transformer(ComplexLanes::<_, false> { simd: simd.of::<Self>() }, subtree),
+                })
+            }
+
+            #[cfg_attr(not(debug_assertions), inline)]
             fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
-                dispatch!(level, simd => backend::multiplier(ComplexLanes { simd: simd.of::<Self>() }))
+                dispatch!(level, simd => backend::multiplier(ComplexLanes::new(simd.of::<Self>())))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn mix_mirrored(values: &mut [Complex<Self>], stride: usize, twiddles: &[Complex<Self>], back: bool, level: SimdLevel) {
-                let one = ComplexLanes { simd: Portable.of::<Self>() };
-                dispatch!(level, simd => mirror::mix((ComplexLanes { simd: simd.of::<Self>() }, one), values, stride, twiddles, back))
+                let one = ComplexLanes::new(Portable.of::<Self>());
+                dispatch!(level, simd => mirror::mix((ComplexLanes::new(simd.of::<Self>()), one), values, stride, twiddles, back))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
                 dispatch!(level, simd => {
-                    backend::packed_multiplier::<_, Halves>(ComplexLanes { simd: simd.of::<Self>() })
+                    backend::packed_multiplier::<_, Halves>(ComplexLanes::new(simd.of::<Self>()))
                 })
             }
         }

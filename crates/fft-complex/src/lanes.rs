@@ -10,13 +10,25 @@ use transform_core::simd::Floats;
 use crate::Float;
 use crate::precise::{Precise, PreciseRoots};
 
-/// Its roots turn clockwise, so that a quarter turn is known to be a product with `−i`.
+/// The way that its roots turn is fixed, so that a quarter turn is known to be a product with `−i` or with `i`.
 #[derive(Clone, Copy)]
-pub(crate) struct ComplexLanes<S> {
+pub(crate) struct ComplexLanes<S, const CLOCKWISE: bool = true> {
     pub simd: S,
 }
 
-impl<F: Float, S: Floats<Scalar = F>> ComplexLanes<S> {
+impl<S> ComplexLanes<S> {
+    pub fn new(simd: S) -> Self {
+        Self { simd }
+    }
+}
+
+impl<F: Float, S: Floats<Scalar = F>, const CLOCKWISE: bool> ComplexLanes<S, CLOCKWISE> {
+    /// `a` times `−i`, or times `i`.
+    #[inline(always)]
+    fn turned(&self, a: Complex<S::Vector>, clockwise: bool) -> Complex<S::Vector> {
+        if clockwise { Complex::new(a.im, self.minus(a.re)) } else { Complex::new(self.minus(a.im), a.re) }
+    }
+
     /// `−x`, in the form that the compiler folds into the next sum.
     #[inline(always)]
     fn minus(&self, x: S::Vector) -> S::Vector {
@@ -24,7 +36,7 @@ impl<F: Float, S: Floats<Scalar = F>> ComplexLanes<S> {
     }
 }
 
-impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
+impl<F: Float, S: Floats<Scalar = F>, const CLOCKWISE: bool> Lanes for ComplexLanes<S, CLOCKWISE> {
     type Element = Complex<F>;
     type Vector = Complex<S::Vector>;
     type Exact = PreciseRoots;
@@ -89,12 +101,12 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
 
     #[inline(always)]
     fn mul_quarter_turn(&self, a: Self::Vector, _: Self::Vector) -> Self::Vector {
-        Complex::new(a.im, self.minus(a.re))
+        self.turned(a, CLOCKWISE)
     }
 
     #[inline(always)]
     fn div_quarter_turn(&self, a: Self::Vector, _: Self::Vector) -> Self::Vector {
-        Complex::new(self.minus(a.im), a.re)
+        self.turned(a, !CLOCKWISE)
     }
 
     #[inline(always)]
@@ -184,7 +196,7 @@ impl<F: Float, S: Floats<Scalar = F>> Lanes for ComplexLanes<S> {
     }
 
     fn exact(&self) -> &PreciseRoots {
-        &PreciseRoots { clockwise: true }
+        &PreciseRoots { clockwise: CLOCKWISE }
     }
 
     fn twiddle(&self, w: Precise) -> Complex<F> {

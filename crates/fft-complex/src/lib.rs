@@ -20,12 +20,15 @@ mod lanes;
 mod mirror;
 mod precise;
 mod real;
+mod rescaled;
 mod unit_roots;
 
 pub use float::Float;
 #[doc(hidden)]
 pub use float::{complex_multiplier, nearest, real_multiplier};
 pub use num_complex::Complex;
+#[doc(hidden)]
+pub use rescaled::Rescaled;
 #[doc(hidden)]
 pub use unit_roots::RootPowers;
 pub use unit_roots::UnitRoots;

@@ -37,10 +37,12 @@ const SERIES: [Precise; 12] = {
 };
 
 /// The real and the imaginary part, each as head and tail.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Precise {
     head: [f64; 2],
     tail: [f64; 2],
+    /// A power of two that multiplies both. It is 1 but for the shifts of a coset, which are never added.
+    scale: f64,
 }
 
 #[inline(always)]
@@ -68,13 +70,13 @@ impl Precise {
     const RIGHT_ANGLE: Self = Self::from_sum([0.0, std::f64::consts::FRAC_PI_2], [0.0, 6.123_233_995_736_766e-17]);
 
     const fn exactly(re: f64, im: f64) -> Self {
-        Self { head: [re, im], tail: [0.0; 2] }
+        Self { head: [re, im], tail: [0.0; 2], scale: 1.0 }
     }
 
     #[inline(always)]
     const fn from_sum(large: [f64; 2], small: [f64; 2]) -> Self {
         let head = [(large[0] + small[0] + ROUNDER) - ROUNDER, (large[1] + small[1] + ROUNDER) - ROUNDER];
-        Self { head, tail: [(large[0] - head[0]) + small[0], (large[1] - head[1]) + small[1]] }
+        Self { head, tail: [(large[0] - head[0]) + small[0], (large[1] - head[1]) + small[1]], scale: 1.0 }
     }
 
     /// `numerator / denominator`, for a quotient within ±1.
@@ -82,7 +84,7 @@ impl Precise {
         let scaled = numerator << 26;
         let unit = 1.0 / (1 << 26) as f64;
         let tail = (scaled % denominator) as f64 / denominator as f64;
-        Self { head: [(scaled / denominator) as f64 * unit, 0.0], tail: [tail * unit, 0.0] }
+        Self { head: [(scaled / denominator) as f64 * unit, 0.0], tail: [tail * unit, 0.0], scale: 1.0 }
     }
 
     #[inline(always)]
@@ -94,18 +96,18 @@ impl Precise {
     #[inline(always)]
     const fn product_parts(self, other: Self) -> Self {
         let tail = sum(product(self.head, other.tail), product(self.tail, sum(other.head, other.tail)));
-        Self { head: product(self.head, other.head), tail }
+        Self { head: product(self.head, other.head), tail, scale: self.scale * other.scale }
     }
 
     #[inline(always)]
     const fn times(self, other: Self) -> Self {
         let parts = self.product_parts(other);
-        Self::from_sum(parts.head, parts.tail)
+        Self { scale: parts.scale, ..Self::from_sum(parts.head, parts.tail) }
     }
 
     /// The real part, or with `index` 1 the imaginary one, as a real number.
     const fn part(self, index: usize) -> Self {
-        Self { head: [self.head[index], 0.0], tail: [self.tail[index], 0.0] }
+        Self { head: [self.head[index], 0.0], tail: [self.tail[index], 0.0], ..self }
     }
 
     /// `exp(2πi · numerator / denominator)`, by Taylor's series from the nearest axis.
@@ -127,11 +129,37 @@ impl Precise {
         result
     }
 
+    /// The same number, with a modulus from ½ to 1 before its scale.
+    fn normalized(self) -> Self {
+        let [re, im] = sum(self.head, self.tail);
+        let unit = 2.0 * f64::from_bits((re * re + im * im).sqrt().to_bits() >> 52 << 52);
+        Self { scale: self.scale * unit, ..Self::from_sum(self.head.map(|x| x / unit), self.tail.map(|x| x / unit)) }
+    }
+
+    /// `s^(2ᵏ)` for `k` below `count`, the greatest first, and the same for the conjugate of `1/s`.
+    pub(crate) fn squares(s: Complex<f64>, count: usize) -> [Vec<Self>; 2] {
+        let unit = f64::from_bits(s.re.abs().max(s.im.abs()).max(f64::MIN_POSITIVE).to_bits() >> 52 << 52);
+        let s = Self { scale: unit, ..Self::from_sum([s.re / unit, s.im / unit], [0.0; 2]) }.normalized();
+        // That is `s/|s|²`. One step of Newton's method mends a quarter of the reciprocal, which is in the disc.
+        let unscaled = Self { scale: 1.0, ..s };
+        let norm = unscaled.part(0).times(unscaled.part(0)).plus(unscaled.part(1).times(unscaled.part(1)));
+        let guess = Self::from_sum([0.25 / (norm.head[0] + norm.tail[0]), 0.0], [0.0; 2]);
+        let excess = norm.times(guess).plus(Self::exactly(-0.25, 0.0));
+        let quarter =
+            guess.plus(guess.times(Self::from_sum([-4.0 * (excess.head[0] + excess.tail[0]), 0.0], [0.0; 2])));
+        [s, Self { scale: 4.0 / s.scale, ..unscaled.times(quarter) }.normalized()].map(|first| {
+            let mut squares: Vec<_> =
+                std::iter::successors(Some(first), |x| Some(x.times(*x).normalized())).take(count).collect();
+            squares.reverse();
+            squares
+        })
+    }
+
     #[inline(always)]
     pub(crate) fn rounded<F: Float>(self) -> Complex<F> {
         let part = |index: usize| match (self.head[index], self.tail[index]) {
-            (head, tail) if size_of::<F>() == 8 => F::nearest(head + tail),
-            (head, tail) => F::nearest(sum_rounded_to_odd(head, tail)),
+            (head, tail) if size_of::<F>() == 8 => F::nearest((head + tail) * self.scale),
+            (head, tail) => F::nearest(sum_rounded_to_odd(head, tail) * self.scale),
         };
         Complex::new(part(0), part(1))
     }
@@ -152,7 +180,7 @@ impl PreciseRoots {
     /// A counterclockwise root, made to turn this ring's way.
     fn oriented(self, root: Precise) -> Precise {
         let sign = if self.clockwise { -1.0 } else { 1.0 };
-        Precise { head: [root.head[0], sign * root.head[1]], tail: [root.tail[0], sign * root.tail[1]] }
+        Precise { head: [root.head[0], sign * root.head[1]], tail: [root.tail[0], sign * root.tail[1]], ..root }
     }
 }
 
@@ -225,7 +253,7 @@ mod tests {
     #[test]
     fn a_value_just_past_a_tie_is_rounded_to_f32_once() {
         let (tie, hair) = (0.5 + 2_f64.powi(-25), 2_f64.powi(-70));
-        let rounded = Precise { head: [tie, -tie - 2_f64.powi(-24)], tail: [hair, hair] }.rounded::<f32>();
+        let rounded = Precise { head: [tie, -tie - 2_f64.powi(-24)], tail: [hair, hair], scale: 1.0 }.rounded::<f32>();
         assert_eq!(rounded, Complex::new(0.5_f32.next_up(), -0.5_f32.next_up()));
     }
 

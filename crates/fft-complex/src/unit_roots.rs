@@ -3,11 +3,12 @@
 use std::marker::PhantomData;
 
 use num_complex::Complex;
-use transform_core::backend::{BitProducts, Lines, Transformer, inverted, root_powers};
+use transform_core::backend::{BitProducts, Lines, Subtree, Transformer, inverted, root_powers};
 use transform_core::{Result, RootOfUnity, SimdLevel};
 
 use crate::Float;
-use crate::precise::{PreciseRoots, TWO_ADICITY};
+use crate::precise::{Precise, PreciseRoots, TWO_ADICITY};
+use crate::rescaled::Rescaled;
 
 /// The complex numbers over `F`, with roots of unity that turn one way round the circle.
 ///
@@ -99,7 +100,22 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
     }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
-        let clockwise = F::transformer(lines, level)?;
+        let clockwise = F::transformer(lines, level)?.map(|inner| Rescaled::around(inner, lines.len, false));
         Some(if self.roots.clockwise { clockwise } else { clockwise.map(|inner| inverted(inner, lines.len)) })
+    }
+
+    fn subtree_transformer(
+        &self,
+        subtree: &Subtree<Complex<F>>,
+        level: SimdLevel,
+    ) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
+        let Subtree { lines, leaf, start, shifts: [ref shifts, _] } = *subtree;
+        let wide = |x: F| x.to_f64().unwrap_or(f64::NAN);
+        let squares = |s: &Complex<F>| Precise::squares(Complex::new(wide(s.re), wide(s.im)), shifts.len());
+        let subtree = Subtree { lines, leaf, start, shifts: shifts.last().map_or_else(Default::default, squares) };
+        Some(
+            F::subtree_transformer(&subtree, self.roots.clockwise, level)
+                .map(|inner| Rescaled::around(inner, lines.len, false)),
+        )
     }
 }

@@ -62,6 +62,9 @@ impl<const P: u64> RootOfUnity for Field<P> {
     fn root(&self) -> ModInt<P> {
         ModInt::new(self.0.root())
     }
+    fn check_root(&self) -> Result<()> {
+        Ok(())
+    }
     fn reciprocal(&self, a: ModInt<P>) -> Option<ModInt<P>> {
         a.inverse()
     }

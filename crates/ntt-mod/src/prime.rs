@@ -132,6 +132,9 @@ impl<W: Word> RootOfUnity for Prime<W> {
     fn root(&self) -> W {
         W::truncate(pow_mod(self.generator, self.order >> self.two_adicity(), self.modulus))
     }
+    fn check_root(&self) -> Result<()> {
+        Ok(())
+    }
     fn reciprocal(&self, a: W) -> Option<W> {
         self.inverse(a)
     }

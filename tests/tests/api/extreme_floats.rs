@@ -179,3 +179,34 @@ fn a_stream_is_accurate_again_once_a_loud_or_faint_passage_is_out_of_reach() {
         }
     }
 }
+
+#[test]
+fn each_signal_of_a_batch_keeps_its_own_range() {
+    for (rows, len) in [(15, 11), (16, 11), (40, 37), (20, 64), (3, 1009)] {
+        let mut dft = Dft::batched(&convolve::Batch::new(&[rows, len], &[1]).unwrap()).unwrap();
+        let size = |row: usize| [1e308, 1.0, 3e-308][row % 3];
+        let mut data = Vec::from_iter(
+            (0..rows * len).map(|index| Complex::from(if index % len == 0 { size(index / len) } else { 0.0 })),
+        );
+        dft.forward(&mut data).unwrap();
+        assert!(
+            data.iter().enumerate().all(|(index, bin)| (bin / size(index / len) - 1.0_f64).norm() < 1e-12),
+            "{rows} of {len}"
+        );
+        dft.inverse(&mut data).unwrap();
+        assert!(
+            data.chunks(len).enumerate().all(|(row, signal)| (signal[0] / size(row) - 1.0).norm() < 2e-15),
+            "{rows} of {len}"
+        );
+    }
+}
+
+#[test]
+fn an_inverse_keeps_the_digits_of_a_faint_spectrum() {
+    for len in [1 << 20, 90_000, 10_007] {
+        let (mut bins, mut signal) = (vec![Complex::from(2e-38_f32); len], vec![0.0; len]);
+        RealDft::new(len).unwrap().inverse(&bins[..len / 2 + 1], &mut signal).unwrap();
+        Dft::new(len).unwrap().inverse(&mut bins).unwrap();
+        assert!([bins[0].re, signal[0]].iter().all(|first| (first / 2e-38 - 1.0).abs() < 2e-6), "{len}");
+    }
+}

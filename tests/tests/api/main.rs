@@ -1,9 +1,11 @@
 //! The library through its public API, against the textbook references.
 
+mod accuracy;
 mod arrays;
 mod axes;
 mod batches;
 mod big_numbers;
+mod cases;
 mod exact_floats;
 mod extreme_floats;
 mod few_outputs;
@@ -15,6 +17,7 @@ mod known_faults;
 mod modes;
 mod modular;
 mod nodes;
+mod options_together;
 mod polynomials;
 mod primes;
 mod reuse;

@@ -198,3 +198,49 @@ fn nodes_that_do_not_suit_are_errors() {
         Err(Error::LengthMismatch { expected: 16, found: 8 })
     );
 }
+
+/// The values of the polynomial `x` at a node are its last twiddles, each of which is rounded once.
+#[test]
+fn complex_nodes_round_each_twiddle_once() {
+    let len = 1024;
+    for (level, sign) in SimdLevel::available().flat_map(|level| [(level, -1.0), (level, 1.0)]) {
+        let roots = if sign < 0.0 { UnitRoots::new() } else { UnitRoots::counterclockwise() };
+        let shifts = [Complex::new(0.6_f32, 0.8), Complex::new(1.01, 0.02), Complex::new(-0.3, 0.94)];
+        let cosets = shifts.map(|shift| (Node::coset(shift), Complex::new(f64::from(shift.re), shift.im.into())));
+        for (node, shift) in
+            cosets.into_iter().chain([(Node::negacyclic(), Complex::cis(sign * std::f64::consts::PI / len as f64))])
+        {
+            let mut values = vec![Complex::ZERO; len];
+            values[1] = Complex::ONE;
+            Plan::batched_at(roots, node, &Batch::new(&[len], &[0]).unwrap().with_simd(level))
+                .unwrap()
+                .forward(&mut values)
+                .unwrap();
+            for (k, value) in values.iter().enumerate() {
+                let point = shift * Complex::cis(sign * std::f64::consts::TAU * k as f64 / len as f64);
+                assert!((Complex::new(value.re.into(), f64::from(value.im)) - point).norm() < 6e-8, "{k}: {value}");
+            }
+        }
+    }
+}
+
+#[test]
+fn complex_leaves_multiply_on_a_coset() {
+    let (shift, len) = (Complex::new(0.62, 0.79), 768);
+    let [a, b] = [1, 2].map(|seed| convolve_tests::inputs::normal_complex(&mut rng(seed), len));
+    let full = convolve_tests::textbook::schoolbook(&a, &b);
+    for level in SimdLevel::available() {
+        for (roots, leaf) in [(UnitRoots::new(), 3), (UnitRoots::counterclockwise(), 3)] {
+            let batch = Batch::new(&[len], &[0]).unwrap().with_simd(level);
+            let (mut plan, mut x, mut y) =
+                (Plan::batched_at(roots, Node::coset(shift).with_leaves(leaf), &batch).unwrap(), a.clone(), b.clone());
+            plan.forward_unsorted(&mut x).unwrap();
+            plan.forward_unsorted(&mut y).unwrap();
+            plan.multiply_pointwise(&mut x, &y).unwrap();
+            plan.inverse_unsorted(&mut x).unwrap();
+            let expected =
+                |k: usize| full[k] + shift.powu((len / leaf) as u32) * full.get(k + len).copied().unwrap_or_default();
+            assert!(x.iter().enumerate().all(|(k, found)| (found - expected(k)).norm() < 1e-10));
+        }
+    }
+}

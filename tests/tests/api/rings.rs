@@ -259,3 +259,22 @@ fn a_short_product_of_large_elements_is_worth_a_transform() {
     let ones = vec![ring.one(); 48];
     assert_eq!(Convolver::with_ring(ring).explain(&ones, &ones).unwrap().algorithm, Algorithm::Transform);
 }
+
+#[test]
+fn a_wrong_root_is_an_error_from_the_first_use() {
+    // 3 generates the group, and its 119th power has order 2²³.
+    let right = Integers { modulus: P, root: 15_311_432, two_adicity: 23 };
+    assert_eq!(Convolver::with_ring(right).convolve(&[1; 99], &[1; 99]).unwrap()[98], 99);
+    let broken = Some(Error::BrokenLaw { law: "the root is principal: root^(order / 2) = −1" });
+    for ring in
+        [Integers { root: 3, ..right }, Integers { two_adicity: 22, ..right }, Integers { two_adicity: 24, ..right }]
+    {
+        for len in [1, 99] {
+            assert_eq!(Convolver::with_ring(ring).convolve(&vec![1; len], &vec![1; len]).err(), broken);
+        }
+        assert_eq!(Convolver::with_ring(ring).into_kernel(&[1; 99]).unwrap().convolve(&[1; 99]).err(), broken);
+        assert_eq!(Convolver::with_ring(ring).into_stream(&[1; 99], 9).err(), broken);
+        assert_eq!(Plan::new(ring, 64).err(), broken);
+        assert_eq!(Plan::at(ring, convolve::Node::negacyclic(), 64).err(), broken);
+    }
+}

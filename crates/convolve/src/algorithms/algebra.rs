@@ -3,9 +3,10 @@
 use transform_core::backend::{Geometry, Multiply};
 
 use super::direct::{SHORT, is_short};
+use super::product::Product;
 use super::stencil::Stencil;
 use crate::job::Input;
-use crate::{Backend, SimdLevel};
+use crate::{Backend, Result, SimdLevel};
 
 /// One way to do transforms: a ring, or several primes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,11 +74,16 @@ impl DirectCost {
     }
 }
 
+/// Makes a product and writes its outputs.
+pub type Compute<'a, A> = &'a mut dyn FnMut(&mut A, &mut [<A as Algebra>::Out]) -> Result<()>;
+
 /// The arithmetic of one kind of element.
 pub trait Algebra: Send + Sync + 'static {
     type In: Copy + Send + Sync;
     type Out: Copy + Send + Sync;
     const BACKEND: Backend;
+    /// Whether its products must be [guarded](Self::guarded).
+    const ROUNDS: bool = false;
 
     fn level(&self) -> SimdLevel;
     fn zero_in(&self) -> Self::In;
@@ -121,9 +127,14 @@ pub trait Algebra: Send + Sync + 'static {
     fn multiplier(&mut self) -> &mut dyn Multiply<Self::In>;
     /// The current product of that multiplier, from coefficient `start` on.
     fn read(&self, start: usize, out: &mut [Self::Out]);
-    /// Whether a product has come out so that the job will be done again, and need not go on.
-    fn is_spoilt(&self) -> bool {
-        false
+    /// Makes `out` the outputs of a product that is prepared, by `compute` as far as that is accurate.
+    fn guarded(&mut self, _product: &Product<Self::In>, out: &mut [Self::Out], compute: Compute<Self>) -> Result<()> {
+        compute(self, out)
+    }
+    /// For one of `count` products that are summed before they are transformed back. The sum is accurate
+    /// unless these add up to less than zero. Those before it have added up to `so_far`.
+    fn margin(&mut self, _product: &Product<Self::In>, _count: usize, _so_far: f64) -> Result<f64> {
+        Ok(0.0)
     }
 
     /// Another one, for another thread.

@@ -10,6 +10,8 @@ pub mod long_multiplication;
 pub mod outputs;
 pub mod partitioned;
 pub mod pipeline;
+pub mod product;
+#[cfg(feature = "num-bigint")]
 pub mod reach;
 pub mod route;
 pub mod stencil;

@@ -18,13 +18,15 @@ pub struct Outputs<'a, T> {
     pub write: &'a (dyn Fn(usize, &mut [T]) + Sync),
 }
 
-/// Receives all the outputs, in order.
+/// Receives all the outputs.
 pub type Sink<'a, T> = &'a mut dyn FnMut(Outputs<T>) -> Result<()>;
 
 /// Where the outputs go.
 pub enum Destination<'a, T> {
     Slice(&'a mut [T]),
     InOrder(Sink<'a, T>),
+    /// An array's then need the room of a few tiles, and not of a whole band.
+    AnyOrder(Sink<'a, T>),
 }
 
 impl<T: Copy + Send> Destination<'_, T> {
@@ -32,7 +34,7 @@ impl<T: Copy + Send> Destination<'_, T> {
     pub fn receive(&mut self, outputs: Outputs<T>) -> Result<()> {
         match self {
             Self::Slice(out) => outputs.write_into(out),
-            Self::InOrder(sink) => sink(outputs)?,
+            Self::InOrder(sink) | Self::AnyOrder(sink) => sink(outputs)?,
         }
         Ok(())
     }

@@ -6,6 +6,8 @@
 //! block can be much longer than a chunk without making any call slow. The
 //! unfinished block is transformed again in each call, so nothing is delayed.
 
+use std::ops::Range;
+
 use transform_core::backend::{Operand, STAGED, Shape, on_stack};
 
 use super::algebra::{Algebra, DirectCost};
@@ -32,7 +34,7 @@ pub struct Partitioned<A: Algebra> {
     state: State,
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct State {
     /// Whole blocks so far.
     blocks: u64,
@@ -40,10 +42,10 @@ struct State {
     fill: usize,
     /// Zeros that have been fed after the end of the signal.
     past_end: usize,
-    /// Parts from 2 on that the next block's sum holds already.
-    parts_ahead: usize,
-    /// Blocks before this one are direct sums.
-    direct_until: u64,
+    /// Parts from 2 on that the next block's sum holds already, once it has been begun.
+    parts_ahead: Option<usize>,
+    /// The samples before this one are zeros in the transforms.
+    forgotten: u64,
 }
 
 /// The latest samples, stored twice over so that they are always contiguous.
@@ -103,12 +105,10 @@ impl<A: Algebra> Partitioned<A> {
             let transformed_at = self.parts.map(|parts| self.transform(parts, count));
 
             let (algebra, range) = (&self.algebra, done..done + count);
-            if let Some(start) = transformed_at.filter(|_| self.state.blocks >= self.state.direct_until) {
+            if let Some(start) = transformed_at {
                 sink(Outputs { range, threads: 1, write: &|offset, out| algebra.read(start + offset, out) })?;
             } else {
-                let padded = self.history.latest(self.taps.len() - 1 + count);
-                // An infinite tap must not meet the zeros after the signal.
-                let (signal, start) = (&padded[..padded.len() - self.state.past_end], padded.len() - count);
+                let (signal, start) = self.signal_of_latest(count);
                 sink(Outputs {
                     range,
                     threads: 1,
@@ -117,7 +117,7 @@ impl<A: Algebra> Partitioned<A> {
             }
 
             if self.state.fill == self.block {
-                self.state = State { blocks: self.state.blocks + 1, fill: 0, parts_ahead: 0, ..self.state };
+                self.state = State { blocks: self.state.blocks + 1, fill: 0, parts_ahead: None, ..self.state };
             }
             done += count;
         }
@@ -135,6 +135,10 @@ impl<A: Algebra> Partitioned<A> {
             });
         };
         self.history.push(chunk);
+    }
+
+    pub fn algebra(&self) -> &A {
+        &self.algebra
     }
 
     pub fn algebra_mut(&mut self) -> &mut A {
@@ -168,52 +172,75 @@ impl<A: Algebra> Partitioned<A> {
         self.block - self.state.fill
     }
 
-    /// Takes direct sums for as long as the next samples are in a transform.
-    pub fn avoid_transforms(&mut self) {
-        // They are in this block's transform and the next one's, and each meets every part.
-        self.state.direct_until = self.state.blocks + self.parts.unwrap_or(0) as u64 + 1;
+    /// The samples that the latest `count` outputs meet, and where those start in their product with the taps.
+    pub fn signal_of_latest(&self, count: usize) -> (&[A::In], usize) {
+        let padded = self.history.latest(self.taps.len() - 1 + count);
+        // An infinite tap must not meet the zeros after the signal.
+        (&padded[..padded.len().saturating_sub(self.state.past_end)], padded.len() - count)
+    }
+
+    /// Takes the samples that no later output meets out of the transforms, and with them their rounding errors.
+    pub fn forget(&mut self) {
+        let (Some(parts), State { blocks, fill, .. }, block) = (self.parts, self.state, self.block as u64) else {
+            return;
+        };
+        let forgotten = (blocks * block + fill as u64).saturating_sub(self.taps.len() as u64 - 1);
+        (self.state.forgotten, self.state.parts_ahead) = (forgotten, None);
+        for age in (1..parts as u64).filter(|&age| age <= blocks && (blocks - age) * block < forgotten + block) {
+            self.evaluate(parts, age);
+        }
+        self.sum_parts(parts, Self::old_parts(parts, blocks), None, blocks, 2..parts);
+    }
+
+    // Slots hold the parts, as many signal blocks, the sums of old parts for this block and the next, and the whole sum.
+    fn signal_slot(parts: usize, block: u64) -> usize {
+        parts + (block % parts as u64) as usize
+    }
+
+    fn old_parts(parts: usize, block: u64) -> usize {
+        2 * parts + (block % 2) as usize
+    }
+
+    /// Transforms the signal block of some age, along with the one before it.
+    fn evaluate(&mut self, parts: usize, age: u64) {
+        let (State { blocks, fill, forgotten, .. }, block) = (self.state, self.block);
+        let (len, later) = if age == 0 { (block + fill, 0) } else { (2 * block, (age as usize - 1) * block + fill) };
+        let remembered = (blocks * block as u64 + fill as u64 - forgotten).min((len + later) as u64) as usize;
+        let (recent, zero) =
+            (&self.history.latest(remembered)[..remembered.saturating_sub(later)], self.algebra.zero_in());
+        let after_zeros = |start: usize, out: &mut [A::In]| {
+            let (zeros, samples) = out.split_at_mut((len - recent.len()).saturating_sub(start).min(out.len()));
+            zeros.fill(zero);
+            samples.copy_from_slice(&recent[start.saturating_sub(len - recent.len())..][..samples.len()]);
+        };
+        let operand =
+            if recent.len() < len { Operand::Computed { len, fill: &after_zeros } } else { Operand::Slice(recent) };
+        self.algebra.multiplier().evaluate(operand, Self::signal_slot(parts, blocks - age));
+    }
+
+    /// Adds the products of some parts for a block. No part meets signal from before the start.
+    fn sum_parts(&mut self, parts: usize, sum: usize, base: Option<usize>, block: u64, some: Range<usize>) {
+        let count = ((some.end as u64).min(block + 1) as usize).saturating_sub(some.start);
+        let newest = Self::signal_slot(parts, block);
+        let signal = |part: usize| if newest - parts >= part { newest - part } else { newest + parts - part };
+        self.algebra
+            .multiplier()
+            .sum_products(sum, base, count, &|index| (some.start + index, signal(some.start + index)));
     }
 
     /// Brings the sums up to date. Returns where the last `count` outputs start in the product.
     fn transform(&mut self, parts: usize, count: usize) -> usize {
         let State { blocks, fill, parts_ahead, .. } = self.state;
-        // Slots hold the parts, as many signal blocks, the sums of old parts for
-        // this block and the next, and the whole sum.
-        let newest = (blocks % parts as u64) as usize;
-        let signal = |age: usize| parts + if age <= newest { newest - age } else { newest + parts - age };
-        let old_parts = |block: u64| 2 * parts + (block % 2) as usize;
-        let whole = 2 * parts + 2;
-
-        // The transform covers the block before too. Before the first, that is zeros.
-        let (recent, zero, block) = (self.history.latest(self.block + fill), self.algebra.zero_in(), self.block);
-        let after_zeros = |start: usize, out: &mut [A::In]| {
-            let (zeros, samples) = out.split_at_mut(block.saturating_sub(start).min(out.len()));
-            zeros.fill(zero);
-            samples.copy_from_slice(&recent[start.saturating_sub(block)..][..samples.len()]);
-        };
-        let operand = if blocks == 0 {
-            Operand::Computed { len: block + fill, fill: &after_zeros }
-        } else {
-            Operand::Slice(recent)
-        };
-
-        let multiplier = self.algebra.multiplier();
-        multiplier.evaluate(operand, signal(0));
-        // Adds the products of some parts for a block. No part meets signal from before the start.
-        let mut sum_parts = |sum, base, block: u64, first: usize, end: usize| {
-            let count = ((end as u64).min(block + 1) as usize).saturating_sub(first);
-            let ahead = (block - blocks) as usize;
-            multiplier.sum_products(sum, base, count, &|index| (first + index, signal(first + index - ahead)));
-        };
-        sum_parts(whole, (blocks > 0).then(|| old_parts(blocks)), blocks, 0, parts.min(2));
-        let due = (parts.saturating_sub(2) as u64 * fill as u64 / block as u64) as usize;
-        let next = old_parts(blocks + 1);
-        if fill == count || due > parts_ahead {
-            sum_parts(next, (fill > count).then_some(next), blocks + 1, 2 + parts_ahead, 2 + due);
+        let (whole, next) = (2 * parts + 2, Self::old_parts(parts, blocks + 1));
+        self.evaluate(parts, 0);
+        self.sum_parts(parts, whole, (blocks > 0).then(|| Self::old_parts(parts, blocks)), blocks, 0..parts.min(2));
+        let due = (parts.saturating_sub(2) as u64 * fill as u64 / self.block as u64) as usize;
+        if parts_ahead.is_none_or(|done| done < due) {
+            self.sum_parts(parts, next, parts_ahead.and(Some(next)), blocks + 1, 2 + parts_ahead.unwrap_or(0)..2 + due);
         }
-        multiplier.interpolate(whole);
-        self.state.parts_ahead = due;
-        block + fill - count
+        self.algebra.multiplier().interpolate(whole);
+        self.state.parts_ahead = Some(due);
+        self.block + fill - count
     }
 
     pub fn rewind(&mut self) {

@@ -1,12 +1,12 @@
 //! Plans a job and has the plan carried out: by [`Steps`] for sequences, and by [`Tiles`] for arrays.
 
-use transform_core::backend::{Operand, Shape};
+use transform_core::backend::{Buffer, Shape};
 
 use super::algebra::{Algebra, Domains};
 use super::direct::{is_short, longer_first};
 use super::outputs::{Destination, Outputs, Sink, fold};
 use super::route::{Problem, Route, Step, Trimmed};
-use super::steps::{KeptKernel, Part, Receiver, Steps};
+use super::steps::{KeptKernel, Part, Piece, Receiver, Steps};
 use super::tiles::Tiles;
 use super::tiles::tiling::{Tiling, Way};
 use crate::job::{Job, Target};
@@ -46,18 +46,29 @@ pub struct Pipeline<A: Algebra> {
     kept: Option<KeptKernel>,
     /// The outputs of a wrapped product, before or after they are folded.
     scratch: Vec<A::Out>,
+    staged: Buffer<A::Out>,
     tiles: Option<Box<Tiles<A>>>,
 }
 
 impl<A: Algebra> Pipeline<A> {
     pub fn new(algebra: A) -> Self {
-        Self { algebra, helpers: Vec::new(), last: None, prepared: None, kept: None, scratch: Vec::new(), tiles: None }
+        Self {
+            algebra,
+            helpers: Vec::new(),
+            last: None,
+            prepared: None,
+            kept: None,
+            scratch: Vec::new(),
+            staged: Buffer::new(),
+            tiles: None,
+        }
     }
 
     pub fn bytes(&self) -> usize {
         self.algebra.bytes()
             + self.helpers.iter().map(A::bytes).sum::<usize>()
             + self.scratch.capacity() * size_of::<A::Out>()
+            + self.staged.bytes()
             + self.tiles.as_ref().map_or(0, |tiles| tiles.bytes())
     }
 
@@ -99,7 +110,7 @@ impl<A: Algebra> Pipeline<A> {
         let mut route = problem.solve(&domains);
         // If the outputs need little of a long kernel, keeping it whole does not pay.
         if problem.same_kernel
-            && !(problem.fills_period() && route.as_ref().is_some_and(|route| route.wraps))
+            && !(problem.fills_period() && route.as_ref().is_some_and(|route| route.wrap.is_some()))
             && let Some(fresh) = (Problem { same_kernel: false, ..problem.clone() }).solve(&domains)
         {
             route = route.filter(|kept| kept.nanos <= fresh.nanos).or(Some(fresh));
@@ -134,7 +145,8 @@ impl<A: Algebra> Pipeline<A> {
     pub fn has_added_outputs(&self, job: &Job<A::In>) -> bool {
         match job.sequences() {
             Some((_, target)) => {
-                matches!(target, Target::Wrapped(..)) && self.last.as_ref().is_none_or(|(_, route)| !route.wraps)
+                matches!(target, Target::Wrapped(..))
+                    && self.last.as_ref().is_none_or(|(_, route)| route.wrap.is_none())
             }
             None => self.tiles.as_ref().is_some_and(|tiles| tiles.has_added_outputs()),
         }
@@ -155,11 +167,12 @@ impl<A: Algebra> Pipeline<A> {
     pub fn run_into(&mut self, job: &Job<A::In>, out: &mut [A::Out]) -> Result<()> {
         if self.is_prepared_for(job)
             && let (Some(trimmed), Some((_, route)), Some((inputs, _))) = (&self.prepared, &self.last, job.sequences())
+            && let Step::Single(shape) = &route.step
         {
-            let inputs = trimmed.inputs(inputs);
-            self.algebra.multiplier().multiply(Operand::Slice(inputs[0]), route.second_factor(inputs))?;
-            self.algebra.read(trimmed.window.start, out);
-            return Ok(());
+            let (inputs, start) = (trimmed.inputs(inputs), trimmed.window.start);
+            let piece =
+                Piece { shape, inputs, factor: route.second_factor(inputs), start, wrap: route.wrap, threads: 1 };
+            return piece.run(&mut self.algebra, out);
         }
         match job.sequences() {
             Some(([a, b], target)) if job.method != Method::Transform && is_short(a.len(), b.len()) => {
@@ -192,7 +205,7 @@ impl<A: Algebra> Pipeline<A> {
     }
 
     #[inline(never)]
-    fn run_to(&mut self, job: &Job<A::In>, mut destination: Destination<A::Out>) -> Result<()> {
+    pub fn run_to(&mut self, job: &Job<A::In>, mut destination: Destination<A::Out>) -> Result<()> {
         self.prepared = None;
         let Some((inputs, target)) = job.sequences() else {
             self.kept = None;
@@ -205,7 +218,8 @@ impl<A: Algebra> Pipeline<A> {
             self.algebra.select(index);
         }
         let (algebra, helpers, kept) = (&mut self.algebra, &mut self.helpers, &mut self.kept);
-        let mut steps = Steps { algebra, helpers, kept, threads: job.threads, inputs, route };
+        let mut steps =
+            Steps { algebra, helpers, kept, threads: job.threads, inputs, route, staged: Some(&mut self.staged) };
         if let Some((shape, trimmed)) = problem.single_product(route) {
             let part = Part { inputs: trimmed.inputs(inputs), start: trimmed.window.start, range: 0..target.len() };
             steps.single(shape, part, &mut Receiver::Plain(&mut destination))?;

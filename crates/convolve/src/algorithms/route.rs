@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Factor, Operand, Shape};
+use transform_core::backend::{Factor, Operand, Shape, Wrap};
 
 use super::algebra::{Demand, DirectCost, Domain, Domains};
 use crate::Method;
@@ -55,8 +55,8 @@ pub struct Route {
     /// For the outputs before and after those. A product that is a little too
     /// short spoils a few at each end, and two small products mend them.
     pub corners: [Option<Step>; 2],
-    /// Whether `step` is the wrapped product itself, with nothing to fold.
-    pub wraps: bool,
+    /// `Some` if `step` is the wrapped product itself, with nothing to fold.
+    pub wrap: Option<Wrap>,
     /// Whether the second input stays whole and transformed.
     pub keeps_kernel: bool,
     pub nanos: f32,
@@ -114,7 +114,7 @@ impl Problem {
         match &self.target {
             Target::Window(window) => Some((shape, Trimmed::new(self.lens, window, route.keeps_kernel))),
             &Target::Wrapped(period, _) => {
-                route.wraps.then(|| (shape, Trimmed { a: 0..self.lens[0], b: 0..self.lens[1], window: 0..period }))
+                route.wrap.map(|_| (shape, Trimmed { a: 0..self.lens[0], b: 0..self.lens[1], window: 0..period }))
             }
         }
     }
@@ -134,7 +134,7 @@ impl Problem {
             step: Step::Direct,
             middle: window,
             corners: [None; 2],
-            wraps: false,
+            wrap: None,
             keeps_kernel: self.same_kernel,
             nanos: 0.0,
         };
@@ -183,7 +183,7 @@ impl Problem {
             && (domain.signed || !self.target.is_negacyclic())
             && let Some(shape) = geometry.exactly(period, wrap)
         {
-            offer(Route { wraps: true, middle: 0..period, ..single(shape, SINGLE_SAVING_NANOS) });
+            offer(Route { wrap: Some(wrap), middle: 0..period, ..single(shape, SINGLE_SAVING_NANOS) });
             if self.fills_period() {
                 return;
             }

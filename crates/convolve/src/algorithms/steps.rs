@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Factor, Operand, Shape, Wrap, join, usable_threads};
+use transform_core::backend::{Buffer, Factor, Operand, Shape, Wrap, join, usable_threads};
 
 use super::algebra::{Algebra, Demand};
 use super::outputs::{Destination, Outputs};
+use super::product::{Extent, Product};
 use super::route::{Route, Step, Trimmed};
 use crate::Result;
 
@@ -35,6 +36,8 @@ pub struct Steps<'a, A: Algebra> {
     pub threads: usize,
     pub inputs: [&'a [A::In]; 2],
     pub route: &'a Route,
+    /// `Some` if each product is to be guarded. It holds outputs that are not written where they are wanted.
+    pub staged: Option<&'a mut Buffer<A::Out>>,
 }
 
 impl<A: Algebra> Steps<'_, A> {
@@ -88,8 +91,8 @@ impl<A: Algebra> Steps<'_, A> {
     pub fn single(&mut self, shape: &Shape, part: Part<A::In>, receiver: &mut Receiver<A::Out>) -> Result<()> {
         let Part { inputs: [a, b], start, range } = part;
         let threads = self.prepare(shape, self.route.keeps_kernel.then_some(b))?;
-        self.algebra.multiplier().multiply(Operand::Slice(a), self.route.second_factor([a, b]))?;
-        self.send_product(start, range, threads, receiver)
+        let factor = self.route.second_factor([a, b]);
+        self.multiply(Piece { shape, inputs: [a, b], factor, start, wrap: self.route.wrap, threads }, range, receiver)
     }
 
     fn blocks(&mut self, shape: &Shape, part: Part<A::In>, receiver: &mut Receiver<A::Out>) -> Result<()> {
@@ -116,16 +119,8 @@ impl<A: Algebra> Steps<'_, A> {
             );
         }
         for block in 0..count {
-            if self.algebra.is_spoilt() {
-                break;
-            }
-            let (start, outputs) = blocks.multiply(self.algebra, block)?;
-            self.send_product(
-                start,
-                part.range.start + outputs.start..part.range.start + outputs.end,
-                threads,
-                receiver,
-            )?;
+            let (piece, outputs) = blocks.piece(block, threads);
+            self.multiply(piece, part.range.start + outputs.start..part.range.start + outputs.end, receiver)?;
         }
         Ok(())
     }
@@ -145,15 +140,22 @@ impl<A: Algebra> Steps<'_, A> {
     }
 
     #[inline]
-    fn send_product(
-        &self,
-        start: usize,
-        range: Range<usize>,
-        threads: usize,
-        receiver: &mut Receiver<A::Out>,
-    ) -> Result<()> {
-        let algebra = &*self.algebra;
-        self.send(Outputs { range, threads, write: &|offset, out| algebra.read(start + offset, out) }, receiver)
+    fn multiply(&mut self, piece: Piece<A::In>, range: Range<usize>, receiver: &mut Receiver<A::Out>) -> Result<()> {
+        let Piece { start, threads, .. } = piece;
+        let Some(staged) = self.staged.as_deref_mut().filter(|_| A::ROUNDS) else {
+            self.algebra.multiplier().multiply(Operand::Slice(piece.inputs[0]), piece.factor)?;
+            let algebra = &*self.algebra;
+            return self
+                .send(Outputs { range, threads, write: &|offset, out| algebra.read(start + offset, out) }, receiver);
+        };
+        if let Receiver::Plain(Destination::Slice(out)) = receiver {
+            return piece.run(self.algebra, &mut out[range]);
+        }
+        staged.grow(range.len(), self.algebra.zero_out())?;
+        piece.run(self.algebra, &mut staged[..range.len()])?;
+        let staged = self.staged.as_deref().map_or(&[][..], |staged| staged);
+        let write = |offset, out: &mut [A::Out]| out.copy_from_slice(&staged[offset..][..out.len()]);
+        self.send(Outputs { range, threads, write: &write }, receiver)
     }
 
     #[inline]
@@ -162,6 +164,36 @@ impl<A: Algebra> Steps<'_, A> {
             Receiver::Plain(destination) => destination.receive(outputs),
             Receiver::Folding(wrap, folded) => outputs.fold_into(&*self.algebra, *wrap, folded),
         }
+    }
+}
+
+/// One product of two sequences, for which the multiplier is prepared.
+pub struct Piece<'a, T> {
+    pub shape: &'a Shape,
+    pub inputs: [&'a [T]; 2],
+    /// How the second enters.
+    pub factor: Factor<Operand<'a, T>>,
+    /// The first output that is wanted.
+    pub start: usize,
+    pub wrap: Option<Wrap>,
+    pub threads: usize,
+}
+
+impl<T: Copy> Piece<'_, T> {
+    #[inline]
+    pub fn run<A: Algebra<In = T>>(&self, algebra: &mut A, out: &mut [A::Out]) -> Result<()> {
+        let Self { shape, inputs, factor, start, wrap, threads } = *self;
+        let axes = &Extent::of_sequences(inputs, start..start + out.len());
+        algebra.guarded(
+            &Product { inputs, axes, shape, corners: [None; 2], wrap, threads },
+            out,
+            &mut |algebra, out| {
+                algebra.multiplier().multiply(Operand::Slice(inputs[0]), factor)?;
+                let write = &|offset, out: &mut [A::Out]| algebra.read(start + offset, out);
+                Outputs { range: 0..out.len(), threads, write }.write_into(out);
+                Ok(())
+            },
+        )
     }
 }
 
@@ -177,14 +209,14 @@ impl<T: Copy + Sync> Blocks<'_, T> {
         self.shape.len - self.part.inputs[1].len() + 1
     }
 
-    /// Returns where the block's outputs start in its product, and where they lie among those of the part.
-    fn multiply<A: Algebra<In = T>>(&self, algebra: &mut A, block: usize) -> Result<(usize, Range<usize>)> {
+    /// A block's product, and where its outputs lie among those of the part.
+    fn piece(&self, block: usize, threads: usize) -> (Piece<'_, T>, Range<usize>) {
         let Part { inputs: [signal, taps], start, ref range } = *self.part;
         let outputs = block * self.step()..range.len().min((block + 1) * self.step());
         let inputs = (start + outputs.start + 1).saturating_sub(taps.len())..signal.len().min(start + outputs.end);
-        let taps = Factor::Kept { slot: 0, upcoming: self.step().min(signal.len() - inputs.end) };
-        algebra.multiplier().multiply(Operand::Slice(&signal[inputs.clone()]), taps)?;
-        Ok((start + outputs.start - inputs.start, outputs))
+        let factor = Factor::Kept { slot: 0, upcoming: self.step().min(signal.len() - inputs.end) };
+        let start = start + outputs.start - inputs.start;
+        (Piece { shape: self.shape, inputs: [&signal[inputs], taps], factor, start, wrap: None, threads }, outputs)
     }
 
     /// Deals blocks out among an algebra that is ready and its helpers, with whom they are a power of two.
@@ -199,7 +231,7 @@ impl<T: Copy + Sync> Blocks<'_, T> {
         let Some((helper, theirs)) = theirs.split_first_mut() else {
             return blocks
                 .zip(out.chunks_mut(self.step()))
-                .try_for_each(|(block, out)| self.multiply(algebra, block).map(|(start, _)| algebra.read(start, out)));
+                .try_for_each(|(block, out)| self.piece(block, 1).0.run(algebra, out));
         };
         let middle = blocks.start + blocks.len().div_ceil(2);
         let (low, high) = out.split_at_mut((middle - blocks.start) * self.step());

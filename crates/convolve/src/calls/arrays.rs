@@ -1,6 +1,7 @@
 //! Convolution in any number of dimensions.
 
 use ndarray::{Array, ArrayBase, ArrayRef, Axis, Data, DataMut, Dimension};
+use transform_core::backend::FloatState;
 
 use super::layout::Layout;
 use super::options::Options;
@@ -21,6 +22,12 @@ pub struct ArrayScratch<T> {
 impl<T> Default for ArrayScratch<T> {
     fn default() -> Self {
         Self { layout: Layout::default(), steps: Vec::new(), outputs: Vec::new() }
+    }
+}
+
+impl<T> ArrayScratch<T> {
+    pub fn bytes(&self) -> usize {
+        self.outputs.capacity() * size_of::<T>()
     }
 }
 
@@ -46,6 +53,7 @@ impl<T: Clone> Call<'_, T> {
         signal: &ArrayRef<T, D>,
         work: impl FnOnce(&mut dyn Strategy<T>, &Job<T>) -> Result<R>,
     ) -> Result<R> {
+        let _state = FloatState::standard();
         let ArrayScratch { layout, steps, .. } = self.scratch;
         let a = match signal.as_slice() {
             Some(values) => Input::Slice(values),

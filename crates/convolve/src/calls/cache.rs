@@ -3,6 +3,8 @@
 use std::any::Any;
 use std::cell::RefCell;
 
+use transform_core::backend::FloatState;
+
 use crate::{Convolver, Result};
 
 /// The most that the one-shot calls keep on each thread between calls: 64 MiB.
@@ -28,7 +30,11 @@ pub trait Cached: Any {
 
 impl<T: 'static> Cached for Convolver<T> {
     fn bytes(&self) -> usize {
-        self.strategy.bytes()
+        let bytes = self.strategy.bytes() + self.reversed.capacity() * size_of::<T>();
+        #[cfg(feature = "ndarray")]
+        let bytes = bytes + self.arrays.bytes();
+        // Such elements own memory of any size.
+        if std::mem::needs_drop::<T>() && !self.reversed.is_empty() { usize::MAX / 2 } else { bytes }
     }
 }
 
@@ -63,6 +69,7 @@ pub fn with_cached<C: Cached, R>(
     create: impl FnOnce() -> Result<C>,
     work: impl FnOnce(&mut C) -> Result<R>,
 ) -> Result<R> {
+    let _state = FloatState::standard();
     let mut value = match take(&|kept| kept.downcast_ref().is_some_and(&suits)).and_then(|value| value.downcast().ok())
     {
         Some(kept) => kept,

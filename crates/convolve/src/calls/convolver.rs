@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use transform_core::backend::FloatState;
+
 use super::options::{Options, try_unplanned};
 #[cfg(doc)]
 use crate::Error;
@@ -73,12 +75,15 @@ impl<T: Modular> Convolver<T> {
     ///
     /// [`Error::ZeroModulus`] or [`Error::NegativeModulus`].
     pub fn modulo(modulus: T) -> Result<Self> {
+        let _state = FloatState::standard();
         modulus.strategy_modulo(SimdLevel::detect()).map(Self::with_strategy)
     }
 }
 
 impl<T: Copy + Send + Sync + 'static> Convolver<T> {
     /// Convolves in a ring of your own, at any length.
+    ///
+    /// If its root is [wrong](RootOfUnity::check_root), calls fail with [`Error::BrokenLaw`].
     ///
     /// ```
     /// use convolve::{Convolver, Prime};
@@ -130,8 +135,7 @@ impl<T: Clone> Convolver<T> {
 
     /// Convolves along these axes, as `scipy.signal.fftconvolve` does. The default is all of them.
     ///
-    /// On the others, the lengths must be equal or 1, and are broadcast. [`Mode::Same`] gives the
-    /// shape of the first input, so where that has length 1 it keeps only the middle of the second.
+    /// On the others, the lengths must be equal or 1, and are broadcast, in every mode.
     /// A sequence has the one axis 0. A bad list makes calls fail with [`Error::NoSuchAxis`],
     /// [`Error::RepeatedAxis`] or [`Error::ZeroLength`].
     ///
@@ -238,6 +242,7 @@ impl<T: Clone> Convolver<T> {
 
     #[inline(never)]
     fn planned(&mut self, a: &[T], b: &[T], out: &mut [T]) -> Result<()> {
+        let _state = FloatState::standard();
         if self.is_plain && !a.is_empty() && !b.is_empty() && out.len() + 1 == a.len() + b.len() {
             return self.strategy.convolve(&Job { threads: self.options.threads, ..Job::full(a, b) }, out);
         }

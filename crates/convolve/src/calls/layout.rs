@@ -55,7 +55,7 @@ impl Layout {
                     }
                     other => other,
                 })?,
-                false => broadcast(axis, [n, m], options.mode)?,
+                false => broadcast(axis, [n, m])?,
             };
             self.shape.push(span.target.len());
             if n > 1 || m > 1 || span.target.len() > 1 {
@@ -81,10 +81,8 @@ fn check_cover(options: &Options, a: &[usize], b: &[usize]) -> Result<()> {
     }
 }
 
-fn broadcast(axis: usize, [first, second]: [usize; 2], mode: Mode) -> Result<Span> {
+fn broadcast(axis: usize, [first, second]: [usize; 2]) -> Result<Span> {
     let window = match (first, second) {
-        // `Same` has the shape of the first input on every axis.
-        (1, 2..) if mode == Mode::Same => (second - 1) / 2..(second - 1) / 2 + 1,
         (1, len) | (len, 1) => 0..len,
         _ if first == second => 0..first,
         _ => return Err(Error::NoBroadcast { axis, first, second }),

@@ -1,6 +1,6 @@
 //! The options of a [`Convolver`](crate::Convolver), and the jobs that they make of sequences.
 
-use transform_core::backend::{check_axes, check_len};
+use transform_core::backend::{FloatState, check_axes, check_len};
 
 use crate::algorithms::direct::may_need_no_plan;
 use crate::algorithms::route::Trimmed;
@@ -90,6 +90,7 @@ impl Options {
     ) -> Result<R> {
         self.check()?;
         self.check_sequence()?;
+        let _state = FloatState::standard();
         let span = [self.span([a.len(), b.len()])?];
         let wanted = self.wanted(&span, true);
         let job = Job { same_kernel, ..self.job(Input::Slice(a), b, wanted) };

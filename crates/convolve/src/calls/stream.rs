@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use transform_core::backend::check_len;
+use transform_core::backend::{FloatState, check_len};
 
 use crate::elements::strategy::Filter;
 use crate::{Boundary, Convolver, Error, Mode, Result};
@@ -23,8 +23,8 @@ use crate::{Boundary, Convolver, Error, Mode, Result};
 /// # Ok::<(), convolve::Error>(())
 /// ```
 ///
-/// While a NaN, an infinity or a value near the end of the exponent range is
-/// within the kernel's reach, outputs are direct sums: right, but slow for a long kernel.
+/// Floats keep that pace whatever the samples are. NaN and infinities reach only their own outputs, silence stays
+/// exactly zero, and an output's error is relative to the loudest sample that it meets.
 pub struct Stream<T> {
     filter: Box<dyn Filter<T>>,
     kernel_len: usize,
@@ -52,6 +52,7 @@ impl<T: Clone> Convolver<T> {
             return Err(Error::Unsupported { what: "a stream with a boundary other than zero" });
         }
         self.options.check_sequence()?;
+        let _state = FloatState::standard();
         let filter = self.strategy.stream(&self.taps(kernel)?, self.options.method, chunk_len.max(1))?;
         Ok(Stream { filter, kernel_len: kernel.len(), started: false })
     }

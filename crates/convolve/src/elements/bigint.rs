@@ -15,6 +15,8 @@ use crate::{Error, Explanation, Method, Result, SimdLevel};
 const LIMB_NANOS: f64 = 60.0;
 const PRODUCT_NANOS: f64 = 60.0;
 const LIMB_PAIR_NANOS: f64 = 1.0;
+/// Coefficients of up to so many bits are never worth leaving out.
+const SMALL_BITS: u64 = 128;
 
 /// An input, in which coefficients of more than `bits` count as zero.
 struct Coefficients<'a> {
@@ -76,21 +78,26 @@ fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coeffici
     let classes = [classes(inputs[0]), classes(inputs[1])];
     let nanos_for_each_limb = LIMB_NANOS * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
     [0, 1].map(|side| {
-        let [least, most] = [classes[side].first(), classes[side].last()].map(|class| class.map_or(0, |c| c.most_bits));
-        if most.div_ceil(64) <= 2 * least.div_ceil(64) {
+        let most = classes[side].last().map_or(0, |class| class.most_bits);
+        if most <= SMALL_BITS {
             return Coefficients { values: inputs[side], bits: most };
         }
-        let other_limbs =
-            classes[1 - side].iter().map(|class| class.limbs).sum::<f64>() / inputs[1 - side].len().max(1) as f64;
+        let mean_of_other = |measure: fn(&Class) -> f64| {
+            classes[1 - side].iter().map(measure).sum::<f64>() / inputs[1 - side].len() as f64
+        };
+        let other_limbs = mean_of_other(|class| class.limbs);
+        // A zero is passed over in the time of a pair of limbs.
+        let product_nanos =
+            mean_of_other(|class| class.count * if class.most_bits > 0 { PRODUCT_NANOS } else { LIMB_PAIR_NANOS });
         let terms = Reach::new(job, side).terms();
         let (mut best, mut apart) = ((f64::INFINITY, 0), 0.0);
-        for class in classes[side].iter().rev() {
+        for class in classes[side].iter().rev().chain([&Class::default()]) {
             let nanos = apart + nanos_for_each_limb * class.most_bits.div_ceil(64) as f64;
             // A close call is not worth the second way.
             if 2.0 * nanos < best.0 || best.0.is_infinite() {
                 best = (nanos, class.most_bits);
             }
-            apart += terms * (class.count * PRODUCT_NANOS + class.limbs * (other_limbs + 1.0) * LIMB_PAIR_NANOS);
+            apart += terms * (class.count * product_nanos + class.limbs * other_limbs * LIMB_PAIR_NANOS);
         }
         Coefficients { values: inputs[side], bits: best.1 }
     })
@@ -105,6 +112,7 @@ fn add_giants(job: &Job<BigInt>, parts: &[Coefficients; 2], out: &mut [BigInt]) 
                 for (sum, index) in out[run.output..][..run.len].iter_mut().zip(run.other..) {
                     // The terms of two giants are added with those of the first.
                     match if side == 0 { Some(&other.values[index]) } else { other.get(index) } {
+                        Some(factor) if factor.sign() == Sign::NoSign => {}
                         Some(factor) if run.negated => *sum -= giant * factor,
                         Some(factor) => *sum += giant * factor,
                         None => {}
@@ -134,6 +142,11 @@ impl Strategy<BigInt> for Kronecker {
         let (len, mut halves) = (out.len(), Vec::new());
         let a = job.a.in_order()?;
         let parts = ordinary_parts(job, [&a, job.b]);
+        if parts.iter().any(|part| part.bits == 0) {
+            out.fill(BigInt::ZERO);
+            add_giants(job, &parts, out);
+            return Ok(());
+        }
         Kronecker::convolve(self.pack(job, parts.each_ref(), 1)?, job, |index, negative, magnitude| {
             if index == 0 {
                 // `BigInt` aborts if it cannot allocate, so see first that all the results would fit.
@@ -151,7 +164,10 @@ impl Strategy<BigInt> for Kronecker {
 
     fn explain(&mut self, job: &Job<BigInt>) -> Result<Explanation> {
         let a = job.a.in_order()?;
-        Kronecker::explain(self.pack(job, ordinary_parts(job, [&a, job.b]).each_ref(), 1)?, job)
+        let parts = ordinary_parts(job, [&a, job.b]);
+        let method = if parts.iter().any(|part| part.bits == 0) { Method::Direct } else { job.method };
+        let job = &Job { method, wanted: job.wanted.clone(), ..*job };
+        Kronecker::explain(self.pack(job, parts.each_ref(), 1)?, job)
     }
 
     fn stream(&self, _: &[BigInt], _: Method, _: usize) -> Result<Box<dyn Filter<BigInt>>> {

@@ -39,6 +39,7 @@ pub struct Kronecker {
 struct Packed {
     /// The second is empty for a square.
     digits: [Vec<i128>; 2],
+    is_square: bool,
     /// Limbs in a product of two parts.
     limbs: usize,
     parts: usize,
@@ -62,7 +63,7 @@ impl Packed {
             Wanted::Array(_) => scaled(job.outputs()).map(|_| Wanted::Array(&self.spans))?,
         };
         let [a, b] = &self.digits;
-        Ok(Job { wanted, ..job.on(a, if job.a.is(job.b) { a } else { b }) })
+        Ok(Job { wanted, ..job.on(a, if self.is_square { a } else { b }) })
     }
 }
 
@@ -100,7 +101,9 @@ impl Kronecker {
             spans.clone_into(&mut self.packed.spans);
             self.packed.spans.extend((strides != [1, 1]).then(|| Span::full(strides)));
         }
-        let lens = [job.a.len(), if job.a.is(job.b) { 0 } else { job.b.len() }];
+        // One slice can be both inputs, and yet have other coefficients left out of each.
+        self.packed.is_square = job.a.is(job.b) && inputs[0].bits() == inputs[1].bits();
+        let lens = [job.a.len(), if self.packed.is_square { 0 } else { job.b.len() }];
         for (side, input) in inputs.into_iter().enumerate() {
             let (stride, len) = (strides[side], scaled(lens[side], strides[side])?);
             let digits = &mut self.packed.digits[side];

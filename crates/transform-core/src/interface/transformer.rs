@@ -156,7 +156,7 @@ pub struct Subtree<E> {
     pub leaf: usize,
     /// The block where they start.
     pub start: usize,
-    /// On a coset, a factor for the twiddles of each layer, and their inverses. Otherwise none.
+    /// On a coset, a factor for the twiddles of each layer, and their inverses: conjugated, if division conjugates. Otherwise none.
     pub shifts: [Vec<E>; 2],
 }
 

@@ -5,6 +5,7 @@ use alloc::boxed::Box;
 use super::scratch::{Scratch, Worker};
 use crate::Result;
 use crate::interface::transformer::{Direction, Group, Lines, Transformer, Workspace};
+use crate::machine::float_state::FloatState;
 use crate::machine::signals::Signals;
 use crate::machine::threads::{join, usable_threads};
 
@@ -88,6 +89,7 @@ impl<E: Copy + Send + Sync> Axis<E> {
         if count == 0 {
             return Ok(());
         }
+        let _state = FloatState::standard();
         let threads = usable_threads(threads, count as f32 * self.transformer.nanos());
         self.share(Signals::new(data, pitch, len, stride), direction, scratch.workers(threads)?)
     }

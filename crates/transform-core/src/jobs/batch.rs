@@ -6,6 +6,7 @@ use super::axis::Axis;
 use super::scratch::Scratch;
 use crate::error::check_len;
 use crate::interface::transformer::{Direction, Lines};
+use crate::machine::float_state::FloatState;
 use crate::{Error, Result, SimdLevel};
 
 /// The shape of an array in row-major order, and the axes to transform it along.
@@ -154,6 +155,7 @@ impl<E> Axes<E> {
 impl<E: Copy + Send + Sync> Axes<E> {
     /// Has `plan` plan each axis.
     pub fn new(batch: &Batch, plan: impl FnMut(Lines) -> Result<Axis<E>>) -> Result<Self> {
+        let _state = FloatState::standard();
         let axes = batch.axes.iter().map(|&axis| batch.lines(axis)).map(plan).collect::<Result<_>>()?;
         Ok(Self { axes, len: batch.shape.iter().product(), threads: batch.threads })
     }

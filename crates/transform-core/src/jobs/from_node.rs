@@ -34,7 +34,7 @@ struct FromNode<L: Lanes> {
 
 /// The transform of a subtree that fits the vectors of `ring`.
 pub fn subtree_transformer<L: Lanes>(ring: L, subtree: &Subtree<Root<L>>) -> Result<Box<dyn Transformer<L::Element>>> {
-    const { assert!(!L::DIV_CONJUGATES && L::LONGEST_LEAF >= LONGEST_PLANNED_LEAF) };
+    const { assert!(L::LONGEST_LEAF >= LONGEST_PLANNED_LEAF) };
     let Subtree { lines: Lines { len, stride, .. }, leaf, start, ref shifts } = *subtree;
     let (all, strip_width) = ((len / leaf).ilog2(), (stride >= L::WIDTH.max(2)).then(|| strip_width::<L>(len, stride)));
     let shared = if strip_width.is_some() { all } else { L::WIDTH.ilog2() };

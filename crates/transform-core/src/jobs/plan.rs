@@ -58,7 +58,7 @@ impl<R: RootOfUnity> Plan<R> {
     /// # Errors
     ///
     /// [`Error::NotPowerOfTwo`], [`Error::NoRoot`] if `len` is past the ring's
-    /// roots, or [`Error::OutOfMemory`].
+    /// roots, [`Error::BrokenLaw`] if its root is [wrong](RootOfUnity::check_root), or [`Error::OutOfMemory`].
     pub fn new(ring: R, len: usize) -> Result<Self> {
         Self::batched(ring, &Batch::single(len))
     }
@@ -74,6 +74,7 @@ impl<R: RootOfUnity> Plan<R> {
     ///
     /// Those of [`new`](Self::new), for the length of each of those axes.
     pub fn batched(ring: R, batch: &Batch) -> Result<Self> {
+        ring.check_root()?;
         let axes = Axes::new(batch, |lines| {
             if log_len(lines.len)? > ring.two_adicity() {
                 return Err(Error::NoRoot { order: lines.len as u64 });
@@ -95,6 +96,7 @@ impl<R: RootOfUnity> Plan<R> {
 
     /// As [`at`](Self::at), along each axis of a [`Batch`].
     pub fn batched_at(ring: R, node: Node<R::Element>, batch: &Batch) -> Result<Self> {
+        ring.check_root()?;
         let axes = Axes::new(batch, |lines| {
             let (subtree, level) = (&node.subtree(&ring, lines)?, batch.level());
             let vectorised = ring.subtree_transformer(subtree, level).or_else(|| on_arrays(&ring, subtree, level));

@@ -1,4 +1,6 @@
 //! The CPU's rounding mode and its treatment of subnormals, which a host in another language may have changed.
+//!
+//! Rust assumes the standard state. So that is the only one that is ever entered, and the host's is put back after.
 #![allow(unsafe_code)]
 
 use core::hint::black_box;
@@ -12,11 +14,11 @@ pub struct Restore(FloatState);
 
 impl FloatState {
     /// Rounding to nearest, with subnormals and no traps.
-    pub const STANDARD: Self = Self(if cfg!(target_arch = "x86_64") { 0x1f80 } else { 0 });
+    const STANDARD: Self = Self(if cfg!(target_arch = "x86_64") { 0x1f80 } else { 0 });
 
     /// That of this thread. On other CPUs than x86-64 and AArch64, no exact result uses rounding.
     #[inline]
-    pub fn current() -> Self {
+    fn current() -> Self {
         #[cfg(all(target_arch = "x86_64", target_feature = "sse", not(miri)))]
         {
             let mut bits = 0_u32;
@@ -41,7 +43,7 @@ impl FloatState {
 
     fn install(self) {
         #[cfg(all(target_arch = "x86_64", target_feature = "sse", not(miri)))]
-        // SAFETY: the state is the one that Rust assumes, or one that the caller was running in already.
+        // SAFETY: the state is the one that Rust assumes, or the one that this thread came with.
         unsafe {
             core::arch::asm!("ldmxcsr [{}]", in(reg) &(self.0 as u32), options(nostack));
         }
@@ -52,13 +54,13 @@ impl FloatState {
         }
     }
 
-    /// Makes it this thread's while the result lives. That covers arithmetic on what is loaded and stored meanwhile.
+    /// Enters the standard state while the result lives. That covers arithmetic on what is loaded and stored meanwhile.
     #[inline(never)]
     #[must_use]
-    pub fn enter(self) -> Option<Restore> {
+    pub fn standard() -> Option<Restore> {
         let before = Self::current();
-        (before != self).then(|| {
-            self.install();
+        (before != Self::STANDARD).then(|| {
+            Self::STANDARD.install();
             Restore(before)
         })
     }
@@ -68,7 +70,7 @@ impl FloatState {
     #[must_use]
     pub fn round_to_nearest() -> Option<Restore> {
         let whole = black_box((1_u64 << 52) as f64);
-        if (whole + 0.75) - (whole + 0.25) == 1.0 { None } else { Self::STANDARD.enter() }
+        if (whole + 0.75) - (whole + 0.25) == 1.0 { None } else { Self::standard() }
     }
 }
 

@@ -95,9 +95,24 @@ impl<'a, T> Signals<'a, T> {
         })
     }
 
+    /// The same signals, for a shorter time.
+    pub fn reborrow(&mut self) -> Signals<'_, T> {
+        Signals { borrowed: PhantomData, ..*self }
+    }
+
+    /// Calls `visit` with all the elements, in whole rows, and with the block of those.
+    pub fn for_each_run(&mut self, mut visit: impl FnMut(usize, &mut [T])) {
+        for block in 0..self.blocks {
+            match self.is_contiguous() {
+                true => visit(block, self.runs::<1>(block, 1)[0]),
+                false => (0..self.len).for_each(|index| visit(block, self.row(block, index))),
+            }
+        }
+    }
+
     /// Reverses a range of each signal.
     pub fn reverse(&mut self, range: Range<usize>) {
-        let mut rest = Signals { borrowed: PhantomData, ..*self };
+        let mut rest = self.reborrow();
         while rest.blocks > 0 {
             let mut block = rest.split_off_blocks(1);
             for (low, high) in range.clone().zip(range.clone().rev()).take(range.len() / 2) {

@@ -19,13 +19,15 @@ fn pool_threads() -> usize {
     1
 }
 
-/// Left to start by itself, rayon's global pool panics if its threads are refused.
+/// Left to start by itself, rayon's global pool panics if its threads are refused. It can be started only once,
+/// and has a fallback of its own for the caller, so where there are no threads at all it is left alone.
 #[cfg(feature = "rayon")]
 fn pool_threads() -> usize {
     use core::error::Error;
-    // An error with no cause says that it is running already.
     static STARTS: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-        !rayon::ThreadPoolBuilder::new().build_global().is_err_and(|error| error.source().is_some())
+        let has_threads = std::thread::Builder::new().spawn(|| ()).is_ok_and(|thread| thread.join().is_ok());
+        // An error with no cause says that it is running already.
+        has_threads && !rayon::ThreadPoolBuilder::new().build_global().is_err_and(|error| error.source().is_some())
     });
     if rayon::current_thread_index().is_some() || *STARTS { rayon::current_num_threads() } else { 1 }
 }
@@ -53,10 +55,9 @@ fn both(first: Work, second: Work) {
     /// A millisecond or so.
     const PATIENCE: usize = 2000;
 
-    // The bits of a result must not depend on who computes it.
-    let state = super::float_state::FloatState::current();
+    // A thread inherits the state of the one that started it.
     let second = &mut || {
-        let _state = state.enter();
+        let _state = super::float_state::FloatState::standard();
         second();
     };
     if rayon::current_thread_index().is_some() {

@@ -52,10 +52,11 @@ impl<L: Lanes> Tables<L> {
         let bits = (shared_layers + lane_layers + (usize::BITS - start.leading_zeros())).saturating_sub(1);
         let mut roots = roots_by_bit(ring.exact(), bits);
         let forward = Table::new(ring, &roots, start, shifts[0], shared_layers, lane_layers)?;
-        if const { L::DIV_CONJUGATES } {
+        if const { !L::DIV_CONJUGATES } {
+            invert(ring.exact(), &mut roots);
+        } else if shifts[1].is_empty() {
             return Ok(Self { forward, inverse: None, lane_layers });
         }
-        invert(ring.exact(), &mut roots);
         let inverse = Some(Table::new(ring, &roots, start, shifts[1], shared_layers, lane_layers)?);
         Ok(Self { forward, inverse, lane_layers })
     }

@@ -10,11 +10,11 @@ use crate::{Result, SimdLevel};
 /// A commutative ring with a principal root of unity whose order is a power of two.
 ///
 /// The implementing type is the ring, not an element of it, so it can hold a
-/// modulus that is chosen at run time. Test an implementation with
+/// modulus that is chosen at run time. Its root is [checked](Self::check_root) when it is first used. Test the rest with
 /// [`check_laws`](crate::check_laws). The [crate page](crate) has an example.
 pub trait RootOfUnity: Clone + Send + Sync + 'static {
     /// A member of the ring.
-    type Element: Copy + Send + Sync + 'static;
+    type Element: Copy + PartialEq + Send + Sync + 'static;
 
     /// Whether to compute on several elements side by side, in code that the compiler can vectorise.
     ///
@@ -63,6 +63,19 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
     /// Nothing is known of such a ring's error, so asking for its bound, or for an exact result, is an error.
     fn rounds(&self) -> bool {
         false
+    }
+
+    /// Whether they stand for the same member. The default is `==`, which needs one representation for each.
+    fn equal(&self, a: Self::Element, b: Self::Element) -> bool {
+        a == b
+    }
+
+    /// Fails with [`Error::BrokenLaw`](crate::Error::BrokenLaw) unless the roots and the half are what transforms need.
+    ///
+    /// Plans and products call it before they use the ring. It takes a few products for each root.
+    /// A ring that has proved its root already may skip it, and one that [rounds](Self::rounds) cannot be checked.
+    fn check_root(&self) -> Result<()> {
+        if self.rounds() { Ok(()) } else { super::laws::check_root(self) }
     }
 
     /// `1/a`, if it has an inverse. Only a [coset](crate::Node::coset) needs this. The default is `None`.

@@ -1,6 +1,6 @@
 //! A whole array in one product that is a little too short, with its corners mended as those of a sequence are.
 
-use transform_core::backend::count_elements;
+use transform_core::backend::{Shape, count_elements};
 
 use super::costs::Costs;
 use super::products::Flat;
@@ -9,6 +9,7 @@ use super::worker::{Task, Worker};
 use crate::Result;
 use crate::algorithms::algebra::{Algebra, Domains};
 use crate::algorithms::outputs::Destination;
+use crate::algorithms::product::Product;
 use crate::algorithms::route::{Problem, Route, Step};
 use crate::algorithms::steps::{Receiver, Steps};
 use crate::job::Target;
@@ -45,14 +46,24 @@ impl Tiling {
 
 impl<A: Algebra> Worker<A> {
     /// Computes the one tile by the route of its rows.
-    pub fn follow(&mut self, algebra: &mut A, task: &Task<A::In>, route: &Route, out: &mut [A::Out]) -> Result<()> {
+    pub fn follow(
+        &mut self,
+        algebra: &mut A,
+        task: &Task<A::In>,
+        shape: &Shape,
+        route: &Route,
+        out: &mut [A::Out],
+    ) -> Result<()> {
         let flat = self.gather_piece(algebra, task, 0, 0);
         let has_margins = flat.outputs_len > out.len();
         self.results.grow(if has_margins { flat.outputs_len } else { 0 }, algebra.zero_out())?;
-        let inputs = [&self.tile[..flat.signal_len], &self.taps[..flat.taps_len]];
-        let mut destination = Destination::Slice(if has_margins { &mut self.results } else { out });
-        Steps { algebra, helpers: &mut Vec::new(), kept: &mut None, threads: task.threads, inputs, route }
-            .linear(&flat.window(), &mut Receiver::Plain(&mut destination))?;
+        self.list_extents(task, false);
+        let (inputs, threads) = ([&self.tile[..flat.signal_len], &self.taps[..flat.taps_len]], task.threads);
+        let product = Product { inputs, axes: &self.extents, shape, corners: route.corners, wrap: None, threads };
+        algebra.guarded(&product, if has_margins { &mut self.results } else { out }, &mut |algebra, out| {
+            Steps { algebra, helpers: &mut Vec::new(), kept: &mut None, threads, inputs, route, staged: None }
+                .linear(&flat.window(), &mut Receiver::Plain(&mut Destination::Slice(out)))
+        })?;
         if has_margins {
             self.scatter(algebra, false, out);
         }

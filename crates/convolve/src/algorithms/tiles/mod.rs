@@ -113,7 +113,7 @@ impl<A: Algebra> Tiles<A> {
             let columns = self.tiling.column_count();
             make_room(&mut self.tiling.columns, columns)?;
             self.tiling.list_columns();
-            self.tiling.count_bands();
+            self.tiling.place_outputs(false);
             spans.clone_into(&mut self.spans);
             self.costs = Some(costs);
         }
@@ -132,19 +132,26 @@ impl<A: Algebra> Tiles<A> {
         self.plan(algebra, job)?;
         let spans = job.spans();
         let is_linear = spans.iter().all(|span| matches!(span.target, Target::Window(_)));
+        // Where the tiles are long in the last axis alone, a band is one of them already.
+        let has_long_bands = self.tiling.cuts.iter().skip_while(|cut| cut.step == 1).skip(1).any(|cut| cut.tiles() > 1);
+        let is_packed = has_long_bands && (!is_linear || matches!(destination, Destination::AnyOrder(_)));
+        if is_packed != self.tiling.packed_len.is_some() {
+            self.tiling.place_outputs(is_packed);
+            self.workers().for_each(Worker::forget_tiling);
+        }
         match destination {
             Destination::Slice(out) if is_linear => self.compute(algebra, job, 0..self.tiling.bands, out),
-            Destination::InOrder(sink) if is_linear => {
-                self.in_order(algebra, job, &mut |_, first, band| send(sink, first, band))
+            Destination::InOrder(sink) | Destination::AnyOrder(sink) if is_linear => {
+                self.by_bands(algebra, job, &mut |_, first, band| send(sink, first, band))
             }
             Destination::Slice(out) => {
                 out.fill(algebra.zero_out());
-                self.in_order(algebra, job, &mut |algebra, first, band| {
+                self.by_bands(algebra, job, &mut |algebra, first, band| {
                     fold(algebra, spans, first, band, out);
                     Ok(())
                 })
             }
-            Destination::InOrder(sink) => {
+            Destination::InOrder(sink) | Destination::AnyOrder(sink) => {
                 let mut folded = std::mem::replace(&mut self.folded, Buffer::new());
                 folded.grow(job.outputs(), algebra.zero_out())?;
                 self.run(algebra, job, Destination::Slice(&mut folded[..job.outputs()]))?;
@@ -155,7 +162,7 @@ impl<A: Algebra> Tiles<A> {
     }
 
     /// Hands the outputs of the linear product to `receive`, a few bands at a time.
-    fn in_order(&mut self, algebra: &mut A, job: &Job<A::In>, receive: Receiver<A>) -> Result<()> {
+    fn by_bands(&mut self, algebra: &mut A, job: &Job<A::In>, receive: Receiver<A>) -> Result<()> {
         let (bands, threads) = (self.tiling.bands, usable_threads(job.threads, self.tiling.nanos));
         let at_once =
             if threads == 1 { 1 } else { threads * (bands as f32 * ROUND_NANOS / self.tiling.nanos).max(2.0) as usize };
@@ -164,8 +171,13 @@ impl<A: Algebra> Tiles<A> {
             let some = first..bands.min(first + at_once);
             let outputs = self.tiling.first_output(some.start)..self.tiling.first_output(some.end);
             buffer.grow(outputs.len(), algebra.zero_out())?;
-            self.compute(algebra, job, some, &mut buffer[..outputs.len()])?;
-            receive(algebra, outputs.start, &buffer[..outputs.len()])?;
+            self.compute(algebra, job, some.clone(), &mut buffer[..outputs.len()])?;
+            match self.tiling.packed_len {
+                None => receive(algebra, outputs.start, &buffer[..outputs.len()])?,
+                Some(len) => some.zip(buffer.chunks(len)).try_for_each(|(tile, outputs)| {
+                    self.tiling.for_each_packed_row(tile, outputs, |first, row| receive(algebra, first, row))
+                })?,
+            }
         }
         self.band = buffer;
         Ok(())

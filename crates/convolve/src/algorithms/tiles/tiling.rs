@@ -4,6 +4,7 @@ use transform_core::backend::Shape;
 
 use super::costs::Costs;
 use super::cut::Cut;
+use crate::Result;
 use crate::algorithms::route::{Problem, Route};
 use crate::job::Span;
 
@@ -48,6 +49,8 @@ pub struct Tiling {
     /// A band is the fewest consecutive tiles whose outputs are consecutive too.
     pub bands: usize,
     pub tiles_in_band: usize,
+    /// `Some` if each tile's outputs are written side by side, in so much room, and it is a band by itself.
+    pub packed_len: Option<usize>,
     pub nanos: f32,
 }
 
@@ -80,13 +83,44 @@ impl Tiling {
         &self.order[self.order.len() - self.inner..]
     }
 
-    pub fn count_bands(&mut self) {
-        self.tiles_in_band = self.cuts.iter().skip_while(|cut| cut.step == 1).skip(1).map(Cut::tiles).product();
+    /// Sets where the outputs are written: in their places in the array, or `packed`.
+    pub fn place_outputs(&mut self, packed: bool) {
+        let len = self.cuts.iter_mut().rev().fold(1, |pitch, cut| {
+            cut.pitch.out = pitch;
+            pitch * if packed { cut.step } else { cut.window.len() }
+        });
+        self.packed_len = packed.then_some(len);
+        let in_band = self.cuts.iter().skip_while(|cut| cut.step == 1).skip(1).map(Cut::tiles).product();
+        self.tiles_in_band = if packed { 1 } else { in_band };
         self.bands = self.cuts.iter().map(Cut::tiles).product::<usize>() / self.tiles_in_band;
+    }
+
+    /// Calls `visit` with each row of a packed tile's outputs, and its place in the array.
+    pub fn for_each_packed_row<T>(
+        &self,
+        tile: usize,
+        outputs: &[T],
+        mut visit: impl FnMut(usize, &[T]) -> Result<()>,
+    ) -> Result<()> {
+        let last = &self.cuts[self.cuts.len() - 1];
+        outputs.chunks(last.step).enumerate().try_for_each(|(row, outputs)| {
+            let (mut tile, mut rest, mut place, mut pitch, mut len) = (tile, row * last.step, 0, 1, None);
+            for cut in self.cuts.iter().rev() {
+                let index = tile % cut.tiles() * cut.step + rest % cut.step;
+                let Some(left @ 1..) = cut.window.len().checked_sub(index) else { return Ok(()) };
+                len.get_or_insert(left.min(cut.step));
+                (tile, rest, place, pitch) =
+                    (tile / cut.tiles(), rest / cut.step, place + index * pitch, pitch * cut.window.len());
+            }
+            visit(place, &outputs[..len.unwrap_or(0)])
+        })
     }
 
     /// Where a band starts among the outputs. The one after the last starts at their end.
     pub fn first_output(&self, band: usize) -> usize {
+        if let Some(len) = self.packed_len {
+            return band * len;
+        }
         let place = |(start, rest): (usize, usize), cut: &Cut| {
             (start + rest % cut.tiles() * cut.step * cut.pitch.out, rest / cut.tiles())
         };

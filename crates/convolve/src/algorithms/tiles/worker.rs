@@ -10,6 +10,7 @@ use super::tiling::{Tiling, Way};
 use super::transposed::copy_transposed;
 use crate::Result;
 use crate::algorithms::algebra::Algebra;
+use crate::algorithms::product::Extent;
 use crate::job::grid::Grid;
 use crate::memory::make_room;
 
@@ -31,6 +32,8 @@ pub struct Worker<A: Algebra> {
     pub cuts: Vec<Cut>,
     pub sides: Vec<Side>,
     axes: Vec<usize>,
+    /// Those of the current product.
+    pub extents: Vec<Extent>,
     pub tile: Buffer<A::In>,
     /// Along each axis, the part of `tile` that may not be zero.
     filled: Vec<Range<usize>>,
@@ -48,6 +51,7 @@ impl<A: Algebra> Worker<A> {
             cuts: Vec::new(),
             sides: Vec::new(),
             axes: Vec::new(),
+            extents: Vec::new(),
             tile: Buffer::new(),
             filled: Vec::new(),
             taps: Buffer::new(),
@@ -84,17 +88,17 @@ impl<A: Algebra> Worker<A> {
                 at.out += cut.outputs.start * cut.pitch.out;
                 at.kernel += if cut.kernel_varies { cut.outputs.start * cut.pitch.kernel } else { 0 };
             }
+            at.out = tiling.packed_len.map_or(at.out, |len| tile * len);
             let is_first = origin.is_none();
             let out = &mut out[at.out - *origin.get_or_insert(at.out)..];
             if !matches!(tiling.way, Way::Product { .. }) && (is_first || tiling.kernels > 1) {
                 self.gather_kernel(task);
             }
             match tiling.way {
-                Way::Product { .. } if algebra.is_spoilt() => break,
-                Way::Product { sums_values: true, .. } => self.multiply_and_sum(algebra, task, out),
-                Way::Product { .. } => match &tiling.route {
-                    Some((_, route)) => self.follow(algebra, task, route, out),
-                    None => self.multiply(algebra, task, at.kernel, out),
+                Way::Product { ref shape, sums_values: true, .. } => self.multiply_and_sum(algebra, task, shape, out),
+                Way::Product { ref shape, .. } => match &tiling.route {
+                    Some((_, route)) => self.follow(algebra, task, shape, route, out),
+                    None => self.multiply(algebra, task, shape, at.kernel, out),
                 },
                 Way::Stencil { width } if const { cfg!(feature = "ndarray") } => {
                     self.sum_by_stencil(algebra, task, width, out)

@@ -1,5 +1,6 @@
 //! Chooses the algorithm for one axis.
 
+use fft_complex::Rescaled;
 use transform_core::backend::{Axis, Lines, is_smooth, plan_axis, reciprocal, root_powers};
 
 use super::bluestein::{Bluestein, Filters};
@@ -21,7 +22,8 @@ where
     let reciprocal = fft_complex::nearest::<F>(1.0 / len as f64).into();
     let powers = || roots.powers(len).map(|powers| move |k| powers.get(k));
     let filters: Filters<_> = Box::new(|taps, batch| Ok(Box::new(ComplexFilter::new(taps, batch)?)));
-    Bluestein::plan(roots, lines, batch, |_| true, filters, powers, reciprocal)
+    let bluestein = Bluestein::plan(roots, lines, batch, |_| true, filters, powers, reciprocal)?;
+    Ok(Axis::new(lines, Rescaled::around(bluestein, len, true), roots.zero()))
 }
 
 pub fn modular<T: Residue>(prime: Prime<T>, lines: Lines, batch: &Batch) -> Result<Axis<T>> {
@@ -47,4 +49,5 @@ pub fn modular<T: Residue>(prime: Prime<T>, lines: Lines, batch: &Batch) -> Resu
         powers,
         reciprocal(&prime, len)?,
     )
+    .map(|bluestein| Axis::new(lines, bluestein, prime.zero()))
 }

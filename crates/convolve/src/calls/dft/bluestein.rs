@@ -6,7 +6,7 @@
 
 use std::sync::{Arc, Weak};
 
-use transform_core::backend::{Axis, Direction, Lines, State, Transformer, Workspace};
+use transform_core::backend::{Direction, FloatState, Lines, State, Transformer, Workspace};
 
 use super::bluestein_across::{BluesteinAcross, product_len};
 use super::chirp_filter::ChirpFilter;
@@ -43,8 +43,8 @@ impl<R: RootOfUnity> Bluestein<R> {
         filters: Filters<R::Element>,
         powers: impl FnOnce() -> Result<P>,
         reciprocal: R::Element,
-    ) -> Result<Axis<R::Element>> {
-        let (len, zero) = (lines.len, ring.zero());
+    ) -> Result<Box<dyn Transformer<R::Element>>> {
+        let len = lines.len;
         // A length that is too great fails here, before any time is spent on it.
         let mut chirp = allocate(len)?;
         let mut taps = allocate(2 * len - 1)?;
@@ -58,10 +58,10 @@ impl<R: RootOfUnity> Bluestein<R> {
         }
         if let Some(product_len) = product_len(lines, has_root) {
             let across = BluesteinAcross::new(&ring, product_len, [&taps, &chirp], reciprocal, batch.level())?;
-            return Ok(Axis::new(lines, Box::new(across), zero));
+            return Ok(Box::new(across));
         }
         let bluestein = Self { ring, taps: Arc::new(taps), chirp, reciprocal, filters, batch: batch.clone() };
-        Ok(Axis::new(lines, Box::new(bluestein), zero))
+        Ok(Box::new(bluestein))
     }
 
     fn kernel<'a>(&self, state: &'a mut State) -> Result<&'a mut dyn ChirpFilter<R::Element>> {
@@ -91,6 +91,7 @@ impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
         direction: Direction,
         workspace: Workspace<R::Element>,
     ) -> Result<()> {
+        let _state = FloatState::standard();
         let (kernel, scratch) = (self.kernel(workspace.state)?, &mut workspace.buffer[..self.chirp.len()]);
         if let Direction::Inverse(_) = direction {
             // Dividing first keeps the sums from overflowing.

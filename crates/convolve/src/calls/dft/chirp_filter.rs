@@ -10,12 +10,12 @@ use crate::{Batch, Complex, Element, Error, Float, Kernel, Result};
 const MOST_WIDE_SUMS: usize = 48;
 
 pub trait ChirpFilter<E>: Send + Sync {
-    /// `signal` is as long as `out`, and may be changed.
-    fn apply(&mut self, signal: &mut [E], out: &mut [E]) -> Result<()>;
+    /// `signal` is as long as `out`.
+    fn apply(&mut self, signal: &[E], out: &mut [E]) -> Result<()>;
 }
 
 impl<E: Clone + Send + Sync> ChirpFilter<E> for Kernel<E> {
-    fn apply(&mut self, signal: &mut [E], out: &mut [E]) -> Result<()> {
+    fn apply(&mut self, signal: &[E], out: &mut [E]) -> Result<()> {
         self.convolve_into(signal, out)
     }
 }
@@ -24,8 +24,6 @@ impl<E: Clone + Send + Sync> ChirpFilter<E> for Kernel<E> {
 pub struct ComplexFilter<F> {
     batch: Batch,
     way: Way<Complex<F>>,
-    /// A power of two, above the factor by which the values on the way can exceed the signal.
-    headroom: F,
 }
 
 enum Way<E> {
@@ -49,21 +47,7 @@ where
             multiplier.evaluate(Operand::Slice(taps), 0);
             Way::Product(multiplier, shape)
         };
-        let headroom = fft_complex::nearest(2_f64.powi(3 * taps.len().ilog2() as i32 + 8));
-        Ok(Self { batch: batch.clone(), way, headroom })
-    }
-
-    /// Says whether the outputs are finite.
-    fn try_plain(&mut self, signal: &[Complex<F>], out: &mut [Complex<F>]) -> Result<bool> {
-        let start = signal.len() - 1;
-        match &mut self.way {
-            Way::Sums(taps) => Ok(Complex::float_sums(self.batch.level().or_lower(), taps, signal, start, out)),
-            Way::Product(multiplier, shape) => {
-                multiplier.prepare(shape, 1, usable_threads(self.batch.threads(), shape.nanos))?;
-                multiplier.multiply(Operand::Slice(signal), Factor::kept(0))?;
-                Ok(multiplier.read(start, out))
-            }
-        }
+        Ok(Self { batch: batch.clone(), way })
     }
 }
 
@@ -71,12 +55,15 @@ impl<F: Float> ChirpFilter<Complex<F>> for ComplexFilter<F>
 where
     Complex<F>: Element,
 {
-    fn apply(&mut self, signal: &mut [Complex<F>], out: &mut [Complex<F>]) -> Result<()> {
-        if !self.try_plain(signal, out)? {
-            // Perhaps only the values on the way overflowed.
-            signal.iter_mut().for_each(|x| *x = x.unscale(self.headroom));
-            self.try_plain(signal, out)?;
-            out.iter_mut().for_each(|x| *x = x.scale(self.headroom));
+    fn apply(&mut self, signal: &[Complex<F>], out: &mut [Complex<F>]) -> Result<()> {
+        let start = signal.len() - 1;
+        match &mut self.way {
+            Way::Sums(taps) => _ = Complex::float_sums(self.batch.level().or_lower(), taps, signal, start, out),
+            Way::Product(multiplier, shape) => {
+                multiplier.prepare(shape, 1, usable_threads(self.batch.threads(), shape.nanos))?;
+                multiplier.multiply(Operand::Slice(signal), Factor::kept(0))?;
+                multiplier.read(start, out);
+            }
         }
         Ok(())
     }

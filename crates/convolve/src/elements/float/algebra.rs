@@ -4,16 +4,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use transform_core::backend::{Multiplier, Multiply};
-use transform_core::dispatch;
-use transform_core::simd::Simd;
 
-use super::sample::{Sample, all_finite};
-use super::{direct, few_taps, spread, stencil};
-use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
+use super::accuracy::{Guard, Norms};
+use super::sample::all_finite;
+use super::vectorized::Vectorized;
+use super::{spread, stencil};
+use crate::algorithms::algebra::{Algebra, Compute, DirectCost, Domain, Domains};
 use crate::algorithms::direct::{SHORT, is_short};
+use crate::algorithms::product::Product;
 use crate::algorithms::stencil::Stencil;
 use crate::job::Input;
-use crate::{Backend, Complex, SimdLevel};
+use crate::{Backend, Result, SimdLevel};
 
 /// A signal this short is filtered by a few taps in less time than threads would need.
 pub const SHORT_SIGNAL: usize = 1 << 14;
@@ -21,55 +22,6 @@ pub const SHORT_SIGNAL: usize = 1 << 14;
 const SPREAD_SIGNAL: usize = 1 << 10;
 /// Nor does one at any length with so many taps.
 const SPREAD_TAPS: usize = 56;
-
-/// A sample's vector arithmetic.
-pub trait Vectorized: Sample {
-    /// The time of a term in the sums of sequences at AVX2, where it is out of proportion to the bytes.
-    const AVX2_TERM_NANOS: f32;
-    /// See [`most_direct_taps`]. The short blocks that so few taps ask for take longer than their cost suggests.
-    const AVX2_DIRECT_TAPS: usize;
-
-    fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
-    /// See [`Algebra::direct`]. Says whether the outputs are finite.
-    fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool;
-    /// See [`few_taps::run`].
-    fn few_taps(level: SimdLevel, signal: &[Self], taps: &[Self], out: &mut [Self]) -> bool;
-    /// See [`Algebra::stencil`]. Says whether the sum of the outputs is finite.
-    fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]) -> bool;
-}
-
-macro_rules! vectorized {
-    ($($sample:ty: $multiplier:ident, $nanos:literal ns, $taps:literal taps;)*) => {$(
-        impl Vectorized for $sample {
-            const AVX2_TERM_NANOS: f32 = $nanos;
-            const AVX2_DIRECT_TAPS: usize = $taps;
-
-            #[cfg_attr(not(debug_assertions), inline)]
-            fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
-                fft_complex::$multiplier(level)
-            }
-            #[cfg_attr(not(debug_assertions), inline)]
-            fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool {
-                dispatch!(level, simd => direct::run::<_, _, { 256 / size_of::<Self>() }>(simd.of::<Self::Real>(), a, b, start, out))
-            }
-            #[cfg_attr(not(debug_assertions), inline)]
-            fn few_taps(level: SimdLevel, signal: &[Self], taps: &[Self], out: &mut [Self]) -> bool {
-                dispatch!(few_taps::narrowed(level), simd => few_taps::run(simd.of::<Self::Real>(), signal, taps, out))
-            }
-            // Inline, so that it is compiled only if arrays are.
-            #[inline]
-            fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]) -> bool {
-                dispatch!(level, simd => stencil::run(simd.of::<Self::Real>(), stencil, out))
-            }
-        }
-    )*};
-}
-vectorized! {
-    f32: real_multiplier, 0.016 ns, 64 taps;
-    f64: real_multiplier, 0.032 ns, 0 taps;
-    Complex<f32>: complex_multiplier, 0.064 ns, 28 taps;
-    Complex<f64>: complex_multiplier, 0.128 ns, 28 taps;
-}
 
 /// With no more taps than this, direct sums are the fastest linear product of such a signal.
 #[inline]
@@ -84,26 +36,23 @@ pub fn most_direct_taps<T: Vectorized>(level: SimdLevel, signal: usize) -> usize
     }
 }
 
-pub struct FloatAlgebra<T> {
+pub struct FloatAlgebra<T: Vectorized> {
     level: SimdLevel,
-    /// Set up when first wanted.
-    multiplier: Option<Box<dyn Multiplier<T>>>,
-    /// Set when an output may not have been finite. Helpers share it.
+    /// It has the multiplier.
+    pub guard: Guard<T>,
+    /// Set when a sum may have overflowed on the way. Helpers share it.
     pub suspect: Arc<AtomicBool>,
 }
 
 impl<T: Vectorized> FloatAlgebra<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self { level, multiplier: None, suspect: Arc::default() }
+        Self { level, guard: Guard::new(level), suspect: Arc::default() }
     }
 
     pub fn with_multiplier(level: SimdLevel, multiplier: Box<dyn Multiplier<T>>) -> Self {
-        Self { multiplier: Some(multiplier), ..Self::new(level) }
-    }
-
-    #[inline]
-    fn set_up(&mut self) -> &mut dyn Multiplier<T> {
-        &mut **self.multiplier.get_or_insert_with(|| T::multiplier(self.level))
+        let mut algebra = Self::new(level);
+        algebra.guard.workspace.multiplier = Some(multiplier);
+        algebra
     }
 
     /// The time of a term, going by the bytes that it multiplies.
@@ -128,6 +77,7 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     type In = T;
     type Out = T;
     const BACKEND: Backend = Backend::Fft;
+    const ROUNDS: bool = true;
 
     fn level(&self) -> SimdLevel {
         self.level
@@ -172,19 +122,32 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     fn helper(&self) -> Self {
         Self { suspect: self.suspect.clone(), ..Self::new(self.level) }
     }
+    fn follow(&mut self, leader: &Self) {
+        self.guard.certifies = leader.guard.certifies;
+    }
     fn domains(&mut self) -> Domains {
-        Domain::only::<T>(self.set_up().geometry())
+        Domain::only::<T>(self.guard.workspace.multiplier().geometry())
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<T> {
-        self.set_up()
+        self.guard.workspace.multiplier()
     }
     fn read(&self, start: usize, out: &mut [T]) {
-        self.note(self.multiplier.as_ref().expect("a product comes first").read(start, out));
+        self.guard.workspace.multiplier.as_ref().expect("a product comes first").read(start, out);
     }
-    fn is_spoilt(&self) -> bool {
-        self.suspect.load(Ordering::Relaxed)
+    fn guarded(&mut self, product: &Product<T>, out: &mut [T], compute: Compute<Self>) -> Result<()> {
+        let norms = self.guard.admit(product.inputs);
+        if let Norms::InRange(_) = norms {
+            compute(self, out)?;
+        }
+        self.guard.mend(product, norms, out)?;
+        let overflowed = std::mem::take(&mut self.guard.overflowed);
+        self.note(!overflowed);
+        Ok(())
+    }
+    fn margin(&mut self, product: &Product<T>, count: usize, so_far: f64) -> Result<f64> {
+        self.guard.margin(product, count, so_far)
     }
     fn bytes(&self) -> usize {
-        self.multiplier.as_ref().map_or(0, |multiplier| multiplier.bytes())
+        self.guard.bytes()
     }
 }

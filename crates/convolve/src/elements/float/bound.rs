@@ -3,21 +3,66 @@
 use num_traits::Float;
 use transform_core::backend::{SUMMED_PRODUCTS, Shape};
 
-use super::outliers::Kind;
-use super::sample::{Sample, exponent_of, greatest, reals, times_two_to, to_f64, two_to};
-use super::stream::MOST_SPIKES;
+use super::accuracy::scan::Sums;
+use super::accuracy::{sparse_sums, tilt};
+use super::direct;
+use super::sample::{Sample, all_finite, exponent_of, greatest, reals, times_two_to, to_f64, two_to};
 use crate::algorithms::pipeline::Plan;
 use crate::algorithms::route::Route;
 use crate::algorithms::tiles::gather::continued;
 use crate::job::{Job, Target};
-use crate::{Boundary, Result};
+use crate::{Boundary, Method, Result};
 
 /// Covers the rounding in this module, and underflow inside a transform.
 const MARGIN: f64 = 1.001;
 
+/// A repair splits its inputs at most so many times in turn, and each time the rest has so many bits less norm.
+pub const MOST_SPLITS: u32 = 12;
+pub const SPLIT_BITS: f64 = 6.0;
+
+/// The unit roundoff `u`.
+pub fn unit<T: Sample>() -> f64 {
+    two_to(-T::PRECISION)
+}
+
+/// The share of `Sₖ` that a transform's error may reach: `τ`, less a sixteenth for the rounding around it.
+pub fn tolerance<T: Sample>() -> f64 {
+    two_to(if T::PRECISION > 24 { -26 } else { -6 }) * 15.0 / 16.0
+}
+
+/// Norms within 2 to the power of plus or minus this need no scaling: their products and sums stay in range.
+pub const fn span<T: Sample>() -> i32 {
+    T::MAX_EXPONENT * 11 / 32
+}
+
+/// `‖a‖·‖b‖`, from inputs whose squares are in range.
+pub fn norms([a, b]: [Sums; 2]) -> f64 {
+    a.squares.sqrt() * b.squares.sqrt()
+}
+
+/// The error of one product, relative to `‖a‖·‖b‖`. The margin also covers `exp(g) − 1 − g`.
+pub fn of_transform<T: Sample>(shape: &Shape) -> f64 {
+    MARGIN * log_growth::<T>(Some(*shape), 0, unit::<T>())
+}
+
+/// What a repair of that product allows each of its own: the error of the worst shape of twice the length.
+pub fn of_repair<T: Sample>(shape: &Shape) -> f64 {
+    let mut worst = *shape;
+    (worst.layers, worst.leaf) = (shape.layers + shape.leaf.next_power_of_two().ilog2() + 1, 2);
+    of_transform::<T>(&worst)
+}
+
+/// The error of a repaired output of that product, relative to `‖a‖·‖b‖`.
+fn of_repaired<T: Sample>(shape: &Shape) -> f64 {
+    let (u, parts) = (unit::<T>(), (T::PARTS as f64).sqrt());
+    let part = (of_repair::<T>(shape) + tilt::ROUNDINGS as f64 * unit::<f64>() + 4.0 * u)
+        .max(parts * sparse_sums::depth(4 * shape.len) as f64 * u);
+    (part + f64::from(2 * MOST_SPLITS) * u) * (1.0 + (-SPLIT_BITS).exp2()).powi(MOST_SPLITS as i32)
+}
+
 /// The bound for `job` by `plan`, or by the exact method if there is no plan.
 pub fn absolute<T: Sample>(job: &Job<T>, plan: Option<Plan>) -> Result<f64> {
-    let u = two_to(-T::PRECISION);
+    let u = unit::<T>();
     let (n, m) = (job.a.len(), job.b.len());
     // How many outputs of the linear product are added into one.
     let laps_along = |target: &Target, [n, m]: [usize; 2]| match target {
@@ -25,24 +70,31 @@ pub fn absolute<T: Sample>(job: &Job<T>, plan: Option<Plan>) -> Result<f64> {
         Target::Window(_) => 1.0,
     };
     let laps = match (plan, job.sequences()) {
-        (Some(Plan::Sequence(route)), _) if route.wraps => 1.0,
+        (Some(Plan::Sequence(route)), _) if route.wrap.is_some() => 1.0,
         (_, Some((_, target))) => laps_along(target, [n, m]),
         _ => job.spans().iter().map(|span| laps_along(&span.target, span.lens)).product(),
     };
     let a = job.a.in_order()?;
-    // Huge values may be summed apart, and then added.
-    let has_huge = Kind::huge(job, job.b).is_in(&a) || Kind::huge(job, &a).is_in(job.b);
-    let apart = if has_huge { log_growth::<T>(None, job.terms() as usize + 1, u) } else { 0.0 };
+    let is_ordinary = |values: &[T]| all_finite(values) && norm(values).1.abs() < span::<T>() / 2;
+    let may_repair = job.method != Method::Transform || !is_ordinary(&a) || !is_ordinary(job.b);
+    let repaired = plan
+        .and_then(|plan| plan.transform())
+        .filter(|_| may_repair)
+        .map_or(0.0, |(shape, _)| of_repaired::<T>(&shape));
     let relative = match plan {
         None => u,
-        Some(Plan::Sequence(route)) => (log_growth_along::<T>(route, [n, m], u) + (laps - 1.0) * u + apart).exp_m1(),
+        Some(Plan::Sequence(route)) => {
+            // To repair a product that wraps, one input is laid out twice.
+            let repaired = if route.wrap.is_some() { repaired * std::f64::consts::SQRT_2 } else { repaired };
+            (log_growth_along::<T>(route, [n, m], u).max(repaired) + (laps - 1.0) * u).exp_m1()
+        }
         Some(plan @ Plan::Array(tiling)) => {
             let terms = tiling.cuts.iter().map(|cut| cut.taps.len()).product();
             let growth = match &tiling.route {
                 Some((rows, route)) => log_growth_along::<T>(route, rows.lens, u),
                 None => log_growth::<T>(plan.transform().map(|(shape, _)| shape), terms, u),
             };
-            (growth + (laps + tiling.pieces() as f64 - 2.0) * u + apart).exp_m1() * tiling.overlap().sqrt()
+            (growth.max(repaired) + (laps + tiling.pieces() as f64 - 2.0) * u).exp_m1() * tiling.overlap().sqrt()
         }
     };
     let roundings = if plan.is_some() { job.terms() * T::PARTS as f64 } else { 1.0 };
@@ -52,15 +104,14 @@ pub fn absolute<T: Sample>(job: &Job<T>, plan: Option<Plan>) -> Result<f64> {
     })
 }
 
-/// The bound for a stream with these `transforms`, in so many parts. It `may_sum` some outputs directly.
-pub fn of_stream<T: Sample>(signal: &[T], taps: &[T], transforms: Option<(Shape, usize)>, may_sum: bool) -> f64 {
-    let u = two_to(-T::PRECISION);
-    let spikes = log_growth::<T>(None, if transforms.is_some() { MOST_SPIKES + 1 } else { 0 }, u);
-    let direct = if may_sum { (log_growth::<T>(None, taps.len(), u) + spikes).exp_m1() } else { 0.0 };
+/// The bound for a stream with these `transforms`, in so many parts. Any output may be a direct sum.
+pub fn of_stream<T: Sample>(signal: &[T], taps: &[T], transforms: Option<(Shape, usize)>) -> f64 {
+    let u = unit::<T>();
+    let direct = log_growth::<T>(None, direct::depth(taps.len()), u).exp_m1();
     // Each sample is in the transforms of two blocks, and each part is added twice at most, after a sum like a leaf's.
     let by_parts = |(mut shape, parts): (Shape, usize)| {
         shape.leaf = SUMMED_PRODUCTS;
-        (log_growth::<T>(Some(shape), 0, u) + 2.0 * parts as f64 * u + spikes).exp_m1() * std::f64::consts::SQRT_2
+        (log_growth::<T>(Some(shape), 0, u) + 2.0 * parts as f64 * u).exp_m1() * std::f64::consts::SQRT_2
     };
     times_norms(transforms.map_or(0.0, by_parts).max(direct), signal, taps, (taps.len() * T::PARTS) as f64)
 }

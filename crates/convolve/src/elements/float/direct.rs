@@ -19,6 +19,11 @@ const MASKED_LOADS: usize = 28;
 /// A signal that is no longer than this with its padding is copied whole.
 const PADDED_LEN: usize = 256;
 
+/// The most roundings that a term goes through: long sums are cascaded, in runs of at most 256 products and then 32 sums.
+pub fn depth(taps: usize) -> usize {
+    taps.min(320 + taps / (RUN * RUN * RUN))
+}
+
 /// The outputs of `a·b` from `start` on. Says whether they are finite.
 /// `ROOM` holds four of the widest vectors.
 pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(

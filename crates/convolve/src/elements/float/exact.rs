@@ -3,8 +3,6 @@
 //! Every finite float is an integer times the last place of the finest value
 //! in its input. The integers are convolved exactly, and each sum is rounded once.
 
-use transform_core::backend::FloatState;
-
 use super::sample::{Sample, reals, reals_mut, times_two_to, to_f64};
 use crate::elements::kronecker::{BigSequence, Kronecker};
 use crate::job::Job;
@@ -12,7 +10,6 @@ use crate::{Explanation, Result};
 
 /// NaN and infinities count as zero.
 pub fn convolve<T: Sample>(integers: &mut Kronecker, job: &Job<T>, out: &mut [T]) -> Result<()> {
-    let _subnormals = FloatState::STANDARD.enter();
     let (unit, out) = (pack(integers, job)?, reals_mut(out));
     integers.convolve(
         job,

@@ -1,8 +1,8 @@
 //! Convolution of real and complex floats.
 //!
-//! Ordinary inputs go straight through. If what comes out is not finite, or if
-//! an input is too small to keep its precision, [`recovery`] takes over.
+//! Direct sums are local as they are. Transform products are made so by [`accuracy`].
 
+mod accuracy;
 mod algebra;
 mod bound;
 mod direct;
@@ -10,77 +10,71 @@ mod dot;
 mod exact;
 mod few_complex_taps;
 mod few_taps;
-mod outliers;
-mod ranged;
-mod recovery;
+mod overflow;
 mod sample;
 mod short;
-mod special;
 mod spread;
 mod stencil;
 mod stream;
 mod sums;
+mod vectorized;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use num_traits::Float;
+use transform_core::backend::Buffer;
 
 use self::algebra::FloatAlgebra;
-pub use self::algebra::Vectorized;
-use self::sample::{Sample, all_finite, largest, reals, reals_mut, to_f64, two_to};
+use self::sample::{all_finite, are_finite, map_parts, reals, reals_mut};
 pub use self::short::unplanned;
 use self::stream::FloatStream;
+pub use self::vectorized::Vectorized;
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::pipeline::Pipeline;
-use crate::elements::kronecker::Kronecker;
 use crate::elements::strategy::{Filter, Strategy};
-use crate::job::{Input, Job};
+use crate::job::Job;
+use crate::memory::filled;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
-
-/// Whether a finite value is so large that no rounding error of a transform is lost to underflow.
-fn has_ordinary_value<T: Sample>(values: &[T]) -> bool {
-    reals(values).iter().any(|x| (two_to(-T::MAX_EXPONENT / 4)..=largest::<T>()).contains(&to_f64(x.abs())))
-}
 
 pub struct Floating<T: Vectorized> {
     pipeline: Pipeline<FloatAlgebra<T>>,
-    exact: Option<Box<Kronecker>>,
-    /// The inputs without their outliers.
-    copies: [Vec<T>; 2],
+    /// The outputs of a second run.
+    again: Buffer<T>,
 }
 
 impl<T: Vectorized> Floating<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self { pipeline: Pipeline::new(FloatAlgebra::new(level)), exact: None, copies: Default::default() }
+        Self { pipeline: Pipeline::new(FloatAlgebra::new(level)), again: Buffer::new() }
     }
 
     fn level(&self) -> SimdLevel {
         self.pipeline.algebra.level()
     }
 
-    fn exact(&mut self) -> &mut Kronecker {
-        let level = self.level();
-        self.exact.get_or_insert_with(|| Box::new(Kronecker::new(level)))
-    }
-
-    /// Runs the job as it is, and says whether the outputs are finite. If not, those of transforms may be missing.
-    fn try_plain(&mut self, job: &Job<T>, out: &mut [T]) -> Result<bool> {
+    /// Runs the job by any method but the exact one. Says whether no sum can have overflowed on the way.
+    fn run(&mut self, job: &Job<T>, out: &mut [T]) -> Result<bool> {
+        self.pipeline.algebra.guard.certifies = job.method != Method::Transform;
         self.pipeline.algebra.suspect.store(false, Relaxed);
         self.pipeline.run_into(job, out)?;
-        Ok(!self.pipeline.algebra.suspect.load(Relaxed) && (!self.pipeline.has_added_outputs(job) || all_finite(out)))
+        let is_suspect = self.pipeline.algebra.suspect.load(Relaxed) || self.pipeline.has_added_outputs(job);
+        Ok(!is_suspect || are_finite(self.level(), out))
     }
 
-    /// By any method but the exact one.
-    fn rounded(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        // A silent input is common, and needs no care.
-        let is_precise = |input: Input<T>| {
-            !input.all_runs(|run| !has_ordinary_value(run)) || input.all_runs(|run| run.iter().all(T::is_zero))
-        };
-        if !(is_precise(job.a) && is_precise(Input::Slice(job.b))) && self.pipeline.plan(job)?.transform().is_some() {
-            self.scaled(job, out)?;
-            return special::mark(job, self.level(), out);
+    fn exactly(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
+        exact::convolve(self.pipeline.algebra.guard.workspace.exact(), job, out)?;
+        if job.a.all_runs(all_finite) && all_finite(job.b) {
+            return Ok(());
         }
-        if self.try_plain(job, out)? { Ok(()) } else { self.recover(job, out) }
+        // NaN and infinities fall where they do in the product of the signs.
+        let signs = |values: &[T]| {
+            let mut signs = filled(values.len(), T::zero())?;
+            map_parts(self.level(), values, &mut signs, |x| if x.is_finite() && x != 0.0 { x.signum() } else { x });
+            Ok::<_, Error>(signs)
+        };
+        let (a, b, mut classes) = (signs(&job.a.in_order()?)?, signs(job.b)?, filled(out.len(), T::zero())?);
+        self.run(&Job { method: Method::Auto, ..job.on(&a, &b) }, &mut classes)?;
+        let parts = reals_mut(out).iter_mut().zip(reals(&classes));
+        parts.filter(|(_, class)| !num_traits::Float::is_finite(**class)).for_each(|(output, class)| *output = *class);
+        Ok(())
     }
 }
 
@@ -104,29 +98,32 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        if job.method != Method::Exact {
-            return self.rounded(job, out);
+        if job.method == Method::Exact {
+            return self.exactly(job, out);
         }
-        exact::convolve(self.exact(), job, out)?;
-        special::mark(job, self.level(), out)
+        if self.run(job, out)? { Ok(()) } else { self.mend_overflow(job, out) }
     }
 
     fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
-        if job.method == Method::Exact { exact::explain(self.exact(), job) } else { self.pipeline.explain(job) }
+        match job.method {
+            Method::Exact => exact::explain(self.pipeline.algebra.guard.workspace.exact(), job),
+            _ => self.pipeline.explain(job),
+        }
     }
 
     fn error_bound(&mut self, job: &Job<T>) -> Result<f64> {
         if job.method == Method::Exact {
             return bound::absolute(job, None);
         }
-        // A second try is on copies, which may take another route.
+        // A second run is on copies, which may take another route.
         let a = job.a.in_order()?;
-        let routes = [job, &job.on(&a, job.b), &Job { same_kernel: job.same_kernel, ..job.on(&a, job.b) }];
-        let has_others = job.same_kernel || matches!(job.a, Input::Grid(_));
-        routes[..if has_others { 3 } else { 1 }]
-            .iter()
-            .rev()
-            .try_fold(0.0, |most: f64, job| Ok(most.max(bound::absolute(job, Some(self.pipeline.plan(job)?))?)))
+        let again = job.on(&a, job.b);
+        let bound = if overflow::excess(job).is_some() {
+            bound::absolute(&again, Some(self.pipeline.plan(&again)?))?
+        } else {
+            0.0
+        };
+        Ok(bound.max(bound::absolute(job, Some(self.pipeline.plan(job)?))?))
     }
 
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
@@ -143,7 +140,6 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
     }
 
     fn bytes(&self) -> usize {
-        let copies: usize = self.copies.iter().map(Vec::capacity).sum();
-        self.pipeline.bytes() + copies * size_of::<T>() + self.exact.as_ref().map_or(0, |exact| exact.bytes())
+        self.pipeline.bytes() + self.again.bytes()
     }
 }

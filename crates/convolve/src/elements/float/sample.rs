@@ -16,6 +16,11 @@ pub trait Sample: Pod + Num + Default + Send + Sync {
     const MAX_EXPONENT: i32 = if size_of::<Self::Real>() == 4 { 128 } else { 1024 };
     /// The least positive value is 2 to this power.
     const MIN_EXPONENT: i32 = 3 - Self::MAX_EXPONENT - Self::PRECISION;
+
+    /// The least positive value.
+    fn least() -> f64 {
+        times_two_to(1.0, Self::MIN_EXPONENT)
+    }
 }
 
 impl Sample for f32 {
@@ -108,11 +113,43 @@ pub fn largest<T: Sample>() -> f64 {
     to_f64(T::Real::max_value())
 }
 
-/// Multiplies by a power of two. NaN and infinities become zero.
-pub fn scale<T: Sample>(values: &mut [T], exponent: i32) {
-    for x in reals_mut(values) {
-        *x = fft_complex::nearest(if x.is_finite() { times_two_to(to_f64(*x), exponent) } else { 0.0 });
-    }
+/// [`all_finite`], with the instructions of `level`.
+pub fn are_finite<T: Sample>(level: SimdLevel, values: &[T]) -> bool {
+    vectorized(
+        level,
+        #[inline(always)]
+        |_| all_finite(values),
+    )
+}
+
+/// Sets each part of `out` to `map` of that of `values`. Says whether they are then finite.
+#[inline(always)]
+pub fn map_parts<T: Sample, U: Sample>(
+    level: SimdLevel,
+    values: &[T],
+    out: &mut [U],
+    map: impl Fn(f64) -> f64,
+) -> bool {
+    vectorized(
+        level,
+        #[inline(always)]
+        |_| {
+            reals_mut(out).iter_mut().zip(reals(values)).fold(true, |all, (y, &x)| {
+                *y = fft_complex::nearest(map(to_f64(x)));
+                all & (y.abs() < U::Real::infinity())
+            })
+        },
+    )
+}
+
+/// Copies into another precision. Says whether the copies are finite.
+pub fn convert<T: Sample, U: Sample>(level: SimdLevel, values: &[T], out: &mut [U]) -> bool {
+    map_parts(level, values, out, |x| x)
+}
+
+/// Copies with zeros in the place of NaN and infinities.
+pub fn copy_finite<T: Sample>(level: SimdLevel, values: &[T], out: &mut [T]) {
+    map_parts(level, values, out, |x| if x.is_finite() { x } else { 0.0 });
 }
 
 /// The exponent of a finite `x`, so that `1 ≤ |x|/2^exponent < 2`, or 0 for zero.

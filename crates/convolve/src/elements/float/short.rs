@@ -4,8 +4,9 @@ use std::cell::Cell;
 
 use transform_core::simd::Portable;
 
-use super::algebra::{FloatAlgebra, SHORT_SIGNAL, Vectorized, most_direct_taps};
+use super::algebra::{FloatAlgebra, SHORT_SIGNAL, most_direct_taps};
 use super::sample::Sample;
+use super::vectorized::Vectorized;
 use super::{few_complex_taps, few_taps};
 use crate::SimdLevel;
 use crate::algorithms::algebra::Algebra;

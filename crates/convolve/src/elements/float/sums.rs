@@ -28,9 +28,21 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
     }
 
     #[inline(always)]
-    fn merge(&self, sums: &mut [S::Vector; 8], others: &[S::Vector; 8]) {
+    pub fn merge(&self, sums: &mut [S::Vector; 8], others: &[S::Vector; 8]) {
         for index in 0..Self::VECTORS * T::PARTS {
             sums[index] = self.simd.add(sums[index], others[index]);
+        }
+    }
+
+    /// Adds `part`, which is the `count`th, to a cascade: sums of runs of parts, and of runs of those.
+    #[inline(always)]
+    pub fn carry(&self, levels: &mut [[S::Vector; 8]; 3], mut part: [S::Vector; 8], count: usize) {
+        for (level, period) in levels.iter_mut().zip([RUN, RUN * RUN, usize::MAX]) {
+            self.merge(level, &part);
+            if !count.is_multiple_of(period) {
+                break;
+            }
+            part = std::mem::replace(level, self.start());
         }
     }
 
@@ -105,13 +117,7 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
         for (run, count) in taps.rchunks(RUN).zip(1_usize..) {
             let mut part = self.start();
             self.add_run(&mut part, &signal[(count - 1) * RUN..][..run.len() + Self::LEN - 1], run);
-            for (level, period) in levels.iter_mut().zip([RUN, RUN * RUN, usize::MAX]) {
-                self.merge(level, &part);
-                if !count.is_multiple_of(period) {
-                    break;
-                }
-                part = std::mem::replace(level, self.start());
-            }
+            self.carry(&mut levels, part, count);
         }
         for level in &levels {
             self.merge(sums, level);

@@ -9,6 +9,7 @@ use super::wrapping::Truncate;
 use super::{Integer, checked_stream};
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::{FEW_TAPS, is_short, longer_first, terms, with_few_taps};
+use crate::algorithms::outputs::Destination;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy};
 use crate::job::Job;
@@ -98,7 +99,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
             return self.surely_fitting.run_into(job, out);
         }
         let mut overflow = Ok(());
-        self.whole.run(job, &mut |outputs| narrow(&outputs, out, &mut overflow))?;
+        self.whole.run_to(job, Destination::AnyOrder(&mut |outputs| narrow(&outputs, out, &mut overflow)))?;
         overflow
     }
 

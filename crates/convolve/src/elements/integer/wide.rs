@@ -163,8 +163,8 @@ pub fn narrow<T: Integer>(outputs: &Outputs<Wide>, out: &mut [T], overflow: &mut
         for (wide, index) in strip.iter().zip(first..) {
             match wide.narrowed() {
                 Some(value) => out[index] = value,
-                None if overflow.is_ok() => *overflow = Err(Error::Overflow { index, element: T::NAME }),
-                None => {}
+                None if matches!(overflow, Err(Error::Overflow { index: first, .. }) if *first < index) => {}
+                None => *overflow = Err(Error::Overflow { index, element: T::NAME }),
             }
         }
         Ok(())

@@ -21,14 +21,17 @@ use crate::{Algorithm, Backend, Error, Explanation, Method, Result, RootOfUnity,
 pub struct OverRing<R: RootOfUnity> {
     pipeline: Pipeline<RingAlgebra<R>>,
     long: Memory<R>,
+    /// What the check of its root has found.
+    laws: Result<()>,
 }
 
 impl<R: RootOfUnity> OverRing<R> {
     pub fn new(ring: R, level: SimdLevel) -> Self {
-        Self { pipeline: Pipeline::new(RingAlgebra::new(ring, level)), long: Memory::new() }
+        Self { laws: ring.check_root(), pipeline: Pipeline::new(RingAlgebra::new(ring, level)), long: Memory::new() }
     }
 
-    fn check_method(&self, method: Method) -> Result<()> {
+    fn check(&self, method: Method) -> Result<()> {
+        self.laws.clone()?;
         match method == Method::Exact && self.pipeline.algebra.ring.rounds() {
             true => Err(Error::Unsupported { what: "the exact method in a ring that rounds" }),
             false => Ok(()),
@@ -57,7 +60,7 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
     }
 
     fn convolve(&mut self, job: &Job<R::Element>, out: &mut [R::Element]) -> Result<()> {
-        self.check_method(job.method)?;
+        self.check(job.method)?;
         let Some(([a, b], target)) = self.past_the_roots(job) else { return self.pipeline.run_into(job, out) };
         let trimmed = Trimmed::new([a.len(), b.len()], &target.window([a.len(), b.len()]), false);
         let (a, b, ring) = (&a[trimmed.a], &b[trimmed.b], self.pipeline.algebra.ring.clone());
@@ -75,6 +78,7 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
     }
 
     fn explain(&mut self, job: &Job<R::Element>) -> Result<Explanation> {
+        self.laws.clone()?;
         let Some(([a, b], _)) = self.past_the_roots(job) else { return self.pipeline.explain(job) };
         let algebra = &self.pipeline.algebra;
         let (_, matrix) = layout(algebra.ring.two_adicity(), a.len().max(b.len()), a.len().min(b.len()));
@@ -88,11 +92,12 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
     }
 
     fn error_bound(&mut self, _: &Job<R::Element>) -> Result<f64> {
+        self.laws.clone()?;
         error_bound(self.pipeline.algebra.ring.rounds())
     }
 
     fn stream(&self, taps: &[R::Element], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<R::Element>>> {
-        self.check_method(method)?;
+        self.check(method)?;
         let RingAlgebra { ring, level, .. } = &self.pipeline.algebra;
         let filter = Partitioned::new(RingAlgebra::new(ring.clone(), *level), taps, method, chunk_len)?;
         Ok(Box::new(RingStream { filter, rounds: ring.rounds() }))

@@ -130,6 +130,9 @@ impl Floats for Of<Avx2, f32> {
     instructions! {
         fn mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 = _mm256_fmadd_ps(a, b, c);
         fn neg_mul_add(self, a: __m256, b: __m256, c: __m256) -> __m256 = _mm256_fnmadd_ps(a, b, c);
+        fn abs(self, a: __m256) -> __m256 = _mm256_andnot_ps(self.splat(-0.0), a);
+        fn min(self, a: __m256, b: __m256) -> __m256 = _mm256_min_ps(a, b);
+        fn at_most(self, a: __m256, b: __m256) -> u32 = _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LE_OQ>(a, b)) as u32;
         fn zip(self, a: __m256, b: __m256) -> [__m256; 2] = [_mm256_unpacklo_ps(a, b), _mm256_unpackhi_ps(a, b)];
         fn unzip(self, a: __m256, b: __m256) -> [__m256; 2] = [_mm256_shuffle_ps::<0x88>(a, b), _mm256_shuffle_ps::<0xdd>(a, b)];
     }
@@ -140,6 +143,9 @@ impl Floats for Of<Avx2, f64> {
     instructions! {
         fn mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fmadd_pd(a, b, c);
         fn neg_mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d = _mm256_fnmadd_pd(a, b, c);
+        fn abs(self, a: __m256d) -> __m256d = _mm256_andnot_pd(self.splat(-0.0), a);
+        fn min(self, a: __m256d, b: __m256d) -> __m256d = _mm256_min_pd(a, b);
+        fn at_most(self, a: __m256d, b: __m256d) -> u32 = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(a, b)) as u32;
         fn zip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = exchange(a, b, 8);
         fn unzip(self, a: __m256d, b: __m256d) -> [__m256d; 2] = exchange(a, b, 8);
     }

@@ -119,11 +119,14 @@ fn lanes_inside(len: usize, start: i32) -> u16 {
 }
 
 macro_rules! floats {
-    ($t:ty, $v:ty, $mul_add:ident, $neg_mul_add:ident, $permute:ident, $masked_load:ident, $zip:expr, $unzip:expr) => {
+    ($t:ty, $v:ty, $mul_add:ident, $neg_mul_add:ident, $abs:ident, $min:ident, $compare:ident, $permute:ident, $masked_load:ident, $zip:expr, $unzip:expr) => {
         impl Floats for Of<Avx512, $t> {
             instructions! {
                 fn mul_add(self, a: $v, b: $v, c: $v) -> $v = $mul_add(a, b, c);
                 fn neg_mul_add(self, a: $v, b: $v, c: $v) -> $v = $neg_mul_add(a, b, c);
+                fn abs(self, a: $v) -> $v = $abs(a);
+                fn min(self, a: $v, b: $v) -> $v = $min(a, b);
+                fn at_most(self, a: $v, b: $v) -> u32 = $compare::<_CMP_LE_OQ>(a, b).into();
                 fn zip(self, a: $v, b: $v) -> [$v; 2] = [$permute(a, cast($zip[0]), b), $permute(a, cast($zip[1]), b)];
                 fn unzip(self, a: $v, b: $v) -> [$v; 2] = [$permute(a, cast($unzip[0]), b), $permute(a, cast($unzip[1]), b)];
             }
@@ -146,8 +149,32 @@ const UNZIP32: [[u32; 16]; 2] = [
 ];
 const ZIP64: [[u64; 8]; 2] = [[0, 8, 1, 9, 2, 10, 3, 11], [4, 12, 5, 13, 6, 14, 7, 15]];
 const UNZIP64: [[u64; 8]; 2] = [[0, 2, 4, 6, 8, 10, 12, 14], [1, 3, 5, 7, 9, 11, 13, 15]];
-floats!(f32, __m512, _mm512_fmadd_ps, _mm512_fnmadd_ps, _mm512_permutex2var_ps, _mm512_maskz_loadu_ps, ZIP32, UNZIP32);
-floats!(f64, __m512d, _mm512_fmadd_pd, _mm512_fnmadd_pd, _mm512_permutex2var_pd, _mm512_maskz_loadu_pd, ZIP64, UNZIP64);
+floats!(
+    f32,
+    __m512,
+    _mm512_fmadd_ps,
+    _mm512_fnmadd_ps,
+    _mm512_abs_ps,
+    _mm512_min_ps,
+    _mm512_cmp_ps_mask,
+    _mm512_permutex2var_ps,
+    _mm512_maskz_loadu_ps,
+    ZIP32,
+    UNZIP32
+);
+floats!(
+    f64,
+    __m512d,
+    _mm512_fmadd_pd,
+    _mm512_fnmadd_pd,
+    _mm512_abs_pd,
+    _mm512_min_pd,
+    _mm512_cmp_pd_mask,
+    _mm512_permutex2var_pd,
+    _mm512_maskz_loadu_pd,
+    ZIP64,
+    UNZIP64
+);
 
 type V = __m512i;
 

@@ -39,6 +39,9 @@ impl Floats for Of<HalfAvx2, f32> {
     instructions! {
         fn mul_add(self, a: __m128, b: __m128, c: __m128) -> __m128 = _mm_fmadd_ps(a, b, c);
         fn neg_mul_add(self, a: __m128, b: __m128, c: __m128) -> __m128 = _mm_fnmadd_ps(a, b, c);
+        fn abs(self, a: __m128) -> __m128 = _mm_andnot_ps(self.splat(-0.0), a);
+        fn min(self, a: __m128, b: __m128) -> __m128 = _mm_min_ps(a, b);
+        fn at_most(self, a: __m128, b: __m128) -> u32 = _mm_movemask_ps(_mm_cmple_ps(a, b)) as u32;
         fn zip(self, a: __m128, b: __m128) -> [__m128; 2] = [_mm_unpacklo_ps(a, b), _mm_unpackhi_ps(a, b)];
         fn unzip(self, a: __m128, b: __m128) -> [__m128; 2] = [_mm_shuffle_ps::<0x88>(a, b), _mm_shuffle_ps::<0xdd>(a, b)];
     }

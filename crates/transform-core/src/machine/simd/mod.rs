@@ -202,6 +202,12 @@ pub trait Floats: Vectors {
     fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
     /// `c − a·b`
     fn neg_mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// `|a|`
+    fn abs(self, a: Self::Vector) -> Self::Vector;
+    /// The lesser of two numbers that are not NaN.
+    fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// Bit `i` says whether `a ≤ b` in lane `i`.
+    fn at_most(self, a: Self::Vector, b: Self::Vector) -> u32;
     /// `a`, whose origin the compiler cannot see. It would add equal lanes as scalars, and then shuffle to spread the sum.
     #[inline(always)]
     fn opaque(self, a: Self::Vector) -> Self::Vector {

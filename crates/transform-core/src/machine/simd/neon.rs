@@ -61,20 +61,59 @@ vectors!(f32, float32x4_t, vdupq_n_f32, vaddq_f32, vsubq_f32, vmulq_f32);
 vectors!(f64, float64x2_t, vdupq_n_f64, vaddq_f64, vsubq_f64, vmulq_f64);
 vectors!(u32, V, vdupq_n_u32, vaddq_u32, vsubq_u32, vmulq_u32);
 
+#[inline]
+#[target_feature(enable = "neon")]
+fn at_most32(a: float32x4_t, b: float32x4_t) -> u32 {
+    vaddvq_u32(vandq_u32(vcleq_f32(a, b), cast([1_u32, 2, 4, 8])))
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+fn at_most64(a: float64x2_t, b: float64x2_t) -> u32 {
+    vaddvq_u64(vandq_u64(vcleq_f64(a, b), cast([1_u64, 2]))) as u32
+}
+
 macro_rules! floats {
-    ($t:ty, $v:ty, $mul_add:ident, $neg_mul_add:ident, $zip1:ident, $zip2:ident, $unzip1:ident, $unzip2:ident) => {
+    ($t:ty, $v:ty, $mul_add:ident, $neg_mul_add:ident, $abs:ident, $min:ident, $at_most:ident, $zip1:ident, $zip2:ident, $unzip1:ident, $unzip2:ident) => {
         impl Floats for Of<Neon, $t> {
             instructions! {
                 fn mul_add(self, a: $v, b: $v, c: $v) -> $v = $mul_add(c, a, b);
                 fn neg_mul_add(self, a: $v, b: $v, c: $v) -> $v = $neg_mul_add(c, a, b);
+                fn abs(self, a: $v) -> $v = $abs(a);
+                fn min(self, a: $v, b: $v) -> $v = $min(a, b);
+                fn at_most(self, a: $v, b: $v) -> u32 = $at_most(a, b);
                 fn zip(self, a: $v, b: $v) -> [$v; 2] = [$zip1(a, b), $zip2(a, b)];
                 fn unzip(self, a: $v, b: $v) -> [$v; 2] = [$unzip1(a, b), $unzip2(a, b)];
             }
         }
     };
 }
-floats!(f32, float32x4_t, vfmaq_f32, vfmsq_f32, vzip1q_f32, vzip2q_f32, vuzp1q_f32, vuzp2q_f32);
-floats!(f64, float64x2_t, vfmaq_f64, vfmsq_f64, vzip1q_f64, vzip2q_f64, vuzp1q_f64, vuzp2q_f64);
+floats!(
+    f32,
+    float32x4_t,
+    vfmaq_f32,
+    vfmsq_f32,
+    vabsq_f32,
+    vminq_f32,
+    at_most32,
+    vzip1q_f32,
+    vzip2q_f32,
+    vuzp1q_f32,
+    vuzp2q_f32
+);
+floats!(
+    f64,
+    float64x2_t,
+    vfmaq_f64,
+    vfmsq_f64,
+    vabsq_f64,
+    vminq_f64,
+    at_most64,
+    vzip1q_f64,
+    vzip2q_f64,
+    vuzp1q_f64,
+    vuzp2q_f64
+);
 
 /// The sums of the low two and of the high two lanes.
 type Wide = [uint64x2_t; 2];

@@ -51,6 +51,9 @@ macro_rules! floats {
             expressions! {
                 fn mul_add(self, a: $t, b: $t, c: $t) -> $t = a * b + c;
                 fn neg_mul_add(self, a: $t, b: $t, c: $t) -> $t = c - a * b;
+                fn abs(self, a: $t) -> $t = a.abs();
+                fn min(self, a: $t, b: $t) -> $t = if a < b { a } else { b };
+                fn at_most(self, a: $t, b: $t) -> u32 = u32::from(a <= b);
                 fn zip(self, a: $t, b: $t) -> [$t; 2] = [a, b];
                 fn unzip(self, a: $t, b: $t) -> [$t; 2] = [a, b];
             }

@@ -3,15 +3,10 @@
 use num_traits::Float;
 use transform_core::backend::{Factor, Geometry, Multiplier, Multiply, Operand, Shape};
 
-use super::sample::{Sample, exponent_of, extremes, reals, reals_mut, to_f64, two_to};
 use crate::algorithms::direct::vectorized;
+use crate::elements::float::sample::{Sample, exponent_of, extremes, reals, reals_mut, to_f64, two_to};
 use crate::memory::filled;
 use crate::{Result, SimdLevel};
-
-/// Values within 2 to the power of plus or minus this need no scaling: their products and sums stay in range.
-pub const fn span<T: Sample>() -> i32 {
-    T::MAX_EXPONENT * 5 / 16
-}
 
 /// A multiplier whose slots hold values near 1, whatever finite values it is given.
 ///
@@ -27,6 +22,9 @@ pub struct Ranged<T> {
 }
 
 impl<T: Sample> Ranged<T> {
+    /// Values within 2 to the power of plus or minus this need no scaling: their products and sums stay in range.
+    const STEP: i32 = T::MAX_EXPONENT * 5 / 16;
+
     pub fn new(inner: Box<dyn Multiplier<T>>) -> Self {
         Self { inner, len: 0, exponents: Vec::new(), unusual: 0, product_exponent: 0 }
     }
@@ -119,7 +117,7 @@ impl<T: Sample> Multiply<T> for Ranged<T> {
             (peak, has_subnormal) =
                 (peak.max(greatest), has_subnormal || least < to_f64(T::Real::min_positive_value()));
         });
-        let exponent = exponent_of(peak) / span::<T>() * span::<T>();
+        let exponent = exponent_of(peak) / Self::STEP * Self::STEP;
         self.unusual -= usize::from(self.exponents[slot] != Some(0));
         self.exponents[slot] = (peak > 0.0).then_some(exponent);
         self.unusual += usize::from(self.exponents[slot] != Some(0));
