@@ -47,4 +47,6 @@ class Substitution:
 if __name__ == "__main__":
     tests = os.path.join(os.path.dirname(scipy.signal.__file__), "tests", "test_signaltools.py")
     options = ["-q", "-rx", "-p", "no:cacheprovider", "-m", "not slow", "-k", SELECTION]
+    # SciPy's fixtures are found only below this folder.
+    options += ["--confcutdir", os.path.dirname(scipy.__file__)]
     sys.exit(pytest.main([tests, *options, *sys.argv[1:]], plugins=[Substitution()]))

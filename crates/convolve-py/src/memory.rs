@@ -56,10 +56,10 @@ pub fn filled<'py, T: Element + Pod>(
     // SAFETY: NumPy only reads the lengths, and refuses any that is too large. It takes our reference
     // to the type, and gives a new array of it, or null with an exception set.
     let array = unsafe {
-        let array = PY_ARRAY_API.PyArray_Empty(py, shape.len() as _, lengths, dtype, 0);
+        let array = PY_ARRAY_API.PyArray_Zeros(py, shape.len() as _, lengths, dtype, 0);
         Bound::from_owned_ptr_or_err(py, array)?.cast_into_unchecked::<PyArrayDyn<T>>()
     };
-    // SAFETY: nobody else has the array, and any bits are a `T`.
+    // SAFETY: nobody else has the array, and its bytes are zeros, which are a `T`.
     fill(unsafe { array.as_slice_mut() }?)?;
     Ok(array.into_any())
 }

@@ -1,11 +1,13 @@
 //! Kernels and streams, each for one type.
 
+use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ndarray::ArrayViewD;
 use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
+use transform_core::backend::allocate;
 
 use crate::errors::exception;
 use crate::numbers::{Array, Number, Object, with_type_of};
@@ -84,31 +86,56 @@ trait AnyStream: Send + Sync {
     fn process<'py>(&self, chunk: &Array<'py>) -> PyResult<Option<Object<'py>>>;
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>>;
     fn reset(&self, py: Python);
+    fn past<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>>;
     fn error_bound(&self, signal: &Array) -> PyResult<Option<f64>>;
 }
 
-impl<T: Number> AnyStream for Mutex<convolve::Stream<T>> {
+struct WithPast<T> {
+    stream: convolve::Stream<T>,
+    /// The samples that later outputs depend on.
+    past: VecDeque<T>,
+}
+
+impl<T: Number> AnyStream for Mutex<WithPast<T>> {
     fn process<'py>(&self, chunk: &Array<'py>) -> PyResult<Option<Object<'py>>> {
         let py = chunk.py();
-        with_slice(chunk, |chunk| {
-            let stream = &mut *lock(py, self);
-            T::output(py, &[chunk.len()], |out| run::<T, _>(py, chunk.len(), || stream.process(chunk, out)))
+        with_slice(chunk, |chunk: &[T]| {
+            let WithPast { stream, past } = &mut *lock(py, self);
+            T::output(py, &[chunk.len()], |out| {
+                let latest = &chunk[chunk.len().saturating_sub(stream.tail_len())..];
+                past.drain(..(past.len() + latest.len()).saturating_sub(stream.tail_len()));
+                past.extend(latest.iter().cloned());
+                run::<T, _>(py, chunk.len(), || stream.process(chunk, out))
+            })
         })
     }
 
     fn finish<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
-        let stream = &mut *lock(py, self);
-        T::output(py, &[stream.tail_len()], |out| run::<T, _>(py, out.len(), || stream.finish(out)))
+        let WithPast { stream, past } = &mut *lock(py, self);
+        T::output(py, &[stream.tail_len()], |out| {
+            past.clear();
+            run::<T, _>(py, out.len(), || stream.finish(out))
+        })
     }
 
     fn reset(&self, py: Python) {
-        lock(py, self).reset();
+        let WithPast { stream, past } = &mut *lock(py, self);
+        past.clear();
+        stream.reset();
+    }
+
+    fn past<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        let past = &mut lock(py, self).past;
+        T::output(py, &[past.len()], |out| {
+            out.clone_from_slice(past.make_contiguous());
+            Ok(())
+        })
     }
 
     fn error_bound(&self, signal: &Array) -> PyResult<Option<f64>> {
         let py = signal.py();
         with_slice(signal, |signal| {
-            let stream = &*lock(py, self);
+            let stream = &lock(py, self).stream;
             run::<T, _>(py, signal.len(), || stream.error_bound(signal))
         })
     }
@@ -125,7 +152,8 @@ impl Stream {
         let settings = Settings::parse(arguments, 1)?;
         with_type_of!(taps, T => with_slice::<T, _>(taps, |taps| {
             let stream = run::<T, _>(py, taps.len(), || settings.convolver()?.into_stream(taps, chunk_len))?;
-            Ok(Self(Box::new(Mutex::new(stream))))
+            let past = allocate(stream.tail_len()).map_err(exception)?.into();
+            Ok(Self(Box::new(Mutex::new(WithPast { stream, past }))))
         }))
     }
 
@@ -139,6 +167,10 @@ impl Stream {
 
     fn reset(&self, py: Python) {
         self.0.reset(py);
+    }
+
+    fn past<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        self.0.past(py)
     }
 
     fn error_bound(&self, signal: &Array) -> PyResult<Option<f64>> {

@@ -17,7 +17,7 @@ pub fn arrays<'py>(a: &Object<'py>, b: &Object<'py>) -> PyResult<Option<[Array<'
     let Some(b) = array(b).filter(|b| b.ndim() == a.ndim()) else { return Ok(None) };
     let [first, second] = [&a, &b].map(kind_and_size);
     let is_number = |(kind, _)| b"iufc".contains(&kind);
-    // With `uint64`, NumPy would make floats of a list of integers.
+    // With `uint64`, NumPy would make floats of integers.
     if first == second || ![first, second].into_iter().all(is_number) || [first, second].contains(&(b'u', 8)) {
         return Ok(Some([a, b]));
     }

@@ -23,8 +23,7 @@ def index_through(boundary, position, n):
 def terms_by_output(n, m, is_summed, mode, boundary, window):
     """For each output along one axis, the pairs of indices whose products it sums."""
     if not is_summed:
-        pairs = [[(min(k, n - 1), min(k, m - 1))] for k in range(max(n, m))]
-        return [pairs[(m - 1) // 2]] if mode == "same" and n == 1 else pairs
+        return [[(min(k, n - 1), min(k, m - 1))] for k in range(max(n, m))]
     ends = {"full": (0, n + m - 1), "same": ((m - 1) // 2, (m - 1) // 2 + n), "valid": (min(n, m) - 1, max(n, m))}
     return [
         [(i, j) for j in range(m) if (i := index_through(boundary, k - j, n)) is not None]

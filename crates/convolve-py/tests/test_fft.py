@@ -55,3 +55,13 @@ def test_bad_input_names_its_cause():
     with pytest.raises(TypeError, match="no transform in"):
         fft.fft(np.ones(2, "g"))
     assert fft.rfft(np.ones((0, 4))).shape == (0, 3)
+
+
+@pytest.mark.parametrize("norm", ["backward", "ortho", "forward"])
+@pytest.mark.parametrize("name", fft.__all__)
+@pytest.mark.parametrize("size", [2e-38, 3e38, 2e37])
+def test_scaling_loses_nothing_that_is_in_range(name, norm, size):
+    for values in [np.full(64, size, "f4"), np.eye(1, 64, dtype="f4")[0] * np.float32(size)]:
+        expected = getattr(np.fft, name)(values.astype("f8"), norm=norm).flat[0].real
+        if 1.2e-38 < expected < 3.4e38:
+            assert getattr(fft, name)(values, norm=norm).flat[0] == pytest.approx(expected, rel=1e-6, abs=0)

@@ -1,3 +1,4 @@
+import copy
 import pickle
 
 import numpy as np
@@ -57,3 +58,24 @@ def test_the_first_chunk_settles_the_type():
     assert_same(stream.process([2**60 + 1]), [2**60 + 1], int)
     with pytest.raises(TypeError, match="began as int64"):
         stream.process([0.5])
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+@pytest.mark.parametrize(("dtype", "modulus"), [("i8", None), ("f8", None), ("i8", 97)])
+def test_a_copy_of_a_stream_goes_its_own_way(duplicate, dtype, modulus):
+    rng = np.random.default_rng(12)
+    past, taps, *futures = (small_numbers(rng, length, dtype) for length in (700, 300, 50, 400))
+    stream = convolve.Stream(taps, 64, modulus=modulus)
+    for chunk in np.split(past, [10, 500, 650]):
+        stream.process(chunk)
+    for each, future in zip([duplicate(stream), stream], futures, strict=True):
+        expected = schoolbook(np.concatenate([past, future]), taps)[len(past) :]
+        out = np.concatenate([each.process(future), each.finish()])
+        assert np.round(out).tolist() == (expected % modulus if modulus else expected).tolist()
+    assert duplicate(stream).process(past[:1]).tolist() == stream.process(past[:1]).tolist()
+
+
+def test_a_stream_of_uint64_by_signed_taps_is_exact():
+    stream = convolve.Stream(np.array([1], "i1"))
+    assert_same(stream.process(np.array([2**63 + 1], "u8")), [2**63 + 1], "u8")
+    assert_same(stream.process(np.array([2**53 + 1], "u8")), [2**53 + 1], "u8")

@@ -49,7 +49,43 @@ def test_types_are_promoted_as_in_numpy(first):
     for second in ["?", *TYPES]:
         a, b = np.array([1, 1, 0, 1]).astype(first), np.array([1, 1]).astype(second)
         expected = np.convolve(a, b)
-        assert_same(convolve.convolve(a, b), expected, expected.dtype)
+        mixes_signs = expected.dtype.kind == "f" and {a.dtype.kind, b.dtype.kind} == {"i", "u"}
+        assert_same(convolve.convolve(a, b), expected, "i8" if mixes_signs else expected.dtype)
+
+
+@pytest.mark.parametrize(
+    ("unsigned", "signed", "dtype"),
+    [(2**53 + 1, 1, "i8"), (2**53 + 1, -3, "i8"), (2**63 + 1, 1, "u8"), (2**63 + 1, -1, "O"), (2**62 + 1, 127, "O")],
+)
+def test_uint64_with_a_signed_type_is_exact(unsigned, signed, dtype):
+    a, b = np.array([unsigned, 0], "u8"), np.array([signed], "i1")
+    for found in [convolve.convolve(a, b), convolve.convolve(b, a), convolve.Kernel(b).convolve(a)]:
+        assert_same(found, np.array([unsigned * signed, 0], dtype), dtype)
+
+
+def test_the_exact_method_rounds_no_input():
+    def exact(a, b):
+        return convolve.convolve(a, b, "valid", "exact")
+
+    assert_same(exact([10**20, 1.0, -(10**20)], [1.0, 1, 1]), [1], float)
+    assert_same(exact(np.array([2**60, 1, -(2**60)]), [1.0, 1.0, 1.0]), [1], float)
+    assert_same(exact(np.array([1e20, 1j, -1e20], object), [1, 1, 1]), [1j], complex)
+    assert_same(exact([Fraction(1, 3), 10**30], [True, True]), [Fraction(1, 3) + 10**30], object)
+    assert np.isnan(exact([10**20, np.nan], [1.0, 1.0])).all()
+    for values in [[2**53 + 1, 0.5], [0.5, 2**53 + 1], np.array([2**53 + 1, 1]), [Fraction(1, 3), 1], [10**400, 0.5]]:
+        with pytest.raises(ValueError, match="the exact method"):
+            exact(values, [1.0, 1.0])
+        with pytest.raises(ValueError, match="the exact method"):
+            convolve.Kernel([1.0, 1.0], method="exact").convolve(values)
+
+
+def test_same_keeps_a_bank_of_filters():
+    signal, bank = [[1, 2, 3]], [[1], [10], [100]]
+    for found in [
+        convolve.convolve(signal, bank, "same", axes=1),
+        convolve.Kernel(bank, "same", axes=1).convolve(signal),
+    ]:
+        assert_same(found, [[1, 2, 3], [10, 20, 30], [100, 200, 300]], int)
 
 
 def test_lists_are_promoted_as_in_numpy():
@@ -195,6 +231,7 @@ def test_explanations():
         (["1"], [1], {}, TypeError, "expected numbers"),
         ([None], [1], {}, TypeError, "NoneType"),
         (np.ma.masked_equal([1, 2], 2), [1], {}, ValueError, "masked"),
+        ([[[1, 2]], [np.ma.masked_equal([1, 2], 2)]], [[[1]]], {}, ValueError, "masked"),
         (np.ones(1, "f2"), np.ones(1, "f2"), {"method": "exact"}, TypeError, "float16"),
         (np.broadcast_to(1.0, (2**25, 1)), np.broadcast_to(1.0, (1, 2**25)), {}, MemoryError, "allocate"),
     ],

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.signal
+import scipy.stats
 from reference import assert_same, small_numbers
 
 from convolve import signal
@@ -84,3 +85,34 @@ def test_the_differences(name):
     image[40, 40] = np.nan
     assert np.isnan(call(image, np.ones((30, 30)))).sum() == 900
     assert_same(call([[Fraction(1, 3), 1]], [[1, 1]]), [[Fraction(1, 3), Fraction(4, 3), 1]], object)
+
+
+@pytest.mark.parametrize("name", signal.__all__)
+def test_masked_values_are_refused(name):
+    row, ones = np.ma.array([1, 1e9, 3], mask=[0, 1, 0]), np.ones((1, 2))
+    for pair in [(row[None], ones), (ones, [row]), *([] if "2d" in name else [(row, ones[0]), (ones[0], row)])]:
+        with pytest.raises(ValueError, match="masked"):
+            getattr(signal, name)(*pair)
+    assert_as_in_scipy(name, np.ma.array([[1.0, 2.0]], mask=False), ones)
+
+
+@pytest.mark.parametrize("name", ["convolve", "correlate", "convolve2d", "correlate2d"])
+def test_uint64_with_a_signed_type_is_never_rounded(name):
+    call, one = getattr(signal, name), np.ones((1, 1), "i1")
+    for options in [{}, {"fillvalue": 2}] if "2d" in name else [{}]:
+        with pytest.raises(OverflowError):
+            call(np.array([[2**53 + 1]], "u8"), one, **options)
+        assert_same(call(np.array([[2**63]], "u8"), -one, **options), [[-(2**63)]], float)
+
+
+@pytest.mark.parametrize("name", ["convolve", "fftconvolve", "oaconvolve"])
+def test_small_outputs_do_not_drown(name):
+    p = scipy.stats.binom.pmf(np.arange(401), 400, 0.3)
+    np.testing.assert_allclose(getattr(signal, name)(p, p), np.convolve(p, p), rtol=2**-26, atol=1e-320)
+
+
+@pytest.mark.parametrize("name", ["convolve", "fftconvolve", "convolve2d"])
+def test_a_pixel_keeps_to_its_reach(name):
+    image = np.zeros((256, 256))
+    image[100, 100] = 1
+    assert np.count_nonzero(getattr(signal, name)(image, np.ones((11, 11)))) == 121

@@ -45,7 +45,7 @@ class Kernel:
         modulus: int | None = None,
         correlate: bool = False,
     ) -> None:
-        values, is_sizeless = operand(taps)
+        values, is_sizeless = operand(taps, method)
         self._taps = values.copy(), is_sizeless
         self._arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), bool(correlate))
         # By process too: one that was prepared before a fork would wait for the parent's threads.
@@ -55,11 +55,11 @@ class Kernel:
 
     def convolve(self, signal: ArrayLike) -> Array:
         """What `convolve` gives with this signal first."""
-        return product(operand(signal), self._taps, self._arguments, self._product)
+        return product(operand(signal, self._arguments[1]), self._taps, self._arguments, self._product)
 
     def error_bound(self, signal: ArrayLike) -> float:
         """As `convolve.error_bound`, for the transforms that this kernel uses."""
-        values, taps, result = working_pair(operand(signal), self._taps, self._arguments)
+        values, taps, result = working_pair(operand(signal, self._arguments[1]), self._taps, self._arguments)
         kernel = self._native_for(taps)
         return checked_bound(None if kernel is None else kernel.error_bound(values), result)
 

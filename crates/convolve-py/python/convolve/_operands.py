@@ -1,11 +1,14 @@
 """From array-likes to arrays of one type that the native part takes, and back."""
 
 import operator
+from collections import deque
 from collections.abc import Sequence
 from typing import Any, Literal, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ._exact import refuse_rounding
 
 Array: TypeAlias = NDArray[Any]
 DType: TypeAlias = np.dtype[Any]
@@ -23,24 +26,37 @@ Operand: TypeAlias = tuple[Array, bool]
 OBJECT, INT64, UINT32, UINT64, FLOAT16, FLOAT32 = map(np.dtype, ["O", "i8", "u4", "u8", "f2", "f4"])
 
 
-def operand(values: ArrayLike) -> Operand:
-    """Takes any array-like of numbers, with no copy if it is an array."""
+def as_array(values: ArrayLike) -> Array:
+    """`np.asarray`, which would use the values that a mask hides."""
     array = np.asarray(values)
+    if array is not values and _is_masked(values, array.ndim):
+        raise ValueError("some values are masked: say what they count as, with .filled(0) or .filled(np.nan)")
+    return array
+
+
+def _is_masked(values: Any, ndim: int) -> bool:
+    if hasattr(values, "_mask"):
+        return np.ma.is_masked(values)
+    return ndim > 1 and isinstance(values, (list, tuple, deque)) and any(_is_masked(row, ndim - 1) for row in values)
+
+
+def operand(values: ArrayLike, method: Method = "auto") -> Operand:
+    """Takes any array-like of numbers, with no copy if it is an array."""
+    array = as_array(values)
     kind = array.dtype.kind
     if kind not in "fiucbO":
         raise TypeError(f"expected numbers, not {array.dtype}")
     first: object = values
     while isinstance(first, (list, tuple, range)) and first:
         first = first[0]
-    if not isinstance(first, (int, np.integer)):
-        if hasattr(values, "_mask") and np.ma.is_masked(values):
-            raise ValueError("some values are masked: say what they count as, with .filled(0) or .filled(np.nan)")
-        return array, False
-    if kind == "f":
+    is_whole = isinstance(first, (int, np.integer))
+    if is_whole and kind == "f":
         # NumPy makes floats of integers that neither int64 nor uint64 holds all of.
         objects = np.asarray(values, OBJECT)
         if all(isinstance(value, (int, np.integer)) for value in objects.flat):
             return objects, True
+    if method == "exact" and first is not values and kind in "fc":
+        refuse_rounding(values, array)
     return array, kind in "iubO" and isinstance(first, int)
 
 
@@ -65,14 +81,21 @@ def checked_modulus(modulus: SupportsIndex | None) -> int | None:
     return whole
 
 
+def mixes_signs(a: Array, b: Array) -> bool:
+    """Whether they are integers that NumPy promotes to floats: uint64 and a signed type."""
+    return {a.dtype.kind, b.dtype.kind} == {"i", "u"} and np.promote_types(a.dtype, b.dtype).kind == "f"
+
+
 def result_type(first: Operand, second: Operand, modulus: int | None) -> DType:
-    """NumPy's promotion, unless that would round Python's integers or could not hold every residue."""
+    """NumPy's promotion, unless that would round integers or could not hold every residue."""
     (a, a_is_sizeless), (b, b_is_sizeless) = first, second
     promoted = np.promote_types(a.dtype, b.dtype)
     if modulus is not None:
         return _residue_type([array.dtype for array in (a, b) if array.size], promoted, modulus)
-    if (a_is_sizeless or b_is_sizeless) and promoted.kind == "f" and {a.dtype.kind, b.dtype.kind} == {"i", "u"}:
-        signed = a if a.dtype.kind == "i" else b
+    if promoted.kind == "f" and mixes_signs(a, b):
+        signed, unsigned = (a, b) if a.dtype.kind == "i" else (b, a)
+        if not (a_is_sizeless or b_is_sizeless) and unsigned.max(initial=0) < 1 << 63:
+            return INT64
         return UINT64 if signed.min(initial=0) >= 0 else OBJECT
     return promoted
 
@@ -110,11 +133,6 @@ def _reinterpreted(values: Array, dtype: DType) -> Array:
     if values.itemsize == dtype.itemsize and values.dtype.isnative and {values.dtype.kind, dtype.kind} == {"i", "u"}:
         return values.view(dtype)
     return values.astype(dtype, copy=False)
-
-
-def check_method(method: Method, result: DType) -> None:
-    if method == "exact" and result.char in "egG":
-        raise TypeError(f"the exact method does not round to {result}: convert to float32 or float64")
 
 
 def checked_bound(bound: float | None, result: DType) -> float:

@@ -31,8 +31,6 @@ def plain_sums(a: Array, b: Array, arguments: Arguments) -> Array:
     starts = {}
     for axis, (n, m) in enumerate(zip(a.shape, b.shape, strict=True)):
         if axis not in axes:
-            if mode == "same" and n == 1:
-                b = b.take([(m - 1) // 2], axis)
             continue
         starts[axis] = {"full": 0, "same": (m - 1) // 2, "valid": min(n, m) - 1}[mode] if window is None else window[0]
         if boundary != "zero":

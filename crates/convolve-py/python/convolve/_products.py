@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._exact import exact_type
 from ._operands import (
     OBJECT,
     Arguments,
@@ -17,9 +18,9 @@ from ._operands import (
     Mode,
     Operand,
     Window,
-    check_method,
     checked_bound,
     checked_modulus,
+    mixes_signs,
     operand,
     result_type,
     to_result,
@@ -55,8 +56,9 @@ def convolve(
         All the outputs; the middle ones, in the shape of `a`; or those for which one input
         lies wholly inside the other.
     method : {"auto", "direct", "transform", "exact"}
-        "auto" takes the faster of the next two, and "fft" is another name for "transform". With
-        "exact", each floating-point output is the true sum, rounded once.
+        "auto" takes the faster of the next two, and keeps each floating-point output accurate beside
+        the magnitudes of its own terms. "transform", or "fft", is the plain transform, in which small
+        outputs drown. With "exact", each floating-point output is the true sum, rounded once.
     axes : int or sequence of ints, optional
         Convolve along these alone. On the others, lengths are equal or 1, and are broadcast.
     boundary : {"zero", "reflect", "mirror", "nearest", "wrap"}
@@ -70,16 +72,19 @@ def convolve(
     -------
     ndarray
         Of the type that NumPy promotes the inputs to. If both are Python's own integers and int64 is
-        too small, it holds Python's integers. With a modulus, it is widened to hold every residue.
+        too small, it holds Python's integers. Arrays of uint64 and a signed type give the first of int64,
+        uint64 and Python's integers that holds them. With a modulus, it is widened to hold every residue.
 
     Raises
     ------
     OverflowError
         If an output does not fit the integer type of an array.
     """
-    out = None if modulus is not None else _native.product(a, b, (mode, method, axes, boundary, window, None, False))
+    is_plain = modulus is None and method != "exact"
+    out = _native.product(a, b, (mode, method, axes, boundary, window, None, False)) if is_plain else None
     if out is None:
-        return product(operand(a), operand(b), (mode, method, axes, boundary, window, checked_modulus(modulus), False))
+        arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), False)
+        return product(operand(a, method), operand(b, method), arguments)
     return out
 
 
@@ -101,9 +106,11 @@ def correlate(
     >>> correlate([1, 2, 3, 4], [1, 0, -1], "valid")
     array([-2, -2])
     """
-    out = None if modulus is not None else _native.product(a, b, (mode, method, axes, boundary, window, None, True))
+    is_plain = modulus is None and method != "exact"
+    out = _native.product(a, b, (mode, method, axes, boundary, window, None, True)) if is_plain else None
     if out is None:
-        return product(operand(a), operand(b), (mode, method, axes, boundary, window, checked_modulus(modulus), True))
+        arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), True)
+        return product(operand(a, method), operand(b, method), arguments)
     return out
 
 
@@ -128,7 +135,7 @@ def error_bound(
     True
     """
     arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), bool(correlate))
-    x, y, result = working_pair(operand(a), operand(b), arguments)
+    x, y, result = working_pair(operand(a, method), operand(b, method), arguments)
     return checked_bound(_native.error_bound(x, y, arguments), result)
 
 
@@ -168,11 +175,13 @@ def explain(
 ) -> Explanation:
     """Says how `convolve` or `correlate` would work on these inputs, without doing it.
 
+    For floats that is the first attempt. Outputs that it leaves in doubt are then computed again.
+
     >>> explain([1] * 5000, [1] * 5000, modulus=998244353).primes
     (998244353,)
     """
     arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), bool(correlate))
-    x, y, result = working_pair(operand(a), operand(b), arguments)
+    x, y, result = working_pair(operand(a, method), operand(b, method), arguments)
     _native.output_shape(x.shape, y.shape, arguments)
     backend, algorithm, length, primes, simd = _native.explain(x, y, arguments) or ("numpy", "direct", None, (), "none")
     return Explanation(
@@ -183,7 +192,8 @@ def explain(
 def working_pair(first: Operand, second: Operand, arguments: Arguments) -> tuple[Array, Array, DType]:
     _, method, _, _, _, modulus, _ = arguments
     result = result_type(first, second, modulus)
-    check_method(method, result)
+    if method == "exact" and modulus is None:
+        result = exact_type(first[0], second[0], result)
     return *with_same_axes(to_working(first[0], result, modulus), to_working(second[0], result, modulus)), result
 
 
@@ -198,7 +208,8 @@ def product(
     try:
         out = native(a, b, arguments)
     except OverflowError:
-        if not (first[1] and second[1]):
+        # Integers with no size of their own, or no common one, take the size that they need.
+        if not ((first[1] and second[1]) or (first[1] == second[1] and mixes_signs(first[0], second[0]))):
             raise
         out, result = native(a.astype(OBJECT), b.astype(OBJECT), arguments), OBJECT
     return to_result(plain_sums(a, b, arguments) if out is None else out, result)

@@ -1,5 +1,6 @@
 """Convolution of a signal that arrives in chunks."""
 
+import contextlib
 import operator
 
 import numpy as np
@@ -7,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._operands import (
+    INT64,
+    UINT64,
     Arguments,
     Array,
     DType,
@@ -26,6 +29,7 @@ class Stream:
 
     It is tuned for chunks of about `chunk_len`, and the other options are those of `Kernel`.
     The type of the outputs is that of the taps and the signal's first chunk, promoted.
+    A `copy.copy` of it goes on from the same past, on its own.
 
     >>> echo = Stream([1.0, 0.0, 0.5], 2)
     >>> echo.process([8.0, 4.0]), echo.process([2.0]), echo.finish()
@@ -62,7 +66,9 @@ class Stream:
         if dtype != self._dtype:
             if not self._has_started:
                 self._stream, self._dtype = self._prepare(dtype), dtype
-            elif not np.can_cast(dtype, self._dtype):
+            elif not (
+                np.can_cast(dtype, self._dtype) or ((dtype, self._dtype) == (INT64, UINT64) and values.min() >= 0)
+            ):
                 raise TypeError(f"this signal began as {self._dtype}, and cannot go on as {dtype}")
         self._has_started = True
         out = self._stream.process(self._working(values, self._dtype))
@@ -85,6 +91,16 @@ class Stream:
         dtype = self._type_with(given)
         stream = self._stream if dtype == self._dtype else self._prepare(dtype)
         return checked_bound(stream.error_bound(self._working(_sequence(given[0]), dtype)), dtype)
+
+    def __copy__(self) -> "Stream":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), _stream=self._prepare(self._dtype))
+        with contextlib.suppress(OverflowError):
+            twin._stream.process(self._stream.past())
+        return twin
+
+    def __deepcopy__(self, _: object) -> "Stream":
+        return self.__copy__()
 
     def _type_with(self, signal: Operand) -> DType:
         return result_type(signal, self._taps, self._modulus)

@@ -9,7 +9,7 @@ array([10.+0.j, -2.+2.j, -2.+0.j])
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -60,11 +60,13 @@ def rfftn(a: ArrayLike, s: _Integers = None, axes: _Integers = None, norm: _Norm
     if values.dtype.kind == "c":
         raise TypeError(f"a real transform takes real values, not {values.dtype}")
     precision, (shape, axes) = _precision(values), _layout(values, s, axes)
-    signal = _resized(values, shape, precision)
-    shape[axes[-1]] = shape[axes[-1]] // 2 + 1
-    spectrum = np.empty(shape, precision.upper())
-    _native.real_dft(signal, spectrum, axes, False)
-    return _scaled(spectrum, signal.shape, axes, norm, inverse=False)
+
+    def transform(factor: float) -> Array:
+        spectrum = np.empty(_halved(shape, axes[-1]), precision.upper())
+        _native.real_dft(_resized(values, shape, precision, factor), spectrum, axes, False)
+        return spectrum
+
+    return _normalised(transform, shape, axes, norm, inverse=False)
 
 
 def irfftn(a: ArrayLike, s: _Integers = None, axes: _Integers = None, norm: _Norm = None) -> Array:
@@ -73,10 +75,17 @@ def irfftn(a: ArrayLike, s: _Integers = None, axes: _Integers = None, norm: _Nor
     precision, (shape, axes) = _precision(values), _layout(values, s, axes)
     if s is None:
         shape[axes[-1]] = max(2 * shape[axes[-1]] - 2, 0)
-    signal = np.empty(shape, precision)
-    shape[axes[-1]] = shape[axes[-1]] // 2 + 1
-    _native.real_dft(signal, _resized(values, shape, precision.upper()), axes, True)
-    return _scaled(signal, signal.shape, axes, norm, inverse=True)
+
+    def transform(factor: float) -> Array:
+        signal = np.empty(shape, precision)
+        _native.real_dft(signal, _resized(values, _halved(shape, axes[-1]), precision.upper(), factor), axes, True)
+        return signal
+
+    return _normalised(transform, shape, axes, norm, inverse=True)
+
+
+def _halved(shape: list[int], axis: int) -> list[int]:
+    return [*shape[:axis], shape[axis] // 2 + 1, *shape[axis + 1 :]]
 
 
 def _one(n: int | None) -> _Integers:
@@ -86,11 +95,15 @@ def _one(n: int | None) -> _Integers:
 def _complex(a: ArrayLike, s: _Integers, axes: _Integers, norm: _Norm, *, inverse: bool) -> Array:
     values = operand(a)[0]
     shape, axes = _layout(values, s, axes)
-    data = _resized(values, shape, _precision(values).upper())
-    if data is values:
-        data = data.copy()
-    _native.complex_dft(data, axes, inverse)
-    return _scaled(data, shape, axes, norm, inverse=inverse)
+
+    def transform(factor: float) -> Array:
+        data = _resized(values, shape, _precision(values).upper(), factor)
+        if data is values:
+            data = data.copy()
+        _native.complex_dft(data, axes, inverse)
+        return data
+
+    return _normalised(transform, shape, axes, norm, inverse=inverse)
 
 
 def _precision(values: Array) -> str:
@@ -118,22 +131,43 @@ def _layout(values: Array, lengths: _Integers, axes: _Integers) -> tuple[list[in
     return shape, [axis % values.ndim for axis in axes]
 
 
-def _resized(values: Array, shape: list[int], dtype: str) -> Array:
-    """Cut or padded, and contiguous. It is `values` itself or a new array."""
-    if list(values.shape) == shape:
-        is_ready = values.dtype == dtype and values.flags.c_contiguous and values.flags.aligned
-        return values if is_ready else values.astype(dtype, "C")
-    resized, common = np.zeros(shape, dtype), tuple(map(slice, map(min, shape, values.shape)))
-    resized[common] = values[common]
-    return resized
+def _resized(values: Array, shape: list[int], dtype: str, factor: float) -> Array:
+    """Cut or padded, scaled, and contiguous. It is `values` itself or a new array."""
+    if list(values.shape) != shape:
+        resized, common = np.zeros(shape, dtype), tuple(map(slice, map(min, shape, values.shape)))
+        resized[common] = values[common]
+    elif factor == 1 and values.dtype == dtype and values.flags.c_contiguous and values.flags.aligned:
+        return values
+    else:
+        resized = values.astype(dtype, "C")
+    return _scaled(resized, factor)
 
 
-def _scaled(data: Array, shape: Sequence[int], axes: list[int], norm: _Norm, *, inverse: bool) -> Array:
-    """From the scaling of "backward", which the library has, to that of `norm`."""
+def _scaled(data: Array, factor: float) -> Array:
+    """In place, and part by part, since a complex product would make NaN of an infinity."""
+    if factor != 1:
+        with np.errstate(over="ignore", under="ignore"):
+            _parts(data)[...] *= factor
+    return data
+
+
+def _parts(data: Array) -> Array:
+    return data.view(data.dtype.char.lower())
+
+
+def _normalised(
+    transform: Callable[[float], Array], shape: Sequence[int], axes: list[int], norm: _Norm, *, inverse: bool
+) -> Array:
+    """From the scaling of "backward" to that of `norm`. `transform` takes a factor for its input."""
     if norm is None or norm == "backward":
-        return data
+        return transform(1)
     if norm not in ("ortho", "forward"):
         raise ValueError(f"norm must be one of 'backward', 'ortho', 'forward', not {norm!r}")
-    factor = math.prod(shape[axis] for axis in axes) ** (0.5 if norm == "ortho" else 1)
-    data *= factor if inverse else 1 / factor
-    return data
+    size = max(math.prod(shape[axis] for axis in axes), 1) ** (0.5 if norm == "ortho" else 1)
+    # Scaling up first and down last, nothing underflows. What overflows comes from the other order.
+    before, after = (size, 1) if inverse else (1, 1 / size)
+    out = _scaled(transform(before), after)
+    is_finite = np.isfinite(_parts(out))
+    if not is_finite.all():
+        np.copyto(_parts(out), _parts(_scaled(transform(after), before)), where=~is_finite)
+    return out

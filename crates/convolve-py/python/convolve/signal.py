@@ -4,8 +4,9 @@
 >>> fftconvolve([1.0, 2.0, 3.0], [1.0, 1.0], mode="same")
 array([1., 3., 5.])
 
-They differ on purpose in that an integer overflow raises `OverflowError`, a NaN or an infinity
-spoils only the outputs that it touches, and objects are summed in any number of dimensions.
+They differ on purpose in that an integer overflow raises `OverflowError`, small outputs never drown
+beside large ones, a NaN or an infinity spoils only the outputs that it touches, masked values are
+refused, and objects are summed in any number of dimensions.
 Only `method="direct"` forces a method: the other names all take the fastest.
 """
 
@@ -17,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._operands import Arguments, Array, Axes, Boundary, DType, Method, Mode
+from ._operands import Arguments, Array, Axes, Boundary, DType, Method, Mode, as_array, mixes_signs
 from ._products import product
 
 __all__ = ["convolve", "convolve2d", "correlate", "correlate2d", "fftconvolve", "oaconvolve"]
@@ -61,7 +62,7 @@ def fftconvolve(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", axes: Axes 
     array([[1., 3., 2.],
            [3., 7., 4.]])
     """
-    a, b = np.asarray(in1), np.asarray(in2)
+    a, b = as_array(in1), as_array(in2)
     if a.ndim != b.ndim or a.ndim == 0:
         return _scalar_product(a, b, False)
     if a.size == 0 or b.size == 0:
@@ -72,6 +73,9 @@ def fftconvolve(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", axes: Axes 
         for axis, lengths in enumerate(zip(a.shape, b.shape, strict=True)):
             if axis not in named and 1 < min(lengths) < max(lengths):
                 raise ValueError(f"incompatible shapes for in1 and in2: {a.shape} and {b.shape}")
+            if axis not in named and mode == "same" and lengths[0] == 1:
+                # SciPy crops to the shape of `in1` on every axis, which leaves the middle filter of a bank.
+                b = b.take([(lengths[1] - 1) // 2], axis)
     _check_mode(mode, a, b, summed)
     if summed:
         a, b = _floats(a), _floats(b)
@@ -123,8 +127,18 @@ def _product(a: Array, b: Array, arguments: Arguments) -> Array:
     if out is None:
         if not {a.dtype.kind, b.dtype.kind} <= set("fiucbO"):
             raise ValueError(f"expected numbers, not {a.dtype} and {b.dtype}")
-        return product((a, False), (b, False), arguments)
+        out = product((a, False), (b, False), arguments)
+        return _exact_floats(out) if mixes_signs(a, b) else out
     return out
+
+
+def _exact_floats(integers: Array) -> Array:
+    """SciPy's type for uint64 with a signed type is float64."""
+    floats = integers.astype(np.float64)
+    is_large = abs(floats) >= 2**53
+    if integers[is_large].tolist() != floats[is_large].tolist():
+        raise OverflowError("uint64 and a signed type give float64, which would round an output: use convolve.convolve")
+    return floats
 
 
 def _scalar_product(a: Array, b: Array, correlate: bool) -> Array:
@@ -147,13 +161,13 @@ def _check_mode(mode: Mode, a: Array, b: Array, axes: Iterable[int]) -> None:
 
 
 def _in_promoted_type(in1: ArrayLike, in2: ArrayLike, mode: Mode, method: _Method, correlate: bool) -> Array:
-    a = np.asarray(in1)
+    a = as_array(in1)
     if a.ndim == 1 and method == "auto" and mode in _MODES:
         # The usual call, ahead of checks that take as long as a short product.
         out = _native.product(a, in2, (mode, "auto", None, "zero", None, None, correlate))
         if out is not None and out.size:
             return out
-    b = np.asarray(in2)
+    b = as_array(in2)
     if a.ndim != b.ndim or a.ndim == 0:
         return _scalar_product(a, b, correlate)
     _check_mode(mode, a, b, range(a.ndim))
@@ -200,7 +214,7 @@ def _floats(values: Array) -> Array:
 
 
 def _matrices(in1: ArrayLike, in2: ArrayLike, name: str) -> tuple[Array, Array]:
-    a, b = np.asarray(in1), np.asarray(in2)
+    a, b = as_array(in1), as_array(in2)
     if a.ndim != 2 or b.ndim != 2:
         raise ValueError(f"{name} inputs must both be 2-D arrays, but have {a.ndim} and {b.ndim} axes")
     _refuse_types(a, b, "?e")
@@ -221,6 +235,9 @@ def _with_boundary(a: Array, b: Array, mode: Mode, boundary: _Boundary, fillvalu
             )
         if mode != "valid" and (fill != 0 or a.size == 0):
             margins = [(m - 1, m - 1) if mode == "full" else (m // 2, (m - 1) // 2) for m in b.shape]
+            if mixes_signs(a, b) and a.size and float(fill).is_integer():
+                whole = np.pad(a.astype(object), margins, constant_values=np.array(int(fill), object))
+                return _exact_floats(_product(whole, b, ("valid", "auto", None, "zero", None, None, False)))
             a, mode = np.pad(a.astype(fill.dtype), margins, constant_values=fill), "valid"
             if min(a.shape[0] - b.shape[0], a.shape[1] - b.shape[1]) < 0:
                 return np.zeros([n - m + 1 for n, m in zip(a.shape, b.shape, strict=True)], fill.dtype)
@@ -231,7 +248,8 @@ def _with_boundary(a: Array, b: Array, mode: Mode, boundary: _Boundary, fillvalu
 def _fill(fillvalue: ArrayLike, dtype: DType) -> Array:
     if np.size(fillvalue) != 1:
         raise ValueError("`fillvalue` must be scalar or an array with one element")
+    value = as_array(fillvalue).item()
     try:
-        return np.array(np.asarray(fillvalue).item(), dtype)
+        return np.array(value, dtype)
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"could not cast `fillvalue` directly to the output type {dtype}: {fillvalue!r}") from None
