@@ -112,7 +112,9 @@ impl<F: Float> RealAxis<F> {
         let (lower, nyquist) = block.split_at(packed.len());
         packed.copy_from_slice(lower);
         for ((packed, first), last) in packed.iter_mut().zip(lower).zip(nyquist) {
-            *packed = Complex::new(first.re + last.re, first.re - last.re).scale(fft_complex::nearest(0.5));
+            // Halving first keeps the sums from overflowing.
+            let [first, last] = [first, last].map(|z| z.re * fft_complex::nearest(0.5));
+            *packed = Complex::new(first + last, first - last);
         }
         self.mix_mirrored(packed, true);
     }
