@@ -2,7 +2,7 @@
 #![no_main]
 
 use convolve_cli::commands::{judge, multiply};
-use convolve_cli::input::{Column, Reading, Separator, Source};
+use convolve_cli::input::{Column, OddRows, Reading, Separator, Source};
 use convolve_cli::modulus::Modulus;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let source = |bytes: &[u8]| Source { name: String::new(), bytes: bytes.to_vec() };
     let modulus = (options & 1 == 1).then(|| "1e9+7".parse().unwrap());
     match parser % 8 {
-        0 => drop(judge::parse(&source(bytes), modulus.as_ref(), options & 2 == 2)),
+        0 => drop(judge::parse(&source(bytes), modulus.as_ref(), options & 2 == 2, options & 4 == 4)),
         1 => drop(multiply::run(&source(bytes))),
         2 => drop(String::from_utf8_lossy(bytes).parse::<Modulus>()),
         3 => drop(source(&[b"\x93NUMPY\x01\x00", bytes].concat()).parse(&Reading { modulus, ..Reading::default() })),
@@ -23,6 +23,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
                 separator: Separator::ALL.get(usize::from(options >> 3 & 7)).copied(),
                 decimal_comma: options & 64 != 0,
                 flat: options & 128 != 0,
+                odd_rows: [None, None, Some(OddRows::Keep), Some(OddRows::Skip)][usize::from(parser >> 3 & 3)],
                 encoding: None,
                 skip: usize::from(parser >> 6),
                 modulus,

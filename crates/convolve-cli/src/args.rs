@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use encoding_rs::Encoding;
 
-use crate::input::{Column, Reading, Separator};
+use crate::input::{Column, OddRows, Reading, Separator};
 use crate::limits;
 use crate::modulus::Modulus;
 use crate::output::OutputFormat;
@@ -47,13 +47,13 @@ pub struct Arguments {
     /// Write to FILE, which is left as it was on any failure; a name that ends in .npy selects that format
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// How to write the result [default: npy for a name in .npy, wav for audio to a name in .wav, else text]
+    /// How to write the result [default: npy for a name in .npy, wav for one in .wav, else text]
     #[arg(long = "format", global = true, value_enum, value_name = "FORMAT")]
     pub output_format: Option<OutputFormat>,
     /// The sample rate of a WAV result [default: that of the inputs]
     #[arg(long, global = true, value_name = "HERTZ", value_parser = value_parser!(u32).range(1..))]
     pub rate: Option<u32>,
-    /// Do not report skipped lines and other doubts
+    /// Do not report skipped titles and other remarks
     #[arg(short, long, global = true)]
     pub quiet: bool,
 }
@@ -71,6 +71,9 @@ pub enum Command {
         /// N and M are degrees: N+1 and M+1 values follow
         #[arg(long)]
         degrees: bool,
+        /// The first two numbers are N and M and the rest are values, whatever the lines
+        #[arg(long)]
+        flat: bool,
     },
     /// Multiply two signed decimal integers on each line, or on each two lines
     ///
@@ -180,20 +183,24 @@ pub struct Format {
     /// Read all values as one sequence, whatever the rows
     #[arg(long)]
     flat: bool,
-    /// The encoding of files with no byte-order mark [default: UTF-8 or UTF-16 if valid, else windows-1252]
+    /// What to do with lines that may or may not be data, such as a total [default: refuse the file]
+    #[arg(long, value_enum, value_name = "CHOICE")]
+    odd_rows: Option<OddRows>,
+    /// The encoding of files with no byte-order mark [default: UTF-8]
     #[arg(long, value_name = "NAME", value_parser = encoding)]
-    encoding: Option<&'static Encoding>,
+    pub encoding: Option<&'static Encoding>,
 }
 
 impl Format {
     pub fn reading(&self, column: Option<&Column>, skip: Option<usize>, modulus: Option<Modulus>) -> Reading {
-        let Self { separator, decimal_comma, flat, encoding, .. } = *self;
+        let Self { separator, decimal_comma, flat, odd_rows, encoding, .. } = *self;
         Reading {
             column: column.or(self.column.as_ref()).cloned(),
             skip: skip.unwrap_or(0),
             separator,
             decimal_comma,
             flat,
+            odd_rows,
             encoding,
             modulus,
         }
@@ -228,12 +235,12 @@ pub enum Boundary {
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum Method {
-    /// The faster of the next two
+    /// The faster of the next two, with each output accurate beside its own terms
     #[default]
     Auto,
     /// Sums of products
     Direct,
-    /// Fast transforms
+    /// Plain fast transforms, in which small outputs drown
     Transform,
     /// Correctly rounded floating point
     Exact,

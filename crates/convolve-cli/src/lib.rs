@@ -6,6 +6,7 @@
 #![allow(missing_docs)]
 
 mod args;
+mod audio;
 pub mod commands;
 pub mod failure;
 mod hints;

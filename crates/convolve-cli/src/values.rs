@@ -169,14 +169,6 @@ impl Array {
         Self { shape: vec![values.count()], values, as_written: None }
     }
 
-    /// Makes a sequence into so many equal columns.
-    pub fn repeat_in_columns(&mut self, columns: usize) {
-        self.shape = vec![self.values.count(), columns];
-        with_vector!(&mut self.values, values => {
-            *values = std::mem::take(values).into_iter().flat_map(|value| std::iter::repeat_n(value, columns)).collect();
-        });
-    }
-
     /// One row or one column is a sequence.
     pub fn from_rows(values: Values, rows: usize) -> Self {
         let written = [rows, values.count() / rows.max(1)];

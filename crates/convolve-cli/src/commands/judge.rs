@@ -7,32 +7,28 @@ use crate::limits;
 use crate::modulus::Modulus;
 use crate::values::{Array, Values};
 
-/// The two rows, and any doubt about them.
-pub fn parse(source: &Source, modulus: Option<&Modulus>, degrees: bool) -> Result<([Array; 2], Option<Flaw>)> {
+/// The two rows. If `flat`, line ends say nothing.
+pub fn parse(source: &Source, modulus: Option<&Modulus>, degrees: bool, flat: bool) -> Result<[Array; 2]> {
+    let read = |bytes: &[u8]| if flat { rows(bytes, modulus, degrees, None) } else { input(bytes, modulus, degrees) };
     // Only a file that fails as it is needs to be decoded.
-    let parsed = input(&source.bytes, modulus, degrees)
-        .or_else(|_| input(encoding::decode(&source.bytes, None)?.as_bytes(), modulus, degrees));
+    let parsed = read(&source.bytes).or_else(|_| read(encoding::decode(&source.bytes, None)?.as_bytes()));
     parsed.map_err(|flaw| flaw.in_file(&source.name))
 }
 
-fn input(
-    bytes: &[u8],
-    modulus: Option<&Modulus>,
-    degrees: bool,
-) -> std::result::Result<([Array; 2], Option<Flaw>), Flaw> {
+fn input(bytes: &[u8], modulus: Option<&Modulus>, degrees: bool) -> std::result::Result<[Array; 2], Flaw> {
     let (mut words, mut header) = (Words::new(bytes), Vec::new());
     let first_line = if words.advance() { words.line } else { 1 };
     while words.advance() && words.line == first_line && header.len() < 4 {
         header.push(words.word());
     }
-    let plain = rows(bytes, modulus, degrees, 0);
+    let plain = rows(bytes, modulus, degrees, Some(0));
     // Some contests give the modulus after the lengths.
     if let ([_, _, third], Err(_)) = (&header[..], &plain)
         && let Ok(given) = third.parse::<Modulus>()
-        && let Ok(arrays) = rows(bytes, Some(&given), degrees, 1)
+        && let Ok(arrays) = rows(bytes, Some(&given), degrees, Some(1))
     {
         return match modulus.is_none_or(|modulus| *modulus == given) {
-            true => Ok((arrays, None)),
+            true => Ok(arrays),
             false => Err(Flaw::new(
                 first_line,
                 format_args!("the header has the modulus {}, which is not that of --mod", quoted(third)),
@@ -42,20 +38,26 @@ fn input(
     let has_one_a_line = header.len() == 1
         && bytes.split(|&byte| byte == b'\n').all(|line| !line.trim_ascii().iter().any(u8::is_ascii_whitespace));
     let doubt = match header.len() {
-        1 if !has_one_a_line => {
-            Some("this line has one length, so the next value is taken for the other; the header is \"N M\"")
-        }
-        3 => Some("the third number of this line is taken for a value; if it is a modulus, a value is missing below"),
-        _ => None,
+        1 if !has_one_a_line => "this line has one length, but the header is \"N M\"",
+        3 => "the third number of this line may be a value, or a modulus with a value missing below",
+        _ => return plain,
     };
-    Ok((plain?, doubt.filter(|_| words.advance()).map(|doubt| Flaw::new(first_line, doubt))))
+    match words.advance() && plain.is_ok() {
+        true => Err(Flaw::new(first_line, format_args!("{doubt}; use --flat if the line ends mean nothing"))),
+        false => plain,
+    }
 }
 
-/// `extra` words after the lengths are not values.
-fn rows(bytes: &[u8], modulus: Option<&Modulus>, degrees: bool, extra: usize) -> std::result::Result<[Array; 2], Flaw> {
+/// `extra` words after the lengths are not values. With `None`, the lines are not checked either.
+fn rows(
+    bytes: &[u8],
+    modulus: Option<&Modulus>,
+    degrees: bool,
+    extra: Option<usize>,
+) -> std::result::Result<[Array; 2], Flaw> {
     let mut words = Words::new(bytes);
     let lens = [length(&mut words, degrees)?, length(&mut words, degrees)?];
-    for _ in 0..extra {
+    for _ in 0..extra.unwrap_or(0) {
         words.advance();
         words.word();
     }
@@ -82,6 +84,7 @@ fn rows(bytes: &[u8], modulus: Option<&Modulus>, degrees: bool, extra: usize) ->
     // Values may be spread over lines in any way, but two lines after the header are the two rows.
     let surplus = words.advance().then(|| (words.line, words.word()));
     if let [(first, _), (_, first_len)] = lines[..]
+        && extra.is_some()
         && first > header_line
         && first_len != lens[0]
         && surplus.as_ref().is_none_or(|(line, _)| *line == last_line)

@@ -9,6 +9,7 @@ mod product;
 use clap::CommandFactory;
 
 use crate::args::{Arguments, Command};
+use crate::audio::Audio;
 use crate::failure::{Failure, Result};
 use crate::input::Source;
 use crate::output::Output;
@@ -17,18 +18,18 @@ use crate::remarks::Remarks;
 
 pub(crate) fn run(arguments: &Arguments, progress: &Progress) -> Result<()> {
     let remarks = Remarks { quiet: arguments.quiet, progress };
-    let output =
-        Output { path: arguments.output.as_deref(), format: arguments.output_format, rate: arguments.rate, remarks };
+    let audio = arguments.rate.map(|rate| Audio { rate, speakers: None });
+    let output = Output { path: arguments.output.as_deref(), format: arguments.output_format, audio, remarks };
+    output.check_name()?;
     match &arguments.command {
         None => {
-            let (array, rate) = product::run(&arguments.product, arguments.rate, remarks)?;
-            Output { rate, ..output }.array(&array, false)
+            let (array, audio) = product::run(&arguments.product, arguments.rate, remarks)?;
+            Output { audio, ..output }.array(&array, false)
         }
         Some(Command::Dft(dft)) => output.array(&dft::run(dft, remarks)?, false),
-        Some(Command::Judge { file, modulus, degrees }) => {
+        Some(Command::Judge { file, modulus, degrees, flat }) => {
             let source = Source::read(file, progress)?;
-            let (inputs, doubt) = judge::parse(&source, modulus.as_ref(), *degrees)?;
-            remarks.about_lines(&source.name, doubt.as_slice());
+            let inputs = judge::parse(&source, modulus.as_ref(), *degrees, *flat)?;
             output.array(&compute::convolve(inputs, [&source.name; 2], &compute::Options::default(), remarks)?, true)
         }
         Some(Command::Multiply { file }) => {

@@ -8,21 +8,22 @@ use convolve::{Boundary, Method, Mode};
 use super::compute::{self, Options};
 use super::unused_column;
 use crate::args::{self, Product};
+use crate::audio::Audio;
 use crate::failure::{Failure, Result};
 use crate::hints;
 use crate::input::{Parsed, Source};
 use crate::remarks::Remarks;
 use crate::values::Array;
 
-/// Returns the result, and its sample rate if it has one.
-pub fn run(product: &Product, rate: Option<u32>, remarks: Remarks) -> Result<(Array, Option<u32>)> {
+/// Returns the result, and what it needs to be audio.
+pub fn run(product: &Product, rate: Option<u32>, remarks: Remarks) -> Result<(Array, Option<Audio>)> {
     let mut options = options(product)?;
     let [(a_name, a), (b_name, b)] = read(product, remarks)?;
     let names = format!("{a_name} and {b_name}");
     if product.format.column.is_some() && !a.used_column && !b.used_column {
         return Err(unused_column(&names));
     }
-    let rates: Vec<_> = [a.rate, b.rate, rate].into_iter().flatten().collect();
+    let rates: Vec<_> = [a.audio, b.audio].into_iter().flatten().map(|audio| audio.rate).chain(rate).collect();
     if let Some(other) = rates.iter().find(|&&other| other != rates[0]) {
         return Err(Failure::in_file(
             &names,
@@ -30,18 +31,21 @@ pub fn run(product: &Product, rate: Option<u32>, remarks: Remarks) -> Result<(Ar
         ));
     }
 
-    let is_audio = a.rate.or(b.rate).is_some();
+    let is_audio = a.audio.or(b.audio).is_some();
+    // The result has the channels of the input that has more.
+    let channels = [&a, &b].map(|input| input.array.shape.get(1).copied().unwrap_or(1));
+    let mut widest =
+        [a.audio, b.audio].into_iter().zip(channels).filter(|&(_, own)| own >= channels[0].max(channels[1]));
+    let speakers = widest.find_map(|(audio, _)| audio).and_then(|audio| audio.speakers);
     let mut arrays = [a.array, b.array];
     let names_columns = options.axes.iter().flatten().any(|axis| [1, -2].contains(axis));
     let has_matrix = arrays.iter().any(|array| array.shape.len() == 2);
     if is_audio && has_matrix {
-        // Each channel goes on its own. The first input has them all, because `same` keeps its shape.
-        let channels = [arrays[1].shape.get(1).copied().unwrap_or(1), 1];
+        // Each channel goes on its own.
         arrays
             .iter_mut()
-            .zip(channels)
-            .filter(|(array, _)| array.shape.len() < 2)
-            .for_each(|(array, channels)| array.repeat_in_columns(channels));
+            .filter(|array| array.shape.len() < 2)
+            .for_each(|array| array.shape = vec![array.values.count(), 1]);
         options.axes.get_or_insert(vec![0]);
     } else if has_matrix || (names_columns && arrays.iter().all(|array| array.as_written.is_some())) {
         for array in &mut arrays {
@@ -52,7 +56,7 @@ pub fn run(product: &Product, rate: Option<u32>, remarks: Remarks) -> Result<(Ar
         Failure::Data(problem) => Failure::in_file(&names, problem),
         other => other,
     });
-    Ok((result?, rates.first().copied()))
+    Ok((result?, rates.first().map(|&rate| Audio { rate, speakers })))
 }
 
 /// Both inputs, with their names.
@@ -70,7 +74,7 @@ fn read(product: &Product, remarks: Remarks) -> Result<[(String, Parsed); 2]> {
     let b = Source::read(paths[1], remarks.progress)?;
     // One file often has a title while the other is bare values, which must not be lost.
     let skips = product.format.skip.map_or([None; 2], |lines| {
-        let (in_a, in_b) = (a.starts_with_words(), b.starts_with_words());
+        let (in_a, in_b) = (a.starts_with_words(product.format.encoding), b.starts_with_words(product.format.encoding));
         [in_a || !in_b, in_b].map(|applies| applies.then_some(lines))
     });
     let parse = |source: Source, column: &Option<_>, skip| {

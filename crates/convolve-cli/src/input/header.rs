@@ -58,7 +58,7 @@ impl Layout {
                 match columns_named(cells, name)[..] {
                     [column] if is_header => {
                         let header = Some((line.number, cells.count()));
-                        let first_row = first_row + usize::from(has_units(cells, &lines[first_row..], column));
+                        let first_row = first_row + usize::from(has_words_first(cells, &lines[first_row..], column));
                         return Ok(Some(Self {
                             separator: *separator,
                             first_row,
@@ -126,8 +126,8 @@ fn columns_named(cells: &Cells, name: &str) -> Vec<usize> {
     if exact.is_empty() { matching(&|cell| cell.to_lowercase() == wanted) } else { exact }
 }
 
-/// Whether the first row has no value, but words over `column` and another column of values.
-fn has_units(cells: &mut Cells, rows: &[Line], column: usize) -> bool {
+/// Whether the first row has no value, but words over `column` and another column of values, as a row of units has.
+fn has_words_first(cells: &mut Cells, rows: &[Line], column: usize) -> bool {
     let [units, row, ..] = rows else { return false };
     let numeric: Vec<_> = cells.split(row.text).iter().map(is_value).collect();
     cells.split(units.text);

@@ -19,19 +19,28 @@ pub struct Line<'a> {
 }
 
 impl Line<'_> {
+    /// Whether it has more than separators.
+    pub fn has_content(&self) -> bool {
+        self.text.bytes().any(|byte| !b",; \t".contains(&byte))
+    }
+
+    pub fn shown(&self) -> String {
+        quoted(self.text.trim_ascii())
+    }
+
     pub fn flaw(&self, problem: impl std::fmt::Display) -> Flaw {
         Flaw::new(self.number, problem)
     }
 }
 
-/// Every line after the first `skip` that has more than white space.
+/// Every line after the first `skip` that has more than spaces. Tabs alone may be a row of empty cells.
 pub fn split(text: &str, skip: usize) -> Result<Vec<Line<'_>>, Flaw> {
     let mut text = text.splitn(skip.saturating_add(1), '\n').nth(skip).unwrap_or_default();
     let (mut lines, mut number) = (Vec::new(), skip.saturating_add(1));
     while !text.is_empty() {
         let (line, rest) = memchr(b'\n', text.as_bytes()).map_or((text, ""), |end| (&text[..end], &text[end + 1..]));
         if !line.bytes().fold(false, |any, byte| any | matches!(byte, b'#' | b'%' | b'"' | b'/')) {
-            lines.extend((!line.trim_ascii().is_empty()).then_some(Line { number, text: line, comment: None }));
+            lines.extend(line.contains(|c| c != ' ').then_some(Line { number, text: line, comment: None }));
             (number, text) = (number + 1, rest);
             continue;
         }

@@ -4,14 +4,15 @@ use super::heading::may_be_heading;
 use super::lines::Line;
 use super::number::{self, is_number};
 use super::tokens::{Token, Tokens};
-use super::{Parsed, Reading, doubts};
+use super::{Parsed, Reading, doubts, odd_rows};
 use crate::failure::{Flaw, quoted};
 use crate::limits;
 use crate::values::{Array, Values};
 
 /// The index of the line on which a list starts, if the file is one.
 pub fn find(lines: &[Line]) -> Option<usize> {
-    let is_heading = |line: &Line| line.comment.is_some() || may_be_heading(line) && opening(line.text).is_none();
+    let is_heading =
+        |line: &Line| line.text.trim_ascii().is_empty() || may_be_heading(line) && opening(line.text).is_none();
     let start = lines.iter().position(|line| !is_heading(line))?;
     opening(lines[start].text).map(|_| start)
 }
@@ -51,8 +52,8 @@ pub fn parse(lines: &[Line], start: usize, reading: &Reading) -> Result<Parsed, 
         Some(rows) => Array::from_rows(parser.values, rows),
         None => Array { values: parser.values, shape, as_written: None },
     };
-    let skipped = doubts::skipped(lines[..start].iter().filter(|line| line.comment.is_none()));
-    let doubts = skipped.into_iter().chain(declared_len(&lines[start], &array)).collect();
+    odd_rows::refuse_unless_kept(declared_len(&lines[start], &array), reading)?;
+    let doubts = doubts::skipped(lines[..start].iter().filter(|line| line.has_content())).into_iter().collect();
     Ok(Parsed { doubts, ..Parsed::new(array, "a list") })
 }
 
@@ -62,7 +63,7 @@ fn declared_len(line: &Line, array: &Array) -> Option<Flaw> {
     let len: usize = name.split_once('[')?.1.trim_ascii_end().strip_suffix(']')?.parse().ok()?;
     let count = array.values.count();
     (len != count)
-        .then(|| line.flaw(format_args!("{len} values are declared, but only the {count} that are written are read")))
+        .then(|| line.flaw(format_args!("{len} values are declared, but {count} are written; make them agree")))
 }
 
 /// A number without the letters by which C and R give its type.

@@ -3,18 +3,21 @@
 //! A file is `npy`, `wav`, or text. Text that is just numbers and spaces takes the
 //! fast way through `plain`. Any other is decoded, cut into
 //! `lines`, and read as a bracketed `list` or as a `table`.
-//! What is skipped, or may be misread, is among the `doubts`.
+//! A file with `odd_rows` or another `notation` is refused. Skipped titles are among the `doubts`.
 
 mod cells;
 mod doubts;
 pub mod encoding;
+mod foreign;
 mod header;
 mod heading;
 mod lines;
 mod list;
 mod marks;
+mod notation;
 mod npy;
 pub mod number;
+mod odd_rows;
 pub mod plain;
 mod separator;
 mod table;
@@ -27,7 +30,9 @@ use std::io::{IsTerminal, Read};
 use std::path::Path;
 use std::str::FromStr;
 
+pub use self::odd_rows::OddRows;
 pub use self::separator::Separator;
+use crate::audio::Audio;
 use crate::failure::{Failure, Flaw, Result};
 use crate::limits;
 use crate::modulus::Modulus;
@@ -58,6 +63,7 @@ pub struct Reading {
     pub separator: Option<Separator>,
     pub decimal_comma: bool,
     pub flat: bool,
+    pub odd_rows: Option<OddRows>,
     pub encoding: Option<&'static encoding_rs::Encoding>,
     pub modulus: Option<Modulus>,
 }
@@ -69,13 +75,13 @@ pub struct Parsed {
     pub used_column: bool,
     /// How the file was read, for `--explain`.
     pub form: String,
-    pub rate: Option<u32>,
+    pub audio: Option<Audio>,
     pub doubts: Vec<Flaw>,
 }
 
 impl Parsed {
     fn new(array: Array, form: impl Into<String>) -> Self {
-        Self { array, used_column: false, form: form.into(), rate: None, doubts: Vec::new() }
+        Self { array, used_column: false, form: form.into(), audio: None, doubts: Vec::new() }
     }
 }
 
@@ -116,12 +122,12 @@ impl Source {
     }
 
     /// Whether it is text whose first line is more than numbers.
-    pub(crate) fn starts_with_words(&self) -> bool {
+    pub(crate) fn starts_with_words(&self, declared: Option<&'static encoding_rs::Encoding>) -> bool {
         let is_text = !npy::is_npy(&self.bytes) && !wav::is_wav(&self.bytes);
         let first_line = |text: &str| {
             text.lines().find(|line| !line.trim().is_empty()).is_some_and(|line| !heading::is_all_values(line))
         };
-        is_text && encoding::decode(&self.bytes, None).is_ok_and(|text| first_line(&text))
+        is_text && encoding::decode(&self.bytes, declared).is_ok_and(|text| first_line(&text))
     }
 
     pub fn parse(&self, reading: &Reading) -> Result<Parsed> {
@@ -131,7 +137,12 @@ impl Source {
         } else if wav::is_wav(&self.bytes) {
             wav::parse(&self.bytes, reading).map_err(refuse)?
         } else {
-            parse_text(&self.bytes, reading).map_err(|flaw| flaw.in_file(&self.name))?
+            parse_text(&self.bytes, reading).map_err(|mut flaw| {
+                if flaw.problem.contains(char::REPLACEMENT_CHARACTER) {
+                    flaw.problem += "; � marks bytes that are cut short, or need --encoding";
+                }
+                flaw.in_file(&self.name)
+            })?
         };
         if reading.flat {
             parsed.array = Array::sequence(parsed.array.values);
@@ -147,12 +158,11 @@ fn parse_text(bytes: &[u8], reading: &Reading) -> std::result::Result<Parsed, Fl
     }
     let text = encoding::decode(bytes, reading.encoding)?;
     let lines = lines::split(&text, reading.skip)?;
+    odd_rows::refuse_unless_kept(notation::octave(&lines), reading)?;
     let mut parsed = match list::find(&lines) {
         Some(start) => list::parse(&lines, start, reading)?,
         None => table::parse(&lines, reading)?,
     };
-    parsed.doubts.extend(
-        doubts::octave(&lines).into_iter().chain(doubts::rounded_integer(text.as_bytes(), &parsed.array.values)),
-    );
+    parsed.doubts.extend(doubts::rounded_integer(text.as_bytes(), &parsed.array.values));
     Ok(parsed)
 }

@@ -1,6 +1,6 @@
 //! The fast way through numbers that have only spaces and line ends between them.
 
-use super::doubts::may_be_hexadecimal;
+use super::notation::may_be_hexadecimal;
 use super::{Reading, Separator, number};
 use crate::failure::Flaw;
 use crate::values::{Array, Values};

@@ -55,10 +55,16 @@ fn replace(
     old: Option<(Metadata, File)>,
     write_to: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
+    #[cfg(unix)]
+    let is_new = old.is_none();
     let create = |path: &Path| {
         #[cfg(unix)]
         interrupts::remove_on_exit(path);
-        File::create_new(path)
+        let mut options = OpenOptions::new();
+        // Until it has the old file's permissions, nobody else may open it.
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, if is_new { 0o666 } else { 0o600 });
+        options.read(true).write(true).create_new(true).open(path)
     };
     let (mut new, old) = match (tempfile::Builder::new().prefix(".convolve-").make_in(folder_of(path), create), old) {
         (Ok(new), old) => (new, old),
@@ -69,13 +75,10 @@ fn replace(
         }
         (Err(error), _) => return Err(error),
     };
-    let mut must_stay = None;
-    if let Some((metadata, old)) = old {
-        must_stay = (!can_stand_in(new.as_file(), &metadata)).then_some(old);
-        new.as_file().set_permissions(metadata.permissions())?;
-    }
     write_to(new.as_file_mut())?;
-    if let Some(mut old) = must_stay {
+    if let Some((metadata, mut old)) = old
+        && !can_stand_in(new.as_file(), &old, &metadata)
+    {
         return copy_over(new.as_file_mut(), &mut old);
     }
     // Some file systems report a full disk only now.
@@ -104,11 +107,29 @@ fn is_open_as(metadata: &Metadata, stream: &impl std::os::fd::AsFd) -> bool {
     open.is_ok_and(|open| (open.dev(), open.ino()) == (metadata.dev(), metadata.ino()))
 }
 
-/// Gives `new` the owner of the old file. Says whether that worked, and the old one has no other names.
+/// Gives `new` the owner, attributes and permissions of `old`. Says whether that worked, and `old` has no other names.
 #[cfg(unix)]
-fn can_stand_in(new: &File, old: &Metadata) -> bool {
+fn can_stand_in(new: &File, old: &File, metadata: &Metadata) -> bool {
     use std::os::unix::fs::{MetadataExt, fchown};
-    old.nlink() == 1 && fchown(new, Some(old.uid()), Some(old.gid())).is_ok()
+    // macOS does not show access control lists as attributes.
+    cfg!(target_os = "linux")
+        && metadata.nlink() == 1
+        && fchown(new, Some(metadata.uid()), Some(metadata.gid())).is_ok()
+        && copy_attributes(old, new).is_ok()
+        && new.set_permissions(metadata.permissions()).is_ok()
+}
+
+/// Access control lists are among them. `new` may have inherited one from its folder.
+#[cfg(unix)]
+fn copy_attributes(old: &File, new: &File) -> io::Result<()> {
+    use xattr::FileExt;
+    let names = |file: &File| match file.list_xattr() {
+        Err(error) if error.kind() == ErrorKind::Unsupported => Ok(Vec::new()),
+        names => names.map(Iterator::collect),
+    };
+    let kept = names(old)?;
+    names(new)?.iter().filter(|name| !kept.contains(name)).try_for_each(|name| new.remove_xattr(name))?;
+    kept.iter().try_for_each(|name| new.set_xattr(name, &old.get_xattr(name)?.unwrap_or_default()))
 }
 
 #[cfg(not(unix))]
@@ -116,7 +137,8 @@ fn is_open_as<Stream>(_: &Metadata, _: &Stream) -> bool {
     false
 }
 
+/// A new file would lose the old one's access control list.
 #[cfg(not(unix))]
-fn can_stand_in(_: &File, _: &Metadata) -> bool {
-    true
+fn can_stand_in(_: &File, _: &File, _: &Metadata) -> bool {
+    false
 }

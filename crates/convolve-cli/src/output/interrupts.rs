@@ -34,12 +34,22 @@ extern "C" fn handle(signal: c_int) {
     }
 }
 
+/// The signals that end a process, but for those that its own faults raise.
+fn fatal_signals() -> impl Iterator<Item = c_int> {
+    use libc::{SIGALRM, SIGHUP, SIGINT, SIGPROF, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU};
+    let portable = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU];
+    let signals = portable.into_iter().chain([libc::SIGABRT, libc::SIGSYS, libc::SIGTRAP]);
+    #[cfg(target_os = "linux")]
+    let signals = signals.chain([libc::SIGIO, libc::SIGPWR]).chain(libc::SIGRTMIN()..=libc::SIGRTMAX());
+    signals
+}
+
 fn install() {
     static ONCE: Once = Once::new();
     // SAFETY: the handlers touch only atomics, and call only what a handler may.
     ONCE.call_once(|| unsafe {
         libc::atexit(remove_temporary);
-        for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
+        for signal in fatal_signals() {
             if libc::signal(signal, handle as extern "C" fn(c_int) as libc::sighandler_t) == libc::SIG_IGN {
                 libc::signal(signal, libc::SIG_IGN);
             }

@@ -10,6 +10,7 @@ mod wav;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 
+use crate::audio::Audio;
 use crate::failure::{Failure, Result};
 use crate::remarks::Remarks;
 use crate::values::Array;
@@ -26,12 +27,16 @@ pub enum OutputFormat {
     Wav,
 }
 
+/// Endings that promise a binary format which is not written.
+const FOREIGN_ENDINGS: &str = "aac aif aifc aiff au bmp caf flac gif gz h5 hdf5 jpeg jpg m4a mp3 mp4 npz oga ogg opus \
+    parquet png tif tiff w64 webm wma wv xls xlsx zip";
+
 pub struct Output<'a> {
     /// `None` for standard output.
     pub path: Option<&'a Path>,
     pub format: Option<OutputFormat>,
-    /// The sample rate, if one is known.
-    pub rate: Option<u32>,
+    /// `None` if no sample rate is known.
+    pub audio: Option<Audio>,
     pub remarks: Remarks<'a>,
 }
 
@@ -44,27 +49,35 @@ impl Output<'_> {
         self.path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case(ending))
     }
 
+    /// Refuses a name that promises another format, before any work is done.
+    pub fn check_name(&self) -> Result<()> {
+        match FOREIGN_ENDINGS.split(' ').find(|ending| self.format.is_none() && self.is_named(ending)) {
+            Some(ending) => Err(Failure::Usage(format!(
+                "{}: .{ending} files cannot be written; use a name in .wav, .npy or .txt, or choose a --format",
+                self.name()
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// The format that was asked for, or that the name implies.
-    fn format(&self, array: &Array) -> OutputFormat {
-        let hint = match self.format {
-            Some(format) => return format,
-            None if self.is_named("npy") => return OutputFormat::Npy,
-            None if self.is_named("wav") && self.rate.is_some() => return OutputFormat::Wav,
-            None if self.is_named("wav") => "written as text; for audio, give the sample rate with --rate",
-            None if self.is_named("csv") && array.shape.get(1).is_some_and(|&columns| columns > 1) => {
-                "written with spaces between the values; for commas, use --format csv"
-            }
-            None => return OutputFormat::Text,
-        };
-        self.remarks.say(&self.name(), hint);
-        OutputFormat::Text
+    fn format(&self) -> OutputFormat {
+        match self.format {
+            Some(format) => format,
+            None if self.is_named("npy") => OutputFormat::Npy,
+            None if self.is_named("wav") => OutputFormat::Wav,
+            None => OutputFormat::Text,
+        }
     }
 
     /// In text, a sequence has a line for each value unless it is `on_one_line`.
     pub fn array(&self, array: &Array, on_one_line: bool) -> Result<()> {
         let as_text =
             |in_row| self.write(|writer| text::write(writer, array, if on_one_line { in_row } else { b'\n' }, in_row));
-        match self.format(array) {
+        if self.format.is_none() && self.is_named("csv") && array.shape.get(1).is_some_and(|&columns| columns > 1) {
+            self.remarks.say(&self.name(), "written with spaces between the values; for commas, use --format csv");
+        }
+        match self.format() {
             OutputFormat::Text => as_text(b' '),
             OutputFormat::Csv if array.shape.len() > 2 => {
                 Err(Failure::in_file(&self.name(), "CSV holds two axes at most; use --format npy"))
@@ -72,10 +85,10 @@ impl Output<'_> {
             OutputFormat::Csv => as_text(b','),
             OutputFormat::Npy => self.write(|writer| npy::write(writer, array)),
             OutputFormat::Wav => {
-                let rate =
-                    self.rate.ok_or_else(|| Failure::Usage("--format wav needs a WAV input, or --rate".into()))?;
+                let no_rate = "WAV needs a sample rate; give a WAV input or --rate, or use --format text";
+                let audio = self.audio.ok_or_else(|| Failure::Usage(no_rate.into()))?;
                 let (bytes, peak) =
-                    wav::encode(array, rate).map_err(|problem| Failure::in_file(&self.name(), problem))?;
+                    wav::encode(array, audio).map_err(|problem| Failure::in_file(&self.name(), problem))?;
                 self.write(|writer| writer.write_all(&bytes))?;
                 if peak > 1.0 {
                     let remark = format_args!(
@@ -90,8 +103,10 @@ impl Output<'_> {
 
     /// For a command whose result is always lines of text.
     pub fn lines(&self, text: &[u8]) -> Result<()> {
-        if matches!(self.format, Some(OutputFormat::Npy | OutputFormat::Wav)) {
-            return Err(Failure::Usage("this command writes text, and takes no other --format".into()));
+        if matches!(self.format(), OutputFormat::Npy | OutputFormat::Wav) {
+            return Err(Failure::Usage(
+                "this command writes text; for a name in .npy or .wav, say --format text".into(),
+            ));
         }
         self.write(|writer| writer.write_all(text))
     }

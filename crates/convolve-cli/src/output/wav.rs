@@ -2,22 +2,25 @@
 
 use std::io::Cursor;
 
-use hound::{SampleFormat, WavSpec, WavWriter};
+use waveadapter::{SampleFormat, WavSpec, WavWriter};
 
+use crate::audio::Audio;
 use crate::values::{Array, Kind, Values};
 
+const FRONT_LEFT: u32 = 1;
+
 /// The file, and the greatest magnitude in it.
-pub fn encode(array: &Array, rate: u32) -> Result<(Vec<u8>, f32), String> {
+pub fn encode(array: &Array, Audio { rate, speakers }: Audio) -> Result<(Vec<u8>, f32), String> {
     let channels = match array.shape[..] {
         [] | [_] => 1,
-        [_, channels] if (1..1 << 14).contains(&channels) => channels as u16,
+        [_, channels] if (1..1 << 14).contains(&channels) => channels,
         _ => {
             return Err(
                 "WAV holds a sequence, or a column for each of fewer than 16384 channels; use --format npy".into()
             );
         }
     };
-    if array.values.count() as u64 >= (1 << 30) - 32 || u64::from(rate) * u64::from(channels) >= 1 << 30 {
+    if array.values.count() as u64 >= (1 << 30) - 32 || u64::from(rate) * channels as u64 >= 1 << 30 {
         return Err("WAV holds less than 4 GiB, in all and in a second; use --format npy".into());
     }
     let mut values = array.values.clone();
@@ -28,14 +31,14 @@ pub fn encode(array: &Array, rate: u32) -> Result<(Vec<u8>, f32), String> {
     if let Some(index) = samples.iter().position(|&sample| !(sample as f32).is_finite()) {
         return Err(format!("sample {index} is {:e}, which WAV cannot hold; use --format npy", samples[index]));
     }
-    let (mut file, spec) = (
-        Cursor::new(Vec::new()),
-        WavSpec { channels, sample_rate: rate, bits_per_sample: 32, sample_format: SampleFormat::Float },
-    );
-    let written = WavWriter::new(&mut file, spec).and_then(|mut writer| {
-        samples.iter().try_for_each(|&sample| writer.write_sample(sample as f32))?;
+    // Some writers give every mono file that speaker, and encoders refuse it.
+    let channel_mask = speakers.filter(|&mask| mask.count_ones() as usize == channels && mask != FRONT_LEFT);
+    let spec = WavSpec { channels, sample_rate: rate as usize, sample_format: SampleFormat::F32, channel_mask };
+    let data: Vec<_> = samples.iter().map(|&sample| (sample as f32).to_le_bytes()).collect();
+    let written = WavWriter::new(Cursor::new(Vec::new()), spec).and_then(|mut writer| {
+        writer.write_raw_interleaved(data.as_flattened())?;
         writer.finalize()
     });
-    written.map_err(|error| error.to_string())?;
+    let file = written.map_err(|error| error.to_string())?;
     Ok((file.into_inner(), samples.iter().fold(0.0, |peak: f32, &sample| peak.max(sample.abs() as f32))))
 }

@@ -202,3 +202,10 @@ fn long_coefficients_read_back() {
     let digits = "1234567890".repeat(3000) + "7";
     run_on(format!("{digits} -{digits}000"), "1", "").gives(&format!("{digits}|-{digits}000"));
 }
+
+#[test]
+fn a_giant_among_zeros_costs_only_its_own_terms() {
+    let giant = "7".repeat(100_000);
+    let out = run_on(&giant, &("0\n".repeat(100_000) + "1"), "").out;
+    assert!(out == "0\n".repeat(100_000) + &giant + "\n");
+}

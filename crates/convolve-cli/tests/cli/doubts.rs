@@ -1,23 +1,56 @@
-//! Files that could be misread. Each is read right, refused, or read with a line on standard error.
+//! Files that could be misread. Each is read right, or refused.
 
 use crate::support::*;
 
 #[test]
-fn skipped_lines_are_reported_in_one_line() {
-    let cases: &[(&str, &str, &str, &[&str])] = &[
-        ("O.25\n0.5\n0.25", "", "0.5|0.25", &["line 1", "`O.25`"]),
-        ("v\nERR\nOVLD\n2\n3", "", "2|3", &["`v`", "`ERR`", "line 3 `OVLD`"]),
-        ("Run 3, day 2\n12 samples\nvolts\n1\n2", "", "1|2", &["line 1", "line 2", "line 3"]),
-        ("Run 3, day 2\nv\n1\n2", "--column v", "1|2", &["line 1"]),
-        ("a,v\n1,1.5\n,\n3,3.5", "--column v", "1.5|3.5", &["line 3"]),
-        ("time,v\ns,V\n0,1\n1,2", "--column v", "1|2", &["line 2", "`s,V`"]),
-        ("note,v\na;1,5\nc;2,7", "--column 2", "5|7", &["line 1"]),
+fn titles_that_cannot_be_data_are_skipped_and_reported() {
+    let cases: &[(&str, &str, &[&str])] = &[
+        ("Run 3, day 2\n12 samples\nvolts\n1\n2", "", &["line 1", "line 2", "line 3"]),
+        ("Readings\n\nch1\n[mV]\n1\n2", "", &["line 1", "line 3", "line 4"]),
+        ("PM2.5\n1\n2", "", &["line 1"]),
+        ("Run 3, day 2\nv\n1\n2", "--column v", &["line 1"]),
+        ("time,v\ns,V\n0,1\n1,2", "--column v", &["line 2", "`s,V`"]),
+        ("time,O2\ns,%\n0,1\n1,2", "--column 2", &["line 2"]),
+        ("Sales,\n0,1\n1,2", "--column 2", &["line 1"]),
+        (",,\nt,v\n,\n0,1\n\n1,2\n,\n,", "--column 2", &["line 2"]),
+        ("note,v\na;1,1\nc;2,2", "--column 2", &["line 1"]),
     ];
-    for (file, options, values, parts) in cases {
-        run_on(file, "1", options).gives_and_says(values, &[&["a: ", "skipped", "--skip"], *parts].concat());
-        run_on(file, "1", &format!("{options} --quiet")).gives(values);
+    for (file, options, parts) in cases {
+        println!("{file:?}");
+        run_on(file, "1", options).gives_and_says("1|2", &[&["a: ", "skipped", "--skip"], *parts].concat());
+        run_on(file, "1", &format!("{options} --quiet")).gives("1|2");
     }
-    assert!(run_on("Jan,\nFeb,2\nMar,3", "1", "--column 2").error.contains("line 1: skipped `Jan,`"));
+}
+
+#[test]
+fn lines_that_may_be_data_are_not_dropped() {
+    let cases: &[(&str, &str, usize)] = &[
+        ("O.25\n1\n2", "", 1),
+        ("l5\n1\n2", "", 1),
+        ("ERR\n1\n2", "", 1),
+        ("v\nERR\n1\n2", "", 2),
+        ("v\nbroken\n1\n2", "", 2),
+        ("Run 3\nOVLD\n1\n2", "", 2),
+        ("t,v\n,oops\n0,1\n1,2", "--column v", 2),
+        ("t,v\nERR,ERR\n0,1\n1,2", "--column v", 2),
+        ("t,v\nERR,ERR\n0,1\n1,2", "--column 2", 2),
+        ("a,v\n1,1\n,\n3,2", "--column v", 3),
+        ("a\tv\n1\t1\n\t\n3\t2", "--column v", 3),
+        ("1,\n,\n2,", "", 2),
+        ("id,v\n#p,9\nq,1\nr,2", "--column v", 2),
+        ("id,v\n1,1\n#2,9\n3,2", "--column v", 3),
+    ];
+    for (file, options, line) in cases {
+        println!("{file:?}");
+        run_on(file, "1", &format!("{options} --quiet")).fails(1, &[&format!("a: line {line}:"), "--odd-rows skip"]);
+        run_on(file, "1", &format!("{options} --quiet --odd-rows skip")).gives("1|2");
+    }
+    for file in ["Jan,\nFeb,1\nMar,2", "Jan\nFeb 1\nMar 2", "Jan,ERR\nFeb,1\nMar,2", "Jan,3,x\nFeb,1\nMar,2"] {
+        run_on(file, "1", "--column 2").fails(1, &["line 1", "--skip 1"]);
+        run_on(file, "1", "--column 2 --skip 1").gives("1|2");
+    }
+    run_on("id,v\n#p,9\nq,1", "1", "--column v --odd-rows keep").gives("9|1");
+    run_on("id,v\n# p,9\nq,1", "1", "--column v").gives("1");
 }
 
 #[test]
@@ -29,24 +62,51 @@ fn skip_says_it_outright() {
 }
 
 #[test]
-fn rows_that_may_not_be_data_are_reported() {
-    let octave_pair = "# name: a\n# type: matrix\n 1 2\n\n# name: b\n# type: matrix\n 3 4\n";
-    let cases: &[(&str, &str, &str, &[&str])] = &[
-        (",0\n0,1.5\n1,2.5", "--column 2", "0|1.5|2.5", &["line 1", "--skip 1"]),
-        ("name,2020,2021\na,2,3\nb,5,6", "--column 2", "2020|2|5", &["line 1", "--skip 1"]),
-        ("Sample rate,1000\n0,1.5\n1,2.5", "--column 2", "1000|1.5|2.5", &["line 1", "--skip 1"]),
-        ("id,v\n#1,5\n#2,6\n3,7", "--column v", "5|6|7", &["line 2", "read as a row"]),
-        ("t,v\na,1\nb,2\nTotal,3", "--column v", "1|2|3", &["line 4", "`Total,3`"]),
-        ("9007199254740993\n1.0", "", "9007199254740992|1", &["line 1", "rounded"]),
-        ("# nothing\n", "", "", &["no values"]),
-        ("# name: r\n# type: range\n1 10 1\n", "", "1|10|1", &["line 2", "`range`"]),
-        (octave_pair, "", "1 2|3 4", &["line 5", "second variable"]),
+fn lines_that_may_not_be_data_are_not_used() {
+    let cases: &[(&str, usize, &str)] = &[
+        (",9\n0,1\n1,2", 1, "9|1|2"),
+        ("name,9,2021\na,1,3\nb,2,6", 1, "9|1|2"),
+        ("Sample rate,9\n0,1\n1,2", 1, "9|1|2"),
+        ("t,v\nGain,9\n0,1\n1,2", 2, "9|1|2"),
+        ("t,v\na,1\nb,2\nTotal,3", 4, "1|2|3"),
+        ("t,v\na,1\nb,2\n,3", 4, "1|2|3"),
+        ("t,v\n2026-01-01,1\n2026-01-02,2\nAll,3", 4, "1|2|3"),
+        ("t;v\na;1\n\"Subtotal (a)\";9\nb;2", 3, "1|9|2"),
     ];
-    for (file, options, values, parts) in cases {
-        run_on(file, "1", options).gives_and_says(values, parts);
+    for (file, line, kept) in cases {
+        println!("{file:?}");
+        run_on(file, "1", "--column 2 --quiet").fails(1, &[&format!("line {line}:"), "--odd-rows keep"]);
+        run_on(file, "1", "--column 2 --quiet --odd-rows keep").gives(kept);
+        run_on(file, "1", "--column 2 --quiet --odd-rows skip").gives("1|2");
     }
-    piped("judge --degrees", "1 1 7\n2 4\n3").gives_and_says("28 29 6", &["line 1", "modulus"]);
-    piped("judge", "2\n1 2\n3 4").gives_and_says("8 12", &["line 1", "N M"]);
+    for file in ["2026-01-01,1\n2026-01-02,2", "0,1,ok\n1,2,ok", "who,v\nMax,1\nSummer,2"] {
+        run_on(file, "1", "--column 2 --quiet").gives("1|2");
+    }
+}
+
+#[test]
+fn numbers_that_may_mean_something_else_are_refused() {
+    let octave_pair = "# name: a\n# type: matrix\n 1 2\n\n# name: b\n# type: matrix\n 3 4\n";
+    let cases = [
+        ("# name: r\n# type: range\n1 10 1\n", "line 2", "1|10|1"),
+        (octave_pair, "line 5", "1 2|3 4"),
+        ("0012\n01E3", "line 2", "12|1000"),
+        ("int h[3] = {1, 2};", "line 1", "1|2"),
+    ];
+    for (file, place, kept) in cases {
+        run_on(file, "1", "").fails(1, &[place, "--odd-rows keep"]);
+        run_on(file, "1", "--odd-rows keep").gives(kept);
+    }
+    for (options, input, product) in [("--degrees", "1 1 7\n2 4\n3", "28 29 6"), ("", "2\n1 2\n3 4", "8 12")] {
+        piped(&format!("judge {options}"), input).fails(1, &["line 1", "--flat"]);
+        piped(&format!("judge {options} --flat"), input).gives(product);
+    }
+}
+
+#[test]
+fn rounding_and_emptiness_are_reported() {
+    run_on("9007199254740993\n1.0", "1", "").gives_and_says("9007199254740992|1", &["line 1", "rounded"]);
+    run_on("# nothing\n", "1", "").gives_and_says("", &["no values"]);
 }
 
 #[test]
@@ -61,6 +121,11 @@ fn other_radixes_indexes_and_formats_are_refused() {
         (b"\x89PNG\r\n\x1a\n\0\0", &["PNG"]),
         (b"MATLAB 5.0 MAT-file\0", &[".mat"]),
         (b"PK\x03\x04\0\0arr_0.npy", &[".npz"]),
+        (b"RIFX\0\0\0\x24WAVE", &["big-endian WAV"]),
+        (b"ID3\x04\0\0", &["MP3"]),
+        (b"\xff\xfb\x90\0", &["MP3"]),
+        (b"\0\0\0\x1cftypM4A ", &["M4A"]),
+        (b"caff\0\x01", &["CAF"]),
     ];
     for (file, parts) in cases {
         run_on(file, "1", "").fails(1, parts);

@@ -31,7 +31,7 @@ fn rows_and_columns() {
         "\u{feff}+1.5\n\u{2212}2\n3.25\u{a0}\n",
         "1.5,\n-2,\n3.25\n",
         "\"1.5\",\"-2\", \"3.25\"",
-        "1.5,,\n,,\n-2,,\n3.25,,\n",
+        ",,\n1.5,,\n-2,,\n3.25,,\n,,\n",
         ";1.5\n;-2\n;3.25\n",
         "15D-1 -2. .325E+01",
         "# saved\n1.500000000000000000e+00\n-2.000000000000000000e+00 # two\n% MATLAB\n3.250000000000000000e+00\n",
@@ -82,7 +82,7 @@ fn pasted_lists() {
         "x = [1.5; -2; 3.25]; % taps",
         "[1.5 -2 ...\n 3.25]",
         "[\n1.5\n-2\n3.25\n]",
-        "Taps\n[1.5,-2,3.25]",
+        "Taps\n\t\n[1.5,-2,3.25]",
         "ans =\n\n    1.5000   -2.0000    3.2500\n",
     ];
     all_give(&files, "", CLEAN);
@@ -142,14 +142,24 @@ fn columns_by_name_or_number() {
 #[test]
 fn encodings() {
     let text = "Größe\r\n1.5\r\n\u{2212}2\r\n3.25\r\n";
-    for mark in ["\u{feff}", ""] {
-        for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
-            let bytes: Vec<u8> = format!("{mark}{text}").encode_utf16().flat_map(to_bytes).collect();
-            run_on(&bytes, "1", "--quiet").gives(CLEAN);
-            run_on(&bytes[..bytes.len() - 1], "1", "").fails(1, &["a: line 4", "cut short"]);
-        }
+    let little: fn(u16) -> [u8; 2] = u16::to_le_bytes;
+    for (to_bytes, name) in [(little, "utf-16le"), (u16::to_be_bytes, "utf-16be")] {
+        let marked: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(to_bytes).collect();
+        run_on(&marked, "1", "--quiet").gives(CLEAN);
+        run_on(&marked, "1", "--quiet --encoding windows-1251").gives(CLEAN);
+        run_on(&marked[..marked.len() - 1], "1", "").fails(1, &["a: line 5", "cut short"]);
+        run_on(&marked[2..], "1", "").fails(1, &["a: line 1", "--encoding"]);
+        run_on(&marked[2..], "\u{feff}1", &format!("--quiet --encoding {name}")).gives(CLEAN);
     }
-    run_on(b"n;Gr\xf6\xdfe\n0;1,5\n1;\x962\n2;3,25\n", "1", "--column Größe").gives(CLEAN);
+    for title in [&b"Gr\xf6\xdfe"[..], b"\xb5V", b"\xd2\xee\xea", b"\xca\xe0\xed\xe0\xeb 1", b"\x93\x64\x88\xb3"] {
+        run_on([title, b"\n1.5\n-2\n3.25"].concat(), "1", "--quiet").gives(CLEAN);
+    }
+    for minus in [&b"\x96"[..], b"\xa3\xad", b"\x81\x7c"] {
+        run_on([minus, b"2\n1\n3"].concat(), "1", "").fails(1, &["line 1", "--encoding"]);
+    }
+    let western = b"n;Gr\xf6\xdfe\n0;1,5\n1;\x962\n2;3,25\n";
+    run_on(western, "1", "--column Größe").fails(1, &["line 1", "--encoding"]);
+    run_on(western, "1", "--column Größe --encoding windows-1252").gives(CLEAN);
     run_on(b"n;\xd2\xee\xea\n0;1,5\n1;-2\n2;3,25\n", "1", "--column Ток --encoding windows-1251").gives(CLEAN);
 }
 

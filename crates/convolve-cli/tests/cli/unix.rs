@@ -78,6 +78,26 @@ fn the_output_file_keeps_its_links_and_what_was_appended() {
 #[test]
 fn a_signal_leaves_no_temporary_file() {
     let start = "$0 one one --cyclic 50000000 --mod 7 -o out & until ls -A | grep -q '^.convolve-'; do kill -0 $! || exit; done";
-    shell(&with_long_input(), &format!("{start}; kill $!; wait $!; echo $?; ls -A; cat out; echo"))
-        .gives("143|bad|long|one|out|old");
+    for signal in ["TERM", "USR1", "ALRM", "XCPU"] {
+        let end = format!("kill -{signal} $!; wait $! 2> /dev/null; kill -l $?; ls -A; cat out; echo");
+        shell(&with_long_input(), &format!("ulimit -c 0; {start}; {end}"))
+            .gives(&format!("{signal}|bad|long|one|out|old"));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_output_file_keeps_its_access_control_list() {
+    // The owner and user 12345 may read and write, and the group nothing. The mode then shows the mask, `rw`.
+    let entries = [(1, 6, !0), (2, 6, 12345), (4, 0, !0), (0x10, 6, !0), (0x20, 0, !0)];
+    let words = entries.into_iter().flat_map(|(tag, rights, id): (u32, u32, u32)| [tag | rights << 16, id]);
+    let list: Vec<u8> = [2].into_iter().chain(words).flat_map(u32::to_le_bytes).collect();
+    let (folder, access) = (with_long_input(), "system.posix_acl_access");
+    // Some file systems have no such lists.
+    let kept = xattr::set(folder.path("out"), access, &list).is_ok().then_some(&list);
+    let _ = xattr::set(folder.path("."), "system.posix_acl_default", &list);
+    for (name, expected) in [("out", kept), ("bad", None)] {
+        shell(&folder, &format!("$0 one one -o {name}; cat {name}")).gives("1");
+        assert_eq!(xattr::get(folder.path(name), access).ok().flatten().as_ref(), expected);
+    }
 }
