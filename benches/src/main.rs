@@ -12,13 +12,14 @@ mod peers;
 mod planner;
 mod polynomials;
 mod race;
+mod repairs;
 mod rings;
 mod scaling;
 mod table;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 31] = [
+const SECTIONS: [(&str, fn()); 32] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("taps", table::taps),
@@ -42,6 +43,7 @@ const SECTIONS: [(&str, fn()); 31] = [
     ("planner", planner::grid),
     ("modint", costs::mod_int),
     ("options", costs::options),
+    ("repairs", repairs::table),
     ("cliffs", cliffs::table),
     ("stream", costs::stream),
     ("checked", costs::checked_stream),

@@ -6,7 +6,9 @@ use crate::SimdLevel;
 
 /// How a [`Convolver`](crate::Convolver) will compute one convolution.
 ///
-/// The choice follows measured costs, and may differ between CPUs and releases.
+/// The choice follows measured costs, and may differ between CPUs and releases. For floats by
+/// [`Method::Auto`](crate::Method::Auto) it is the first attempt: outputs that its transforms leave in doubt are
+/// then computed again, by means that depend on the values.
 ///
 /// ```
 /// use convolve::{Algorithm, Convolver};

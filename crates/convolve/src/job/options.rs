@@ -134,12 +134,16 @@ impl Boundary {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// The faster of [`Direct`](Self::Direct) and [`Transform`](Self::Transform).
+    /// The faster of [`Direct`](Self::Direct) and [`Transform`](Self::Transform), and as local as the first.
+    ///
+    /// A floating-point output is a direct sum, or is within `τ·Σ|aᵢ·bₖ₋ᵢ|` of the truth apart from underflow,
+    /// where `τ` is 2⁻²⁶ for `f64` and 2⁻⁶ for `f32`. Outputs that a transform leaves in doubt are computed again.
     #[default]
     Auto,
     /// Sums of products, in time `n·m`.
     Direct,
     /// One transform of each input, or blocks of the longer one.
+    /// A floating-point output far smaller than the rest drowns in their rounding errors.
     Transform,
     /// Each floating-point output is the true sum, rounded once to nearest even:
     /// the same bits on every CPU. The cost grows with the inputs' range of exponents.

@@ -10,8 +10,8 @@ use crate::{Result, SimdLevel};
 /// A commutative ring with a principal root of unity whose order is a power of two.
 ///
 /// The implementing type is the ring, not an element of it, so it can hold a
-/// modulus that is chosen at run time. Its root is [checked](Self::check_root) when it is first used. Test the rest with
-/// [`check_laws`](crate::check_laws). The [crate page](crate) has an example.
+/// modulus that is chosen at run time. Its root is [checked](Self::check_root) when it is first used.
+/// Test the rest with [`check_laws`](crate::check_laws). The [crate page](crate) has an example.
 pub trait RootOfUnity: Clone + Send + Sync + 'static {
     /// A member of the ring.
     type Element: Copy + PartialEq + Send + Sync + 'static;
