@@ -4,7 +4,7 @@ use convolve::{Batch, Cached, Complex, Dft, Element, Float, RealDft, with_cached
 use numpy::PyArrayDyn;
 use numpy::prelude::*;
 use pyo3::prelude::*;
-use transform_core::backend::is_smooth;
+use transform_core::dft::is_smooth;
 
 use crate::numbers::{Array, kind_and_size};
 use crate::threads::{run, thread_limit};

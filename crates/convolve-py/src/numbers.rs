@@ -7,7 +7,7 @@ use numpy::PyUntypedArray;
 use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
-use transform_core::backend::allocate;
+use transform_core::support::allocate;
 
 use crate::errors::exception;
 use crate::memory::{Readable, filled};

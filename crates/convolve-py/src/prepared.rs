@@ -7,7 +7,7 @@ use ndarray::ArrayViewD;
 use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
-use transform_core::backend::allocate;
+use transform_core::support::allocate;
 
 use crate::errors::exception;
 use crate::numbers::{Array, Number, Object, with_type_of};

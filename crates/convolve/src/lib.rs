@@ -20,7 +20,7 @@
 //! | reuse memory; choose a [`Mode`], a [`Boundary`] or a [`Method`]; correlate | [`Convolver`] |
 //! | apply one kernel to many signals | [`Kernel`] |
 //! | filter a signal as it arrives | [`Stream`] |
-//! | use your own prime or ring | [`ModInt`], [`Prime`], [`RootOfUnity`] |
+//! | use your own prime or ring | [`ModInt`], [`Prime`], [`RootOfUnity`], [`Numbers`], [`backend`] |
 //! | multiply big integers | [`multiply_limbs`], [`multiply_decimal`] |
 //! | transform at any length | [`Dft`], [`RealDft`], [`Plan`] |
 //! | transform many signals, or along several axes | [`Batch`], [`Scratch`] |
@@ -39,9 +39,7 @@ mod elements;
 mod job;
 mod memory;
 
-pub use calls::cache::{CACHE_LIMIT_BYTES, clear_cache};
-#[doc(hidden)]
-pub use calls::cache::{Cached, with_cached};
+pub use calls::cache::{CACHE_LIMIT_BYTES, Cached, clear_cache, with_cached};
 pub use calls::convolver::Convolver;
 pub use calls::decimal::multiply_decimal;
 pub use calls::dft::{Dft, RealDft};
@@ -56,5 +54,6 @@ pub use job::explanation::{Algorithm, Backend, Explanation};
 pub use job::options::{Boundary, Method, Mode};
 pub use ntt_mod::{Field, Mod998244353, ModInt, Prime, Word, is_prime, primes};
 pub use transform_core::{
-    Batch, Error, Extension, Node, Plan, Result, RootOfUnity, Scratch, SimdLevel, bit_reverse, check_laws,
+    Batch, Error, Extension, Node, Numbers, Plan, Result, RootOfUnity, Scratch, SimdLevel, backend, bit_reverse,
+    check_laws, dispatch, simd,
 };

@@ -1,6 +1,6 @@
 //! Vectors whose allocation can fail without an abort.
 
-pub use transform_core::backend::allocate;
+pub use transform_core::support::allocate;
 
 use crate::Result;
 

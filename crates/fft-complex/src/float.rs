@@ -2,16 +2,16 @@
 
 use bytemuck::Pod;
 use num_complex::Complex;
-use transform_core::backend::{self, FirstSplit, Lines, Multiplier, Subtree, Transformer, is_smooth};
+use transform_core::backend::{self, FirstRadixChoice, Lines, Multiplier, Subtree, Transformer};
 #[cfg(target_arch = "x86_64")]
 use transform_core::simd::{Avx2, HalfAvx2};
 use transform_core::simd::{Portable, Simd};
 use transform_core::{Result, SimdLevel, dispatch};
 
-use crate::lanes::ComplexLanes;
-use crate::mirror;
-use crate::precise::Precise;
-use crate::real::Halves;
+use crate::double_double::DoubleDouble;
+use crate::packed::PackedComplexes;
+use crate::real_dft;
+use crate::right_angle::RightAngle;
 
 /// `f32` or `f64`. No other type can implement this.
 ///
@@ -25,25 +25,21 @@ use crate::real::Halves;
 /// assert_eq!(plan::<f32>(64)?.len(), plan::<f64>(64)?.len());
 /// # Ok::<(), transform_core::Error>(())
 /// ```
-pub trait Float: num_traits::Float + Default + Pod + Send + Sync + Backends {}
-
-/// Not generic, so that a debug build compiles the butterflies here and not in the caller.
-pub trait Backends: Sized {
-    #[doc(hidden)]
+pub trait Float: num_traits::Float + Default + Pod + Send + Sync + Backends {
+    /// The value nearest to `x`.
     fn nearest(x: f64) -> Self;
-    #[doc(hidden)]
+}
+
+/// Seals [`Float`]. It is not generic, so that a debug build compiles the butterflies here and not in the caller.
+pub trait Backends: Sized {
     fn transformer(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<Self>>>>>;
-    #[doc(hidden)]
     fn subtree_transformer(
-        subtree: &Subtree<Precise>,
+        subtree: &Subtree<DoubleDouble>,
         clockwise: bool,
         level: SimdLevel,
-    ) -> Result<Box<dyn Transformer<Complex<Self>>>>;
-    #[doc(hidden)]
+    ) -> Option<Result<Box<dyn Transformer<Complex<Self>>>>>;
     fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>>;
-    #[doc(hidden)]
     fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>>;
-    #[doc(hidden)]
     fn mix_mirrored(
         values: &mut [Complex<Self>],
         stride: usize,
@@ -53,78 +49,113 @@ pub trait Backends: Sized {
     );
 }
 
-/// The `F` nearest to `x`.
-#[inline(always)]
-pub fn nearest<F: Float>(x: f64) -> F {
-    F::nearest(x)
-}
-
-/// Products of real sequences, at half the length.
+/// Products of real sequences modulo `xⁿ + 1`, by complex transforms of half the length.
+///
+/// ```
+/// use transform_core::SimdLevel;
+/// use transform_core::product::{Factor, Operand};
+///
+/// let mut multiplier = fft_complex::real_multiplier::<f64>(SimdLevel::detect());
+/// multiplier.prepare(&multiplier.geometry().at_least(3).unwrap(), 0, 1)?;
+/// multiplier.multiply(Operand::Slice(&[1.0, 2.0]), Factor::Same)?;
+/// let mut square = [0.0; 3];
+/// multiplier.read(0, &mut square);
+/// assert_eq!(square.map(f64::round), [1.0, 4.0, 4.0]);
+/// # Ok::<(), transform_core::Error>(())
+/// ```
 pub fn real_multiplier<F: Float>(level: SimdLevel) -> Box<dyn Multiplier<F>> {
     F::real_multiplier(level)
 }
 
-/// Products of complex sequences.
+/// Products of complex sequences, as [`real_multiplier`] has those of real ones.
+///
+/// ```
+/// assert!(fft_complex::complex_multiplier::<f32>(transform_core::SimdLevel::detect()).geometry().at_least(1000).is_some());
+/// ```
 pub fn complex_multiplier<F: Float>(level: SimdLevel) -> Box<dyn Multiplier<Complex<F>>> {
     F::complex_multiplier(level)
+}
+
+/// Turns the transforms of real signals, packed two samples to a number, into their spectra, or going `back`, undoes that.
+///
+/// Each of the `stride` columns of `values` is a signal of `n` rows. Rows `k` and `n − k` are mixed, for each `k`
+/// from 1, by `twiddles[k] = −i·exp(−πik/n)`. Row 0 is left to the caller.
+///
+/// # Panics
+///
+/// If there is no row, or too few twiddles for half of them.
+///
+/// ```
+/// use fft_complex::{Complex, untangle};
+///
+/// let mut values = [Complex::new(4.0, 6.0), Complex::new(-2.0, -2.0)];
+/// untangle(&mut values, 1, &[-Complex::i()], false, transform_core::SimdLevel::detect());
+/// assert_eq!(values[1], Complex::new(-2.0, 2.0));
+/// ```
+#[inline]
+pub fn untangle<F: Float>(
+    values: &mut [Complex<F>],
+    stride: usize,
+    twiddles: &[Complex<F>],
+    back: bool,
+    level: SimdLevel,
+) {
+    F::mix_mirrored(values, stride, twiddles, back, level);
 }
 
 /// In `f64`, the one length that would suit is faster in scalars.
 #[cfg(target_arch = "x86_64")]
 #[inline]
 fn in_half_vectors(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<f32>>>>> {
-    let simd = Avx2::allowed_by(level).filter(|_| lines.suit_half_vectors(SimdLevel::Avx2.lanes(size_of::<f32>())))?;
-    Some(backend::half_vector_transformer(ComplexLanes::new(HalfAvx2(simd).of::<f32>()), lines.len))
+    backend::half_vector_transformer(PackedComplexes::new(HalfAvx2(Avx2::allowed_by(level)?).of::<f32>()), lines)
 }
 
 macro_rules! float {
     ($($float:ty $(: $first_choice:ident)?),*) => {$(
-        impl Float for $float {}
-
-        impl Backends for $float {
+        impl Float for $float {
             #[inline(always)]
             fn nearest(x: f64) -> Self {
                 x as Self
             }
+        }
 
+        impl Backends for $float {
             #[cfg_attr(not(debug_assertions), inline)]
             fn transformer(lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<Self>>>>> {
                 $(#[cfg(target_arch = "x86_64")] if let Some(transformer) = $first_choice(lines, level) {
                     return Some(transformer);
                 })?
-                if let Some(split) = FirstSplit::choose(lines, level, size_of::<Self>()) {
-                    return Some(dispatch!(split.level, simd => {
-                        backend::uneven_transformer(ComplexLanes::new(simd.of::<Self>()), lines.len, split)
-                    }));
+                if let Some(split) = FirstRadixChoice::choose(lines, level, size_of::<Self>()) {
+                    return dispatch!(split.level, simd => split.transformer(PackedComplexes::new(simd.of::<Self>())));
                 }
-                (lines.len.is_power_of_two() || is_smooth(lines.len)).then(|| dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
-                    backend::transformer(ComplexLanes::new(simd.of::<Self>()), lines)
-                }))
+                dispatch!(lines.best_level(level, size_of::<Self>()), simd => {
+                    backend::transformer(PackedComplexes::new(simd.of::<Self>()), lines)
+                })
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
-            fn subtree_transformer(subtree: &Subtree<Precise>, clockwise: bool, level: SimdLevel) -> Result<Box<dyn Transformer<Complex<Self>>>> {
+            fn subtree_transformer(subtree: &Subtree<DoubleDouble>, clockwise: bool, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<Self>>>>> {
                 dispatch!(subtree.best_level(level, size_of::<Self>()), simd => match clockwise {
-                    true => backend::subtree_transformer(ComplexLanes::new(simd.of::<Self>()), subtree),
-                    false => backend::subtree_transformer(ComplexLanes::<_, false> { simd: simd.of::<Self>() }, subtree),
+                    true => backend::subtree_transformer(PackedComplexes::new(simd.of::<Self>()), subtree),
+                    false => backend::subtree_transformer(PackedComplexes::<_, false> { simd: simd.of::<Self>() }, subtree),
                 })
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn complex_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Complex<Self>>> {
-                dispatch!(level, simd => backend::multiplier(ComplexLanes::new(simd.of::<Self>())))
+                dispatch!(level, simd => backend::multiplier(PackedComplexes::new(simd.of::<Self>())))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn mix_mirrored(values: &mut [Complex<Self>], stride: usize, twiddles: &[Complex<Self>], back: bool, level: SimdLevel) {
-                let one = ComplexLanes::new(Portable.of::<Self>());
-                dispatch!(level, simd => mirror::mix((ComplexLanes::new(simd.of::<Self>()), one), values, stride, twiddles, back))
+                let one = PackedComplexes::new(Portable.of::<Self>());
+                dispatch!(level, simd => real_dft::mix((PackedComplexes::new(simd.of::<Self>()), one), values, stride, twiddles, back))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn real_multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
                 dispatch!(level, simd => {
-                    backend::packed_multiplier::<_, Halves>(ComplexLanes::new(simd.of::<Self>()))
+                    backend::packed_multiplier::<_, RightAngle>(PackedComplexes::new(simd.of::<Self>()))
                 })
             }
         }

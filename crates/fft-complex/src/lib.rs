@@ -15,20 +15,15 @@
 //! of real sequences, which the `convolve` crate offers, take a transform of
 //! half the length.
 
+mod double_double;
 mod float;
-mod lanes;
-mod mirror;
-mod precise;
-mod real;
+mod packed;
+mod real_dft;
 mod rescaled;
+mod right_angle;
 mod unit_roots;
 
-pub use float::Float;
-#[doc(hidden)]
-pub use float::{complex_multiplier, nearest, real_multiplier};
+pub use float::{Float, complex_multiplier, real_multiplier, untangle};
 pub use num_complex::Complex;
-#[doc(hidden)]
 pub use rescaled::Rescaled;
-#[doc(hidden)]
-pub use unit_roots::RootPowers;
-pub use unit_roots::UnitRoots;
+pub use unit_roots::{RootPowers, UnitRoots};

@@ -5,14 +5,26 @@
 
 use num_complex::Complex;
 use transform_core::Result;
-use transform_core::backend::{Direction, Group, Order, Signals, Transformer, Workspace, allocate};
+use transform_core::dft::{Direction, Group, Order, Signals, Transformer, Workspace};
+use transform_core::support::allocate;
 
 use crate::Float;
 
 /// Dividing by so short a length loses no more than the transform's own rounding does.
 const SHORT: usize = 32;
 
-/// A transform, with care for faint signals, and perhaps for huge ones.
+/// A transform that scales faint signals, and perhaps huge ones, so that no digits are lost on the way.
+///
+/// ```
+/// use fft_complex::{Rescaled, UnitRoots};
+/// use transform_core::dft::Lines;
+/// use transform_core::{RootOfUnity, SimdLevel};
+///
+/// let inner = UnitRoots::<f64>::new().transformer(Lines { len: 64, stride: 1, count: 1 }, SimdLevel::detect()).unwrap()?;
+/// let scratch_len = inner.scratch_len();
+/// assert_eq!(Rescaled::around(inner, 64, true).scratch_len(), scratch_len);
+/// # Ok::<(), transform_core::Error>(())
+/// ```
 pub struct Rescaled<F> {
     inner: Box<dyn Transformer<Complex<F>>>,
     len: usize,

@@ -3,11 +3,12 @@
 use std::marker::PhantomData;
 
 use num_complex::Complex;
-use transform_core::backend::{BitProducts, Lines, Subtree, Transformer, inverted, root_powers};
-use transform_core::{Result, RootOfUnity, SimdLevel};
+use transform_core::backend::Multiplier;
+use transform_core::dft::{BitProducts, Lines, Subtree, Transformer, inverted, root_powers};
+use transform_core::{Numbers, Result, RootOfUnity, SimdLevel};
 
 use crate::Float;
-use crate::precise::{Precise, PreciseRoots, TWO_ADICITY};
+use crate::double_double::{DoubleDouble, DoubleDoubleRoots, TWO_ADICITY};
 use crate::rescaled::Rescaled;
 
 /// The complex numbers over `F`, with roots of unity that turn one way round the circle.
@@ -24,23 +25,27 @@ use crate::rescaled::Rescaled;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct UnitRoots<F> {
-    roots: PreciseRoots,
+    roots: DoubleDoubleRoots,
     float: PhantomData<F>,
 }
 
 impl<F: Float> UnitRoots<F> {
     /// `ω = exp(−2πi/n)`, as NumPy, FFTW and RustFFT have it.
     pub const fn new() -> Self {
-        Self { roots: PreciseRoots { clockwise: true }, float: PhantomData }
+        Self { roots: DoubleDoubleRoots { clockwise: true }, float: PhantomData }
     }
 
     /// `ω = exp(+2πi/n)`, as textbooks on polynomials have it.
     pub const fn counterclockwise() -> Self {
-        Self { roots: PreciseRoots { clockwise: false }, float: PhantomData }
+        Self { roots: DoubleDoubleRoots { clockwise: false }, float: PhantomData }
     }
 
     /// The powers of the root of any positive order.
-    #[doc(hidden)]
+    ///
+    /// ```
+    /// assert_eq!(fft_complex::UnitRoots::<f64>::new().powers(12)?.get(1).im, -0.5);
+    /// # Ok::<(), transform_core::Error>(())
+    /// ```
     pub fn powers(&self, order: usize) -> Result<RootPowers<F>> {
         Ok(RootPowers(root_powers(&self.roots, order)?, PhantomData))
     }
@@ -53,7 +58,7 @@ impl<F: Float> Default for UnitRoots<F> {
 }
 
 /// The powers of one root, each rounded once.
-pub struct RootPowers<F>(BitProducts<PreciseRoots>, PhantomData<F>);
+pub struct RootPowers<F>(BitProducts<DoubleDoubleRoots>, PhantomData<F>);
 
 impl<F: Float> RootPowers<F> {
     /// The power for an exponent up to the order.
@@ -62,8 +67,17 @@ impl<F: Float> RootPowers<F> {
     }
 }
 
+#[inline(always)]
+fn widened<F: Float>(x: F) -> f64 {
+    x.to_f64().unwrap_or(f64::NAN)
+}
+
 impl<F: Float> RootOfUnity for UnitRoots<F> {
     type Element = Complex<F>;
+    const NUMBERS: Numbers<Self> = Numbers::Complex {
+        to_parts: |z| [z.re, z.im].map(widened),
+        from_parts: |[re, im]| Complex::new(F::nearest(re), F::nearest(im)),
+    };
 
     fn zero(&self) -> Complex<F> {
         F::zero().into()
@@ -99,6 +113,10 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
         true
     }
 
+    fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<Complex<F>>>> {
+        Some(F::complex_multiplier(level))
+    }
+
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
         let clockwise = F::transformer(lines, level)?.map(|inner| Rescaled::around(inner, lines.len, false));
         Some(if self.roots.clockwise { clockwise } else { clockwise.map(|inner| inverted(inner, lines.len)) })
@@ -110,11 +128,10 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
         level: SimdLevel,
     ) -> Option<Result<Box<dyn Transformer<Complex<F>>>>> {
         let Subtree { lines, leaf, start, shifts: [ref shifts, _] } = *subtree;
-        let wide = |x: F| x.to_f64().unwrap_or(f64::NAN);
-        let squares = |s: &Complex<F>| Precise::squares(Complex::new(wide(s.re), wide(s.im)), shifts.len());
+        let squares = |s: &Complex<F>| DoubleDouble::squares(Complex::new(widened(s.re), widened(s.im)), shifts.len());
         let subtree = Subtree { lines, leaf, start, shifts: shifts.last().map_or_else(Default::default, squares) };
         Some(
-            F::subtree_transformer(&subtree, self.roots.clockwise, level)
+            F::subtree_transformer(&subtree, self.roots.clockwise, level)?
                 .map(|inner| Rescaled::around(inner, lines.len, false)),
         )
     }

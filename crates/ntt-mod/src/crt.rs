@@ -1,18 +1,40 @@
 //! Integers from their residues modulo several primes, by Garner's method.
 //!
 //! The result is in mixed radix: `x = d₀ + p₀·(d₁ + p₁·(d₂ + …))` with `dᵢ < pᵢ`.
-//! This module is public for the `convolve` crate alone, and may change in any release.
+//!
+//! ```
+//! use ntt_mod::crt::{Crt, Family};
+//! use transform_core::SimdLevel;
+//! use transform_core::product::{Factor, Operand};
+//!
+//! // The square of 10⁹·(1 + x), modulo a number that has no roots to speak of.
+//! let mut crt = Crt::<u32>::new(&Family::BITS_30, Some(1_000_000_007), SimdLevel::detect());
+//! crt.use_primes(Family::BITS_30.primes_for(2e18, false).unwrap());
+//! let shape = crt.geometry().at_least(3).unwrap();
+//! for (_, multiplier, _) in crt.channels() {
+//!     multiplier.prepare(&shape, 0, 1)?;
+//!     multiplier.multiply(Operand::Slice(&[1_000_000_000; 2]), Factor::Same)?;
+//! }
+//! let mut square = [0; 3];
+//! crt.read(0, &mut square, |digits, out| {
+//!     crt.reduce(digits);
+//!     out.copy_from_slice(&digits.rows[0][..out.len()]);
+//! });
+//! assert_eq!(square, [49, 98, 49]);
+//! # Ok::<(), transform_core::Error>(())
+//! ```
 
 use std::sync::Mutex;
 
-use transform_core::backend::{Geometry, Lanes, Multiplier, STAGED};
+use transform_core::backend::PackedRing;
+use transform_core::product::{Geometry, Multiplier, STAGED};
 use transform_core::simd::Words;
 use transform_core::{RootOfUnity, SimdLevel};
 
 pub use crate::family::{Family, MAX_PRIMES};
-use crate::modular_lanes::ModularLanes;
 use crate::number_theory::mul_mod;
-pub use crate::shoup::{Constant, lazy_mul, strict_add, strict_mul};
+use crate::packed_residues::PackedResidues;
+use crate::shoup::{Constant, lazy_mul, strict_add, strict_mul};
 use crate::{Prime, Word};
 
 /// The digits of a strip of numbers.
@@ -183,27 +205,27 @@ pub trait Digit<W>: Send + Sync {
     fn fold(&self, low: &mut [W; STAGED], high: &[W; STAGED], len: usize);
 }
 
-struct Garner<L: Lanes> {
-    ring: L,
+struct Garner<P: PackedRing> {
+    ring: P,
     /// The inverses of the earlier primes.
-    inverses: Vec<L::Twiddle>,
-    two_to_64: L::Twiddle,
+    inverses: Vec<P::Twiddle>,
+    two_to_64: P::Twiddle,
 }
 
-pub(crate) fn digit<W: Word, L: ModularLanes<Element = W>>(ring: L, earlier: &[u64]) -> Box<dyn Digit<W>> {
+pub(crate) fn digit<W: Word, P: PackedResidues<Element = W>>(ring: P, earlier: &[u64]) -> Box<dyn Digit<W>> {
     let prime = ring.exact();
     let inverses = earlier.iter().filter_map(|&p| prime.inverse(W::truncate(p))).map(|w| ring.twiddle(w)).collect();
     let two_to_64 = ring.twiddle(W::truncate(mul_mod(1 << 32, 1 << 32, prime.modulus())));
     Box::new(Garner { ring, inverses, two_to_64 })
 }
 
-impl<W: Word, L: ModularLanes<Element = W>> Digit<W> for Garner<L> {
+impl<W: Word, P: PackedResidues<Element = W>> Digit<W> for Garner<P> {
     fn extract(&self, residues: &mut [W; STAGED], earlier: &[[W; STAGED]], len: usize) {
         let inverses = &self.inverses[..];
         self.ring.vectorize(
             #[inline(always)]
             move |ring| {
-                for start in (0..len.min(STAGED).div_ceil(L::WIDTH)).map(|vector| vector * L::WIDTH) {
+                for start in (0..len.min(STAGED).div_ceil(P::WIDTH)).map(|vector| vector * P::WIDTH) {
                     let mut x = ring.load_small(&residues[start..]);
                     for (digits, &inverse) in earlier.iter().zip(inverses) {
                         x = ring.mul_twiddle(ring.sub(x, ring.load_small(&digits[start..])), ring.splat(inverse));
@@ -220,7 +242,7 @@ impl<W: Word, L: ModularLanes<Element = W>> Digit<W> for Garner<L> {
             #[inline(always)]
             move |ring| {
                 for (low, high) in
-                    low.chunks_exact_mut(L::WIDTH).zip(high.chunks_exact(L::WIDTH)).take(len.div_ceil(L::WIDTH))
+                    low.chunks_exact_mut(P::WIDTH).zip(high.chunks_exact(P::WIDTH)).take(len.div_ceil(P::WIDTH))
                 {
                     let shifted = ring.mul_twiddle(ring.load(high), ring.splat(two_to_64));
                     ring.store(ring.add(ring.reduce(ring.load(low)), shifted), low);

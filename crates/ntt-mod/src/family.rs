@@ -12,7 +12,7 @@ pub struct Family([(u64, u64); MAX_PRIMES]);
 
 impl Family {
     /// Just below 2³⁰, with roots of order 2²².
-    pub const NARROW: Self = Self([
+    pub const BITS_30: Self = Self([
         (998_244_353, 3),
         (985_661_441, 3),
         (943_718_401, 7),
@@ -22,7 +22,7 @@ impl Family {
     ]);
 
     /// Just below 2⁵⁰, with roots of order 2³⁴.
-    pub const WIDE: Self = Self([
+    pub const BITS_50: Self = Self([
         (0x3_ffc0_0000_0001, 11),
         (0x3_ffa0_0000_0001, 3),
         (0x3_ff70_0000_0001, 3),
@@ -32,7 +32,7 @@ impl Family {
     ]);
 
     /// Just below 2⁴⁸, with roots of order 2³⁴.
-    pub const ROOMY: Self = Self([
+    pub const BITS_48: Self = Self([
         (0xff48_0000_0001, 15),
         (0xff28_0000_0001, 7),
         (0xfee0_0000_0001, 3),
@@ -41,9 +41,9 @@ impl Family {
         (0xfe7c_0000_0001, 13),
     ]);
 
-    /// Whether [`ROOMY`](Self::ROOMY) primes are faster than [`WIDE`](Self::WIDE) ones.
+    /// Whether [`BITS_48`](Self::BITS_48) primes are faster than [`BITS_50`](Self::BITS_50) ones.
     #[inline]
-    pub fn room_pays(_level: SimdLevel) -> bool {
+    pub fn prefers_48_bits(_level: SimdLevel) -> bool {
         #[cfg(target_arch = "x86_64")]
         return transform_core::simd::Ifma::allowed_by(_level).is_some();
         #[cfg(not(target_arch = "x86_64"))]
@@ -86,7 +86,7 @@ mod tests {
 
     #[test]
     fn the_families_are_primes_with_primitive_roots() {
-        for (Family(family), bits) in [(Family::NARROW, 30), (Family::WIDE, 50), (Family::ROOMY, 48)] {
+        for (Family(family), bits) in [(Family::BITS_30, 30), (Family::BITS_50, 50), (Family::BITS_48, 48)] {
             for (p, root) in family {
                 assert_eq!(Prime::<u64>::new(p), Ok(Prime::trusted(p, root, p - 1)));
                 assert!(p >> bits == 0 && 2 * p > family[0].0);

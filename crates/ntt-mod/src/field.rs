@@ -1,7 +1,7 @@
 //! [`ModInt`] as a [`RootOfUnity`].
 
-use transform_core::backend::{AsWords, Direction, Group, Lines, Signals, Subtree, Transformer, Workspace};
-use transform_core::{Result, RootOfUnity, SimdLevel};
+use transform_core::dft::{Direction, Group, Lines, Signals, Subtree, Transformer, Workspace};
+use transform_core::{Numbers, Result, RootOfUnity, SimdLevel};
 
 use crate::number_theory::least_primitive_root;
 use crate::{ModInt, Prime};
@@ -35,8 +35,8 @@ impl<const P: u64> Default for Field<P> {
 
 impl<const P: u64> RootOfUnity for Field<P> {
     type Element = ModInt<P>;
-    const AS_WORDS: Option<AsWords<ModInt<P>>> =
-        Some(AsWords { modulus: P, encode: ModInt::value, decode: ModInt::new });
+    const NUMBERS: Numbers<Self> =
+        Numbers::Residues { modulus: |_| P, to_word: |_, x| x.value(), from_word: |_, word| ModInt::new(word) };
 
     fn zero(&self) -> ModInt<P> {
         ModInt::new(0)
@@ -61,6 +61,9 @@ impl<const P: u64> RootOfUnity for Field<P> {
     }
     fn root(&self) -> ModInt<P> {
         ModInt::new(self.0.root())
+    }
+    fn power_of_root(&self, order: u64, exponent: u64) -> Option<ModInt<P>> {
+        self.0.power_of_root(order, exponent).map(ModInt::new)
     }
     fn check_root(&self) -> Result<()> {
         Ok(())

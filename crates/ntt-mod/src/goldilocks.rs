@@ -10,7 +10,7 @@
 //! AVX2 compares only signed numbers, so there a vector holds each value with
 //! its top bit flipped. A butterfly is then 29 instructions.
 
-use transform_core::backend::Lanes;
+use transform_core::backend::{PackedRing, Radix2, Tuning};
 use transform_core::simd::{Halves, Words};
 use transform_core::{RootOfUnity, SimdLevel};
 
@@ -54,28 +54,28 @@ impl<S: Words<Scalar = u64> + Halves> Goldilocks<S> {
     }
 }
 
-impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
+impl<S: Words<Scalar = u64> + Halves> PackedRing for Goldilocks<S> {
     type Element = u64;
     type Vector = S::Vector;
+    type Simd = S;
+    type Radix = Radix2;
     type Exact = Prime<u64>;
     /// `u`, `v`, and all ones for a minus sign, flipped.
     type Twiddle = [u64; 3];
     type Twiddles = [S::Vector; 3];
     type Sum = S::Vector;
 
-    const LEVEL: SimdLevel = S::LEVEL;
     const WIDTH: usize = S::LANES;
-    const LAYERS_PER_PASS: u32 = 1;
     const LONGEST_LEAF: usize = 4;
-    const BUTTERFLY_NANOS: f32 = if size_of::<S::Vector>() == 64 { 3.6 } else { 2.4 };
-    const LEAF_TERM_COST: f32 = 0.9;
+    const TUNING: Tuning = Tuning {
+        layers_per_pass: 1,
+        product_cost: 0.9,
+        reduction_cost: 0.0,
+        ..Tuning::of::<S>(if size_of::<S::Vector>() == 64 { 24.0 } else { 28.2 })
+    };
 
-    #[inline(always)]
-    fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
-        self.simd.vectorize(
-            #[inline(always)]
-            move || work(&{ *self }),
-        )
+    fn simd(&self) -> S {
+        self.simd
     }
 
     fn zero_element(&self) -> u64 {
@@ -128,7 +128,7 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
     }
 
     #[inline(always)]
-    fn total(&self, sum: S::Vector, _: usize) -> S::Vector {
+    fn reduce_sum(&self, sum: S::Vector, _: usize) -> S::Vector {
         sum
     }
 
@@ -137,8 +137,8 @@ impl<S: Words<Scalar = u64> + Halves> Lanes for Goldilocks<S> {
     }
 
     #[inline(always)]
-    fn exchange(&self, a: S::Vector, b: S::Vector, lanes: usize) -> [S::Vector; 2] {
-        self.simd.exchange(a, b, lanes)
+    fn interleave(&self, a: S::Vector, b: S::Vector, lanes: usize) -> [S::Vector; 2] {
+        self.simd.interleave(a, b, lanes)
     }
 
     fn vectors(memory: &[u64]) -> &[S::Vector] {

@@ -18,22 +18,23 @@
 //! least primitive root. Inputs need not be reduced; outputs are. Primes below
 //! 2³⁰ on `u32` are the fastest, then those below 2⁵⁰ on `u64`.
 
-#[doc(hidden)]
 pub mod crt;
+mod divisor;
 mod family;
 mod field;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-mod fused;
+mod floating;
 #[cfg(target_arch = "x86_64")]
 mod goldilocks;
 mod mod_int;
-mod modular_lanes;
 mod number_theory;
+mod packed_residues;
 mod prime;
 pub mod primes;
-#[cfg(target_arch = "x86_64")]
-mod roomy;
+pub mod reduction;
 mod shoup;
+#[cfg(target_arch = "x86_64")]
+mod shoup_48;
 mod word;
 
 pub use field::Field;

@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 use num_traits::{ConstOne, ConstZero, FromPrimitive, Inv, Num, One, Pow, ToPrimitive, Zero};
 
-use transform_core::backend::Signals;
+use transform_core::dft::Signals;
 
 use crate::number_theory::{add_mod, is_prime, mul_mod, pow_mod, sub_mod};
 
@@ -75,13 +75,13 @@ impl<const P: u64> ModInt<P> {
 /// Views for the transforms, which leave only reduced values behind.
 #[allow(unsafe_code)]
 impl<const P: u64> ModInt<P> {
-    #[doc(hidden)]
+    /// The representatives, in place.
     pub fn as_words(values: &[Self]) -> &[u64] {
         // SAFETY: `ModInt` is a transparent `u64`.
         unsafe { std::slice::from_raw_parts(values.as_ptr().cast(), values.len()) }
     }
 
-    #[doc(hidden)]
+    /// The same, to be written. Leave only words below `P`: arithmetic on others is safe, but means nothing.
     pub fn as_words_mut(values: &mut [Self]) -> &mut [u64] {
         // SAFETY: `ModInt` is a transparent `u64`, and no unsafe code relies on its range.
         unsafe { std::slice::from_raw_parts_mut(values.as_mut_ptr().cast(), values.len()) }

@@ -1,10 +1,9 @@
 //! A prime chosen at run time.
 
 use std::marker::PhantomData;
-use std::ops::Range;
 
-use transform_core::backend::{Lines, Subtree, Transformer};
-use transform_core::{Error, Result, RootOfUnity, SimdLevel};
+use transform_core::backend::{Lines, Multiplier, Subtree, Transformer};
+use transform_core::{Error, Numbers, Result, RootOfUnity, SimdLevel};
 
 use crate::Word;
 use crate::number_theory::{
@@ -106,6 +105,8 @@ impl<W: Word> Prime<W> {
 
 impl<W: Word> RootOfUnity for Prime<W> {
     type Element = W;
+    const NUMBERS: Numbers<Self> =
+        Numbers::Residues { modulus: Self::modulus, to_word: |_, x| x.into(), from_word: |_, word| W::truncate(word) };
 
     fn zero(&self) -> W {
         W::truncate(0)
@@ -138,17 +139,12 @@ impl<W: Word> RootOfUnity for Prime<W> {
     fn reciprocal(&self, a: W) -> Option<W> {
         self.inverse(a)
     }
-    fn roots_of_log_orders(&self, log_orders: Range<u32>) -> Vec<W> {
-        let Some(greatest) = log_orders.clone().last() else { return Vec::new() };
-        let mut roots = vec![self.root_of_log_order(greatest); log_orders.len()];
-        (1..roots.len()).rev().for_each(|index| roots[index - 1] = self.mul(roots[index], roots[index]));
-        roots
-    }
-    fn power_of_root_of_order(&self, order: u64, exponent: u64) -> Option<W> {
+    fn power_of_root(&self, order: u64, exponent: u64) -> Option<W> {
         self.root_of_order(order).ok().map(|root| W::truncate(pow_mod(root.into(), exponent, self.modulus)))
     }
-    fn reciprocal_of_order(&self, order: u64) -> Option<W> {
-        self.inverse(W::truncate(order % self.modulus))
+
+    fn multiplier(&self, level: SimdLevel) -> Option<Box<dyn Multiplier<W>>> {
+        W::multiplier(self, level)
     }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<W>>>> {

@@ -4,29 +4,30 @@
 //! `q = ⌊a·w'/B⌋` leaves `a·w − q·p` in `[0, 2p)`, so a product takes no division.
 //! Two variable factors are reduced by Montgomery's method, which divides by `B`.
 //!
-//! **Lazy**, for `4p < B`: narrow values are below `2p` and wide ones below `4p`.
-//! A sum of narrow values is wide, and so is `a − b + 2p`. A leaf adds at most 8
-//! products of a narrow and a reduced value, which stay below `16p² < 4p·B`. Up to 6
-//! leave room to add `p·B` before dividing by `B`, and up to 2 then come out narrow.
+//! **Lazy**, for `4p < B`: reduced values are below `2p` and unreduced ones below `4p`.
+//! A sum of reduced values is unreduced, and so is `a − b + 2p`. A leaf adds at most 8
+//! products of a reduced value and one below `p`, which stay below `16p² < 4p·B`. Up to 6
+//! leave room to add `p·B` before dividing by `B`, and up to 2 then come out reduced.
 //!
 //! **Half lazy**, for `2p < B`: the same with `p` and `2p`, and one more step to
-//! make a product narrow. A leaf adds at most 4, which stay below `4p² < 2p·B`.
+//! make a product reduced. A leaf adds at most 4, which stay below `4p² < 2p·B`.
 //!
 //! **Strict**, for any `p < B`: every value is below `p`.
 
 use transform_core::SimdLevel;
-use transform_core::backend::{Lanes, MAX_LEAF};
+use transform_core::backend::{PackedRing, PackedWords, Radix2, Tuning};
+use transform_core::product::MAX_LEAF;
 use transform_core::simd::{Vectors, Words};
 
-use crate::modular_lanes::ModularLanes;
+use crate::packed_residues::PackedResidues;
 use crate::{Prime, Word};
 
-/// The bits that the prime leaves spare. Unless that is none, narrow values are below so many times `p`.
+/// The bits that the prime leaves spare. Unless that is none, reduced values are below so many times `p`.
 pub(crate) const LAZY: u32 = 2;
 pub(crate) const HALF_LAZY: u32 = 1;
 pub(crate) const STRICT: u32 = 0;
 
-/// A constant factor with its quotient `⌊w·B/p⌋`.
+/// A constant factor `w` with Shoup's quotient `⌊w·B/p⌋`.
 #[derive(Clone, Copy)]
 pub struct Constant<T> {
     pub(crate) value: T,
@@ -137,7 +138,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Shoup<S, SPARE> {
         self.simd.mul_high_estimate(self.simd.top_bits(a), self.constant(self.reciprocal))
     }
 
-    /// A wide value that is congruent to a whole lane `a`.
+    /// An unreduced value that is congruent to a whole lane `a`.
     #[inline(always)]
     fn in_range(&self, a: S::Vector) -> S::Vector {
         let s = self.simd;
@@ -158,23 +159,29 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Shoup<S, SPARE> {
     }
 }
 
-impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> {
+impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> PackedRing for Shoup<S, SPARE> {
     type Element = W;
     type Vector = S::Vector;
+    type Simd = S;
+    type Radix = Radix2;
     type Exact = Prime<W>;
     type Twiddle = Constant<W>;
     type Twiddles = Constant<S::Vector>;
     /// Lazy arithmetic uses the first, and strict arithmetic the second.
     type Sum = (S::Wide, S::Vector);
 
-    const LEVEL: SimdLevel = S::LEVEL;
     const WIDTH: usize = S::LANES;
-    const LAYERS_PER_PASS: u32 = if S::BITS == 64 || SPARE == STRICT { 2 } else { S::LAYERS_PER_PASS };
-    const SKIPS_ONES: bool = S::BITS == 32 && SPARE == LAZY && S::LANES > 1;
-    const TAKES_WIDE_WORDS: bool = S::BITS == 32;
     const LONGEST_LEAF: usize = if S::BITS == 64 || SPARE != LAZY { 4 } else { MAX_LEAF };
-    const BUTTERFLY_NANOS: f32 = {
-        let instructions = match (S::BITS, SPARE) {
+    const TUNING: Tuning = Tuning {
+        layers_per_pass: if S::BITS == 64 || SPARE == STRICT { 2 } else { S::LAYERS_PER_PASS },
+        product_cost: match (S::BITS, SPARE, S::LEVEL) {
+            (64, ..) | (_, STRICT, _) => 0.65,
+            // Long leaves spill from 16 registers, so that 4 terms beat 8.
+            (_, LAZY, SimdLevel::Avx2) => 0.38,
+            _ => 0.25,
+        },
+        skips_ones: S::BITS == 32 && SPARE == LAZY && S::LANES > 1,
+        ..Tuning::of::<S>(match (S::BITS, SPARE) {
             (32, LAZY) if matches!(S::LEVEL, SimdLevel::Avx2) => 11.2,
             (32, LAZY) => 12.0,
             (32, HALF_LAZY) => 14.0,
@@ -182,23 +189,11 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
             (52, _) => 10.0,
             (_, LAZY) => 22.0,
             (_, _) => 28.0,
-        };
-        instructions * if size_of::<S::Vector>() == 64 { 0.15 } else { 0.085 }
+        })
     };
-    const LEAF_TERM_COST: f32 = match (S::BITS, SPARE, S::LEVEL) {
-        (64, ..) | (_, STRICT, _) => 0.65,
-        // Long leaves spill from 16 registers, so that 4 terms beat 8.
-        (_, LAZY, SimdLevel::Avx2) => 0.38,
-        _ => 0.25,
-    };
-    const REDUCTION_COST: f32 = 1.25;
 
-    #[inline(always)]
-    fn vectorize<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
-        self.simd.vectorize(
-            #[inline(always)]
-            move || work(&{ *self }),
-        )
+    fn simd(&self) -> S {
+        self.simd
     }
 
     fn zero_element(&self) -> W {
@@ -242,7 +237,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
 
     /// Reduces fully.
     #[inline(always)]
-    fn factor(&self, b: S::Vector) -> S::Vector {
+    fn canonical(&self, b: S::Vector) -> S::Vector {
         if SPARE == LAZY { self.simd.reduce_once(self.reduce(b), self.p(1)) } else { self.reduce(b) }
     }
 
@@ -266,7 +261,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     }
 
     #[inline(always)]
-    fn total(&self, (wide, reduced): Self::Sum, terms: usize) -> S::Vector {
+    fn reduce_sum(&self, (wide, reduced): Self::Sum, terms: usize) -> S::Vector {
         if SPARE == STRICT {
             return reduced;
         }
@@ -283,8 +278,8 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     }
 
     #[inline(always)]
-    fn exchange(&self, a: S::Vector, b: S::Vector, lanes: usize) -> [S::Vector; 2] {
-        self.simd.exchange(a, b, lanes)
+    fn interleave(&self, a: S::Vector, b: S::Vector, lanes: usize) -> [S::Vector; 2] {
+        self.simd.interleave(a, b, lanes)
     }
 
     fn vectors(memory: &[W]) -> &[Self::Vector] {
@@ -301,20 +296,8 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     }
 
     #[inline(always)]
-    fn load_wide(&self, words: &[u64]) -> S::Vector {
-        let [low, high] = self.simd.load_halves(words);
-        let low = self.in_range(low);
-        if self.simd.is_zero(high) { low } else { self.add(self.reduce(low), self.scale(high, self.radix)) }
-    }
-
-    #[inline(always)]
-    fn store_wide(&self, a: S::Vector, words: &mut [u64]) {
-        self.simd.store_widened(self.factor(a), words);
-    }
-
-    #[inline(always)]
     fn store(&self, a: S::Vector, elements: &mut [W]) {
-        self.simd.store(self.factor(a), elements);
+        self.simd.store(self.canonical(a), elements);
     }
 
     fn exact(&self) -> &Prime<W> {
@@ -329,8 +312,8 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     /// `w·B = w'·p + r` gives `w' = −r·p⁻¹ mod B`, with no division for each lane.
     #[inline(always)]
     fn lane_twiddles(&self, common: W, by_lane: &[W]) -> Self::Twiddles {
-        let value = self.factor(self.scale(self.simd.load(by_lane), self.twiddle(common)));
-        let remainder = self.factor(self.scale(value, self.radix));
+        let value = self.canonical(self.scale(self.simd.load(by_lane), self.twiddle(common)));
+        let remainder = self.canonical(self.scale(value, self.radix));
         Constant { value, quotient: self.simd.mul(remainder, self.constant(self.inverse.wrapping_neg())) }
     }
 
@@ -346,9 +329,23 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Lanes for Shoup<S, SPARE> 
     }
 }
 
-impl<W: Word, S: Words<Scalar = W>> ModularLanes for Shoup<S, LAZY> {
+impl<W: Word, S: Words<Scalar = W>> PackedResidues for Shoup<S, LAZY> {
     #[inline(always)]
     fn load_small(&self, elements: &[W]) -> S::Vector {
         self.simd.load(elements)
+    }
+}
+
+impl<S: Words<Scalar = u32>, const SPARE: u32> PackedWords for Shoup<S, SPARE> {
+    #[inline(always)]
+    fn load_wide(&self, words: &[u64]) -> S::Vector {
+        let [low, high] = self.simd.load_halves(words);
+        let low = self.in_range(low);
+        if self.simd.is_zero(high) { low } else { self.add(self.reduce(low), self.scale(high, self.radix)) }
+    }
+
+    #[inline(always)]
+    fn store_wide(&self, a: S::Vector, words: &mut [u64]) {
+        self.simd.store_widened(self.canonical(a), words);
     }
 }

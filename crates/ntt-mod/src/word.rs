@@ -12,14 +12,14 @@ use transform_core::{Result, SimdLevel};
 use crate::Prime;
 use crate::crt::{self, Digit, Digits};
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-use crate::fused::Fused;
+use crate::floating::FloatResidues;
 #[cfg(target_arch = "x86_64")]
 use crate::goldilocks::Goldilocks;
-#[cfg(target_arch = "x86_64")]
-use crate::roomy::Roomy;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use crate::shoup::HALF_LAZY;
 use crate::shoup::{LAZY, STRICT, Shoup};
+#[cfg(target_arch = "x86_64")]
+use crate::shoup_48::Shoup48;
 
 /// `u32` or `u64`. No other type can implement this.
 ///
@@ -32,29 +32,25 @@ use crate::shoup::{LAZY, STRICT, Shoup};
 /// assert_eq!(minus_one(&Prime::<u32>::new(17)?), Some(16));
 /// # Ok::<(), transform_core::Error>(())
 /// ```
-pub trait Word: Pod + Default + Ord + Into<u64> + Send + Sync + Backends {}
-
-/// Not generic, so that the common butterflies are compiled here and not by the caller.
-pub trait Backends: Sized {
-    #[doc(hidden)]
+pub trait Word: Pod + Default + Ord + Into<u64> + Send + Sync + Backends {
+    /// Its width.
     const BITS: u32 = 8 * size_of::<Self>() as u32;
-    #[doc(hidden)]
+
+    /// The low bits of `x`.
     fn truncate(x: u64) -> Self;
-    #[doc(hidden)]
+}
+
+/// Seals [`Word`]. It is not generic, so that the common butterflies are compiled here and not by the caller.
+pub trait Backends: Sized {
     fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>>;
-    #[doc(hidden)]
     fn subtree_transformer(
         prime: &Prime<Self>,
         subtree: &Subtree<Self>,
         level: SimdLevel,
     ) -> Option<Result<Box<dyn Transformer<Self>>>>;
-    #[doc(hidden)]
     fn common_multiplier(prime: &Prime<Self>, level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>>;
-    #[doc(hidden)]
     fn multiplier(prime: &Prime<Self>, level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>>;
-    #[doc(hidden)]
     fn digit(prime: &Prime<Self>, earlier: &[u64], level: SimdLevel) -> Box<dyn Digit<Self>>;
-    #[doc(hidden)]
     fn reduce_digits(digits: &mut Digits<Self>, reducer: &crt::Reducer<Self>, level: SimdLevel);
 }
 
@@ -88,16 +84,16 @@ macro_rules! with_words {
 }
 
 /// The arithmetics for the primes of [`crt`], and others of their sizes, fastest first.
-macro_rules! with_common_lanes {
+macro_rules! with_common_ring {
     (u32, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         with_words!(u32, $level, simd => Shoup::<_, LAZY>::new(simd, $prime).map(|$ring| $body))
     };
     (u64, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         first_of!([
             "x86_64": Ifma::allowed_by($level).and_then(|simd| Shoup::<_, LAZY>::new(simd.of(), $prime)),
-            "x86_64": Avx512::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
-            "x86_64": Avx2::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
-            "aarch64": Neon::allowed_by($level).and_then(|simd| Fused::new(simd.of::<f64>(), $prime)),
+            "x86_64": Avx512::allowed_by($level).and_then(|simd| FloatResidues::new(simd.of::<f64>(), $prime)),
+            "x86_64": Avx2::allowed_by($level).and_then(|simd| FloatResidues::new(simd.of::<f64>(), $prime)),
+            "aarch64": Neon::allowed_by($level).and_then(|simd| FloatResidues::new(simd.of::<f64>(), $prime)),
         ], $ring => $body)
         .or_else(|| {
             let is_scalar = !matches!($level, SimdLevel::Avx512 | SimdLevel::Avx2);
@@ -115,7 +111,7 @@ macro_rules! with_ifma {
 }
 
 /// The arithmetics for primes that nearly fill their words, as those of proof systems do.
-macro_rules! with_tight_lanes {
+macro_rules! with_tight_ring {
     (u32, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
         first_of!([
             "x86_64": Avx512::allowed_by($level).and_then(|simd| Shoup::<_, HALF_LAZY>::new(simd.of::<u32>(), $prime)),
@@ -134,51 +130,51 @@ macro_rules! with_tight_lanes {
 }
 
 /// The fastest arithmetic for any other prime. `None` for 2, which has no roots.
-macro_rules! with_other_lanes {
+macro_rules! with_other_ring {
     ($word:ident, $prime:expr, $level:expr, $ring:ident => $body:expr) => {
-        with_tight_lanes!($word, $prime, $level, $ring => $body)
+        with_tight_ring!($word, $prime, $level, $ring => $body)
             .or_else(|| with_words!($word, $level, simd => Shoup::<_, STRICT>::new(simd, $prime).map(|$ring| $body)))
     };
 }
 
 macro_rules! word {
-    ($($word:ident)*) => {$(
-        impl Word for $word {}
-
-        impl Backends for $word {
+    ($($word:ident: $multiplier:ident),*) => {$(
+        impl Word for $word {
             #[inline(always)]
             fn truncate(x: u64) -> Self {
                 x as Self
             }
+        }
 
+        impl Backends for $word {
             #[cfg_attr(not(debug_assertions), inline)]
             fn transformer(prime: &Prime<Self>, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>> {
                 let _level = lines.best_level(level, size_of::<Self>());
-                with_common_lanes!($word, prime, _level, ring => backend::transformer(ring, lines))
-                    .or_else(|| with_other_lanes!($word, prime, _level, ring => backend::transformer(ring, lines)))
+                with_common_ring!($word, prime, _level, ring => backend::transformer(ring, lines))
+                    .or_else(|| with_other_ring!($word, prime, _level, ring => backend::transformer(ring, lines)))?
             }
 
             #[inline]
             fn subtree_transformer(prime: &Prime<Self>, subtree: &Subtree<Self>, level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self>>>> {
                 let _level = subtree.best_level(level, size_of::<Self>());
-                with_common_lanes!($word, prime, _level, ring => backend::subtree_transformer(ring, subtree))
-                    .or_else(|| with_other_lanes!($word, prime, _level, ring => backend::subtree_transformer(ring, subtree)))
+                with_common_ring!($word, prime, _level, ring => backend::subtree_transformer(ring, subtree))
+                    .or_else(|| with_other_ring!($word, prime, _level, ring => backend::subtree_transformer(ring, subtree)))?
             }
 
             fn common_multiplier(prime: &Prime<Self>, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>> {
-                with_ifma!($word, _level, simd => Roomy::new(simd, prime).map(backend::multiplier))
-                    .or_else(|| with_common_lanes!($word, prime, _level, ring => backend::multiplier(ring)))
+                with_ifma!($word, _level, simd => Shoup48::new(simd, prime).map(backend::multiplier))
+                    .or_else(|| with_common_ring!($word, prime, _level, ring => backend::$multiplier(ring)))
             }
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn multiplier(prime: &Prime<Self>, level: SimdLevel) -> Option<Box<dyn Multiplier<Self>>> {
                 let _level = level.or_lower();
                 Self::common_multiplier(prime, _level)
-                    .or_else(|| with_other_lanes!($word, prime, _level, ring => backend::multiplier(ring)))
+                    .or_else(|| with_other_ring!($word, prime, _level, ring => backend::$multiplier(ring)))
             }
 
             fn digit(prime: &Prime<Self>, earlier: &[u64], _level: SimdLevel) -> Box<dyn Digit<Self>> {
-                with_common_lanes!($word, prime, _level, ring => crt::digit(ring, earlier)).expect("the CRT primes are common")
+                with_common_ring!($word, prime, _level, ring => crt::digit(ring, earlier)).expect("the CRT primes are common")
             }
 
             fn reduce_digits(digits: &mut Digits<Self>, reducer: &crt::Reducer<Self>, _level: SimdLevel) {
@@ -188,4 +184,4 @@ macro_rules! word {
         }
     )*};
 }
-word!(u32 u64);
+word!(u32: word_multiplier, u64: multiplier);

@@ -1,30 +1,23 @@
-//! What the backend crates implement and the front crate calls.
+//! The contract for a backend: a ring in vectors, on which the butterfly runs at full speed.
 //!
-//! This module is public for those crates alone, and may change in any release.
+//! 1. Implement [`PackedRing`], once for all instruction sets, on the operations of [`simd`](crate::simd).
+//! 2. Hand it out from [`RootOfUnity`](crate::RootOfUnity), through [`multiplier`], [`transformer`] and
+//!    [`subtree_transformer`]. What a ring leaves out runs on its scalar arithmetic.
+//! 3. Call [`check_laws`](crate::check_laws) in a test, which holds the packed products to the scalar ones.
+//!
+//! A backend supplies arithmetic, and has no loop over layers. `fft-complex` and `ntt-mod` are written against this
+//! page. So is the example, which is all of a backend for BabyBear:
+//!
+//! ```
+#![doc = include_str!("../examples/baby_bear.rs")]
+//! ```
 
-pub use crate::error::check_len;
-pub use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, STAGED, SUMMED_PRODUCTS, on_stack};
-pub use crate::interface::shape::{Geometry, MAX_LEAF, Shape, Wrap};
-pub use crate::interface::transformer::{Direction, Group, Lines, Order, State, Subtree, Transformer, Workspace};
-pub use crate::jobs::axis::Axis;
-pub use crate::jobs::batch::{Axes, check_axes, count_elements};
-pub use crate::jobs::first_split::FirstSplit;
-pub use crate::jobs::from_node::subtree_transformer;
-pub use crate::jobs::in_registers::half_vector_transformer;
-pub use crate::jobs::inverted::inverted;
-pub use crate::jobs::plan::plan_axis;
-pub use crate::jobs::product::{multiplier, packed_multiplier, plain_multipliers};
-pub use crate::jobs::transform::transformer;
-pub use crate::jobs::uneven::uneven_transformer;
-pub use crate::machine::buffer::{Buffer, advise_huge_pages, allocate};
-pub use crate::machine::float_state::FloatState;
-pub use crate::machine::prefetch::prefetch;
-pub use crate::machine::signals::Signals;
-pub use crate::machine::threads::{for_each_part, join, usable_threads};
-pub use crate::machine::unrolled::framed;
-pub use crate::network::odd::is_smooth;
-pub use crate::network::shared::STRIP_BYTES;
-pub use crate::ring::lanes::{Lanes, MAX_WIDTH, Root};
+pub use crate::dft::planner::{FirstRadixChoice, half_vector_transformer, subtree_transformer, transformer};
+pub use crate::interface::multiplier::Multiplier;
+pub use crate::interface::shape::Tuning;
+pub use crate::interface::transformer::{Lines, Subtree, Transformer};
+pub use crate::product::multiplier::{multiplier, packed_multiplier, word_multiplier};
+pub use crate::radix2::Radix2;
+pub use crate::radix4::Radix4;
+pub use crate::ring::packed::{MAX_WIDTH, PackedComplex, PackedRing, PackedWords, Radix, Root};
 pub use crate::ring::packing::Packing;
-pub use crate::ring::powers::{BitProducts, power, reciprocal, root_powers};
-pub use crate::ring::root_of_unity::AsWords;

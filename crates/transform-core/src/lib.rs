@@ -33,8 +33,10 @@
 //! # Ok::<(), transform_core::Error>(())
 //! ```
 //!
-//! To read the source, start at `butterfly.rs`. It stands on what a `ring/`
-//! supplies; the `network/` runs it over memory, for the `jobs/`.
+//! To go faster, tell it what your [`Numbers`] are, or write a [`backend`].
+//!
+//! To read the source, start at `butterfly.rs`. It stands on what a `ring/` supplies. A `pass/` runs it
+//! over memory, for a [`product`] or a [`dft`].
 //!
 //! The crate is `no_std` and needs `alloc`. The `std` feature detects the CPU
 //! at run time; `rayon` adds threads.
@@ -45,25 +47,28 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-#[doc(hidden)]
 pub mod backend;
 mod butterfly;
+pub mod dft;
 mod error;
 mod interface;
-mod jobs;
-mod machine;
-mod network;
+mod pass;
+mod plain;
+pub mod product;
+mod radix2;
+mod radix4;
+mod radix_odd;
 mod ring;
+pub mod simd;
+pub mod support;
 
+pub use dft::batch::Batch;
+pub use dft::bit_reversal::bit_reverse;
+pub use dft::extension::Extension;
+pub use dft::node::Node;
+pub use dft::plan::Plan;
+pub use dft::scratch::Scratch;
 pub use error::{Error, Result};
-pub use jobs::batch::Batch;
-pub use jobs::bit_reversal::bit_reverse;
-pub use jobs::extension::Extension;
-pub use jobs::node::Node;
-pub use jobs::plan::Plan;
-pub use jobs::scratch::Scratch;
-#[doc(hidden)]
-pub use machine::simd;
-pub use machine::simd::level::SimdLevel;
-pub use ring::laws::check_laws;
-pub use ring::root_of_unity::RootOfUnity;
+pub use ring::laws::{check_laws, check_numbers};
+pub use ring::root_of_unity::{Numbers, RootOfUnity};
+pub use simd::level::SimdLevel;

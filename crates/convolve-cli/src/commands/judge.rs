@@ -67,7 +67,7 @@ fn rows(
     for (values, len) in arrays.iter_mut().zip(lens) {
         if let Values::Residues(residues, _) = values {
             // The header is not trusted with more than the text could hold.
-            *residues = transform_core::backend::allocate(len.min(body.len() / 2 + 1)).unwrap_or_default();
+            *residues = transform_core::support::allocate(len.min(body.len() / 2 + 1)).unwrap_or_default();
         }
         for _ in 0..len {
             if !words.advance() {

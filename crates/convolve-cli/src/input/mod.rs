@@ -107,7 +107,7 @@ impl Source {
         if size > limits::FILE_BYTES {
             return Err(too_large());
         }
-        let mut bytes = transform_core::backend::allocate(size as usize + 1)?;
+        let mut bytes = transform_core::support::allocate(size as usize + 1)?;
         let mut read_from = |reader: &mut dyn Read| reader.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes);
         let result = if is_standard {
             read_from(&mut std::io::stdin().lock())

@@ -1,6 +1,6 @@
 //! What the algorithms ask of an element.
 
-use transform_core::backend::{Geometry, Multiply};
+use transform_core::product::{Geometry, Multiply};
 
 use super::direct::{SHORT, is_short};
 use super::product::Product;

@@ -1,7 +1,7 @@
 //! Products of integers that are too short for a transform: as at school, or by Karatsuba's method.
 
 #[cfg(target_arch = "x86_64")]
-use transform_core::{SimdLevel, simd::TwoCarries};
+use {super::adx::TwoCarries, crate::SimdLevel};
 
 use super::direct::longer_first;
 

@@ -4,6 +4,8 @@
 //! [`route`] picks the fastest way to the outputs, and [`pipeline`] follows it.
 //! Arrays go by [`tiles`].
 
+#[cfg(target_arch = "x86_64")]
+mod adx;
 pub mod algebra;
 pub mod direct;
 pub mod long_multiplication;

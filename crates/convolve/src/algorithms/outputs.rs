@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{STAGED, Wrap, for_each_part, on_stack};
+use transform_core::product::{STAGED, Wrap, on_stack};
+use transform_core::support::for_each_part;
 
 use super::algebra::Algebra;
 use super::direct::SHORT;

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Operand, STAGED, Shape, on_stack};
+use transform_core::product::{Operand, STAGED, Shape, on_stack};
 
 use super::algebra::{Algebra, DirectCost};
 use super::outputs::{Outputs, Sink};

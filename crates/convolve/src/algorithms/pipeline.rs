@@ -1,6 +1,7 @@
 //! Plans a job and has the plan carried out: by [`Steps`] for sequences, and by [`Tiles`] for arrays.
 
-use transform_core::backend::{Buffer, Shape};
+use transform_core::product::Shape;
+use transform_core::support::Buffer;
 
 use super::algebra::{Algebra, Domains};
 use super::direct::{is_short, longer_first};

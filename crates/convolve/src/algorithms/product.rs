@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Shape, Wrap};
+use transform_core::product::{Shape, Wrap};
 
 use super::route::Step;
 

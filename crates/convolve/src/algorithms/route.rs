@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Factor, Operand, Shape, Wrap};
+use transform_core::product::{Factor, Operand, Shape, Wrap};
 
 use super::algebra::{Demand, DirectCost, Domain, Domains};
 use crate::Method;

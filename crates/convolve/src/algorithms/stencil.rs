@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{framed, prefetch};
+use transform_core::support::{framed, prefetch};
 use transform_core::unrolled;
 
 use crate::job::grid::spaced_rows;

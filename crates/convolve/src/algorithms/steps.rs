@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Buffer, Factor, Operand, Shape, Wrap, join, usable_threads};
+use transform_core::product::{Factor, Operand, Shape, Wrap};
+use transform_core::support::{Buffer, join, usable_threads};
 
 use super::algebra::{Algebra, Demand};
 use super::outputs::{Destination, Outputs};

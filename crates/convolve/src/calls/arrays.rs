@@ -1,7 +1,7 @@
 //! Convolution in any number of dimensions.
 
 use ndarray::{Array, ArrayBase, ArrayRef, Axis, Data, DataMut, Dimension};
-use transform_core::backend::FloatState;
+use transform_core::support::FloatState;
 
 use super::layout::Layout;
 use super::options::Options;

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::cell::RefCell;
 
-use transform_core::backend::FloatState;
+use transform_core::support::FloatState;
 
 use crate::{Convolver, Result};
 
@@ -22,7 +22,7 @@ const MAX_ENTRIES: usize = 8;
 /// Allows for the small structures that an entry does not count.
 const ENTRY_BYTES: usize = 64 << 10;
 
-/// Something worth keeping.
+/// Something that [`with_cached`] can keep.
 pub trait Cached: Any {
     /// The heap memory held.
     fn bytes(&self) -> usize;
@@ -60,9 +60,18 @@ pub fn clear_cache() {
     let _ = ENTRIES.try_with(RefCell::take);
 }
 
-/// Runs `work` on the `C` that is kept and `suits`, or on a new one.
+/// Runs `work` on the `C` that this thread has kept and that `suits`, or on a new one, and keeps it.
 ///
-/// It is out of the cache meanwhile, because rayon may run another call on this thread.
+/// The one-shot calls are built on this, and it shares their [limit](CACHE_LIMIT_BYTES). The value is out of the
+/// cache while `work` runs, so that may call others. The errors are those of `create` and `work`.
+///
+/// ```
+/// use convolve::{Convolver, with_cached};
+///
+/// let product = with_cached(|_| true, || Ok(Convolver::new()), |convolver| convolver.convolve(&[1, 2], &[3, 4]))?;
+/// assert_eq!(product, [3, 10, 8]);
+/// # Ok::<(), convolve::Error>(())
+/// ```
 #[inline(never)]
 pub fn with_cached<C: Cached, R>(
     suits: impl Fn(&C) -> bool,

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use transform_core::backend::FloatState;
+use transform_core::support::FloatState;
 
 use super::options::{Options, try_unplanned};
 #[cfg(doc)]
 use crate::Error;
-use crate::elements::ring::{OverRing, known};
+use crate::elements::ring;
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
 use crate::memory::{collected, filled, make_room};
@@ -93,8 +93,7 @@ impl<T: Copy + Send + Sync + 'static> Convolver<T> {
     /// # Ok::<(), convolve::Error>(())
     /// ```
     pub fn with_ring(ring: impl RootOfUnity<Element = T>) -> Self {
-        let level = SimdLevel::detect();
-        Self::with_strategy(known::strategy(&ring, level).unwrap_or_else(|| Box::new(OverRing::new(ring, level))))
+        Self::with_strategy(ring::strategy(ring, SimdLevel::detect()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use transform_core::backend::{check_axes, count_elements};
+use transform_core::dft::{check_axes, count_elements};
 
 use super::options::Options;
 use crate::job::{Span, Target};

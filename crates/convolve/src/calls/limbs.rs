@@ -1,6 +1,6 @@
 //! Products of long unsigned integers.
 
-use transform_core::backend::check_len;
+use transform_core::support::check_len;
 
 use super::cache::{Cached, with_cached};
 use crate::algorithms::long_multiplication;

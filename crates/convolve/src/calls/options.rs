@@ -1,6 +1,7 @@
 //! The options of a [`Convolver`](crate::Convolver), and the jobs that they make of sequences.
 
-use transform_core::backend::{FloatState, check_axes, check_len};
+use transform_core::dft::check_axes;
+use transform_core::support::{FloatState, check_len};
 
 use crate::algorithms::direct::may_need_no_plan;
 use crate::algorithms::route::Trimmed;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use transform_core::backend::{FloatState, check_len};
+use transform_core::support::{FloatState, check_len};
 
 use crate::elements::strategy::Filter;
 use crate::{Boundary, Convolver, Error, Mode, Result};

@@ -2,7 +2,7 @@
 
 use std::mem::needs_drop;
 
-use transform_core::backend::STAGED;
+use transform_core::product::STAGED;
 
 use super::strategy::{Filter, Strategy};
 use crate::job::Job;
@@ -78,6 +78,10 @@ impl<T: Clone, U: Clone + Send + Sync + 'static, C: Conversion<T, U>> Strategy<T
         self.inner.explain(&encoded(job, &self.conversion, &mut self.inputs)?)
     }
 
+    fn error_bound(&mut self, job: &Job<T>) -> Result<f64> {
+        self.inner.error_bound(&encoded(job, &self.conversion, &mut self.inputs)?)
+    }
+
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
         if needs_drop::<T>() {
             return Err(Error::Unsupported { what: "a stream of big integers, which could not work in fixed memory" });
@@ -122,5 +126,9 @@ impl<T, U: Send + Sync, C: Conversion<T, U>> Filter<T> for ConvertedFilter<U, C>
 
     fn reset(&mut self) {
         self.inner.reset();
+    }
+
+    fn error_bound(&self, signal: &[T]) -> Result<f64> {
+        self.inner.error_bound(&collected(signal.iter().map(|value| self.conversion.encode(value)))?)
     }
 }

@@ -49,15 +49,12 @@ pub trait Element: Clone + Send + Sync + 'static + Builtin {}
 impl<T: Clone + Send + Sync + 'static + Builtin> Element for T {}
 
 pub trait Builtin: Sized {
-    #[doc(hidden)]
     fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>>;
     /// See [`Strategy::unplanned`].
-    #[doc(hidden)]
     fn unplanned(_a: &[Self], _b: &[Self], _out: &mut [Self]) -> bool {
         false
     }
     /// For floats, the outputs of `a·b` from `start` on, as direct sums. Says whether they are finite.
-    #[doc(hidden)]
     fn float_sums(_level: SimdLevel, _a: &[Self], _b: &[Self], _start: usize, _out: &mut [Self]) -> bool {
         false
     }
@@ -76,10 +73,8 @@ pub trait Builtin: Sized {
 pub trait Modular: Clone + PartialEq + Send + Sync + 'static + BuiltinModular {}
 
 pub trait BuiltinModular: Sized {
-    #[doc(hidden)]
     fn strategy_modulo(&self, level: SimdLevel) -> Result<Box<dyn Strategy<Self>>>;
     /// The product, if it is so short that nothing is worth setting up.
-    #[doc(hidden)]
     fn short_product_modulo(&self, _a: &[Self], _b: &[Self]) -> Option<Vec<Self>> {
         None
     }
@@ -97,7 +92,6 @@ pub trait BuiltinModular: Sized {
 pub trait Residue: Word + Modular + BuiltinResidue {}
 
 pub trait BuiltinResidue: Integer {
-    #[doc(hidden)]
     fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>>;
 }
 

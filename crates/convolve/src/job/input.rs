@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use transform_core::backend::STAGED;
+use transform_core::product::STAGED;
 
 use super::grid::Grid;
 use crate::Result;

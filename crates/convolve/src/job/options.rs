@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::Wrap;
+use transform_core::product::Wrap;
 
 use crate::job::Target;
 use crate::{Error, Result};

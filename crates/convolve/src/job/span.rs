@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::Wrap;
+use transform_core::product::Wrap;
 
 use super::target::Target;
 use crate::Boundary;

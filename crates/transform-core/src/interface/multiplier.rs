@@ -4,14 +4,15 @@ use core::ops::Range;
 
 use super::shape::{Geometry, Shape};
 use crate::Result;
-use crate::ring::lanes::NO_WIDE_WORDS;
+
+pub(crate) const NO_WIDE_WORDS: &str = "only the multiplier of packed words takes wide ones";
 
 /// The coefficients of a polynomial, no more of them than the product is long.
 #[derive(Clone, Copy)]
 pub enum Operand<'a, E> {
     /// In memory.
     Slice(&'a [E]),
-    /// In memory as any 64-bit words, for a ring that [takes them](crate::backend::Lanes::TAKES_WIDE_WORDS).
+    /// In memory as any 64-bit words, for a [`word_multiplier`](crate::backend::word_multiplier) alone. Any other panics.
     Wide(&'a [u64]),
     /// Made on demand, a few at a time, so that a conversion needs no pass of its own.
     Computed {
@@ -46,7 +47,7 @@ impl<E: Copy> Operand<'_, E> {
         match *self {
             _ if range.is_empty() => {}
             Self::Slice(elements) => visit(0, &elements[range]),
-            Self::Wide(_) => unreachable!("only lanes read wide words"),
+            Self::Wide(_) => panic!("{NO_WIDE_WORDS}"),
             Self::Computed { fill, .. } => on_stack::<_, _, STAGED>(blank, |staged| {
                 for offset in (0..range.len()).step_by(staged.len()) {
                     let len = staged.len().min(range.len() - offset);
@@ -93,6 +94,7 @@ impl<T> Factor<T> {
 /// Computes products of polynomials, and keeps the latest.
 ///
 /// Numbered slots hold transformed operands for reuse; all slots have the same shape.
+/// A call out of turn, or an operand, a slot or a range that the shape has no room for, may panic.
 pub trait Multiply<E>: Send + Sync {
     /// Sets the shape of the calls that follow, and allocates all that they need
     /// but the space of a [fresh](Factor::Fresh) factor. `threads` is a power of two.
@@ -114,11 +116,10 @@ pub trait Multiplier<E>: Multiply<E> {
     /// Chooses shapes for this multiplier.
     fn geometry(&self) -> Geometry;
     /// Copies out the current product, from coefficient `start` on.
-    /// Returns true only if every coefficient is finite.
-    fn read(&self, start: usize, out: &mut [E]) -> bool;
-    /// The same as 64-bit words, for a ring that [takes them](crate::backend::Lanes::TAKES_WIDE_WORDS).
+    fn read(&self, start: usize, out: &mut [E]);
+    /// Copies it out as 64-bit words, for a [`word_multiplier`](crate::backend::word_multiplier) alone. Any other panics.
     fn read_wide(&self, _start: usize, _out: &mut [u64]) {
-        unreachable!("{NO_WIDE_WORDS}")
+        panic!("{NO_WIDE_WORDS}")
     }
     /// The memory of the slots, one after the other, in the order of the vectors.
     fn slots(&mut self) -> &mut [E];

@@ -1,7 +1,8 @@
 //! Chooses the length of a product and how its layers are divided.
 
 use crate::SimdLevel;
-use crate::machine::unrolled::unrolled;
+use crate::simd::Simd;
+use crate::support::unrolled::unrolled;
 
 /// The longest leaf that any backend multiplies.
 pub const MAX_LEAF: usize = 8;
@@ -22,6 +23,37 @@ const FETCHING_NANOS_PER_BYTE: f32 = 0.02;
 
 /// Calls and set-up, whatever the length.
 const OVERHEAD_NANOS: f32 = 190.0;
+
+/// What the planner knows of a packed ring's speed. Start from [`Tuning::of`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tuning {
+    /// How many layers the registers can hold: 1, 2 or 3.
+    pub layers_per_pass: u32,
+    /// The time of one butterfly on vectors, in nanoseconds.
+    pub butterfly_nanos: f32,
+    /// The time to add one product to a sum, in butterflies.
+    pub product_cost: f32,
+    /// The time of the reductions round a product that is alone in its sum, in butterflies.
+    pub reduction_cost: f32,
+    /// Whether products get more code, which skips twiddles of 1.
+    pub skips_ones: bool,
+    /// Whether the shortest transforms get more code, which keeps them in registers.
+    pub unrolls_short: bool,
+}
+
+impl Tuning {
+    /// For a butterfly of so many `instructions` of `S`.
+    pub const fn of<S: Simd>(instructions: f32) -> Self {
+        Self {
+            layers_per_pass: S::LAYERS_PER_PASS,
+            butterfly_nanos: instructions * if matches!(S::LEVEL, SimdLevel::Avx512) { 0.15 } else { 0.085 },
+            product_cost: 0.25,
+            reduction_cost: 1.25,
+            skips_ones: false,
+            unrolls_short: false,
+        }
+    }
+}
 
 /// What `xⁿ` equals in a product of length `n`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,13 +76,10 @@ pub struct Geometry {
     pub(crate) padded_limit: usize,
     /// The starting block for a cyclic and for a negacyclic product.
     pub(crate) starts: [Option<usize>; 2],
-    pub(crate) layers_per_pass: u32,
     pub(crate) longest_leaf: usize,
-    pub(crate) butterfly_nanos: f32,
+    pub(crate) tuning: Tuning,
     /// How many times longer it takes beyond [`DISTANT_DOUBLINGS`], apart from [`SLOWDOWN`].
     pub(crate) distant_slowdown: f32,
-    pub(crate) leaf_term_cost: f32,
-    pub(crate) reduction_cost: f32,
 }
 
 /// The layout of one product.
@@ -107,8 +136,9 @@ impl Geometry {
 
     /// The same backend, on a CPU where it takes this share of the usual time, until memory sets the pace.
     #[must_use]
-    pub fn costing(self, share: f32) -> Self {
-        Self { butterfly_nanos: self.butterfly_nanos * share, distant_slowdown: 1.0 / share, ..self }
+    pub fn costing(mut self, share: f32) -> Self {
+        self.tuning.butterfly_nanos *= share;
+        Self { distant_slowdown: 1.0 / share, ..self }
     }
 
     /// Whether there are roots enough for products of this length, if they are not tiny.
@@ -146,17 +176,17 @@ impl Geometry {
     #[inline]
     pub fn least_nanos(&self, outputs: usize) -> f32 {
         let vectors = outputs as f32 / (self.parts * self.width) as f32;
-        OVERHEAD_NANOS + vectors * (OVERHEAD_LAYERS + 4.0) * self.butterfly_nanos
+        OVERHEAD_NANOS + vectors * (OVERHEAD_LAYERS + 4.0) * self.tuning.butterfly_nanos
     }
 
     /// The time to add the product of two vectors to a sum.
     pub fn leaf_term_nanos(&self) -> f32 {
-        self.leaf_term_cost * self.butterfly_nanos
+        self.tuning.product_cost * self.tuning.butterfly_nanos
     }
 
     /// The time to add the pointwise product of two transforms of this length to a sum.
     pub fn pointwise_nanos(&self, len: usize) -> f32 {
-        let arithmetic = (self.leaf_term_cost + self.reduction_cost) * self.butterfly_nanos;
+        let arithmetic = (self.tuning.product_cost + self.tuning.reduction_cost) * self.tuning.butterfly_nanos;
         let per_vector = arithmetic + self.vector_bytes as f32 * FETCHING_NANOS_PER_BYTE;
         per_vector * len as f32 / (self.parts * self.width) as f32
     }
@@ -192,15 +222,15 @@ impl Geometry {
         let lane_layers = fitting.max(least_lane_layers).min(layers - width_bits);
 
         let butterflies = 1.5 * (layers as f32 + OVERHEAD_LAYERS);
-        let leaf_terms = leaf as f32 * self.leaf_term_cost + 0.5 * (1.0 - 1.0 / leaf as f32);
+        let leaf_terms = leaf as f32 * self.tuning.product_cost + 0.5 * (1.0 - 1.0 / leaf as f32);
         let vectors = len >> (self.parts * self.width).trailing_zeros();
         let doublings = (vectors.saturating_mul(self.vector_bytes) / CACHED_BYTES).checked_ilog2();
         let slowdown = doublings.map_or(1.0, |doublings| 1.0 + SLOWDOWN * doublings as f32);
         let slowdown = if doublings > Some(DISTANT_DOUBLINGS) { slowdown * self.distant_slowdown } else { slowdown };
         // Far from the cache, each leaf's twiddles take a butterfly's time to fetch.
         let tables = if doublings >= Some(DISTANT_DOUBLINGS) { 1.0 / leaf as f32 } else { 0.0 };
-        let nanos =
-            OVERHEAD_NANOS + vectors as f32 * (butterflies + leaf_terms + tables) * self.butterfly_nanos * slowdown;
+        let nanos = OVERHEAD_NANOS
+            + vectors as f32 * (butterflies + leaf_terms + tables) * self.tuning.butterfly_nanos * slowdown;
         Some(Shape {
             len,
             leaf,
@@ -209,7 +239,7 @@ impl Geometry {
             start,
             top_layers: layers - width_bits - lane_layers,
             lane_layers,
-            layers_per_pass: self.layers_per_pass,
+            layers_per_pass: self.tuning.layers_per_pass,
             vector_len: self.parts * self.width,
         })
     }

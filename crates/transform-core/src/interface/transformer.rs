@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::any::Any;
 
-use crate::machine::signals::Signals;
+use crate::support::signals::Signals;
 use crate::{Result, SimdLevel};
 
 /// Up to this length, contiguous signals are faster transposed into lanes than one at a time.

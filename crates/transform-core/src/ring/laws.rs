@@ -2,9 +2,14 @@
 
 use alloc::vec::Vec;
 
-use crate::{Error, Result, RootOfUnity};
+use super::powers::{power, root_powers};
+use super::root_of_unity::require;
+use crate::interface::multiplier::{Factor, Operand};
+use crate::interface::shape::{MAX_LEAF, Wrap};
+use crate::{Error, Numbers, Result, RootOfUnity, SimdLevel};
 
-/// Checks the laws of a commutative ring on `samples`, and that the root is principal.
+/// Checks the laws of a commutative ring on `samples`, that the root is principal, and that what the ring
+/// says of its [numbers](RootOfUnity::NUMBERS) and its [packed products](RootOfUnity::multiplier) is true.
 ///
 /// Call it from your own tests, with a few dozen varied elements: the time is
 /// cubic in their number. It compares by [`equal`](RootOfUnity::equal), so it suits
@@ -43,30 +48,88 @@ pub fn check_laws<R: RootOfUnity>(ring: &R, samples: &[R::Element]) -> Result<()
             }
         }
     }
-    check_root(ring)
+    ring.check_root()?;
+    check_numbers(ring, &elements)?;
+    SimdLevel::available().try_for_each(|level| check_multiplier(ring, &elements, level))
 }
 
-/// Where 2 is invertible, `ω` of order `2ᵏ` is principal exactly when `ω^(2ᵏ⁻¹) = −1`.
-pub(super) fn check_root<R: RootOfUnity>(ring: &R) -> Result<()> {
-    let (one, mut root) = (ring.one(), ring.root());
-    for log_order in (1..=ring.two_adicity()).rev() {
-        require(ring, [ring.root_of_log_order(log_order), root], "each root is the square of the next")?;
-        if log_order == 1 {
-            require(ring, [ring.add(ring.half(), ring.half()), one], "half + half = 1")?;
-            require(ring, [ring.add(root, one), ring.zero()], "the root is principal: root^(order / 2) = −1")?;
-            require(ring, [ring.sub(ring.zero(), one), root], "(a − b) + b = a")?;
+/// Checks that a ring has the [numbers](RootOfUnity::NUMBERS) that it claims, on `samples` and a few of its own.
+///
+/// # Errors
+///
+/// [`Error::BrokenLaw`].
+pub fn check_numbers<R: RootOfUnity>(ring: &R, samples: &[R::Element]) -> Result<()> {
+    let (one, minus_one) = (ring.one(), ring.sub(ring.zero(), ring.one()));
+    match R::NUMBERS {
+        Numbers::Other => Ok(()),
+        Numbers::Residues { modulus, to_word, from_word } => {
+            let (modulus, law) = (modulus(ring), "the elements are the residues of the modulus");
+            let greatest = if size_of::<R::Element>() <= 4 { u32::MAX.into() } else { u64::MAX };
+            if !(1..=greatest).contains(&modulus) {
+                return Err(Error::BrokenLaw { law: "the modulus is positive, and fits the elements" });
+            }
+            require(ring, [from_word(ring, 1 % modulus), one], law)?;
+            require(ring, [from_word(ring, modulus - 1), minus_one], law)?;
+            for &a in samples.iter().chain(&[one, minus_one, from_word(ring, modulus / 3)]) {
+                let word = to_word(ring, a);
+                let square = (u128::from(word).pow(2) % u128::from(modulus)) as u64;
+                require(ring, [from_word(ring, (word & greatest) % modulus), a], law)?;
+                require(ring, [from_word(ring, square), ring.mul(a, a)], law)?;
+            }
+            // A multiple of the true modulus would pass all that.
+            (to_word(ring, minus_one) % modulus == modulus - 1).then_some(()).ok_or(Error::BrokenLaw { law })
         }
-        let square = ring.mul(root, root);
-        require(
-            ring,
-            [ring.mul_prepared(root, root, ring.prepare_twiddle(root)), square],
-            "a prepared product is a · b",
-        )?;
-        root = square;
+        Numbers::Complex { to_parts, from_parts } => {
+            let i = from_parts([0.0, 1.0]);
+            let holds = [one, i, ring.mul(i, i)].map(to_parts) == [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0]];
+            holds.then_some(()).ok_or(Error::BrokenLaw { law: "the elements are complex numbers" })
+        }
     }
-    require(ring, [root, one], "root^order = 1")
 }
 
-fn require<R: RootOfUnity>(ring: &R, [a, b]: [R::Element; 2], law: &'static str) -> Result<()> {
-    if ring.equal(a, b) { Ok(()) } else { Err(Error::BrokenLaw { law }) }
+/// Checks that an exact ring's [root](RootOfUnity::power_of_root) of this order is principal, and agrees with the others.
+///
+/// # Errors
+///
+/// [`Error::NoRoot`] or [`Error::BrokenLaw`].
+pub fn check_root_of_order<R: RootOfUnity>(ring: &R, order: usize) -> Result<()> {
+    let (powers, law) = (root_powers(ring, order)?, "each root is a power of that of each multiple of its order");
+    if order.trailing_zeros() > ring.two_adicity() {
+        return Err(Error::NoRoot { order: order as u64 });
+    }
+    let divisors = (1..=order.isqrt()).filter(|&divisor| order.is_multiple_of(divisor));
+    for divisor in divisors.flat_map(|divisor| [divisor, order / divisor]).filter(|_| !ring.rounds()) {
+        let root = power(ring, powers.get(1), (order / divisor) as u64);
+        for bit in 0..=divisor.ilog2() {
+            let given = ring.power_of_root(divisor as u64, 1 << bit).ok_or(Error::NoRoot { order: divisor as u64 })?;
+            require(ring, [given, power(ring, root, 1 << bit)], law)?;
+        }
+        if divisor.is_power_of_two() {
+            require(ring, [ring.root_of_log_order(divisor.ilog2()), root], law)?;
+        } else if (2..=divisor.isqrt()).all(|factor| !divisor.is_multiple_of(factor)) {
+            let sum = (0..divisor).fold(ring.zero(), |sum, _| ring.add(ring.mul(sum, root), ring.one()));
+            require(ring, [sum, ring.zero()], "the root is principal: its powers add up to 0")?;
+        }
+    }
+    Ok(())
+}
+
+/// Holds cyclic products of the samples, with leaves of each length, to plain sums.
+fn check_multiplier<R: RootOfUnity>(ring: &R, samples: &[R::Element], level: SimdLevel) -> Result<()> {
+    let Some(mut multiplier) = ring.multiplier(level).filter(|_| !ring.rounds()) else { return Ok(()) };
+    let geometry = multiplier.geometry();
+    for shape in (1..=MAX_LEAF).filter_map(|leaf| geometry.exactly(leaf << 8, Wrap::Cyclic)) {
+        let pick = |index: usize| samples[index % samples.len()];
+        let (a, b): (Vec<_>, Vec<_>) = (0..shape.len).map(|index| (pick(index), pick(index * index / 7))).unzip();
+        let mut product = a.clone();
+        multiplier.prepare(&shape, 0, 1)?;
+        multiplier.multiply(Operand::Slice(&a), Factor::Fresh(Operand::Slice(&b)))?;
+        multiplier.read(0, &mut product);
+        for (k, &found) in product.iter().enumerate().step_by(17) {
+            let terms = a.iter().zip(b[..=k].iter().rev().chain(b[k + 1..].iter().rev()));
+            let sum = terms.fold(ring.zero(), |sum, (&x, &y)| ring.add(sum, ring.mul(x, y)));
+            require(ring, [found, sum], "packed products are those of the scalar ring")?;
+        }
+    }
+    Ok(())
 }

@@ -1,9 +1,7 @@
-//! What a ring supplies: [`RootOfUnity`](root_of_unity::RootOfUnity) from a
-//! user, and [`Lanes`](lanes::Lanes) from a backend.
+//! What a ring supplies: a [`RootOfUnity`](root_of_unity::RootOfUnity), and perhaps a [`PackedRing`](packed::PackedRing).
 
-pub(crate) mod lanes;
 pub(crate) mod laws;
+pub(crate) mod packed;
 pub(crate) mod packing;
-pub(crate) mod plain;
 pub(crate) mod powers;
 pub(crate) mod root_of_unity;

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::machine::buffer::allocate;
+use crate::support::buffer::allocate;
 use crate::{Error, Result, RootOfUnity};
 
 /// Gives each bit a factor, and each number the product of the factors of its
@@ -44,9 +44,9 @@ impl<R: RootOfUnity> BitProducts<R> {
         }
     }
 
-    /// The same as a call, which is compiled once for all the arithmetics of a ring.
+    /// [`get`](Self::get) as a call, which is compiled once for all the arithmetics of a ring.
     #[inline(never)]
-    pub(crate) fn get_slowly(&self, number: usize) -> R::Element {
+    pub(crate) fn get_out_of_line(&self, number: usize) -> R::Element {
         self.get(number)
     }
 }
@@ -71,12 +71,16 @@ pub fn reciprocal<R: RootOfUnity>(ring: &R, len: usize) -> Result<R::Element> {
     if len.is_power_of_two() {
         return Ok(inverse_power_of_two(ring, len.ilog2()));
     }
-    ring.reciprocal_of_order(len as u64).ok_or(Error::NoRoot { order: len as u64 })
+    let sum_of_ones = (0..usize::BITS - len.leading_zeros()).rev().fold(ring.zero(), |sum, bit| {
+        ring.add(ring.add(sum, sum), if len >> bit & 1 == 1 { ring.one() } else { ring.zero() })
+    });
+    ring.reciprocal(sum_of_ones).ok_or(Error::Undefined { why: "the ring's `reciprocal` gives none for the length" })
 }
 
 /// The powers of the root of order `len`, up to the `len`th.
 pub fn root_powers<R: RootOfUnity>(ring: &R, len: usize) -> Result<BitProducts<R>> {
-    let squares: Option<Vec<_>> =
-        (0..=len.ilog2()).map(|bit| ring.power_of_root_of_order(len as u64, 1 << bit)).collect();
+    let squares: Option<Vec<_>> = (0..=len.checked_ilog2().ok_or(Error::NoRoot { order: 0 })?)
+        .map(|bit| ring.power_of_root(len as u64, 1 << bit))
+        .collect();
     BitProducts::new(ring, &squares.ok_or(Error::NoRoot { order: len as u64 })?)
 }

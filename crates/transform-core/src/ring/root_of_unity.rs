@@ -1,20 +1,33 @@
 //! What a ring must offer to be transformed.
 
 use alloc::boxed::Box;
-use alloc::vec::Vec;
-use core::ops::Range;
 
+use crate::interface::multiplier::Multiplier;
 use crate::interface::transformer::{Lines, Subtree, Transformer};
-use crate::{Result, SimdLevel};
+use crate::{Error, Result, SimdLevel};
 
-/// A commutative ring with a principal root of unity whose order is a power of two.
+/// A commutative ring, with the roots of unity that it has.
 ///
 /// The implementing type is the ring, not an element of it, so it can hold a
-/// modulus that is chosen at run time. Its root is [checked](Self::check_root) when it is first used.
-/// Test the rest with [`check_laws`](crate::check_laws). The [crate page](crate) has an example.
+/// modulus that is chosen at run time. It can say three things, each of which makes it faster:
+///
+/// | Level | Implement | It gets |
+/// |---|---|---|
+/// | A scalar ring | The arithmetic, a [`root`](Self::root) and a [`half`](Self::half) | Transforms and products on that arithmetic |
+/// | Known numbers | [`NUMBERS`](Self::NUMBERS) | The products of the library's own residues or complex numbers |
+/// | A packed ring | [`multiplier`](Self::multiplier) and its kin | Transforms and products on [your own vectors](crate::backend) |
+///
+/// A ring with no ½, or no roots, leaves out `half`, `two_adicity` and `root`. It has no transform longer than 1,
+/// and unless its numbers are known, its products take Karatsuba's method.
+///
+/// Its root is [checked](Self::check_root) when it is first used. Test the rest with
+/// [`check_laws`](crate::check_laws). The [crate page](crate) has an example.
 pub trait RootOfUnity: Clone + Send + Sync + 'static {
     /// A member of the ring.
     type Element: Copy + PartialEq + Send + Sync + 'static;
+
+    /// What the elements are, if the library has products of its own for them. The default is [`Numbers::Other`].
+    const NUMBERS: Numbers<Self> = Numbers::Other;
 
     /// Whether to compute on several elements side by side, in code that the compiler can vectorise.
     ///
@@ -29,9 +42,6 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
     /// The identity of multiplication.
     fn one(&self) -> Self::Element;
 
-    /// The inverse of `1 + 1`, with which the inverse transform divides by its length.
-    fn half(&self) -> Self::Element;
-
     /// `a + b`
     fn add(&self, a: Self::Element, b: Self::Element) -> Self::Element;
 
@@ -41,14 +51,23 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
     /// `a · b`
     fn mul(&self, a: Self::Element, b: Self::Element) -> Self::Element;
 
-    /// The `k` for which [`root`](Self::root) has order `2ᵏ`.
-    fn two_adicity(&self) -> u32;
+    /// The inverse of `1 + 1`, with which the inverse transform divides by its length. A ring with a root needs it.
+    fn half(&self) -> Self::Element {
+        self.zero()
+    }
+
+    /// The `k` for which [`root`](Self::root) has order `2ᵏ`. The default is 0.
+    fn two_adicity(&self) -> u32 {
+        0
+    }
 
     /// A principal root of unity `ω` of order `n = 2ᵏ`: one with `ω^(n/2) = −1`.
     ///
     /// In a field every primitive root is principal. In a ring with zero
     /// divisors, `1` has square roots other than `±1`, and they will not do.
-    fn root(&self) -> Self::Element;
+    fn root(&self) -> Self::Element {
+        self.one()
+    }
 
     /// The power of [`root`](Self::root) that has order `2^log_order`, where
     /// `log_order` is at most [`two_adicity`](Self::two_adicity).
@@ -56,6 +75,14 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
     /// The default squares repeatedly. A ring that rounds should do better.
     fn root_of_log_order(&self, log_order: u32) -> Self::Element {
         (log_order..self.two_adicity()).fold(self.root(), |root, _| self.mul(root, root))
+    }
+
+    /// `ω^exponent`, for a principal root `ω` of any `order`, if the ring has one. The default is `None`.
+    ///
+    /// With this and [`reciprocal`](Self::reciprocal), it has DFTs of that length, and the radices 3, 5 and 7.
+    /// The roots must agree: that of an order is a power of that of each multiple, and so is [`root`](Self::root).
+    fn power_of_root(&self, _order: u64, _exponent: u64) -> Option<Self::Element> {
+        None
     }
 
     /// Whether its arithmetic rounds, as floating point does. The default is that it is exact.
@@ -70,15 +97,32 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         a == b
     }
 
-    /// Fails with [`Error::BrokenLaw`](crate::Error::BrokenLaw) unless the roots and the half are what transforms need.
+    /// Fails with [`Error::BrokenLaw`] unless the roots and the half are what transforms need.
     ///
     /// Plans and products call it before they use the ring. It takes a few products for each root.
-    /// A ring that has proved its root already may skip it, and one that [rounds](Self::rounds) cannot be checked.
+    /// A ring that has proved its root already may skip it, and one that [rounds](Self::rounds) can hardly be checked.
     fn check_root(&self) -> Result<()> {
-        if self.rounds() { Ok(()) } else { super::laws::check_root(self) }
+        let (zero, one, mut root) = (self.zero(), self.one(), self.root());
+        if self.rounds() {
+            let lacks_half = self.two_adicity() > 0 && self.equal(self.half(), zero);
+            return if lacks_half { Err(Error::BrokenLaw { law: "half + half = 1" }) } else { Ok(()) };
+        }
+        for log_order in (1..=self.two_adicity()).rev() {
+            require(self, [self.root_of_log_order(log_order), root], "each root is the square of the next")?;
+            if log_order == 1 {
+                require(self, [self.add(self.half(), self.half()), one], "half + half = 1")?;
+                // Where 2 is invertible, that is all that it takes to be principal.
+                require(self, [self.add(root, one), zero], "the root is principal: root^(order / 2) = −1")?;
+                require(self, [self.sub(zero, one), root], "(a − b) + b = a")?;
+            }
+            let (square, prepared) = (self.mul(root, root), self.mul_prepared(root, root, self.prepare_twiddle(root)));
+            require(self, [prepared, square], "a prepared product is a · b")?;
+            root = square;
+        }
+        require(self, [root, one], "root^order = 1")
     }
 
-    /// `1/a`, if it has an inverse. Only a [coset](crate::Node::coset) needs this. The default is `None`.
+    /// `1/a`, if it has an inverse. Only a [coset](crate::Node::coset) and an odd length need this. The default is `None`.
     fn reciprocal(&self, _a: Self::Element) -> Option<Self::Element> {
         None
     }
@@ -96,32 +140,19 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         self.mul(a, w)
     }
 
-    /// [`root_of_log_order`](Self::root_of_log_order) for each of these. A backend may find them faster together.
-    #[doc(hidden)]
-    fn roots_of_log_orders(&self, log_orders: Range<u32>) -> Vec<Self::Element> {
-        log_orders.map(|log_order| self.root_of_log_order(log_order)).collect()
-    }
-
-    /// `ω^exponent` for the root `ω` of any `order` that agrees with the others, if a backend has it.
-    #[doc(hidden)]
-    fn power_of_root_of_order(&self, _order: u64, _exponent: u64) -> Option<Self::Element> {
+    /// Products on a packed ring, by [`backend::multiplier`](crate::backend::multiplier), at no level above `level`.
+    ///
+    /// With `None`, which is the default, they run on the arithmetic above.
+    fn multiplier(&self, _level: SimdLevel) -> Option<Box<dyn Multiplier<Self::Element>>> {
         None
     }
 
-    /// `1/order`, for such an order.
-    #[doc(hidden)]
-    fn reciprocal_of_order(&self, _order: u64) -> Option<Self::Element> {
-        None
-    }
-
-    /// The transform of these signals, if a backend has compiled it on vectors.
-    #[doc(hidden)]
+    /// The transform of these signals on a packed ring, by [`backend::transformer`](crate::backend::transformer).
     fn transformer(&self, _lines: Lines, _level: SimdLevel) -> Option<Result<Box<dyn Transformer<Self::Element>>>> {
         None
     }
 
-    /// The same for a subtree.
-    #[doc(hidden)]
+    /// The transform from another [`Node`](crate::Node), by [`backend::subtree_transformer`](crate::backend::subtree_transformer).
     fn subtree_transformer(
         &self,
         _subtree: &Subtree<Self::Element>,
@@ -129,18 +160,51 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
     ) -> Option<Result<Box<dyn Transformer<Self::Element>>>> {
         None
     }
-
-    /// How its elements are words, if it is a backend's and they are of another type.
-    #[doc(hidden)]
-    const AS_WORDS: Option<AsWords<Self::Element>> = None;
 }
 
-/// Elements that are the residues modulo a word.
-pub struct AsWords<E> {
-    /// That word.
-    pub modulus: u64,
-    /// The residue of an element.
-    pub encode: fn(E) -> u64,
-    /// The element of a reduced residue.
-    pub decode: fn(u64) -> E,
+/// What the elements of a ring are. Products of known numbers are computed on copies, in the library's own arithmetic.
+///
+/// ```
+/// use transform_core::{Numbers, RootOfUnity, check_laws};
+///
+/// #[derive(Clone)]
+/// struct Clock;
+///
+/// impl RootOfUnity for Clock {
+///     type Element = u8;
+///     const NUMBERS: Numbers<Self> =
+///         Numbers::Residues { modulus: |_| 12, to_word: |_, hour| hour.into(), from_word: |_, word| word as u8 };
+///     fn zero(&self) -> u8 { 0 }
+///     fn one(&self) -> u8 { 1 }
+///     fn add(&self, a: u8, b: u8) -> u8 { (a + b) % 12 }
+///     fn sub(&self, a: u8, b: u8) -> u8 { (a + 12 - b) % 12 }
+///     fn mul(&self, a: u8, b: u8) -> u8 { a * b % 12 }
+/// }
+/// check_laws(&Clock, &[5, 11])?;
+/// # Ok::<(), transform_core::Error>(())
+/// ```
+pub enum Numbers<R: RootOfUnity> {
+    /// Nothing that the library knows.
+    Other,
+    /// The integers modulo a number, prime or not.
+    Residues {
+        /// That number.
+        modulus: fn(&R) -> u64,
+        /// A word that is congruent to an element. For elements of up to 4 bytes it is below 2³².
+        to_word: fn(&R, R::Element) -> u64,
+        /// The element of a word below the modulus.
+        from_word: fn(&R, u64) -> R::Element,
+    },
+    /// Complex numbers: in single precision if an element has up to 8 bytes, and else in double.
+    Complex {
+        /// The real and the imaginary part.
+        to_parts: fn(R::Element) -> [f64; 2],
+        /// The element with these parts.
+        from_parts: fn([f64; 2]) -> R::Element,
+    },
+}
+
+/// Fails unless the two sides of a `law` are equal.
+pub(super) fn require<R: RootOfUnity>(ring: &R, [a, b]: [R::Element; 2], law: &'static str) -> Result<()> {
+    if ring.equal(a, b) { Ok(()) } else { Err(Error::BrokenLaw { law }) }
 }

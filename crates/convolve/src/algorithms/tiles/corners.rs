@@ -1,6 +1,7 @@
 //! A whole array in one product that is a little too short, with its corners mended as those of a sequence are.
 
-use transform_core::backend::{Shape, count_elements};
+use transform_core::dft::count_elements;
+use transform_core::product::Shape;
 
 use super::costs::Costs;
 use super::products::Flat;

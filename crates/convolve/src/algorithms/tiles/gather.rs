@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::count_elements;
+use transform_core::dft::count_elements;
 
 use super::cut::Cut;
 use super::transposed::copy_transposed;

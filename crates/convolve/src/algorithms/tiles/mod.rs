@@ -18,7 +18,8 @@ mod worker;
 
 use std::ops::Range;
 
-use transform_core::backend::{Buffer, count_elements, join, usable_threads};
+use transform_core::dft::count_elements;
+use transform_core::support::{Buffer, join, usable_threads};
 
 use self::costs::Costs;
 use self::tiling::{Tiling, Way};

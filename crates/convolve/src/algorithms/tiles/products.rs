@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::{Factor, Operand, Shape};
+use transform_core::product::{Factor, Operand, Shape};
 
 use super::cut::{Cut, Offsets, for_each_output};
 use super::worker::{Task, Worker};

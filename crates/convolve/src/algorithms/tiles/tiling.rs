@@ -1,6 +1,6 @@
 //! The tiles of a job: their sizes, their layout in memory, and their order.
 
-use transform_core::backend::Shape;
+use transform_core::product::Shape;
 
 use super::costs::Costs;
 use super::cut::Cut;

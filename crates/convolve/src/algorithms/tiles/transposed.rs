@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use transform_core::backend::prefetch;
+use transform_core::support::prefetch;
 
 /// So many runs are read side by side.
 const RUNS: usize = 8;

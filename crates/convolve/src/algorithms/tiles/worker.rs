@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::Buffer;
+use transform_core::support::Buffer;
 
 use super::cut::{Cut, Offsets, for_each_output};
 use super::gather::{LONG_LINE, Side, gather};

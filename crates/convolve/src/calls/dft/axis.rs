@@ -1,7 +1,7 @@
 //! Chooses the algorithm for one axis.
 
 use fft_complex::Rescaled;
-use transform_core::backend::{Axis, Lines, is_smooth, plan_axis, reciprocal, root_powers};
+use transform_core::dft::{Axis, Lines, check_root_of_order, is_smooth, plan_axis, reciprocal, root_powers};
 
 use super::bluestein::{Bluestein, Filters};
 use super::chirp_filter::ComplexFilter;
@@ -19,7 +19,7 @@ where
     {
         return Ok(Axis::new(lines, transformer?, roots.zero()));
     }
-    let reciprocal = fft_complex::nearest::<F>(1.0 / len as f64).into();
+    let reciprocal = F::nearest(1.0 / len as f64).into();
     let powers = || roots.powers(len).map(|powers| move |k| powers.get(k));
     let filters: Filters<_> = Box::new(|taps, batch| Ok(Box::new(ComplexFilter::new(taps, batch)?)));
     let bluestein = Bluestein::plan(roots, lines, batch, |_| true, filters, powers, reciprocal)?;
@@ -27,27 +27,44 @@ where
 }
 
 pub fn modular<T: Residue>(prime: Prime<T>, lines: Lines, batch: &Batch) -> Result<Axis<T>> {
+    prime.root_of_order(positive(lines.len)?)?;
+    exact(prime, lines, batch, move || Convolver::modulo(T::truncate(prime.modulus())))
+}
+
+pub fn of_ring<R: RootOfUnity>(ring: &R, lines: Lines, batch: &Batch) -> Result<Axis<R::Element>> {
+    positive(lines.len)?;
+    ring.check_root()?;
+    if !lines.len.is_power_of_two() {
+        check_root_of_order(ring, lines.len)?;
+    }
+    let copy = ring.clone();
+    exact(ring.clone(), lines, batch, move || Ok(Convolver::with_ring(copy.clone())))
+}
+
+fn positive(len: usize) -> Result<u64> {
+    if len == 0 { Err(ZERO_LENGTH) } else { Ok(len as u64) }
+}
+
+/// By the ring's own transforms if the length is smooth, and else by Bluestein's method on a `convolver`.
+fn exact<R: RootOfUnity>(
+    ring: R,
+    lines: Lines,
+    batch: &Batch,
+    convolver: impl Fn() -> Result<Convolver<R::Element>> + Send + Sync + 'static,
+) -> Result<Axis<R::Element>> {
     let len = lines.len;
-    if len == 0 {
-        return Err(ZERO_LENGTH);
-    }
-    prime.root_of_order(len as u64)?;
     if len.is_power_of_two() || is_smooth(len) {
-        return plan_axis(&prime, lines, batch.level());
+        return plan_axis(&ring, lines, batch.level());
     }
-    let powers = || root_powers(&prime, len).map(|powers| move |k| powers.get(k));
+    let powers = || root_powers(&ring, len).map(|powers| move |k| powers.get(k));
     let filters: Filters<_> = Box::new(move |taps, batch| {
-        let convolver = Convolver::modulo(T::truncate(prime.modulus()))?.with_mode(Mode::Valid);
-        Ok(Box::new(convolver.with_simd(batch.level()).with_threads(batch.threads()).into_kernel(taps)?))
+        let convolver = convolver()?.with_mode(Mode::Valid).with_simd(batch.level()).with_threads(batch.threads());
+        Ok(Box::new(convolver.into_kernel(taps)?))
     });
-    Bluestein::plan(
-        prime,
-        lines,
-        batch,
-        |order| prime.root_of_order(order as u64).is_ok(),
-        filters,
-        powers,
-        reciprocal(&prime, len)?,
-    )
-    .map(|bluestein| Axis::new(lines, bluestein, prime.zero()))
+    let has_root = |order: usize| match order.is_power_of_two() {
+        true => order.ilog2() <= ring.two_adicity(),
+        false => ring.power_of_root(order as u64, 1).is_some(),
+    };
+    let bluestein = Bluestein::plan(ring.clone(), lines, batch, has_root, filters, powers, reciprocal(&ring, len)?)?;
+    Ok(Axis::new(lines, bluestein, ring.zero()))
 }

@@ -6,7 +6,8 @@
 
 use std::sync::{Arc, Weak};
 
-use transform_core::backend::{Direction, FloatState, Lines, State, Transformer, Workspace};
+use transform_core::dft::{Direction, Lines, State, Transformer, Workspace};
+use transform_core::support::FloatState;
 
 use super::bluestein_across::{BluesteinAcross, product_len};
 use super::chirp_filter::ChirpFilter;

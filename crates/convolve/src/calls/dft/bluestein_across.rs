@@ -1,6 +1,6 @@
 //! [Bluestein's convolution](super::bluestein) for many short signals at once, a lane for each.
 
-use transform_core::backend::{
+use transform_core::dft::{
     Axis, Direction, Group, Lines, Order, Signals, Transformer, Workspace, is_smooth, plan_axis,
 };
 

@@ -1,6 +1,7 @@
 //! The convolution inside [Bluestein's transform](super::bluestein): the valid outputs against fixed taps.
 
-use transform_core::backend::{Factor, Multiplier, Operand, Shape, usable_threads};
+use transform_core::product::{Factor, Multiplier, Operand, Shape};
+use transform_core::support::usable_threads;
 
 use crate::algorithms::direct::SHORT;
 use crate::elements::Builtin;

@@ -10,9 +10,9 @@ mod real_axis;
 use std::fmt;
 
 pub use real::RealDft;
-use transform_core::backend::{Axes, Direction, Order};
+use transform_core::dft::{Axes, Direction, Order};
 
-use crate::{Batch, Complex, Element, Float, Prime, Residue, Result, Scratch, UnitRoots};
+use crate::{Batch, Complex, Element, Float, Prime, Residue, Result, RootOfUnity, Scratch, UnitRoots};
 
 const FORWARD: Direction = Direction::Forward(Order::Natural);
 const INVERSE: Direction = Direction::Inverse(Order::Natural);
@@ -55,6 +55,25 @@ impl<T: Copy + Send + Sync> Transform<T> for (Axes<T>, Scratch<T>) {
 }
 
 impl<T: Copy + Send + Sync + 'static> Dft<T> {
+    /// The transform over any ring that has a [root of order](RootOfUnity::power_of_root) `len`, and `1/len`.
+    ///
+    /// ```
+    /// use convolve::{Dft, Field, ModInt};
+    ///
+    /// let mut values = [0, 1, 0].map(ModInt::<7>::new);
+    /// Dft::with_ring(Field::new(), 3)?.forward(&mut values)?;
+    /// assert_eq!(values.map(ModInt::value), [1, 2, 4]);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`modulo`](Dft::modulo), and [`Error::BrokenLaw`](crate::Error::BrokenLaw) if its roots are wrong.
+    pub fn with_ring(ring: impl RootOfUnity<Element = T>, len: usize) -> Result<Self> {
+        let batch = Batch::single(len);
+        Self::along(Axes::new(&batch, |lines| axis::of_ring(&ring, lines, &batch))?)
+    }
+
     fn along(axes: Axes<T>) -> Result<Self> {
         let scratch = axes.scratch()?;
         Ok(Self { len: axes.elements(), algorithm: Box::new((axes, scratch)) })

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use transform_core::backend::{Axes, check_len};
+use transform_core::dft::Axes;
+use transform_core::support::check_len;
 
 use super::real_axis::RealAxis;
 use super::{FORWARD, INVERSE, axis};

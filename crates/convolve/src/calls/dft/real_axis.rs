@@ -1,6 +1,6 @@
 //! The transform of real signals along one axis, by a complex one.
 
-use transform_core::backend::{Axis, Lines};
+use transform_core::dft::{Axis, Lines};
 
 use super::{FORWARD, INVERSE, axis};
 use crate::memory::collected;
@@ -113,7 +113,7 @@ impl<F: Float> RealAxis<F> {
         packed.copy_from_slice(lower);
         for ((packed, first), last) in packed.iter_mut().zip(lower).zip(nyquist) {
             // Halving first keeps the sums from overflowing.
-            let [first, last] = [first, last].map(|z| z.re * fft_complex::nearest(0.5));
+            let [first, last] = [first, last].map(|z| z.re * crate::Float::nearest(0.5));
             *packed = Complex::new(first + last, first - last);
         }
         self.mix_mirrored(packed, true);
@@ -123,7 +123,7 @@ impl<F: Float> RealAxis<F> {
     #[inline]
     fn mix_mirrored(&self, packed: &mut [Complex<F>], inverse: bool) {
         if self.lines.len > 2 {
-            F::mix_mirrored(packed, self.lines.stride, &self.twiddles, inverse, self.level);
+            fft_complex::untangle(packed, self.lines.stride, &self.twiddles, inverse, self.level);
         }
     }
 

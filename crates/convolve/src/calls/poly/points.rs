@@ -1,6 +1,6 @@
 //! Evaluation and interpolation, on the tree of the products of `1 − xᵢ·x`.
 
-use transform_core::backend::check_len;
+use transform_core::support::check_len;
 
 use super::field::{Polynomials, term};
 use super::small_nodes::{Step, for_width};

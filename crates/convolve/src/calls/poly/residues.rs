@@ -1,9 +1,9 @@
 //! The arithmetic between the products, with no division.
 
 use crate::algorithms::direct::vectorized;
-use crate::elements::integer::remainder::{Divisor, Sum};
 use crate::memory::filled;
 use crate::{Result, SimdLevel};
+use ntt_mod::reduction::{Divisor, Sum};
 
 /// Words are checked this many at a time, and then used while they are in cache.
 const STRIP: usize = 512;
@@ -19,7 +19,7 @@ impl Residues {
     /// The residue of any word.
     #[inline(always)]
     pub fn of(self, word: u64) -> u64 {
-        if word < self.0.modulus { word } else { self.0.remainder(Sum::of(word)) }
+        if word < self.0.modulus() { word } else { self.0.remainder(Sum::of(word)) }
     }
 
     #[inline(always)]
@@ -42,13 +42,13 @@ impl Residues {
     /// For reduced values.
     #[inline(always)]
     pub fn add(self, a: u64, b: u64) -> u64 {
-        self.sub(a, self.0.modulus - b)
+        self.sub(a, self.0.modulus() - b)
     }
 
     /// `a/2`, for a reduced value and an odd prime.
     #[inline(always)]
     pub fn half(self, a: u64) -> u64 {
-        a / 2 + ((a % 2).wrapping_neg() & self.0.modulus.div_ceil(2))
+        a / 2 + ((a % 2).wrapping_neg() & self.0.modulus().div_ceil(2))
     }
 
     /// `sums[k] ← sums[k] + terms[k]`, for reduced sums and any terms.
@@ -86,7 +86,7 @@ impl Residues {
                 for (values, terms) in values.chunks_mut(STRIP).zip(terms.chunks(STRIP)) {
                     let mut are_reduced = true;
                     for &term in terms {
-                        are_reduced &= term < self.0.modulus;
+                        are_reduced &= term < self.0.modulus();
                     }
                     for (value, &term) in values.iter_mut().zip(terms) {
                         *value = change(*value, if are_reduced { term } else { self.of(term) });

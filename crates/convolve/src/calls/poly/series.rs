@@ -1,6 +1,6 @@
 //! Power series, by Newton's method: each step doubles the terms that are known.
 
-use transform_core::backend::power;
+use transform_core::dft::power;
 
 use super::field::{Polynomials, head, term};
 use crate::memory::{allocate, collected, filled};

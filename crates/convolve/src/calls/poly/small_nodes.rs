@@ -6,7 +6,7 @@
 use transform_core::unrolled;
 
 use super::residues::Residues;
-use crate::elements::integer::remainder::Sum;
+use ntt_mod::reduction::Sum;
 
 /// A level, and the terms that belong to its nodes.
 pub type Step = fn(Residues, &[u64], &mut [u64]);

@@ -1,6 +1,6 @@
 //! The square root of a series.
 
-use transform_core::backend::power;
+use transform_core::dft::power;
 
 use super::field::{Polynomials, head, tail, term};
 use super::series::{FEW_TERMS, starting_with, steps};

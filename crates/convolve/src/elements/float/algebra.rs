@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use transform_core::backend::{Multiplier, Multiply};
+use transform_core::product::{Multiplier, Multiply};
 
 use super::accuracy::{Guard, Norms};
 use super::sample::all_finite;

@@ -1,7 +1,7 @@
 //! The worst-case error of a floating-point convolution. `docs/accuracy.md` derives it.
 
 use num_traits::Float;
-use transform_core::backend::{SUMMED_PRODUCTS, Shape};
+use transform_core::product::{SUMMED_PRODUCTS, Shape};
 
 use super::accuracy::scan::Sums;
 use super::accuracy::{sparse_sums, tilt};

@@ -16,7 +16,7 @@ pub fn convolve<T: Sample>(integers: &mut Kronecker, job: &Job<T>, out: &mut [T]
         #[inline(always)]
         |index, negative, magnitude| {
             let sign = u64::from(negative) << 63;
-            out[index] = fft_complex::nearest(f64::from_bits(round::<T>(magnitude, unit).to_bits() | sign));
+            out[index] = crate::Float::nearest(f64::from_bits(round::<T>(magnitude, unit).to_bits() | sign));
             Ok(())
         },
     )

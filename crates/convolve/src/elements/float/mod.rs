@@ -21,7 +21,7 @@ mod vectorized;
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use transform_core::backend::Buffer;
+use transform_core::support::Buffer;
 
 use self::algebra::FloatAlgebra;
 use self::sample::{all_finite, are_finite, map_parts, reals, reals_mut};

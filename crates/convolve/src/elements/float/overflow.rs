@@ -4,7 +4,7 @@
 //! scaled down until nothing overflows, and what underflows then is far too small to matter.
 
 use num_traits::Float;
-use transform_core::backend::Buffer;
+use transform_core::support::Buffer;
 
 use super::sample::{
     Sample, exponent_of, greatest, largest, map_parts, reals, reals_mut, times_two_to, to_f64, two_to,
@@ -56,7 +56,7 @@ pub fn replace<T: Sample>(level: SimdLevel, scaled: &[T], bits: i32, out: &mut [
         #[inline(always)]
         |_| {
             for (output, &x) in reals_mut(out).iter_mut().zip(reals(scaled)) {
-                let other = fft_complex::nearest(to_f64(x) * factors[0] * factors[1]);
+                let other = crate::Float::nearest(to_f64(x) * factors[0] * factors[1]);
                 *output = if output.is_finite() { *output } else { other };
             }
         },
@@ -94,7 +94,7 @@ impl<T: Vectorized> Floating<T> {
             }
             // What may have overflowed by its error alone is taken to be finite.
             for y in reals_mut(&mut self.again).iter_mut().filter(|y| is_near(y) && to_f64(y.abs()) <= top + error) {
-                *y = fft_complex::nearest(top.copysign(to_f64(*y)));
+                *y = crate::Float::nearest(top.copysign(to_f64(*y)));
             }
         }
         replace(level, &self.again, bits, out);

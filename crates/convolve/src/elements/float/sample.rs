@@ -135,7 +135,7 @@ pub fn map_parts<T: Sample, U: Sample>(
         #[inline(always)]
         |_| {
             reals_mut(out).iter_mut().zip(reals(values)).fold(true, |all, (y, &x)| {
-                *y = fft_complex::nearest(map(to_f64(x)));
+                *y = crate::Float::nearest(map(to_f64(x)));
                 all & (y.abs() < U::Real::infinity())
             })
         },

@@ -1,7 +1,8 @@
 //! The vector code of each kind of sample, at the level that is asked for.
 
-use transform_core::backend::Multiplier;
+use fft_complex::{complex_multiplier, real_multiplier};
 use transform_core::dispatch;
+use transform_core::product::Multiplier;
 use transform_core::simd::Simd;
 
 use super::accuracy::scan::{Scan, VectorScan};
@@ -31,7 +32,7 @@ pub trait Vectorized: Sample {
 }
 
 macro_rules! vectorized {
-    ($($sample:ty: $wide:ty, $multiplier:ident, $nanos:literal ns, $taps:literal taps;)*) => {$(
+    ($($sample:ty: $wide:ty, $multiplier:path, $nanos:literal ns, $taps:literal taps;)*) => {$(
         impl Vectorized for $sample {
             type Wide = $wide;
             const AVX2_TERM_NANOS: f32 = $nanos;
@@ -39,7 +40,7 @@ macro_rules! vectorized {
 
             #[cfg_attr(not(debug_assertions), inline)]
             fn multiplier(level: SimdLevel) -> Box<dyn Multiplier<Self>> {
-                fft_complex::$multiplier(level)
+                $multiplier(level)
             }
             #[cfg_attr(not(debug_assertions), inline)]
             fn scan(level: SimdLevel) -> Box<dyn Scan<Self>> {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use transform_core::backend::usable_threads;
-use transform_core::simd::{Carryless, Simd};
+use super::clmul::Carryless;
+use transform_core::support::usable_threads;
 
 use super::Integer;
 use super::bits::{self, BLOCK_TERMS, Block};
@@ -105,7 +105,7 @@ impl<T: Integer + Word> Strategy<T> for Binary<T> {
             algorithm: Algorithm::Karatsuba,
             transform_len: None,
             primes: Vec::new(),
-            simd: Carryless::LEVEL,
+            simd: SimdLevel::Avx2,
         })
     }
 

@@ -1,7 +1,7 @@
 //! Polynomials modulo 2 with a bit for each term, multiplied without carries.
 
+use super::clmul::Carryless;
 use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
-use transform_core::simd::{Carryless, Simd};
 
 use crate::Word;
 use crate::algorithms::direct::{longer_first, terms};

@@ -1,7 +1,8 @@
 //! Turns integers into words that are congruent to them modulo a prime.
 
 use ntt_mod::crt::Digit;
-use transform_core::backend::{Operand, STAGED, STRIP_BYTES, prefetch};
+use transform_core::product::{Operand, STAGED, STRIP_BYTES};
+use transform_core::support::prefetch;
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};

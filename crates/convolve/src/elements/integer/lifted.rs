@@ -1,7 +1,7 @@
 //! The true integer product, from transforms modulo as few primes as the inputs need.
 
 use ntt_mod::crt::{Crt, Family};
-use transform_core::backend::{Factor, Multiply, Operand, Shape};
+use transform_core::product::{Factor, Multiply, Operand, Shape};
 
 use super::Integer;
 use super::encoding::Encoding;
@@ -59,10 +59,10 @@ enum Primes {
 impl Primes {
     fn all<T, F: Finish<T>>(finish: F, level: SimdLevel) -> [Option<Self>; 5] {
         let modulus = finish.modulus();
-        let narrow = Self::Narrow(Crt::new(&Family::NARROW, modulus, level));
+        let narrow = Self::Narrow(Crt::new(&Family::BITS_30, modulus, level));
         let wide = |family| Self::Wide(Crt::new(family, modulus, level));
-        let roomy = Family::room_pays(level).then(|| wide(&Family::ROOMY));
-        let mut all = [Some(narrow), Some(wide(&Family::WIDE)), roomy, None, None];
+        let roomy = Family::prefers_48_bits(level).then(|| wide(&Family::BITS_48));
+        let mut all = [Some(narrow), Some(wide(&Family::BITS_50)), roomy, None, None];
         // The constants keep unused arithmetic out of the build.
         if const { F::HAS_MODULUS }
             && let Some(modulus) = modulus.filter(|&modulus| may_have_roots(modulus))
@@ -142,9 +142,9 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
         let reduced = inputs.reduced(modulus);
         let (bound, signed) = (reduced.bound(), reduced.signed);
         let narrow_suits = reduced.fit(32) && modulus.is_none_or(|modulus| modulus >> 32 == 0);
-        let narrow = if narrow_suits { Family::NARROW.primes_for(bound, signed) } else { None };
-        let wide = Family::WIDE.primes_for(bound, signed);
-        let has_room = Family::room_pays(inputs.level) && Family::ROOMY.primes_for(bound, signed) == wide;
+        let narrow = if narrow_suits { Family::BITS_30.primes_for(bound, signed) } else { None };
+        let wide = Family::BITS_50.primes_for(bound, signed);
+        let has_room = Family::prefers_48_bits(inputs.level) && Family::BITS_48.primes_for(bound, signed) == wide;
         let primes = if has_room { [narrow, None, wide] } else { [narrow, wide, None] };
         let primes = primes.map(|count| count.unwrap_or(0) as u8);
         (self.inputs, self.demand, self.expects_any) = (inputs, Demand { primes, signed }, false);

@@ -12,6 +12,8 @@ mod bits;
 pub mod centred;
 pub mod checked;
 mod checked_stream;
+#[cfg(target_arch = "x86_64")]
+mod clmul;
 mod encoding;
 mod inputs;
 pub mod lifted;
@@ -19,7 +21,6 @@ pub mod modular;
 mod narrow_direct;
 mod narrow_in_place;
 mod narrow_sums;
-pub mod remainder;
 pub mod same_type;
 pub mod wide;
 #[cfg(target_arch = "x86_64")]
@@ -30,32 +31,23 @@ use bytemuck::Pod;
 
 /// A primitive integer.
 pub trait Integer: Pod + Default + Ord + Send + Sync {
-    #[doc(hidden)]
     const NAME: &str;
-    #[doc(hidden)]
     const LEAST: Self;
-    #[doc(hidden)]
     const GREATEST: Self;
     /// The low 128 bits, sign-extended.
-    #[doc(hidden)]
     fn to_bits(self) -> u128;
     /// The low bits.
-    #[doc(hidden)]
     fn from_bits(bits: u128) -> Self;
     /// `self + a·b`, wrapping.
-    #[doc(hidden)]
     fn wrapping_add_product(self, a: Self, b: Self) -> Self;
     /// `self + a·b`, if each step fits.
-    #[doc(hidden)]
     fn checked_add_product(self, a: Self, b: Self) -> Option<Self>;
 
-    #[doc(hidden)]
     #[inline(always)]
     fn is_below_zero(self) -> bool {
         self < Self::default()
     }
 
-    #[doc(hidden)]
     #[inline(always)]
     fn magnitude(self) -> u128 {
         if self.is_below_zero() { self.to_bits().wrapping_neg() } else { self.to_bits() }

@@ -1,15 +1,14 @@
 //! Convolution modulo any number.
 
 use ntt_mod::crt::Crt;
-use transform_core::backend::prefetch;
 use transform_core::dispatch;
 use transform_core::simd::Simd;
+use transform_core::support::prefetch;
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};
 use super::lifted::{Finish, Lifted, may_have_roots};
 use super::narrow_sums::{NarrowModulus, NarrowSums};
-use super::remainder::{Divisor, Sum};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sums::{self, WideModulus};
@@ -21,6 +20,7 @@ use crate::algorithms::direct::{
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::stencil::{self, Stencil};
 use crate::{SimdLevel, Word};
+use ntt_mod::reduction::{Divisor, Sum};
 
 /// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Both inputs are short.
 ///
@@ -118,11 +118,11 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     const HAS_MODULUS: bool = true;
 
     fn modulus(&self) -> Option<u64> {
-        Some(self.divisor.modulus)
+        Some(self.divisor.modulus())
     }
 
     fn accumulate(&self, sum: T, term: T, subtract: bool) -> T {
-        let term = if subtract { term.into() } else { self.divisor.modulus - term.into() };
+        let term = if subtract { term.into() } else { self.divisor.modulus() - term.into() };
         T::truncate(self.divisor.sub(sum.into(), term))
     }
 
@@ -211,7 +211,7 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     }
 
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
-        if !matches!(crt.primes(), &[prime] if prime == self.divisor.modulus) {
+        if !matches!(crt.primes(), &[prime] if prime == self.divisor.modulus()) {
             read_reduced(inputs.level, crt, start, out);
         } else if const { size_of::<T>() == size_of::<W>() } {
             crt.read_first(start, bytemuck::cast_slice_mut(out));

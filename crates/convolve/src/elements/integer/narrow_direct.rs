@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use transform_core::backend::framed;
 use transform_core::simd::Words;
+use transform_core::support::framed;
 use transform_core::unrolled;
 
 use super::narrow_sums::{NarrowModulus, NarrowSums};

@@ -3,10 +3,10 @@
 use transform_core::simd::Words;
 
 use super::narrow_sums::{NarrowModulus, NarrowSums};
-use super::remainder::{Divisor, Sum};
 use crate::algorithms::direct::{factors, suits_dot_products};
 use crate::algorithms::stencil::Sums;
 use crate::{SimdLevel, Word};
+use ntt_mod::reduction::{Divisor, Sum};
 
 /// For several vectors of outputs, the most products of vectors that are faster where the inputs lie.
 const FEW_VECTORS: usize = 32;

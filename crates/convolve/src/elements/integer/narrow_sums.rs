@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use ntt_mod::crt::{Constant, lazy_mul, strict_add, strict_mul};
+use ntt_mod::reduction::{Constant, lazy_mul, strict_add, strict_mul};
 use transform_core::simd::Words;
 
 use super::inputs::Inputs;

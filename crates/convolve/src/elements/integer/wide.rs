@@ -1,7 +1,7 @@
 //! Coefficients kept whole.
 
 use ntt_mod::crt::{Crt, Digits, MAX_PRIMES};
-use transform_core::backend::STAGED;
+use transform_core::product::STAGED;
 
 use super::Integer;
 use super::inputs::Inputs;

@@ -4,9 +4,9 @@
 //! Both `t` and `t′` are cut beforehand into three pieces of 22 bits. The products with the
 //! pieces at each place have a sum of their own, which needs no carry.
 
-use ntt_mod::crt::{Constant, strict_add, strict_mul};
-use transform_core::backend::framed;
+use ntt_mod::reduction::{Constant, strict_add, strict_mul};
 use transform_core::simd::{Halves, Portable, Simd, Words};
+use transform_core::support::framed;
 
 use crate::algorithms::direct::{BlockSums, SHORT, by_blocks};
 

@@ -1,6 +1,6 @@
 //! A user's ring, as the algorithms see it.
 
-use transform_core::backend::{Geometry, Multiplier, Multiply, plain_multipliers};
+use transform_core::product::{Geometry, Multiplier, Multiply, multipliers};
 
 use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
 use crate::algorithms::direct::{terms, vectorized};
@@ -37,13 +37,15 @@ pub struct RingAlgebra<R: RootOfUnity> {
 
 impl<R: RootOfUnity> RingAlgebra<R> {
     pub fn new(ring: R, level: SimdLevel) -> Self {
-        let multipliers = plain_multipliers(&ring, level);
-        let term_nanos = if multipliers.len() > 1 { 0.75 } else { multipliers[0].geometry().leaf_term_nanos() };
+        let multipliers = multipliers(&ring, level);
+        let term_nanos =
+            if R::VECTORIZES && multipliers.len() > 1 { 0.75 } else { multipliers[0].geometry().leaf_term_nanos() };
         Self { multipliers, selected: 0, term_nanos, ring, level }
     }
 
+    /// Whether its direct sums have.
     fn has_vectors(&self) -> bool {
-        self.multipliers.len() > 1
+        R::VECTORIZES && self.multipliers.len() > 1
     }
 
     /// Up to this length, direct sums beat every way round a lack of roots.

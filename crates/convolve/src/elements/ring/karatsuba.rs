@@ -3,9 +3,9 @@
 //! It takes eight products at once, with term `i` of product `l` at `8i + l`. Every step is then
 //! the same on each lane, and the compiler can vectorise it. A product has twice the terms of an input; the last is zero.
 
-use transform_core::backend::join;
 use transform_core::dispatch;
 use transform_core::simd::{Portable, Simd};
+use transform_core::support::join;
 
 use crate::algorithms::direct::terms;
 use crate::{RootOfUnity, SimdLevel};

@@ -1,83 +1,107 @@
-//! The library's own rings, when they are given as rings. They take the routes of their elements.
+//! Rings whose [`Numbers`] the library knows. Copies of their elements take the routes of those numbers.
 
-use std::any::Any;
+use transform_core::check_numbers;
 
 use crate::elements::converted::{Conversion, Converted};
 use crate::elements::strategy::{Filter, Strategy};
 use crate::elements::{Builtin, BuiltinResidue};
 use crate::job::Job;
-use crate::{Backend, Complex, Explanation, Method, Prime, Result, RootOfUnity, SimdLevel, UnitRoots};
+use crate::{Backend, Complex, Explanation, Float, Method, Numbers, Result, RootOfUnity, SimdLevel, Word};
 
-/// The strategy for `ring`, if it is one of them.
-pub fn strategy<R: RootOfUnity>(ring: &R, level: SimdLevel) -> Option<Box<dyn Strategy<R::Element>>> {
-    if const { R::AS_WORDS.is_some() } {
-        let words = u64::modular(R::AS_WORDS?.modulus, level);
-        return Some(Box::new(AsRing(Converted::boxed(InWords(ring.clone()), words))));
-    }
-    // Comparing the sizes first keeps the others out of the build.
-    macro_rules! try_ring {
-        ($known:ty, |$name:pat_param| $strategy:expr) => {
-            if const {
-                size_of::<(R, [R::Element; 64])>()
-                    == size_of::<($known, [<$known as RootOfUnity>::Element; 64])>()
-            } && let Some($name) = (ring as &dyn Any).downcast_ref::<$known>()
-            {
-                let strategy: Box<dyn Any> = Box::new($strategy);
-                return Some(Box::new(AsRing(*strategy.downcast().ok()?)));
-            }
-        };
-    }
-    try_ring!(Prime<u32>, |prime| u32::modular(prime.modulus(), level));
-    try_ring!(Prime<u64>, |prime| u64::modular(prime.modulus(), level));
-    try_ring!(UnitRoots<f32>, |_| Complex::<f32>::strategy(level));
-    try_ring!(UnitRoots<f64>, |_| Complex::<f64>::strategy(level));
-    None
+/// For a ring whose numbers are not [`Numbers::Other`].
+pub fn strategy<R: RootOfUnity>(ring: R, level: SimdLevel) -> Box<dyn Strategy<R::Element>> {
+    let laws = ring.check_root().and_then(|()| check_numbers(&ring, &[]));
+    let modulus = match R::NUMBERS {
+        Numbers::Residues { modulus, .. } if laws.is_ok() => modulus(&ring),
+        _ => 1,
+    };
+    // These are constants, so only one of the four is compiled.
+    let inner = if const { matches!(R::NUMBERS, Numbers::Residues { .. }) } {
+        if const { size_of::<R::Element>() <= 4 } {
+            Converted::boxed(AsWords(ring), u32::modular(modulus, level))
+        } else {
+            Converted::boxed(AsWords(ring), u64::modular(modulus, level))
+        }
+    } else if const { size_of::<R::Element>() <= 8 } {
+        Converted::boxed(AsComplex(ring), Complex::<f32>::strategy(level))
+    } else {
+        Converted::boxed(AsComplex(ring), Complex::<f64>::strategy(level))
+    };
+    Box::new(AsRing { inner, laws })
 }
 
 #[derive(Clone)]
-struct InWords<R>(R);
+struct AsWords<R>(R);
 
-impl<R: RootOfUnity> Conversion<R::Element, u64> for InWords<R> {
+impl<R: RootOfUnity, W: Word> Conversion<R::Element, W> for AsWords<R> {
     fn zero(&self) -> R::Element {
         self.0.zero()
     }
-    fn encode(&self, &value: &R::Element) -> u64 {
-        R::AS_WORDS.map_or(0, |words| (words.encode)(value))
+    #[inline(always)]
+    fn encode(&self, &value: &R::Element) -> W {
+        let Numbers::Residues { to_word, .. } = R::NUMBERS else { unreachable!("they are residues") };
+        W::truncate(to_word(&self.0, value))
     }
-    fn decode(&self, &word: &u64, out: &mut R::Element) {
-        *out = R::AS_WORDS.map_or(*out, |words| (words.decode)(word));
+    #[inline(always)]
+    fn decode(&self, &word: &W, out: &mut R::Element) {
+        let Numbers::Residues { from_word, .. } = R::NUMBERS else { unreachable!("they are residues") };
+        *out = from_word(&self.0, word.into());
     }
 }
 
-/// A ring has no conjugates, and says that it is a ring.
-struct AsRing<T>(Box<dyn Strategy<T>>);
+#[derive(Clone)]
+struct AsComplex<R>(R);
+
+impl<R: RootOfUnity, F: Float + Into<f64>> Conversion<R::Element, Complex<F>> for AsComplex<R> {
+    fn zero(&self) -> R::Element {
+        self.0.zero()
+    }
+    #[inline(always)]
+    fn encode(&self, &value: &R::Element) -> Complex<F> {
+        let Numbers::Complex { to_parts, .. } = R::NUMBERS else { unreachable!("they are complex") };
+        let [re, im] = to_parts(value);
+        Complex::new(F::nearest(re), F::nearest(im))
+    }
+    #[inline(always)]
+    fn decode(&self, z: &Complex<F>, out: &mut R::Element) {
+        let Numbers::Complex { from_parts, .. } = R::NUMBERS else { unreachable!("they are complex") };
+        *out = from_parts([z.re.into(), z.im.into()]);
+    }
+}
+
+/// A ring has no conjugates, says that it is a ring, and is of no use if it breaks its laws.
+struct AsRing<T> {
+    inner: Box<dyn Strategy<T>>,
+    laws: Result<()>,
+}
 
 impl<T: 'static> Strategy<T> for AsRing<T> {
     fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
-        Box::new(Self(self.0.at_level(level)))
+        Box::new(Self { inner: self.inner.at_level(level), laws: self.laws.clone() })
     }
     fn zero(&self) -> T {
-        self.0.zero()
-    }
-    fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        self.0.unplanned(a, b, out)
+        self.inner.zero()
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        self.0.convolve(job, out)
+        self.laws.clone()?;
+        self.inner.convolve(job, out)
     }
     fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
-        Ok(Explanation { backend: Backend::Ring, ..self.0.explain(job)? })
+        self.laws.clone()?;
+        Ok(Explanation { backend: Backend::Ring, ..self.inner.explain(job)? })
     }
     fn error_bound(&mut self, job: &Job<T>) -> Result<f64> {
-        self.0.error_bound(job)
+        self.laws.clone()?;
+        self.inner.error_bound(job)
     }
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        self.0.stream(taps, method, chunk_len)
+        self.laws.clone()?;
+        self.inner.stream(taps, method, chunk_len)
     }
     fn forget_kernel(&mut self) {
-        self.0.forget_kernel();
+        self.inner.forget_kernel();
     }
     fn bytes(&self) -> usize {
-        self.0.bytes()
+        self.inner.bytes()
     }
 }

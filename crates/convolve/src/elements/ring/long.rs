@@ -5,7 +5,7 @@
 //! Their products have twice the terms, so each such step doubles the work. That gains nothing with
 //! fewer than 8 roots, or with short rows, and [Karatsuba's method](super::karatsuba) takes its place.
 
-use transform_core::backend::usable_threads;
+use transform_core::support::usable_threads;
 
 use super::algebra::RingAlgebra;
 use super::karatsuba::{Karatsuba, rows_for_single, scratch_for_rows};

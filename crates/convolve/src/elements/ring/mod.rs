@@ -2,10 +2,10 @@
 
 mod algebra;
 mod karatsuba;
-pub mod known;
+mod known;
 mod long;
 
-use transform_core::backend::Wrap;
+use transform_core::product::Wrap;
 
 use self::algebra::RingAlgebra;
 use self::long::{LongProduct, Memory, is_within_reach, layout};
@@ -16,9 +16,19 @@ use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::route::Trimmed;
 use crate::job::{Job, Target};
-use crate::{Algorithm, Backend, Error, Explanation, Method, Result, RootOfUnity, SimdLevel};
+use crate::{Algorithm, Backend, Error, Explanation, Method, Numbers, Result, RootOfUnity, SimdLevel};
 
-pub struct OverRing<R: RootOfUnity> {
+/// The convolutions of `ring`.
+pub fn strategy<R: RootOfUnity>(ring: R, level: SimdLevel) -> Box<dyn Strategy<R::Element>> {
+    if const { matches!(R::NUMBERS, Numbers::Other) } {
+        Box::new(OverRing::new(ring, level))
+    } else {
+        known::strategy(ring, level)
+    }
+}
+
+/// On the ring's own arithmetic, packed or scalar.
+struct OverRing<R: RootOfUnity> {
     pipeline: Pipeline<RingAlgebra<R>>,
     long: Memory<R>,
     /// What the check of its root has found.

@@ -8,7 +8,7 @@ mod basis;
 mod big;
 mod stream;
 
-use transform_core::backend::{for_each_part, usable_threads};
+use transform_core::support::{for_each_part, usable_threads};
 
 use self::basis::Basis;
 use self::stream::Channels;

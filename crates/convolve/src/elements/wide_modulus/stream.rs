@@ -1,6 +1,6 @@
 //! A stream modulo a wide number, as one modulo each prime.
 
-use transform_core::backend::STAGED;
+use transform_core::product::STAGED;
 
 use super::basis::Basis;
 use crate::Result;

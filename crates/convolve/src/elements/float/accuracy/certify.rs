@@ -118,7 +118,7 @@ fn clear_by_terms<T: Sample>(
             let step = if is_spread { rest.len() / count / 2 } else { 0 };
             taps.clear();
             while taps.len() < count
-                && let Some(tap) = strong_tap(terms.inputs[1], rest.clone(), fft_complex::nearest(least), is_last)
+                && let Some(tap) = strong_tap(terms.inputs[1], rest.clone(), crate::Float::nearest(least), is_last)
             {
                 rest = if is_last { rest.start..tap } else { tap + 1 + step..rest.end };
                 taps.push((tap, size(terms.inputs[1][tap])));
@@ -224,7 +224,8 @@ impl<T: Sample> Certifier<T> {
             (reals(levels), reals(clipped), [pitch, width].map(|len| len * T::PARTS));
         // The taps' shortfall counts once. The sixty-fourth covers all the rounding here.
         let (lag, times) = if side == 0 { (width, 2.0) } else { (0, 1.0) };
-        let [base, per_row] = [63.0 / 64.0 - 2.0 * times, times / height as f64].map(fft_complex::nearest::<T::Real>);
+        let [base, per_row] =
+            [63.0 / 64.0 - 2.0 * times, times / height as f64].map(<T::Real as crate::Float>::nearest);
         vectorized(
             evidence.level,
             #[inline(always)]

@@ -12,7 +12,7 @@
 
 use std::ops::Range;
 
-use transform_core::backend::Shape;
+use transform_core::product::Shape;
 
 use super::bit_set::{BitSet, Sumset, low_bits};
 use super::scan::{Test, size};

@@ -80,7 +80,7 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> VectorScan<S, T> {
 
     #[inline(always)]
     fn splat(&self, x: f64) -> S::Vector {
-        self.0.splat(fft_complex::nearest(x))
+        self.0.splat(crate::Float::nearest(x))
     }
 
     #[inline(always)]
@@ -121,7 +121,7 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> VectorScan<S, T> {
     fn total(&self, [a, b, c, d]: [S::Vector; VECTORS]) -> f64 {
         let mut sum = self.0.add(self.0.add(a, b), self.0.add(c, d));
         for bits in 0..S::LANES.ilog2() {
-            let [low, high] = self.0.exchange(sum, sum, 1 << bits);
+            let [low, high] = self.0.interleave(sum, sum, 1 << bits);
             sum = self.0.add(low, high);
         }
         to_f64(bytemuck::cast_slice::<_, T::Real>(&[sum])[0])

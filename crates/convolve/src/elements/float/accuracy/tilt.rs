@@ -164,7 +164,7 @@ impl Tilt {
                         let partial = to_f64(*x) * early * step * early;
                         let (y, most) = (partial * last, largest::<T>());
                         let y = if (y.abs() > most) & (partial.abs() < saturated) { most.copysign(y) } else { y };
-                        *x = fft_complex::nearest(if y.abs() < limits.least { 0.0 } else { y });
+                        *x = crate::Float::nearest(if y.abs() < limits.least { 0.0 } else { y });
                     }
                 }
             },

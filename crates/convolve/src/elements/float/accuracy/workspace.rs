@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use num_traits::Zero;
-use transform_core::backend::{Buffer, Factor, Multiplier, Operand, Shape, usable_threads};
+use transform_core::product::{Factor, Multiplier, Operand, Shape};
+use transform_core::support::{Buffer, usable_threads};
 
 use super::bit_set::{BitSet, Sumset};
 use super::certify::Certifier;

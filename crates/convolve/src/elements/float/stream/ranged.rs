@@ -1,7 +1,7 @@
 //! Slots that each have an exponent of their own, so that a stream's blocks may be loud or faint.
 
 use num_traits::Float;
-use transform_core::backend::{Factor, Geometry, Multiplier, Multiply, Operand, Shape};
+use transform_core::product::{Factor, Geometry, Multiplier, Multiply, Operand, Shape};
 
 use crate::algorithms::direct::vectorized;
 use crate::elements::float::sample::{Sample, exponent_of, extremes, reals, reals_mut, to_f64, two_to};
@@ -90,7 +90,7 @@ fn scale<T: Sample>(level: SimdLevel, values: &mut [T], exponent: i32, flush: bo
         move |_| {
             for x in reals_mut(values) {
                 let scaled = to_f64(*x) * factors[0] * factors[1] * factors[2];
-                *x = fft_complex::nearest(if scaled.abs() < least { 0.0 } else { scaled });
+                *x = crate::Float::nearest(if scaled.abs() < least { 0.0 } else { scaled });
             }
         },
     );
@@ -153,12 +153,11 @@ impl<T: Sample> Multiplier<T> for Ranged<T> {
         self.inner.geometry()
     }
 
-    fn read(&self, start: usize, out: &mut [T]) -> bool {
+    fn read(&self, start: usize, out: &mut [T]) {
         self.inner.read(start, out);
         if self.product_exponent != 0 {
             scale(self.level(), out, self.product_exponent, false);
         }
-        true
     }
 
     fn slots(&mut self) -> &mut [T] {
