@@ -16,6 +16,7 @@ mod repairs;
 mod rings;
 mod scaling;
 mod table;
+mod terms;
 
 use std::process::ExitCode;
 
@@ -41,6 +42,7 @@ const SECTIONS: [(&str, fn()); 32] = [
     ("steps", scaling::between_powers),
     ("threads", costs::threads),
     ("planner", planner::grid),
+    ("terms", terms::table),
     ("modint", costs::mod_int),
     ("options", costs::options),
     ("repairs", repairs::table),

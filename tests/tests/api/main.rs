@@ -3,6 +3,7 @@
 mod accuracy;
 mod arrays;
 mod axes;
+mod backends;
 mod batches;
 mod big_numbers;
 mod cases;

@@ -2,9 +2,10 @@
 
 use transform_core::product::{Geometry, Multiply};
 
-use super::direct::{SHORT, is_short};
+use super::direct::SHORT;
+use super::direct::costs::DirectCost;
+use super::direct::stencil::Stencil;
 use super::product::Product;
-use super::stencil::Stencil;
 use crate::job::Input;
 use crate::{Backend, Result, SimdLevel};
 
@@ -44,36 +45,6 @@ pub struct Demand {
     pub signed: bool,
 }
 
-/// The measured time of direct sums, in nanoseconds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct DirectCost {
-    pub per_term: f32,
-    pub per_output: f32,
-    /// Outputs come in blocks, which hang over the ends. That costs as much as a signal so much longer.
-    pub overhang: f32,
-    /// A few outputs are dot products, whose terms take so many times longer than those of a block.
-    pub dot_slowdown: f32,
-}
-
-impl DirectCost {
-    /// With the usual overhang and dot products.
-    pub const fn new(per_term: f32, per_output: f32) -> Self {
-        Self { per_term, per_output, overhang: 32.0, dot_slowdown: 1.5 }
-    }
-
-    /// For sums that are all dot products.
-    pub const fn in_scalars(per_term: f32, per_output: f32) -> Self {
-        Self { dot_slowdown: 1.0, ..Self::new(per_term, per_output) }
-    }
-
-    /// The time of `outputs` outputs, from a signal and taps of these lengths.
-    #[inline]
-    pub fn nanos(&self, outputs: f32, [signal, taps]: [f32; 2]) -> f32 {
-        let in_blocks = (signal + self.overhang).min(outputs + (self.overhang / 2.0).min(16.0));
-        in_blocks.min(outputs * self.dot_slowdown) * taps * self.per_term + outputs * self.per_output
-    }
-}
-
 /// Makes a product and writes its outputs.
 pub type Compute<'a, A> = &'a mut dyn FnMut(&mut A, &mut [<A as Algebra>::Out]) -> Result<()>;
 
@@ -92,12 +63,7 @@ pub trait Algebra: Send + Sync + 'static {
     fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
 
     fn direct_cost(&self) -> DirectCost;
-    /// Whether direct sums on inputs of these lengths are done before a route could be chosen.
-    #[inline]
-    fn is_surely_direct(n: usize, m: usize) -> bool {
-        is_short(n, m)
-    }
-    /// Whether they are the fastest linear product of such inputs, whatever the costs say.
+    /// Whether direct sums are the fastest linear product of such inputs, whatever the costs say.
     fn needs_no_plan(&self, n: usize, m: usize) -> bool {
         n.max(m) <= SHORT
     }
@@ -107,10 +73,6 @@ pub trait Algebra: Send + Sync + 'static {
     /// The outputs in a vector of [`stencil`](Self::stencil), unless `taps` must not meet padding.
     fn stencil_width(&self, _taps: Input<Self::In>) -> Option<usize> {
         Some(1)
-    }
-    /// How many times longer its terms take than their [cost](Self::direct_cost) suggests.
-    fn stencil_slowdown(&self) -> f32 {
-        1.0
     }
     /// Rows of outputs of a small kernel, as sums of products.
     fn stencil(&self, stencil: &Stencil<Self::In>, out: &mut [Self::Out]);

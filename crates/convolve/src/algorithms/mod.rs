@@ -16,6 +16,5 @@ pub mod product;
 #[cfg(feature = "num-bigint")]
 pub mod reach;
 pub mod route;
-pub mod stencil;
 mod steps;
 pub mod tiles;

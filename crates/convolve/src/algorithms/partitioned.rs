@@ -10,7 +10,8 @@ use std::ops::Range;
 
 use transform_core::product::{Operand, STAGED, Shape, on_stack};
 
-use super::algebra::{Algebra, DirectCost};
+use super::algebra::Algebra;
+use super::direct::costs::DirectCost;
 use super::outputs::{Outputs, Sink};
 use crate::memory::{collected, filled};
 use crate::{Error, Method, Result};

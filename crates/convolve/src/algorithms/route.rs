@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use transform_core::product::{Factor, Operand, Shape, Wrap};
 
-use super::algebra::{Demand, DirectCost, Domain, Domains};
+use super::algebra::{Demand, Domain, Domains};
+use super::direct::costs::DirectCost;
 use crate::Method;
 use crate::job::Target;
 

@@ -18,24 +18,11 @@ use crate::{Error, Result, SimdLevel};
 /// | An image, as in `numpy.fft.fftn` | `[height, width]` | `[0, 1]` |
 ///
 /// ```
-/// # use transform_core::RootOfUnity;
-/// # #[derive(Clone)]
-/// # struct Modulo5;
-/// # impl RootOfUnity for Modulo5 {
-/// #     type Element = u8;
-/// #     fn zero(&self) -> u8 { 0 }
-/// #     fn one(&self) -> u8 { 1 }
-/// #     fn half(&self) -> u8 { 3 }
-/// #     fn add(&self, a: u8, b: u8) -> u8 { (a + b) % 5 }
-/// #     fn sub(&self, a: u8, b: u8) -> u8 { (a + 5 - b) % 5 }
-/// #     fn mul(&self, a: u8, b: u8) -> u8 { a * b % 5 }
-/// #     fn two_adicity(&self) -> u32 { 2 }
-/// #     fn root(&self) -> u8 { 2 }
-/// # }
+#[doc = include_str!("../modulo17.md")]
 /// use transform_core::{Batch, Plan};
 ///
 /// let mut columns = [1, 3, 1, 1];
-/// Plan::batched(Modulo5, &Batch::new(&[2, 2], &[0])?)?.forward(&mut columns)?;
+/// Plan::batched(Modulo17, &Batch::new(&[2, 2], &[0])?)?.forward(&mut columns)?;
 /// assert_eq!(columns, [2, 4, 0, 2]);
 /// # Ok::<(), transform_core::Error>(())
 /// ```

@@ -10,28 +10,14 @@ use crate::{Batch, Error, Node, Plan, Result, RootOfUnity};
 /// as many points of a coset: the low-degree extension of proof systems.
 ///
 /// ```
-/// # use transform_core::RootOfUnity;
-/// # #[derive(Clone)]
-/// # struct Modulo5;
-/// # impl RootOfUnity for Modulo5 {
-/// #     type Element = u8;
-/// #     fn zero(&self) -> u8 { 0 }
-/// #     fn one(&self) -> u8 { 1 }
-/// #     fn half(&self) -> u8 { 3 }
-/// #     fn add(&self, a: u8, b: u8) -> u8 { (a + b) % 5 }
-/// #     fn sub(&self, a: u8, b: u8) -> u8 { (a + 5 - b) % 5 }
-/// #     fn mul(&self, a: u8, b: u8) -> u8 { a * b % 5 }
-/// #     fn two_adicity(&self) -> u32 { 2 }
-/// #     fn root(&self) -> u8 { 2 }
-/// #     fn reciprocal(&self, a: u8) -> Option<u8> { (1..5).find(|b| a * b % 5 == 1) }
-/// # }
+#[doc = include_str!("../modulo17.md")]
 /// use transform_core::{Batch, Extension};
 ///
-/// // Two columns: x and 3, at 1 and −1. Then the same at 2, 4, 3 and 1.
-/// let mut extension = Extension::new(Modulo5, &Batch::new(&[2, 2], &[0])?, 2, 2)?;
+/// // Two columns: x and 3, at 1 and −1. Then the same at 2, 9, 15 and 8.
+/// let mut extension = Extension::new(Modulo17, &Batch::new(&[2, 2], &[0])?, 2, 2)?;
 /// let mut out = [0; 8];
-/// extension.extend(&[1, 3, 4, 3], &mut out)?;
-/// assert_eq!(out, [2, 3, 4, 3, 3, 3, 1, 3]);
+/// extension.extend(&[1, 3, 16, 3], &mut out)?;
+/// assert_eq!(out, [2, 3, 9, 3, 15, 3, 8, 3]);
 /// # Ok::<(), transform_core::Error>(())
 /// ```
 pub struct Extension<R: RootOfUnity> {

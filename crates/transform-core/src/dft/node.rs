@@ -16,31 +16,18 @@ use crate::{Error, Result, RootOfUnity};
 /// | [`coset`](Self::coset) | the shift | `xⁿ − sⁿ` |
 ///
 /// ```
-/// # use transform_core::RootOfUnity;
-/// # #[derive(Clone)]
-/// # struct Modulo5;
-/// # impl RootOfUnity for Modulo5 {
-/// #     type Element = u8;
-/// #     fn zero(&self) -> u8 { 0 }
-/// #     fn one(&self) -> u8 { 1 }
-/// #     fn half(&self) -> u8 { 3 }
-/// #     fn add(&self, a: u8, b: u8) -> u8 { (a + b) % 5 }
-/// #     fn sub(&self, a: u8, b: u8) -> u8 { (a + 5 - b) % 5 }
-/// #     fn mul(&self, a: u8, b: u8) -> u8 { a * b % 5 }
-/// #     fn two_adicity(&self) -> u32 { 2 }
-/// #     fn root(&self) -> u8 { 2 }
-/// # }
+#[doc = include_str!("../modulo17.md")]
 /// use transform_core::{Node, Plan};
 ///
-/// // x⁴ + 1 = (x² − 2)(x² + 2) modulo 5, and x³·x³ = −x².
-/// let mut plan = Plan::at(Modulo5, Node::negacyclic().with_leaves(2), 4)?;
+/// // x⁴ + 1 = (x² − 13)(x² + 13) modulo 17, and x³·x³ = −x².
+/// let mut plan = Plan::at(Modulo17, Node::negacyclic().with_leaves(2), 4)?;
 /// let mut cube = [0, 0, 0, 1];
 /// plan.forward_unsorted(&mut cube)?;
-/// assert_eq!(cube, [0, 2, 0, 3]);
+/// assert_eq!(cube, [0, 13, 0, 4]);
 /// let mut square = cube;
 /// plan.multiply_pointwise(&mut square, &cube)?;
 /// plan.inverse_unsorted(&mut square)?;
-/// assert_eq!(square, [0, 0, 4, 0]);
+/// assert_eq!(square, [0, 0, 16, 0]);
 /// # Ok::<(), transform_core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

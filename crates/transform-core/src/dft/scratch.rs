@@ -12,30 +12,17 @@ use crate::{Error, Result};
 /// It starts empty and grows to what its calls need. Any plan can use it.
 ///
 /// ```
-/// # use transform_core::RootOfUnity;
-/// # #[derive(Clone)]
-/// # struct Modulo5;
-/// # impl RootOfUnity for Modulo5 {
-/// #     type Element = u8;
-/// #     fn zero(&self) -> u8 { 0 }
-/// #     fn one(&self) -> u8 { 1 }
-/// #     fn half(&self) -> u8 { 3 }
-/// #     fn add(&self, a: u8, b: u8) -> u8 { (a + b) % 5 }
-/// #     fn sub(&self, a: u8, b: u8) -> u8 { (a + 5 - b) % 5 }
-/// #     fn mul(&self, a: u8, b: u8) -> u8 { a * b % 5 }
-/// #     fn two_adicity(&self) -> u32 { 2 }
-/// #     fn root(&self) -> u8 { 2 }
-/// # }
+#[doc = include_str!("../modulo17.md")]
 /// use transform_core::{Plan, Scratch};
 ///
-/// let plan = Plan::new(Modulo5, 4)?;
+/// let plan = Plan::new(Modulo17, 4)?;
 /// let mut signals = [[1; 4], [2; 4]];
 /// std::thread::scope(|scope| {
 ///     for signal in &mut signals {
 ///         scope.spawn(|| plan.forward_with(signal, &mut Scratch::new()).unwrap());
 ///     }
 /// });
-/// assert_eq!(signals, [[4, 0, 0, 0], [3, 0, 0, 0]]);
+/// assert_eq!(signals, [[4, 0, 0, 0], [8, 0, 0, 0]]);
 /// # Ok::<(), transform_core::Error>(())
 /// ```
 pub struct Scratch<E> {

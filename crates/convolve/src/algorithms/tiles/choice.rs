@@ -3,8 +3,9 @@
 use super::costs::{Costs, ROW_NANOS};
 use super::tiling::{CACHE_LINE, SHORT_AXIS, TILE_BYTES, Tiling, Way, even_step};
 use crate::Method;
-use crate::algorithms::algebra::{DirectCost, Domains};
-use crate::algorithms::stencil::ROWS;
+use crate::algorithms::algebra::Domains;
+use crate::algorithms::direct::costs::DirectCost;
+use crate::algorithms::direct::stencil::ROWS;
 use crate::job::Span;
 
 /// Rows up to this long are not cut, so that memory is read from front to back.
@@ -99,7 +100,7 @@ impl Tiling {
         self.set_order([line, line + 1].into_iter());
         self.lay_out(costs);
 
-        let per_output = taps * costs.direct.per_term * costs.stencil_slowdown * STENCIL_SHARES[0];
+        let per_output = taps * costs.direct.per_term * costs.direct.stencil_slowdown * STENCIL_SHARES[0];
         self.nanos = self.product_over(|_, cut| cut.window.len() as f32) * per_output + self.copy_nanos(costs);
         true
     }
@@ -151,7 +152,7 @@ impl Tiling {
         );
         let outputs = self.product_over(|_, cut| cut.window.len() as f32);
         let share = STENCIL_SHARES[if costs.rounds { self.cuts[row].piece.min(3) - 1 } else { 0 }];
-        let terms = terms * costs.stencil_slowdown * (1.0 + STENCIL_ROW_COLUMNS / self.column_count() as f32);
+        let terms = terms * costs.direct.stencil_slowdown * (1.0 + STENCIL_ROW_COLUMNS / self.column_count() as f32);
         self.nanos = (terms * costs.direct.per_term + outputs * costs.direct.per_output / 2.0) * share
             + calls * ROW_NANOS
             + self.copy_nanos(costs);

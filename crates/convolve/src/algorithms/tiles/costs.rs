@@ -1,7 +1,8 @@
 //! What the choice of tiles depends on.
 
 use crate::Method;
-use crate::algorithms::algebra::{Demand, DirectCost};
+use crate::algorithms::algebra::Demand;
+use crate::algorithms::direct::costs::DirectCost;
 
 const COPY_NANOS_PER_BYTE: f32 = 0.03;
 const STRIDED_COPY_NANOS: f32 = 0.6;
@@ -22,7 +23,6 @@ pub struct Costs {
     pub direct: DirectCost,
     /// The outputs in a stencil's vector, if a stencil may be used.
     pub stencil_width: Option<usize>,
-    pub stencil_slowdown: f32,
     pub demand: Demand,
 }
 

@@ -100,7 +100,6 @@ impl<A: Algebra> Tiles<A> {
             element_bytes: size_of::<A::In>().max(1),
             direct: algebra.direct_cost(),
             stencil_width: if const { cfg!(feature = "ndarray") } { algebra.stencil_width(kernel) } else { None },
-            stencil_slowdown: algebra.stencil_slowdown(),
             demand: algebra.demand(),
         };
         if self.costs != Some(costs) || self.spans != spans {

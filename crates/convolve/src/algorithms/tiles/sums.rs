@@ -7,7 +7,7 @@ use super::gather::gather;
 use super::worker::{Task, Worker};
 use crate::Result;
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::stencil::{ROWS, Stencil};
+use crate::algorithms::direct::stencil::{ROWS, Stencil};
 
 /// Shorter rows are copied faster than their two ends are.
 const LONG_ROW_BYTES: usize = 512;

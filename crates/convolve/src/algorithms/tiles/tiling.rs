@@ -40,7 +40,7 @@ pub struct Tiling {
     pub order: Vec<usize>,
     /// How many of them one call of the algebra covers.
     pub inner: usize,
-    /// See [`Stencil::columns`](crate::algorithms::stencil::Stencil).
+    /// See [`Stencil::columns`](crate::algorithms::direct::stencil::Stencil).
     pub columns: Vec<usize>,
     pub tile_len: usize,
     pub taps_len: usize,

@@ -8,11 +8,12 @@ use transform_core::product::{Multiplier, Multiply};
 use super::accuracy::{Guard, Norms};
 use super::sample::all_finite;
 use super::vectorized::Vectorized;
-use super::{spread, stencil};
-use crate::algorithms::algebra::{Algebra, Compute, DirectCost, Domain, Domains};
-use crate::algorithms::direct::{SHORT, is_short};
+use super::{direct, spread};
+use crate::algorithms::algebra::{Algebra, Compute, Domain, Domains};
+use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::direct::stencil::Stencil;
+use crate::algorithms::direct::{FEW_TAPS, LONGEST_UNPLANNED, SHORT, is_short};
 use crate::algorithms::product::Product;
-use crate::algorithms::stencil::Stencil;
 use crate::job::Input;
 use crate::{Backend, Result, SimdLevel};
 
@@ -22,18 +23,21 @@ pub const SHORT_SIGNAL: usize = 1 << 14;
 const SPREAD_SIGNAL: usize = 1 << 10;
 /// Nor does one at any length with so many taps.
 const SPREAD_TAPS: usize = 56;
+const AVX2_COMPLEX_TAPS: usize = 28;
 
-/// With no more taps than this, direct sums are the fastest linear product of such a signal.
+/// Whether direct sums are the fastest linear product of such inputs. The short blocks that so few taps ask for take
+/// longer than their cost suggests.
 #[inline]
-pub fn most_direct_taps<T: Vectorized>(level: SimdLevel, signal: usize) -> usize {
-    match level {
-        SimdLevel::Avx512 if T::PARTS == 1 && signal <= SPREAD_SIGNAL => {
-            spread::MOST_VECTORS * level.lanes(size_of::<T>())
-        }
-        SimdLevel::Avx512 if T::PARTS == 1 => SPREAD_TAPS,
-        SimdLevel::Avx2 => T::AVX2_DIRECT_TAPS,
+pub fn needs_no_plan<T: Vectorized>(level: SimdLevel, signal: usize, taps: usize) -> bool {
+    let most_taps = match (level, T::PARTS) {
+        (SimdLevel::Avx512, 1) if signal <= SPREAD_SIGNAL => spread::MOST_VECTORS * level.lanes(size_of::<T>()),
+        (SimdLevel::Avx512, 1) => SPREAD_TAPS,
+        (SimdLevel::Avx2, 1) if size_of::<T>() == 4 => LONGEST_UNPLANNED,
+        (_, 1) if signal <= SHORT_SIGNAL => SHORT,
+        (SimdLevel::Avx2, 2) => AVX2_COMPLEX_TAPS,
         _ => 0,
-    }
+    };
+    taps <= most_taps || is_short(signal, taps) || (taps <= FEW_TAPS && signal <= SPREAD_SIGNAL)
 }
 
 pub struct FloatAlgebra<T: Vectorized> {
@@ -53,16 +57,6 @@ impl<T: Vectorized> FloatAlgebra<T> {
         let mut algebra = Self::new(level);
         algebra.guard.workspace.multiplier = Some(multiplier);
         algebra
-    }
-
-    /// The time of a term, going by the bytes that it multiplies.
-    fn term_nanos(&self) -> f32 {
-        let per_byte = match self.level {
-            SimdLevel::Avx512 => 0.0046,
-            SimdLevel::Avx2 => 0.005,
-            _ => 0.018,
-        };
-        per_byte * (size_of::<T>() * T::PARTS) as f32
     }
 
     #[inline]
@@ -92,29 +86,17 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         if subtract { sum - term } else { sum + term }
     }
     fn direct_cost(&self) -> DirectCost {
-        let per_term = if self.level == SimdLevel::Avx2 { T::AVX2_TERM_NANOS } else { self.term_nanos() };
-        let has_long_blocks = self.level == SimdLevel::Avx512 || (T::PARTS == 1 && self.level == SimdLevel::Avx2);
-        let overhang = if has_long_blocks { 64.0 } else { 16.0 };
-        DirectCost { per_term, per_output: 6.0 * self.term_nanos(), overhang, dot_slowdown: 3.0 }
-    }
-    fn stencil_slowdown(&self) -> f32 {
-        // In sixteen registers there are too few complex sums to hide their latency.
-        let crowding = if T::PARTS == 2 && self.level == SimdLevel::Avx2 { 1.5 } else { 1.0 };
-        crowding * self.term_nanos() / self.direct_cost().per_term
-    }
-    #[inline]
-    fn is_surely_direct(n: usize, m: usize) -> bool {
-        is_short(n, m) || (T::PARTS == 1 && n.min(m) <= SHORT && n.max(m) <= SHORT_SIGNAL)
+        Arithmetic::Floats { parts: T::PARTS, bytes: size_of::<T>() }.cost(self.level)
     }
     fn needs_no_plan(&self, n: usize, m: usize) -> bool {
-        n.min(m) <= most_direct_taps::<T>(self.level, n.max(m))
+        needs_no_plan::<T>(self.level, n.max(m), n.min(m))
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         self.note(T::direct(self.level, a, b, start, out));
     }
     /// Zero times an infinite tap is NaN.
     fn stencil_width(&self, taps: Input<T>) -> Option<usize> {
-        taps.all_runs(all_finite).then(|| stencil::width::<T>(self.level))
+        taps.all_runs(all_finite).then(|| direct::stencil_width::<T>(self.level))
     }
     fn stencil(&self, stencil: &Stencil<T>, out: &mut [T]) {
         self.note(T::stencil(self.level, stencil, out));

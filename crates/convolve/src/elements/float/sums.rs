@@ -1,145 +1,207 @@
-//! A block of consecutive float outputs, summed in registers.
+//! Multiply-accumulate on floats.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 
-use num_traits::Zero;
+use num_traits::{One, Zero};
 use transform_core::simd::Floats;
+use transform_core::unrolled;
 
 use super::sample::{Sample, reals, reals_mut};
-use crate::algorithms::direct::BlockSums;
+use crate::algorithms::direct::{MulAcc, fir};
 
 /// Taps that are summed in one go.
 pub const RUN: usize = 32;
 
-pub struct FloatSums<S, T> {
-    pub simd: S,
+/// A sum is `SUMS` vectors. That is 1 for real samples.
+///
+/// Complex ones lie as they do in memory. With 1, a tap multiplies them and a copy with their parts swapped.
+/// With 2, its two parts have a sum each, which spares the swap but takes more registers.
+pub struct FloatSums<S: Floats, T, const SUMS: usize> {
+    simd: S,
+    /// Of all that has been stored.
+    total: Cell<S::Vector>,
     sample: PhantomData<T>,
 }
 
-impl<T: Sample, S: Floats<Scalar = T::Real>> FloatSums<S, T> {
-    /// Vectors in a block: enough independent sums to hide the latency of a multiply-add.
-    pub const VECTORS: usize = if size_of::<S::Vector>() == 64 { 4 } else { 8 / T::PARTS };
-    /// Loads of wide vectors often straddle two cache lines, and then take longer than a real multiply-add.
-    const SHARES_LOADS: bool = T::PARTS == 1 && size_of::<S::Vector>() >= 32;
+/// Evaluates `$body` with the best `$sums` for a sequence, and the `$vectors` of them that hide the latency of a multiply-add.
+macro_rules! with_sums {
+    ($simd:ident: $s:ident, $sample:ident, |$sums:pat_param, $vectors:ident| $body:expr) => {
+        if const { $sample::PARTS == 2 } {
+            const $vectors: usize = 4;
+            let $sums = &FloatSums::<$s, $sample, 2>::new($simd);
+            $body
+        } else if const { size_of::<$s::Vector>() == 64 } {
+            const $vectors: usize = 4;
+            let $sums = &FloatSums::<$s, $sample, 1>::new($simd);
+            $body
+        } else {
+            const $vectors: usize = 8;
+            let $sums = &FloatSums::<$s, $sample, 1>::new($simd);
+            $body
+        }
+    };
+}
+pub(super) use with_sums;
+
+impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> FloatSums<S, T, SUMS> {
+    /// Whether a vector is too narrow for a sample. The two sums are then its parts.
+    const IS_SCALAR: bool = T::PARTS > S::LANES;
 
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        Self { simd, sample: PhantomData }
+        Self { simd, total: Cell::new(simd.splat(T::Real::zero())), sample: PhantomData }
+    }
+
+    /// If it says so, all that it has stored is finite.
+    #[inline(always)]
+    pub fn is_finite(&self) -> bool {
+        bytemuck::cast_slice::<_, T::Real>(&[self.total.get()]).iter().fold(true, |all, &x| all & (x - x).is_zero())
     }
 
     #[inline(always)]
-    pub fn merge(&self, sums: &mut [S::Vector; 8], others: &[S::Vector; 8]) {
-        for index in 0..Self::VECTORS * T::PARTS {
-            sums[index] = self.simd.add(sums[index], others[index]);
+    pub fn merge<const VECTORS: usize>(
+        &self,
+        block: &mut [[S::Vector; SUMS]; VECTORS],
+        other: &[[S::Vector; SUMS]; VECTORS],
+    ) {
+        for (sum, &term) in block.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
+            *sum = self.simd.add(*sum, term);
         }
     }
 
     /// Adds `part`, which is the `count`th, to a cascade: sums of runs of parts, and of runs of those.
     #[inline(always)]
-    pub fn carry(&self, levels: &mut [[S::Vector; 8]; 3], mut part: [S::Vector; 8], count: usize) {
+    pub fn carry<const VECTORS: usize>(
+        &self,
+        levels: &mut [[[S::Vector; SUMS]; VECTORS]; 3],
+        mut part: [[S::Vector; SUMS]; VECTORS],
+        count: usize,
+    ) {
         for (level, period) in levels.iter_mut().zip([RUN, RUN * RUN, usize::MAX]) {
             self.merge(level, &part);
             if !count.is_multiple_of(period) {
                 break;
             }
-            part = std::mem::replace(level, self.start());
+            part = std::mem::replace(level, [self.zero(); VECTORS]);
         }
     }
 
-    /// [`BlockSums::add`], in one long sum.
+    /// The samples with their parts swapped.
     #[inline(always)]
-    pub fn add_run(&self, sums: &mut [S::Vector; 8], mut signal: &[T], mut taps: &[T]) {
-        // One loop for whole groups and the last: unrolled, it would run out of registers.
-        while Self::SHARES_LOADS && taps.len() > S::LANES {
-            let (rest, group) = taps.split_at(taps.len().saturating_sub(2 * S::LANES));
-            let pairs = group.len() - S::LANES;
-            self.add_pairs(sums, signal, group);
-            (signal, taps) = if pairs == S::LANES {
-                (&signal[group.len()..], rest)
-            } else {
-                (&signal[pairs..], &group[pairs..S::LANES])
-            };
-        }
-        for (window, tap) in signal.windows(Self::LEN).zip(taps.chunks_exact(1).rev()) {
-            self.add_spaced::<1>(sums, reals(window), reals(tap));
-        }
+    fn swapped(&self, parts: &[T::Real]) -> S::Vector {
+        let parts = &parts[..S::LANES];
+        self.simd.build(
+            #[inline(always)]
+            |lane| parts[lane ^ 1],
+        )
     }
 
-    /// Adds every two taps that lie a vector apart.
+    /// −1 for each real part, and 1 for each imaginary one.
     #[inline(always)]
-    fn add_pairs(&self, sums: &mut [S::Vector; 8], signal: &[T], taps: &[T]) {
-        let signal = &signal[..taps.len() + Self::LEN - 1];
-        for (window, pair) in signal.windows(Self::LEN + S::LANES).zip(taps.windows(S::LANES + 1).rev()) {
-            self.add_spaced::<2>(sums, reals(window), reals(pair));
-        }
+    fn signs(&self) -> S::Vector {
+        self.simd.build(
+            #[inline(always)]
+            |lane| if lane % 2 == 0 { -T::Real::one() } else { T::Real::one() },
+        )
     }
 
-    /// Adds `TAPS` taps that lie a vector apart, the last of which meets the start
-    /// of `signal`. Their windows then share all but a few of the loads.
+    /// The outputs of a sum, unless it is [scalar](Self::IS_SCALAR).
     #[inline(always)]
-    fn add_spaced<const TAPS: usize>(&self, sums: &mut [S::Vector; 8], signal: &[T::Real], taps: &[T::Real]) {
-        let (s, signal) = (self.simd, &signal[..(Self::VECTORS + TAPS - 1) * S::LANES]);
-        let taps = &taps[..(TAPS - 1) * S::LANES + T::PARTS];
-        // Load by load, so that none has to wait in a register.
-        for place in 0..Self::VECTORS + TAPS - 1 {
-            let window = s.load(&signal[place * S::LANES..]);
-            for tap in 0..TAPS {
-                for part in 0..T::PARTS {
-                    if place.wrapping_sub(tap) < Self::VECTORS {
-                        let sum = &mut sums[part * Self::VECTORS + place - tap];
-                        *sum = s.mul_add(window, s.splat(taps[(TAPS - 1 - tap) * S::LANES + part]), *sum);
-                    }
-                }
-            }
+    fn joined(&self, sum: [S::Vector; SUMS]) -> S::Vector {
+        match const { SUMS == 1 || Self::IS_SCALAR } {
+            true => sum[0],
+            false => self.simd.mul_add(self.swapped(bytemuck::cast_slice(&sum[1..])), self.signs(), sum[0]),
         }
     }
 }
 
-impl<T: Sample, S: Floats<Scalar = T::Real>> BlockSums for FloatSums<S, T> {
-    type Element = T;
-    type Tap = T;
-    /// The window's parts times the taps' real parts, then times their imaginary parts.
-    type Sums = [S::Vector; 8];
-    const LEN: usize = Self::VECTORS * S::LANES / T::PARTS;
+impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> MulAcc for FloatSums<S, T, SUMS> {
+    type In = T;
+    type Coefficient = T;
+    type Out = T;
+    type Vector = [S::Vector; 2];
+    type Tap = [S::Vector; 2];
+    type Sum = [S::Vector; SUMS];
+    const WIDTH: usize = S::LANES.div_ceil(T::PARTS);
+    /// Loads of wide vectors often straddle two cache lines, and then take longer than a multiply-add.
+    const SHARES_LOADS: bool = SUMS == 1;
 
     #[inline(always)]
-    fn start(&self) -> Self::Sums {
-        [self.simd.splat(T::Real::zero()); 8]
+    fn zero(&self) -> Self::Sum {
+        [self.simd.splat(T::Real::zero()); SUMS]
     }
 
     #[inline(always)]
-    fn add(&self, sums: &mut Self::Sums, signal: &[T], taps: &[T]) {
-        if taps.len() <= 2 * RUN {
-            return self.add_run(sums, signal, taps);
+    fn load(&self, signal: &[T]) -> Self::Vector {
+        let (parts, samples) = (reals(signal), self.simd.load(reals(signal)));
+        if const { Self::IS_SCALAR } {
+            [samples, self.simd.load(&parts[1..])]
+        } else if const { T::PARTS > SUMS } {
+            [samples, self.swapped(parts)]
+        } else {
+            [samples; 2]
+        }
+    }
+
+    #[inline(always)]
+    fn tap(&self, tap: &T) -> Self::Tap {
+        let (s, parts) = (self.simd, reals(std::slice::from_ref(tap)));
+        let (re, im) = (s.splat(parts[0]), s.splat(parts[T::PARTS - 1]));
+        [re, if const { T::PARTS > SUMS } { s.mul(im, self.signs()) } else { im }]
+    }
+
+    #[inline(always)]
+    fn add_product(&self, mut sum: Self::Sum, [x, y]: Self::Vector, [re, im]: Self::Tap) -> Self::Sum {
+        let s = self.simd;
+        if const { Self::IS_SCALAR } {
+            sum[0] = s.add(sum[0], s.neg_mul_add(y, im, s.mul(x, re)));
+            sum[SUMS - 1] = s.add(sum[SUMS - 1], s.mul_add(y, re, s.mul(x, im)));
+            return sum;
+        }
+        sum[0] = s.mul_add(x, re, sum[0]);
+        if const { T::PARTS == 2 } {
+            sum[SUMS - 1] = s.mul_add(y, im, sum[SUMS - 1]);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn store(&self, sum: Self::Sum, out: &mut [T]) {
+        self.simd.store(self.joined(sum), reals_mut(out));
+        if const { Self::IS_SCALAR } {
+            self.simd.store(sum[SUMS - 1], &mut reals_mut(out)[1..]);
+        }
+    }
+
+    #[inline(always)]
+    fn inspect<const VECTORS: usize>(&self, block: &[Self::Sum; VECTORS]) {
+        let (s, mut total) = (self.simd, self.joined(block[0]));
+        unrolled!(for vector in 0..VECTORS, at most 8 => {
+            if vector > 0 {
+                total = s.add(total, self.joined(block[vector]));
+            }
+            if const { Self::IS_SCALAR } {
+                total = s.add(total, block[vector][SUMS - 1]);
+            }
+        });
+        self.total.set(s.add(self.total.get(), total));
+    }
+
+    #[inline(always)]
+    fn add_taps<const VECTORS: usize>(&self, block: &mut [Self::Sum; VECTORS], signal: &[T], taps: &[T]) {
+        if taps.len() <= fir::INNER_TAPS {
+            return fir::add_in_turn(self, block, signal, taps);
         }
         // One long sum would lose more than a transform does. Sum runs, then runs of runs.
-        let mut levels = [self.start(); 3];
+        let mut levels = [[self.zero(); VECTORS]; 3];
         for (run, count) in taps.rchunks(RUN).zip(1_usize..) {
-            let mut part = self.start();
-            self.add_run(&mut part, &signal[(count - 1) * RUN..][..run.len() + Self::LEN - 1], run);
+            let (mut part, len) = ([self.zero(); VECTORS], run.len() + VECTORS * Self::WIDTH - 1);
+            fir::add_in_turn(self, &mut part, &signal[(count - 1) * RUN..][..len], run);
             self.carry(&mut levels, part, count);
         }
         for level in &levels {
-            self.merge(sums, level);
+            self.merge(block, level);
         }
-    }
-
-    #[inline(always)]
-    fn finish(&self, sums: Self::Sums, out: &mut [T]) {
-        combine_parts(bytemuck::cast_slice(&sums), &mut out[..Self::LEN]);
-    }
-}
-
-/// Makes outputs of the signal's parts times the taps' real parts, followed by those times their imaginary parts.
-#[inline(always)]
-fn combine_parts<T: Sample>(sums: &[T::Real], out: &mut [T]) {
-    let out = reals_mut(out);
-    let (by_real, rest) = sums.split_at(out.len());
-    if const { T::PARTS == 1 } {
-        return out.copy_from_slice(by_real);
-    }
-    let sums = by_real.as_chunks::<2>().0.iter().zip(rest[..out.len()].as_chunks::<2>().0);
-    for (output, (by_real, by_imaginary)) in out.as_chunks_mut().0.iter_mut().zip(sums) {
-        *output = [by_real[0] - by_imaginary[1], by_real[1] + by_imaginary[0]];
     }
 }

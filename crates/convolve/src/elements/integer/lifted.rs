@@ -6,10 +6,11 @@ use transform_core::product::{Factor, Multiply, Operand, Shape};
 use super::Integer;
 use super::encoding::Encoding;
 use super::inputs::{Extent, Inputs};
-use crate::algorithms::algebra::{Algebra, Demand, DirectCost, Domain, Domains, NANOS_PER_BYTE};
+use crate::algorithms::algebra::{Algebra, Demand, Domain, Domains, NANOS_PER_BYTE};
+use crate::algorithms::direct::costs::DirectCost;
+use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::direct::{FEW_TAPS, SHORT};
 use crate::algorithms::pipeline::Pipeline;
-use crate::algorithms::stencil::Stencil;
 use crate::job::{Input, Job};
 use crate::{Backend, Method, Prime, Result, SimdLevel, Word};
 
@@ -35,10 +36,6 @@ pub trait Finish<T>: Copy + Send + Sync + 'static {
     /// See [`Algebra::stencil_width`].
     fn stencil_width(&self, _inputs: &Inputs) -> Option<usize> {
         Some(1)
-    }
-    /// See [`Algebra::stencil_slowdown`].
-    fn stencil_slowdown(&self, _level: SimdLevel) -> f32 {
-        1.0
     }
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [Self::Out]);
     /// Reads the current product of `crt`, from coefficient `start` on.
@@ -245,9 +242,6 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
     }
     fn stencil_width(&self, _: Input<T>) -> Option<usize> {
         self.finish.stencil_width(&self.inputs)
-    }
-    fn stencil_slowdown(&self) -> f32 {
-        self.finish.stencil_slowdown(self.inputs.level)
     }
     fn stencil(&self, stencil: &Stencil<T>, out: &mut [F::Out]) {
         self.finish.stencil(&self.inputs, stencil, out);

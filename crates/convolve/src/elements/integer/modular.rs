@@ -13,12 +13,12 @@ use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sums::{self, WideModulus};
 use super::{narrow_direct, narrow_in_place};
-use crate::algorithms::algebra::DirectCost;
+use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::direct::stencil::{self, Stencil};
 use crate::algorithms::direct::{
-    FEW_TAPS, LONGEST_UNPLANNED, SHORT, has_few_terms, is_short, longer_first, terms, vectorized, with_few_taps,
+    FEW_TAPS, LONGEST_UNPLANNED, SHORT, has_few_terms, is_short, longer_first, scalar, vectorized, with_few_taps,
 };
 use crate::algorithms::pipeline::Pipeline;
-use crate::algorithms::stencil::{self, Stencil};
 use crate::{SimdLevel, Word};
 use ntt_mod::reduction::{Divisor, Sum};
 
@@ -132,25 +132,15 @@ impl<T: Integer + Word> Finish<T> for Reduce {
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
-        match self.narrow_at(inputs.level) {
-            Some(narrow) => {
-                let instructions = 4.5 + 20.0 / narrow.capacity(inputs).min(64) as f32;
-                let nanos = match inputs.level {
-                    SimdLevel::Avx512 => 0.0075,
-                    SimdLevel::Avx2 => 0.0088,
-                    _ => 0.013,
-                };
-                // Inputs that must be copied go by whole blocks, however few the outputs.
-                let dot_slowdown = if narrow.capacity_as_they_lie(inputs).is_some() { 2.5 } else { f32::MAX };
-                DirectCost { dot_slowdown, ..DirectCost::new(instructions * nanos, 0.9) }
-            }
-            // A few outputs are summed in scalars.
-            None if size_of::<T>() == 8 && matches!(inputs.level, SimdLevel::Avx2 | SimdLevel::Avx512) => {
-                let per_term = if inputs.level == SimdLevel::Avx512 { 0.3 } else { 0.26 };
-                DirectCost { dot_slowdown: 2.5, ..DirectCost::new(per_term, 1.0) }
-            }
-            None => DirectCost::in_scalars(0.75, 5.0),
-        }
+        let arithmetic = match self.narrow_at(inputs.level) {
+            Some(narrow) => Arithmetic::Modulo32 {
+                capacity: narrow.capacity(inputs),
+                needs_copies: narrow.capacity_as_they_lie(inputs).is_none(),
+            },
+            None if T::BITS > 32 && matches!(inputs.level, SimdLevel::Avx2 | SimdLevel::Avx512) => Arithmetic::Modulo64,
+            None => Arithmetic::ScalarModulo,
+        };
+        arithmetic.cost(inputs.level)
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
@@ -177,9 +167,15 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         {
             return;
         }
-        for (output, k) in out.iter_mut().zip(start..) {
-            *output = self.divisor.remainder(terms(a, b, k).fold(Sum::default(), |sum, (x, y)| sum.add_product(x, y)));
-        }
+        scalar::sequence(
+            [a, b],
+            start,
+            out,
+            Sum::default(),
+            Sum::add_product,
+            #[inline(always)]
+            |sum| self.divisor.remainder(sum),
+        );
     }
 
     fn stencil_width(&self, inputs: &Inputs) -> Option<usize> {
@@ -188,25 +184,15 @@ impl<T: Integer + Word> Finish<T> for Reduce {
         narrow.capacity_as_they_lie(inputs).map(|_| inputs.level.lanes(size_of::<u32>()))
     }
 
-    fn stencil_slowdown(&self, level: SimdLevel) -> f32 {
-        match self.narrow_at(level) {
-            // It has neither the sliding loads nor the copies of 32 bits.
-            Some(_) => 2.0,
-            // It is in scalars, and sequences are not.
-            None if size_of::<T>() == 8 && matches!(level, SimdLevel::Avx2 | SimdLevel::Avx512) => 3.0,
-            None => 1.0,
-        }
-    }
-
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
         if let Some(narrow) = self.narrow_at(inputs.level)
             && let Some(capacity) = narrow.capacity_as_they_lie(inputs)
         {
             dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), narrow, capacity, #[inline(always)] |sums| {
-                stencil::by_blocks::<_, 1>(sums, stencil, out)
+                stencil::run::<_, 1>(sums, stencil, out)
             }));
         } else {
-            stencil::one_by_one(stencil, out, Sum::default(), Sum::add_product, |sum| self.divisor.remainder(sum));
+            scalar::stencil(stencil, out, Sum::default(), Sum::add_product, |sum| self.divisor.remainder(sum));
         }
     }
 

@@ -11,7 +11,7 @@ use transform_core::unrolled;
 
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use crate::Word;
-use crate::algorithms::stencil::Sums;
+use crate::algorithms::direct::{MulAcc, fir};
 
 /// The outputs in a strip, and the taps in a piece.
 const STRIP: usize = 128;
@@ -117,7 +117,7 @@ fn sum_strip<S: Words<Scalar = u32>, T: Word>(
         for &tap in taps.iter().rev() {
             add_group(sums.simd, &mut block, &mut signal, &[tap]);
         }
-        store(sums, &block, out);
+        fir::store(sums, &block, out);
     }
     for (out, offset) in out[done..].chunks_mut(len).zip((done..).step_by(len)) {
         let mut block = [sums.zero(); VECTORS];
@@ -136,7 +136,7 @@ fn sum_strip<S: Words<Scalar = u32>, T: Word>(
                 None => add_taps(sums, &mut block, &signal[offset + terms.start..], taps),
             }
         }
-        store(sums, &block, if out.len() == len { out } else { &mut partial[..len] });
+        fir::store(sums, &block, if out.len() == len { out } else { &mut partial[..len] });
         if out.len() < len {
             out.copy_from_slice(&partial[..out.len()]);
         }
@@ -184,11 +184,4 @@ fn add_group<S: Words<Scalar = u32>, const VECTORS: usize, const TAPS: usize>(
         });
     });
     *signal = &signal[TAPS..];
-}
-
-#[inline(always)]
-fn store<S: Words<Scalar = u32>, T: Word>(sums: &NarrowSums<S, T>, block: &[S::Wide; VECTORS], out: &mut [T]) {
-    unrolled!(for vector in 0..VECTORS, at most 4 => {
-        framed(#[inline(always)] || sums.store(block[vector], &mut out[vector * S::LANES..]));
-    });
 }

@@ -3,15 +3,10 @@
 use transform_core::simd::Words;
 
 use super::narrow_sums::{NarrowModulus, NarrowSums};
-use crate::algorithms::direct::{factors, suits_dot_products};
-use crate::algorithms::stencil::Sums;
+use crate::algorithms::direct::{MulAcc, factors, fir, suits_dot_products};
 use crate::{SimdLevel, Word};
 use ntt_mod::reduction::{Divisor, Sum};
 
-/// For several vectors of outputs, the most products of vectors that are faster where the inputs lie.
-const FEW_VECTORS: usize = 32;
-/// The same for sums that need no folding.
-const FEW_UNFOLDED_VECTORS: usize = 512;
 /// The most lanes in a vector.
 const MOST_LANES: usize = 16;
 
@@ -32,9 +27,7 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
     start: usize,
     out: &mut [T],
 ) -> bool {
-    let (vectors, is_inside) = (out.len().div_ceil(S::LANES), start + 1 >= b.len() && start + out.len() <= a.len());
-    let few = if capacity >= b.len() { FEW_UNFOLDED_VECTORS } else { FEW_VECTORS };
-    let is_across = is_inside && (vectors == 1 || vectors.saturating_mul(b.len()) <= few);
+    let is_across = out.len() <= S::LANES && start + 1 >= b.len() && start + out.len() <= a.len();
     let is_along = suits_dot_products(b.len(), out.len(), S::LANES / 2);
     if !(is_across || is_along) {
         return false;
@@ -50,51 +43,11 @@ pub fn direct<S: Words<Scalar = u32>, T: Word>(
                     *output = divisor.remainder(along_taps(sums, factors(a, b, k)));
                 }
             } else {
-                across_outputs(sums, &a[start + 1 - b.len()..], b, out);
+                fir::run::<_, 1, MOST_LANES>(sums, a, b, start, out);
             }
         },
     );
     true
-}
-
-/// The first outputs to which every tap adds, a vector at a time.
-#[inline(always)]
-fn across_outputs<S: Words<Scalar = u32>, T: Word>(sums: &NarrowSums<S, T>, signal: &[T], taps: &[T], out: &mut [T]) {
-    if out.len() >= S::LANES {
-        for vector in 0..out.len().div_ceil(S::LANES) {
-            // The last vector may overlap the one before.
-            let first = (vector * S::LANES).min(out.len() - S::LANES);
-            sums.store(add_taps(sums, sums.zero(), &signal[first..], taps), &mut out[first..]);
-        }
-        return;
-    }
-    // The signal may end before the vectors of the first few taps, so those read a padded copy.
-    let (unreached, reached) = taps.split_at((taps.len() + S::LANES - 1).saturating_sub(signal.len()).min(taps.len()));
-    let (mut padded, rest) = ([T::default(); 2 * MOST_LANES], &signal[reached.len()..taps.len() + out.len() - 1]);
-    padded[..rest.len()].copy_from_slice(rest);
-    let sum = add_taps(sums, sums.zero(), signal, reached);
-    sums.store(add_taps(sums, sums.folded(sum), &padded, unreached), &mut padded);
-    out.copy_from_slice(&padded[..out.len()]);
-}
-
-/// Adds the first valid outputs of `signal·taps` to a folded sum.
-#[inline(always)]
-fn add_taps<S: Words<Scalar = u32>, T: Word>(
-    sums: &NarrowSums<S, T>,
-    mut sum: S::Wide,
-    mut signal: &[T],
-    mut taps: &[T],
-) -> S::Wide {
-    loop {
-        let (earlier, now) = taps.split_at(taps.len().saturating_sub(sums.capacity));
-        for (window, &tap) in signal.windows(S::LANES).zip(now.iter().rev()) {
-            sum = sums.add_product(sum, sums.load(window), sums.tap(tap));
-        }
-        if earlier.is_empty() {
-            return sum;
-        }
-        (sum, signal, taps) = (sums.folded(sum), &signal[now.len()..], earlier);
-    }
 }
 
 /// A sum that is congruent to that of the products of `a` with `b` backwards.

@@ -7,7 +7,7 @@ use transform_core::simd::Words;
 
 use super::inputs::Inputs;
 use crate::Word;
-use crate::algorithms::stencil::Sums;
+use crate::algorithms::direct::MulAcc;
 
 /// A modulus below 2³², with its constants.
 #[derive(Clone, Copy)]
@@ -88,8 +88,9 @@ impl<S: Words<Scalar = u32>, T: Word> NarrowSums<S, T> {
     }
 }
 
-impl<S: Words<Scalar = u32>, T: Word> Sums for NarrowSums<S, T> {
+impl<S: Words<Scalar = u32>, T: Word> MulAcc for NarrowSums<S, T> {
     type In = T;
+    type Coefficient = T;
     type Out = T;
     type Vector = S::Vector;
     type Tap = S::Vector;
@@ -110,7 +111,7 @@ impl<S: Words<Scalar = u32>, T: Word> Sums for NarrowSums<S, T> {
     }
 
     #[inline(always)]
-    fn tap(&self, tap: T) -> S::Vector {
+    fn tap(&self, &tap: &T) -> S::Vector {
         self.simd.splat(tap.into() as u32)
     }
 
@@ -128,8 +129,8 @@ impl<S: Words<Scalar = u32>, T: Word> Sums for NarrowSums<S, T> {
     }
 
     #[inline(always)]
-    fn capacity(&self) -> Option<u64> {
-        Some(self.capacity as u64)
+    fn capacity(&self) -> Option<usize> {
+        Some(self.capacity)
     }
 
     #[inline(always)]

@@ -6,10 +6,10 @@ use transform_core::product::STAGED;
 use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
-use crate::algorithms::algebra::DirectCost;
-use crate::algorithms::direct::terms;
+use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::direct::scalar;
+use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::outputs::Outputs;
-use crate::algorithms::stencil::{Stencil, one_by_one};
 use crate::{Error, Result, Word};
 
 /// A two's complement integer of `LIMBS` words, least significant first. Arithmetic wraps.
@@ -126,30 +126,22 @@ impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
-        if fits_two_limbs::<T>(inputs) {
-            // A transform takes as long to make its outputs wide, which its cost leaves out.
-            return DirectCost::in_scalars(0.8, 0.0);
-        }
-        DirectCost::in_scalars(if size_of::<T>() > 8 { 6.0 } else { 0.4 * LIMBS as f32 }, 5.0)
+        let limbs = Arithmetic::Limbs { limbs: LIMBS, bytes: size_of::<T>() };
+        if fits_two_limbs::<T>(inputs) { Arithmetic::TwoLimbs } else { limbs }.cost(inputs.level)
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {
         if fits_two_limbs::<T>(inputs) {
-            for (output, k) in out.iter_mut().zip(start..) {
-                *output = Wide::of(terms(a, b, k).fold(0, |sum, (x, y)| add_word_product(sum, x, y)));
-            }
-            return;
+            return scalar::sequence([a, b], start, out, 0, add_word_product, Wide::of);
         }
-        for (output, k) in out.iter_mut().zip(start..) {
-            *output = terms(a, b, k).fold(Wide::default(), |sum, (x, y)| sum.add_product(x, y));
-        }
+        scalar::sequence([a, b], start, out, Wide::default(), Wide::add_product, |sum| sum);
     }
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [Wide<LIMBS>]) {
         if fits_two_limbs::<T>(inputs) {
-            return one_by_one(stencil, out, 0, add_word_product, Wide::of);
+            return scalar::stencil(stencil, out, 0, add_word_product, Wide::of);
         }
-        one_by_one(stencil, out, Wide::default(), Wide::add_product, |sum| sum);
+        scalar::stencil(stencil, out, Wide::default(), Wide::add_product, |sum| sum);
     }
 
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Wide<LIMBS>]) {

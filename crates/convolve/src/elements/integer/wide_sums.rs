@@ -6,9 +6,8 @@
 
 use ntt_mod::reduction::{Constant, strict_add, strict_mul};
 use transform_core::simd::{Halves, Portable, Simd, Words};
-use transform_core::support::framed;
 
-use crate::algorithms::direct::{BlockSums, SHORT, by_blocks};
+use crate::algorithms::direct::{MulAcc, SHORT, fir};
 
 const PIECE_BITS: u32 = 22;
 /// The taps that are cut at once. Each adds less than 2⁵⁵ to a sum.
@@ -97,7 +96,14 @@ fn sum<S: Words<Scalar = u64> + Halves>(
     let taps = modulus.cut(b, room);
     simd.vectorize(
         #[inline(always)]
-        move || by_blocks::<_, BLOCK>(&WideSums { simd, modulus: *modulus }, a, taps, start, out),
+        move || {
+            let sums = &WideSums { simd, modulus: *modulus };
+            if const { S::LANES == BLOCK } {
+                fir::run::<_, 1, BLOCK>(sums, a, taps, start, out);
+            } else {
+                fir::run::<_, 2, BLOCK>(sums, a, taps, start, out);
+            }
+        },
     );
 }
 
@@ -125,40 +131,43 @@ impl<S: Words<Scalar = u64> + Halves> WideSums<S> {
     }
 }
 
-impl<S: Words<Scalar = u64> + Halves> BlockSums for WideSums<S> {
-    type Element = u64;
+impl<S: Words<Scalar = u64> + Halves> MulAcc for WideSums<S> {
+    type In = u64;
+    type Coefficient = Tap;
+    type Out = u64;
+    type Vector = S::Vector;
     type Tap = Tap;
-    /// For each vector of a block, a sum for each place.
-    type Sums = [[S::Vector; 3]; 2];
-    const LEN: usize = BLOCK;
+    /// One for each place.
+    type Sum = [S::Vector; 3];
+    const WIDTH: usize = S::LANES;
 
     #[inline(always)]
-    fn start(&self) -> Self::Sums {
-        [[self.simd.splat(0); 3]; 2]
+    fn zero(&self) -> Self::Sum {
+        [self.simd.splat(0); 3]
     }
 
     #[inline(always)]
-    fn add(&self, sums: &mut Self::Sums, signal: &[u64], taps: &[Tap]) {
-        let (s, signal) = (self.simd, &signal[..taps.len() + BLOCK - 1]);
-        for step in 0..taps.len() {
-            let (window, [for_low, for_high]) = (&signal[step..][..BLOCK], &taps[taps.len() - 1 - step]);
-            for (sums, words) in sums.iter_mut().zip(window.chunks_exact(S::LANES)) {
-                let words = s.load(words);
-                for (place, sum) in sums.iter_mut().enumerate() {
-                    let low = s.mul_even(words, s.splat(for_low[place]));
-                    *sum = s.add(*sum, s.add(low, s.mul_even(s.odd_down(words), s.splat(for_high[place]))));
-                }
-            }
-        }
+    fn load(&self, signal: &[u64]) -> S::Vector {
+        self.simd.load(signal)
     }
 
     #[inline(always)]
-    fn finish(&self, sums: Self::Sums, out: &mut [u64]) {
-        for (out, sums) in out[..BLOCK].chunks_exact_mut(S::LANES).zip(sums) {
-            framed(
-                #[inline(always)]
-                || self.simd.store(self.residues(sums), out),
-            );
+    fn tap(&self, tap: &Tap) -> Tap {
+        *tap
+    }
+
+    #[inline(always)]
+    fn add_product(&self, mut sums: Self::Sum, words: S::Vector, [for_low, for_high]: Tap) -> Self::Sum {
+        let s = self.simd;
+        for (place, sum) in sums.iter_mut().enumerate() {
+            let low = s.mul_even(words, s.splat(for_low[place]));
+            *sum = s.add(*sum, s.add(low, s.mul_even(s.odd_down(words), s.splat(for_high[place]))));
         }
+        sums
+    }
+
+    #[inline(always)]
+    fn store(&self, sums: Self::Sum, out: &mut [u64]) {
+        self.simd.store(self.residues(sums), out);
     }
 }

@@ -6,11 +6,11 @@ use super::Integer;
 use super::inputs::Inputs;
 use super::lifted::Finish;
 use super::same_type::SameType;
-use crate::algorithms::algebra::DirectCost;
+use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::direct::stencil::{self, Stencil};
 use crate::algorithms::direct::{
-    BlockSums, LONGEST_UNPLANNED, SHORT, by_blocks, is_short, suits_dot_products, terms, vectorized, with_few_taps,
+    LONGEST_UNPLANNED, MulAcc, SHORT, fir, is_short, scalar, suits_dot_products, vectorized, with_few_taps,
 };
-use crate::algorithms::stencil::{self, Stencil, Sums};
 use crate::{SimdLevel, Word};
 
 /// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned).
@@ -21,16 +21,16 @@ pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
 
 #[inline(always)]
 fn one_by_one<T: Integer, const HALF: bool>(a: &[T], b: &[T], start: usize, out: &mut [T]) {
-    for (output, k) in out.iter_mut().zip(start..) {
-        let mut sum = T::default();
-        for (x, y) in terms(a, b, k) {
-            sum = sum.wrapping_add_product(halved::<T, HALF>(x), halved::<T, HALF>(y));
-        }
-        *output = sum;
-    }
+    scalar::sequence([a, b], start, out, T::default(), add_product::<T, HALF>, |sum| sum);
 }
 
-const BLOCK: usize = 32;
+#[inline(always)]
+fn add_product<T: Integer, const HALF: bool>(sum: T, x: T, y: T) -> T {
+    sum.wrapping_add_product(halved::<T, HALF>(x), halved::<T, HALF>(y))
+}
+
+/// The lanes of the array that the compiler makes vectors of.
+const WIDTH: usize = 16;
 /// So few outputs would leave most of a block idle. Beside a whole product of 64 bits, reversing the taps costs less.
 const FEW_OUTPUTS: usize = 12;
 const FEW_WIDE_OUTPUTS: usize = 20;
@@ -48,46 +48,18 @@ fn halved<T: Integer, const HALF: bool>(x: T) -> T {
     }
 }
 
-impl<T: Integer, const HALF: bool> BlockSums for WrappingSums<T, HALF> {
-    type Element = T;
-    type Tap = T;
-    type Sums = [T; BLOCK];
-    const LEN: usize = BLOCK;
-
-    #[inline(always)]
-    fn start(&self) -> [T; BLOCK] {
-        [T::default(); BLOCK]
-    }
-
-    #[inline(always)]
-    fn add(&self, sums: &mut [T; BLOCK], signal: &[T], taps: &[T]) {
-        for (window, &tap) in signal.windows(BLOCK).zip(taps.iter().rev()) {
-            for (sum, &value) in sums.iter_mut().zip(window) {
-                *sum = sum.wrapping_add_product(halved::<T, HALF>(value), halved::<T, HALF>(tap));
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn finish(&self, sums: [T; BLOCK], out: &mut [T]) {
-        out.copy_from_slice(&sums);
-    }
-}
-
-/// The outputs in a row of a stencil's block.
-const STENCIL_WIDTH: usize = 16;
-
-impl<T: Integer, const HALF: bool> Sums for WrappingSums<T, HALF> {
+impl<T: Integer, const HALF: bool> MulAcc for WrappingSums<T, HALF> {
     type In = T;
+    type Coefficient = T;
     type Out = T;
-    type Vector = [T; STENCIL_WIDTH];
+    type Vector = [T; WIDTH];
     type Tap = T;
-    type Sum = [T; STENCIL_WIDTH];
-    const WIDTH: usize = STENCIL_WIDTH;
+    type Sum = [T; WIDTH];
+    const WIDTH: usize = WIDTH;
 
     #[inline(always)]
     fn zero(&self) -> Self::Sum {
-        [T::default(); STENCIL_WIDTH]
+        [T::default(); WIDTH]
     }
 
     #[inline(always)]
@@ -96,14 +68,14 @@ impl<T: Integer, const HALF: bool> Sums for WrappingSums<T, HALF> {
     }
 
     #[inline(always)]
-    fn tap(&self, tap: T) -> T {
-        tap
+    fn tap(&self, tap: &T) -> T {
+        *tap
     }
 
     #[inline(always)]
     fn add_product(&self, mut sums: Self::Sum, signal: Self::Vector, tap: T) -> Self::Sum {
-        for lane in 0..STENCIL_WIDTH {
-            sums[lane] = sums[lane].wrapping_add_product(halved::<T, HALF>(signal[lane]), halved::<T, HALF>(tap));
+        for lane in 0..WIDTH {
+            sums[lane] = add_product::<T, HALF>(sums[lane], signal[lane], tap);
         }
         sums
     }
@@ -133,7 +105,7 @@ fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], star
         vectorized(
             level,
             #[inline(always)]
-            move |_| by_blocks::<_, BLOCK>(&sums, a, b, start, out),
+            move |_| fir::run::<_, 2, { 2 * WIDTH }>(&sums, a, b, start, out),
         );
     }
 }
@@ -142,7 +114,7 @@ fn by_stencil<T: Integer, const HALF: bool>(level: SimdLevel, stencil: &Stencil<
     vectorized(
         level,
         #[inline(always)]
-        move |_| stencil::by_blocks::<_, 1>(&WrappingSums::<T, HALF>(std::marker::PhantomData), stencil, out),
+        move |_| stencil::run::<_, 1>(&WrappingSums::<T, HALF>(std::marker::PhantomData), stencil, out),
     );
 }
 
@@ -162,25 +134,7 @@ impl<T: Integer> Finish<T> for Truncate {
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
-        let per_term = match (size_of::<T>(), inputs.level) {
-            (16, _) => {
-                if fits_half::<T>(inputs) {
-                    0.75
-                } else {
-                    1.3
-                }
-            }
-            (8, SimdLevel::Avx2) if fits_half::<T>(inputs) => 0.05,
-            (8, SimdLevel::Avx512) if fits_half::<T>(inputs) => 0.06,
-            (8, SimdLevel::Avx512) => 0.08,
-            (8, SimdLevel::Avx2) => 0.15,
-            (8, _) => 0.3,
-            (_, SimdLevel::Portable) => 0.2,
-            // Between the CPUs that multiply two vectors in a cycle and those that take longer.
-            (_, SimdLevel::Avx2) => 0.029,
-            _ => 0.04,
-        };
-        DirectCost::new(per_term, 5.0 * per_term)
+        Arithmetic::Wrapping { bytes: size_of::<T>(), half: fits_half::<T>(inputs) }.cost(inputs.level)
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
@@ -192,12 +146,12 @@ impl<T: Integer> Finish<T> for Truncate {
     }
 
     fn stencil_width(&self, _: &Inputs) -> Option<usize> {
-        Some(if size_of::<T>() > 8 { 1 } else { STENCIL_WIDTH })
+        Some(if size_of::<T>() > 8 { 1 } else { WIDTH })
     }
 
     fn stencil(&self, inputs: &Inputs, stencil: &Stencil<T>, out: &mut [T]) {
         if const { size_of::<T>() > 8 } {
-            stencil::one_by_one(stencil, out, T::default(), T::wrapping_add_product, |sum| sum);
+            scalar::stencil(stencil, out, T::default(), T::wrapping_add_product, |sum| sum);
         } else if const { size_of::<T>() == 8 } && fits_half::<T>(inputs) {
             by_stencil::<T, true>(inputs.level, stencil, out);
         } else {

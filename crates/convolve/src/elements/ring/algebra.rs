@@ -2,9 +2,10 @@
 
 use transform_core::product::{Geometry, Multiplier, Multiply, multipliers};
 
-use crate::algorithms::algebra::{Algebra, DirectCost, Domain, Domains};
-use crate::algorithms::direct::{terms, vectorized};
-use crate::algorithms::stencil::{Stencil, one_by_one};
+use crate::algorithms::algebra::{Algebra, Domain, Domains};
+use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::direct::stencil::Stencil;
+use crate::algorithms::direct::{scalar, vectorized};
 use crate::{Backend, RootOfUnity, SimdLevel};
 
 /// Direct sums in vectors take runs of outputs that fill some, and stay in the first-level cache.
@@ -31,16 +32,11 @@ pub struct RingAlgebra<R: RootOfUnity> {
     /// One for each domain. The first reaches the furthest.
     multipliers: Vec<Box<dyn Multiplier<R::Element>>>,
     selected: usize,
-    /// The time of one term of a direct sum.
-    term_nanos: f32,
 }
 
 impl<R: RootOfUnity> RingAlgebra<R> {
     pub fn new(ring: R, level: SimdLevel) -> Self {
-        let multipliers = multipliers(&ring, level);
-        let term_nanos =
-            if R::VECTORIZES && multipliers.len() > 1 { 0.75 } else { multipliers[0].geometry().leaf_term_nanos() };
-        Self { multipliers, selected: 0, term_nanos, ring, level }
+        Self { multipliers: multipliers(&ring, level), selected: 0, ring, level }
     }
 
     /// Whether its direct sums have.
@@ -90,8 +86,8 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
         if subtract { self.ring.sub(sum, term) } else { self.ring.add(sum, term) }
     }
     fn direct_cost(&self) -> DirectCost {
-        let dot_slowdown = if self.has_vectors() { 3.0 } else { 1.0 };
-        DirectCost { dot_slowdown, ..DirectCost::new(self.term_nanos, 2.0) }
+        let scalars = Arithmetic::ScalarRing(self.multipliers[0].geometry().leaf_term_nanos());
+        if self.has_vectors() { Arithmetic::VectorRing } else { scalars }.cost(self.level)
     }
     fn direct(&self, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
         let ring = &self.ring;
@@ -102,13 +98,11 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
                 move |_| by_taps(ring, a, b, start, out),
             );
         }
-        for (output, k) in out.iter_mut().zip(start..) {
-            *output = terms(a, b, k).fold(ring.zero(), |sum, (x, y)| ring.add(sum, ring.mul(x, y)));
-        }
+        scalar::sequence([a, b], start, out, ring.zero(), |sum, x, y| ring.add(sum, ring.mul(x, y)), |sum| sum);
     }
     fn stencil(&self, stencil: &Stencil<R::Element>, out: &mut [R::Element]) {
         let ring = &self.ring;
-        one_by_one(stencil, out, ring.zero(), |sum, x, y| ring.add(sum, ring.mul(x, y)), |sum| sum);
+        scalar::stencil(stencil, out, ring.zero(), |sum, x, y| ring.add(sum, ring.mul(x, y)), |sum| sum);
     }
     fn helper(&self) -> Self {
         Self::new(self.ring.clone(), self.level)

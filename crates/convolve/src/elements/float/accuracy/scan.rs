@@ -9,9 +9,9 @@ use transform_core::simd::Floats;
 use super::bit_set::{BitSet, low_bits};
 use super::sparse_sums::{self, SparseTaps};
 use super::terms::Terms;
-use crate::algorithms::direct::BlockSums;
+use crate::algorithms::direct::MulAcc;
 use crate::elements::float::sample::{Sample, reals, reals_mut, to_f64};
-use crate::elements::float::sums::FloatSums;
+use crate::elements::float::sums::{FloatSums, with_sums};
 
 /// The vectors that are worked on side by side.
 const VECTORS: usize = 4;
@@ -380,13 +380,15 @@ impl<T: Sample, S: Floats<Scalar = T::Real>> Scan<T> for VectorScan<S, T> {
     }
 
     fn group_len(&self) -> usize {
-        FloatSums::<S, T>::LEN
+        let simd = self.0;
+        with_sums!(simd: S, T, |_, COUNT| COUNT * FloatSums::<S, T, 1>::WIDTH)
     }
 
     fn add_sums(&self, taps: &SparseTaps<T>, positions: &BitSet, range: Range<usize>, sums: &mut [T]) -> bool {
-        self.0.vectorize(
+        let simd = self.0;
+        simd.vectorize(
             #[inline(always)]
-            move || sparse_sums::add(&FloatSums::new(self.0), taps, positions, range, sums),
+            move || with_sums!(simd: S, T, |block, COUNT| sparse_sums::add::<T, S, _, COUNT>(block, taps, positions, range, sums)),
         )
     }
 }

@@ -7,7 +7,7 @@ use transform_core::simd::Floats;
 use super::bit_set::{BitSet, low_bits};
 use super::terms::Terms;
 use crate::Result;
-use crate::algorithms::direct::BlockSums;
+use crate::algorithms::direct::{MulAcc, fir};
 use crate::elements::float::sample::{Sample, all_finite};
 use crate::elements::float::sums::{FloatSums, RUN};
 use crate::memory::make_room;
@@ -80,30 +80,31 @@ impl<T> SparseTaps<'_, T> {
 
 /// Adds their terms to `sums` at the `positions` in `range`. Says whether those sums are finite.
 #[inline(always)]
-pub fn add<T: Sample, S: Floats<Scalar = T::Real>>(
-    block: &FloatSums<S, T>,
+pub fn add<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize, const VECTORS: usize>(
+    block: &FloatSums<S, T, SUMS>,
     taps: &SparseTaps<T>,
     positions: &BitSet,
     mut range: Range<usize>,
     sums: &mut [T],
 ) -> bool {
     let (mut is_finite, mut outputs, mut padded) = (true, [T::zero(); 64], [T::zero(); 128]);
-    let ([signal, factors], group_len) = (taps.terms.inputs, FloatSums::<S, T>::LEN);
+    let ([signal, factors], group_len) = (taps.terms.inputs, VECTORS * FloatSums::<S, T, SUMS>::WIDTH);
     while let Some(first) = positions.first(range.clone()) {
         let wanted = positions.word(first) & low_bits(group_len.min(range.end - first));
         let len = wanted.ilog2() as usize + 1;
         // The sums are cascaded, so that a long one is as accurate as a transform.
-        let (mut levels, mut count) = ([block.start(); 3], 0_usize);
+        let (mut levels, mut count) = ([[block.zero(); VECTORS]; 3], 0_usize);
         for Segment { last, mut word } in taps.meeting(first, len).filter(|segment| segment.word != 0) {
             // The samples that the segment meets, from those under its last tap on.
             let start = taps.terms.output(first) as isize - last as isize;
             let window = signal.get(start as usize..).filter(|rest| rest.len() >= 63 + group_len);
             let window = window.unwrap_or_else(|| copy_clipped(signal, start, &mut padded));
-            let mut part = block.start();
+            let mut part = [block.zero(); VECTORS];
             while word != 0 {
                 let skipped = word.trailing_zeros() as usize;
                 let run = (word >> skipped).trailing_ones() as usize;
-                block.add_run(
+                fir::add_in_turn(
+                    block,
                     &mut part,
                     &window[skipped..][..run + group_len - 1],
                     &factors[last + 1 - skipped - run..][..run],
@@ -113,12 +114,12 @@ pub fn add<T: Sample, S: Floats<Scalar = T::Real>>(
             count += 1;
             block.carry(&mut levels, part, count);
         }
-        let mut total = block.start();
+        let mut total = [block.zero(); VECTORS];
         levels.iter().for_each(
             #[inline(always)]
             |level| block.merge(&mut total, level),
         );
-        block.finish(total, &mut outputs);
+        fir::store(block, &total, &mut outputs);
         is_finite &= add_where(wanted, &outputs[..len], &mut sums[first..]);
         range.start = first + len;
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use transform_core::support::{framed, prefetch};
 use transform_core::unrolled;
 
+use super::{MulAcc, fir};
 use crate::job::grid::spaced_rows;
 
 /// Rows in a block. Each vector that is loaded serves as many as the kernel reaches.
@@ -30,37 +31,12 @@ pub struct Stencil<'a, T> {
     pub out_pitch: usize,
 }
 
-/// Sums of products of `WIDTH` neighbouring outputs.
-pub trait Sums {
-    type In: Copy;
-    type Out;
-    type Vector: Copy;
-    type Tap: Copy;
-    type Sum: Copy;
-    const WIDTH: usize;
-    /// Whether registers are left for three taps, so that rows share their loads.
-    const SHARES_LOADS: bool = false;
-
-    fn zero(&self) -> Self::Sum;
-    fn load(&self, signal: &[Self::In]) -> Self::Vector;
-    fn tap(&self, tap: Self::In) -> Self::Tap;
-    fn add_product(&self, sum: Self::Sum, signal: Self::Vector, tap: Self::Tap) -> Self::Sum;
-    fn store(&self, sum: Self::Sum, out: &mut [Self::Out]);
-
-    /// How many products a sum can take before it must be [reduced](Self::reduce), if there is a limit.
-    #[inline(always)]
-    fn capacity(&self) -> Option<u64> {
-        None
-    }
-    #[inline(always)]
-    fn reduce(&self, sum: Self::Sum) -> Self::Sum {
-        sum
-    }
-}
-
 /// Computes the outputs in blocks of [`ROWS`] rows of `VECTORS` vectors, and at the end of the rows, of one.
 #[inline(always)]
-pub fn by_blocks<S: Sums, const VECTORS: usize>(sums: &S, stencil: &Stencil<S::In>, out: &mut [S::Out]) {
+pub fn run<S, const VECTORS: usize>(sums: &S, stencil: &Stencil<S::In>, out: &mut [S::Out])
+where
+    S: MulAcc<Coefficient = <S as MulAcc>::In>,
+{
     let Stencil { signal, pitch, height, rows, len, out_pitch, .. } = *stencil;
     let wide = VECTORS * S::WIDTH;
     // The last block overlaps the one before, so that all are whole.
@@ -109,7 +85,7 @@ struct Band<'a, In, Out> {
 impl<In: Copy, Out> Band<'_, In, Out> {
     /// Computes the block at `start` in the rows.
     #[inline(always)]
-    fn block<S: Sums<In = In, Out = Out>, const VECTORS: usize>(&mut self, sums: &S, start: usize) {
+    fn block<S: MulAcc<In = In, Coefficient = In, Out = Out>, const VECTORS: usize>(&mut self, sums: &S, start: usize) {
         let (stencil, signal) = (self.stencil, &self.signal[start..]);
         let mut block = Block { sums: [[sums.zero(); VECTORS]; ROWS], room: sums.capacity(), done: 0 };
         while let left @ 1.. = stencil.height - block.done {
@@ -122,23 +98,20 @@ impl<In: Copy, Out> Band<'_, In, Out> {
             }
         }
         unrolled!(for row in 0..ROWS, at most 8 => {
-            let out = &mut self.out[row][start..][..VECTORS * S::WIDTH];
-            for (vector, &sum) in block.sums[row].iter().enumerate() {
-                framed(#[inline(always)] || sums.store(sum, &mut out[vector * S::WIDTH..][..S::WIDTH]));
-            }
+            fir::store(sums, &block.sums[row], &mut self.out[row][start..]);
         });
     }
 }
 
-struct Block<S: Sums, const VECTORS: usize> {
+struct Block<S: MulAcc, const VECTORS: usize> {
     sums: [[S::Sum; VECTORS]; ROWS],
     /// How many more products the sums can take.
-    room: Option<u64>,
+    room: Option<usize>,
     /// The rows of the kernel that have been added, from the last back.
     done: usize,
 }
 
-impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
+impl<S: MulAcc<Coefficient = <S as MulAcc>::In>, const VECTORS: usize> Block<S, VECTORS> {
     /// Adds `TAPS` more rows of the kernel. `signal` starts at the block's first term.
     #[inline(always)]
     fn add_rows<const TAPS: usize>(&mut self, sums: &S, stencil: &Stencil<S::In>, signal: &[S::In]) {
@@ -156,8 +129,8 @@ impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
             }
             let column_taps = &all_taps[first_tap..first_tap + TAPS];
             let row = spaced_rows(&signal[*column..], ROWS + TAPS - 1, pitch, VECTORS * S::WIDTH);
-            let mut taps = [sums.tap(column_taps[0]); TAPS];
-            unrolled!(for tap in 0..TAPS, at most 4 => { taps[tap] = sums.tap(column_taps[TAPS - 1 - tap]) });
+            let mut taps = [sums.tap(&column_taps[0]); TAPS];
+            unrolled!(for tap in 0..TAPS, at most 4 => { taps[tap] = sums.tap(&column_taps[TAPS - 1 - tap]) });
             unrolled!(for index in 0..ROWS + TAPS - 1, at most 8 => {
                 framed(#[inline(always)] || self.add_row(sums, index, row(index), &taps));
             });
@@ -176,28 +149,5 @@ impl<S: Sums, const VECTORS: usize> Block<S, VECTORS> {
                 }
             });
         });
-    }
-}
-
-/// Computes the outputs one at a time, for elements that have no vectors.
-#[inline]
-pub fn one_by_one<T: Copy, S: Copy, Out>(
-    stencil: &Stencil<T>,
-    out: &mut [Out],
-    zero: S,
-    add_product: impl Fn(S, T, T) -> S,
-    finish: impl Fn(S) -> Out,
-) {
-    let Stencil { signal, pitch, taps, columns, height, rows, len, out_pitch } = *stencil;
-    for row in 0..rows {
-        for (output, origin) in out[row * out_pitch..][..len].iter_mut().zip(row * pitch..) {
-            let mut sum = zero;
-            for (column, taps) in columns.iter().zip(taps.chunks(height)) {
-                for (index, &tap) in taps.iter().rev().enumerate() {
-                    sum = add_product(sum, signal[origin + column + index * pitch], tap);
-                }
-            }
-            *output = finish(sum);
-        }
     }
 }

@@ -1,0 +1,87 @@
+//! Convolution as sums of products.
+//!
+//! An element supplies a vector multiply-accumulate, as a [`MulAcc`]. [`fir`] runs it along a sequence, and
+//! [`stencil`] over rows. What has no vectors goes by [`scalar`].
+
+pub mod costs;
+pub mod fir;
+mod mul_acc;
+pub mod scalar;
+pub mod stencil;
+
+use transform_core::dispatch;
+use transform_core::simd::Simd;
+
+pub use self::mul_acc::MulAcc;
+pub use self::scalar::{FEW_TAPS, with_few_taps};
+use crate::SimdLevel;
+
+/// Runs `work` with the instructions of `level` enabled, for the compiler to
+/// vectorise. `work` must be `#[inline(always)]`; it is told whether multiply-add is fused.
+#[inline(always)]
+pub fn vectorized<R>(level: SimdLevel, work: impl FnOnce(bool) -> R) -> R {
+    #[inline(always)]
+    fn with<S: Simd, R>(simd: S, work: impl FnOnce(bool) -> R) -> R {
+        simd.vectorize(
+            #[inline(always)]
+            move || work(S::FUSED),
+        )
+    }
+    dispatch!(level, simd => with(simd, work))
+}
+
+/// The parts of the inputs whose dot product, with the second backwards, is output `k` of `a·b`.
+#[inline(always)]
+pub fn factors<'a, T>(a: &'a [T], b: &'a [T], k: usize) -> [&'a [T]; 2] {
+    let (low, high) = ((k + 1).saturating_sub(b.len()), a.len().min(k + 1));
+    [&a[low..high], &b[k + 1 - high..k + 1 - low]]
+}
+
+/// The pairs whose products make up that output.
+#[inline(always)]
+pub fn terms<'a, T: Copy>(a: &'a [T], b: &'a [T], k: usize) -> impl Iterator<Item = (T, T)> + 'a {
+    let [a, b] = factors(a, b, k);
+    // A zip with a reversed iterator would have three branches in each step.
+    let b = &b[..a.len()];
+    (0..a.len()).map(move |index| (a[index], b[a.len() - 1 - index]))
+}
+
+/// A block of outputs takes this many taps in the time that it takes to add up the lanes of a dot product.
+const TAPS_PER_DOT_PRODUCT: usize = 24;
+
+/// Whether vectors are faster along the taps than across the outputs, as they are for the `most` outputs of many taps.
+#[inline]
+pub fn suits_dot_products(taps: usize, outputs: usize, most: usize) -> bool {
+    outputs <= most.min(taps.div_ceil(TAPS_PER_DOT_PRODUCT))
+}
+
+/// Whether the products are so few that one by one they take less time than it does to pad the inputs.
+#[inline]
+pub fn has_few_terms(taps: usize, outputs: usize) -> bool {
+    // Each output costs as much again as two of its terms.
+    outputs < FEW_TAPS && taps <= SHORT && taps * outputs + 2 * outputs.saturating_sub(1) <= SHORT
+}
+
+/// The most terms in a short input.
+pub const SHORT: usize = 32;
+
+/// Whether both inputs are short, and neither is empty.
+#[inline]
+pub fn is_short(n: usize, m: usize) -> bool {
+    (n.wrapping_sub(1) | m.wrapping_sub(1)) < SHORT
+}
+
+/// No product is summed without a plan if both of its inputs are longer than this.
+pub const LONGEST_UNPLANNED: usize = 64;
+
+/// Whether one input is no longer than that, and neither is empty.
+#[inline]
+pub fn may_need_no_plan(n: usize, m: usize) -> bool {
+    n.min(m).wrapping_sub(1) < LONGEST_UNPLANNED
+}
+
+/// The signal and the taps of a whole product, in the order that sums are fastest in.
+#[inline(always)]
+pub fn longer_first<'a, T>(a: &'a [T], b: &'a [T]) -> [&'a [T]; 2] {
+    if a.len() >= b.len() { [a, b] } else { [b, a] }
+}
