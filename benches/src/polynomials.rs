@@ -3,25 +3,11 @@
 use convolve::poly::*;
 use convolve_tests::inputs::{residues, rng};
 
+use crate::peers::Task;
 use crate::peers::modular::P;
 use crate::race::{Contender, header, race};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Task {
-    Inverse,
-    Log,
-    Exp,
-    Sqrt,
-    Power,
-    Divide,
-    Product,
-    Evaluate,
-    Interpolate,
-}
-
 impl Task {
-    pub const EXPONENT: u64 = 1_000_003;
-
     /// A series or a dividend, and distinct points that are also a divisor.
     fn inputs(self, n: usize, prime: u64) -> [Vec<u64>; 2] {
         let mut series = residues(&mut rng(1), if self == Self::Divide { 2 * n } else { n }, prime.into());

@@ -3,7 +3,7 @@
 
 use flint3_sys::*;
 
-use crate::polynomials::Task;
+use super::Task;
 use crate::race::Contender;
 
 /// FLINT's integers, which are freed with this.

@@ -76,3 +76,21 @@ pub fn double_loop<'a, T: Copy + Default + 'a>(
         show(&out);
     })
 }
+
+/// An operation on polynomials.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Task {
+    Inverse,
+    Log,
+    Exp,
+    Sqrt,
+    Power,
+    Divide,
+    Product,
+    Evaluate,
+    Interpolate,
+}
+
+impl Task {
+    pub const EXPONENT: u64 = 1_000_003;
+}

@@ -109,6 +109,12 @@ impl<F: Float> RootOfUnity for UnitRoots<F> {
     fn reciprocal(&self, a: Complex<F>) -> Option<Complex<F>> {
         Some(a.finv()).filter(|inverse| inverse.re.is_finite() && inverse.im.is_finite())
     }
+    fn as_bytes(elements: &[Complex<F>]) -> Option<&[u8]> {
+        Some(bytemuck::cast_slice(elements))
+    }
+    fn as_bytes_mut(elements: &mut [Complex<F>]) -> Option<&mut [u8]> {
+        Some(bytemuck::cast_slice_mut(elements))
+    }
     fn rounds(&self) -> bool {
         true
     }

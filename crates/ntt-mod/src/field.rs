@@ -65,6 +65,12 @@ impl<const P: u64> RootOfUnity for Field<P> {
     fn power_of_root(&self, order: u64, exponent: u64) -> Option<ModInt<P>> {
         self.0.power_of_root(order, exponent).map(ModInt::new)
     }
+    fn as_bytes(elements: &[ModInt<P>]) -> Option<&[u8]> {
+        Some(bytemuck::cast_slice(ModInt::as_words(elements)))
+    }
+    fn as_bytes_mut(elements: &mut [ModInt<P>]) -> Option<&mut [u8]> {
+        Some(bytemuck::cast_slice_mut(ModInt::as_words_mut(elements)))
+    }
     fn check_root(&self) -> Result<()> {
         Ok(())
     }

@@ -20,7 +20,6 @@
 
 pub mod crt;
 mod divisor;
-mod family;
 mod field;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod floating;

@@ -35,6 +35,11 @@ pub(crate) const fn pow_mod(mut base: u64, mut exponent: u64, modulus: u64) -> u
     result
 }
 
+/// `1/a` modulo 2⁶⁴. Each of Newton's steps doubles the correct bits, and `a·a = 1` modulo 8.
+pub(crate) fn inverse_of_odd(a: u64) -> u64 {
+    (0..5).fold(a, |x, _| x.wrapping_mul(2_u64.wrapping_sub(a.wrapping_mul(x))))
+}
+
 /// Whether `n` is prime. The answer is proved, not probable.
 ///
 /// ```

@@ -133,6 +133,12 @@ impl<W: Word> RootOfUnity for Prime<W> {
     fn root(&self) -> W {
         W::truncate(pow_mod(self.generator, self.order >> self.two_adicity(), self.modulus))
     }
+    fn as_bytes(elements: &[W]) -> Option<&[u8]> {
+        Some(bytemuck::cast_slice(elements))
+    }
+    fn as_bytes_mut(elements: &mut [W]) -> Option<&mut [u8]> {
+        Some(bytemuck::cast_slice_mut(elements))
+    }
     fn check_root(&self) -> Result<()> {
         Ok(())
     }

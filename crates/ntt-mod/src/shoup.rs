@@ -19,6 +19,7 @@ use transform_core::backend::{PackedRing, PackedWords, Radix2, Tuning};
 use transform_core::product::MAX_LEAF;
 use transform_core::simd::{Vectors, Words};
 
+use crate::number_theory::inverse_of_odd;
 use crate::packed_residues::PackedResidues;
 use crate::{Prime, Word};
 
@@ -108,8 +109,7 @@ impl<W: Word, S: Words<Scalar = W>, const SPARE: u32> Shoup<S, SPARE> {
         Self::suits(p).then(|| Self {
             simd,
             prime: *prime,
-            // Each of Newton's steps doubles the correct bits, and p·p = 1 mod 8.
-            inverse: (0..5).fold(p, |x, _| x.wrapping_mul(2_u64.wrapping_sub(p.wrapping_mul(x)))),
+            inverse: inverse_of_odd(p),
             radix: Constant::new(((1 << S::BITS) % u128::from(p)) as u64, p, S::BITS),
             reciprocal: ((1 << W::BITS) / u128::from(p)) as u64,
         })

@@ -31,10 +31,10 @@ fn a_packed_ring_multiplies_at_every_level() {
     for level in levels() {
         let mut convolver = Convolver::with_ring(BabyBear).with_simd(level).with_method(Method::Transform);
         for (n, m) in [(1, 1), (7, 90), (300, 340), (700, 700), (5000, 60)] {
-            let random = [n, m].map(|len| residues(&mut rng(len as u64), len, P));
+            let random = [n, m].map(|len| residues(&mut rng(len as u64), len, P.into()));
             for [a, b] in [random, [n, m].map(|len| vec![P - 1; len])] {
                 let product = convolver.convolve(&narrowed(&a), &narrowed(&b)).unwrap();
-                assert_eq!(product, narrowed(&schoolbook_mod(&a, &b, P)), "{n} by {m} at {level:?}");
+                assert_eq!(product, narrowed(&schoolbook_mod(&a, &b, P.into())), "{n} by {m} at {level:?}");
             }
         }
     }
@@ -43,7 +43,7 @@ fn a_packed_ring_multiplies_at_every_level() {
 #[test]
 fn a_packed_ring_gets_batches_other_nodes_and_odd_radices() {
     for (level, len) in levels().flat_map(|level| [1, 2, 8, 64, 512].map(|len| (level, len))) {
-        let matrix = narrowed(&residues(&mut rng(len as u64), 19 * len, P));
+        let matrix = narrowed(&residues(&mut rng(len as u64), 19 * len, P.into()));
         let batch = Batch::new(&[len, 19], &[0]).unwrap().with_simd(level);
         let mut values = matrix.clone();
         Plan::batched(BabyBear, &batch).unwrap().forward(&mut values).unwrap();
@@ -59,7 +59,7 @@ fn a_packed_ring_gets_batches_other_nodes_and_odd_radices() {
         assert_eq!(ours, theirs, "{len} at {level:?}");
     }
     for len in [3, 15, 40, 96, 1024, 1920] {
-        let signal = narrowed(&residues(&mut rng(len as u64), len, P));
+        let signal = narrowed(&residues(&mut rng(len as u64), len, P.into()));
         let (mut dft, mut values) = (Dft::with_ring(BabyBear, len).unwrap(), signal.clone());
         dft.forward(&mut values).unwrap();
         assert_eq!(values, values_at_powers(&signal, BabyBear.power_of_root(len as u64, 1).unwrap(), P), "{len}");
@@ -122,8 +122,8 @@ fn a_ring_with_no_half_and_no_roots_multiplies_whether_its_numbers_are_known_or_
     for modulus in [2, 1000, 1_000_000_007, u32::MAX.into()] {
         let (known, plain) = (Negated::<true> { modulus, claimed: modulus }, Negated::<false> { modulus, claimed: 0 });
         let held = |words: &[u64]| words.iter().map(|&x| known.flip(x) as u32).collect::<Vec<_>>();
-        let [a, b] = [700, 450].map(|len| residues(&mut rng(len as u64), len, modulus));
-        let expected = held(&schoolbook_mod(&a, &b, modulus));
+        let [a, b] = [700, 450].map(|len| residues(&mut rng(len as u64), len, modulus.into()));
+        let expected = held(&schoolbook_mod(&a, &b, modulus.into()));
         assert_eq!(Convolver::with_ring(plain).convolve(&held(&a), &held(&b)).unwrap(), expected);
         for level in levels() {
             let mut convolver = Convolver::with_ring(known).with_simd(level).with_method(Method::Transform);
@@ -139,6 +139,40 @@ fn a_ring_that_claims_the_wrong_modulus_is_refused() {
         let product = Convolver::with_ring(Negated::<true> { modulus: 1000, claimed }).convolve(&[1], &[1]);
         assert!(matches!(product, Err(Error::BrokenLaw { .. })), "{claimed}: {product:?}");
     }
+}
+
+#[test]
+fn a_ring_that_lends_other_bytes_than_its_numbers_is_refused() {
+    #[derive(Clone)]
+    struct Lending(Negated<true>);
+    impl RootOfUnity for Lending {
+        type Element = u32;
+        const NUMBERS: Numbers<Self> = Numbers::Residues {
+            modulus: |ring| ring.0.modulus,
+            to_word: |ring, x| ring.0.flip(x.into()),
+            from_word: |ring, word| ring.0.flip(word) as u32,
+        };
+        fn zero(&self) -> u32 {
+            0
+        }
+        fn one(&self) -> u32 {
+            self.0.one()
+        }
+        fn add(&self, a: u32, b: u32) -> u32 {
+            self.0.add(a, b)
+        }
+        fn sub(&self, a: u32, b: u32) -> u32 {
+            self.0.sub(a, b)
+        }
+        fn mul(&self, a: u32, b: u32) -> u32 {
+            self.0.mul(a, b)
+        }
+        fn as_bytes(elements: &[u32]) -> Option<&[u8]> {
+            Some(bytemuck::cast_slice(elements))
+        }
+    }
+    let product = Convolver::with_ring(Lending(Negated { modulus: 1000, claimed: 1000 })).convolve(&[1], &[1]);
+    assert_eq!(product, Err(Error::BrokenLaw { law: "the elements lie in memory as their numbers do" }));
 }
 
 #[test]

@@ -50,7 +50,7 @@ impl Layout {
                 cells.split(line.comment.map_or(line.text, |comment| &comment[1..]));
                 // A title or a remark may happen to have the word in it.
                 let is_header = match *separator {
-                    _ if line.comment.is_some() => row_lens.contains(&cells.count()) && !may_be_heading(next),
+                    _ if line.comment.is_some() => row_lens.contains(&cells.count()) && !may_be_heading(next.text),
                     Separator::Space => row_lens.contains(&cells.count()),
                     _ if cells.count() == 1 => is_one_value,
                     _ => *row_lens.end() > 1,
@@ -109,10 +109,10 @@ fn likely_row(lines: &[Line]) -> usize {
     // Over one column, titles may be anything but values, as long as the last starts with a word.
     let first_value = lines.iter().take(MOST_TITLES).position(|line| is_all_values(line.text));
     let under_a_word = first_value.filter(|&row| {
-        row > 0 && is_value(lines[row].text.trim_matches([',', ';', ' ', '\t'])) && may_be_heading(&lines[row - 1])
+        row > 0 && is_value(lines[row].text.trim_matches([',', ';', ' ', '\t'])) && may_be_heading(lines[row - 1].text)
     });
     // Rows that start with a label look like headings. The last one surely is not.
-    under_a_word.or_else(|| lines.iter().position(|line| !may_be_heading(line))).unwrap_or(lines.len() - 1)
+    under_a_word.or_else(|| lines.iter().position(|line| !may_be_heading(line.text))).unwrap_or(lines.len() - 1)
 }
 
 const MOST_TITLES: usize = 100;

@@ -1,6 +1,5 @@
 //! Tells titles and headers from data, so that no value is skipped as one.
 
-use super::lines::Line;
 use super::number::is_number;
 
 /// What people write in place of a value.
@@ -62,9 +61,9 @@ pub fn may_be_value(word: &str) -> bool {
 }
 
 /// Whether the line starts with a name, and is not mostly numbers.
-pub fn may_be_heading(line: &Line) -> bool {
-    words(line.text).next().is_some_and(is_name) && {
-        let (numbers, others) = tally(line.text);
+pub fn may_be_heading(line: &str) -> bool {
+    words(line).next().is_some_and(is_name) && {
+        let (numbers, others) = tally(line);
         numbers <= others
     }
 }

@@ -12,7 +12,7 @@ use crate::values::{Array, Values};
 /// The index of the line on which a list starts, if the file is one.
 pub fn find(lines: &[Line]) -> Option<usize> {
     let is_heading =
-        |line: &Line| line.text.trim_ascii().is_empty() || may_be_heading(line) && opening(line.text).is_none();
+        |line: &Line| line.text.trim_ascii().is_empty() || may_be_heading(line.text) && opening(line.text).is_none();
     let start = lines.iter().position(|line| !is_heading(line))?;
     opening(lines[start].text).map(|_| start)
 }

@@ -4,7 +4,24 @@ use std::ops::Range;
 
 use transform_core::product::{Shape, Wrap};
 
-use super::route::Step;
+/// How one range of outputs is computed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Step {
+    Direct,
+    /// One product, which may wrap round on to outputs that are not wanted.
+    Single(Shape),
+    /// Overlap-save: a product for each block of the longer input.
+    Blocks(Shape),
+}
+
+impl Step {
+    pub fn shape(self) -> Option<Shape> {
+        match self {
+            Self::Direct => None,
+            Self::Single(shape) | Self::Blocks(shape) => Some(shape),
+        }
+    }
+}
 
 /// The inputs are sequences, or the rows of boxes laid end to end with zeros between them.
 pub struct Product<'a, T> {

@@ -6,6 +6,7 @@ use transform_core::product::{Factor, Operand, Shape, Wrap};
 
 use super::algebra::{Demand, Domain, Domains};
 use super::direct::costs::DirectCost;
+use super::product::Step;
 use crate::Method;
 use crate::job::Target;
 
@@ -25,25 +26,6 @@ pub struct Problem {
     pub same_kernel: bool,
     pub direct: DirectCost,
     pub demand: Demand,
-}
-
-/// How one range of outputs is computed.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Step {
-    Direct,
-    /// One product, which may wrap round on to outputs that are not wanted.
-    Single(Shape),
-    /// Overlap-save: a product for each block of the longer input.
-    Blocks(Shape),
-}
-
-impl Step {
-    pub fn shape(self) -> Option<Shape> {
-        match self {
-            Self::Direct => None,
-            Self::Single(shape) | Self::Blocks(shape) => Some(shape),
-        }
-    }
 }
 
 #[derive(Clone, Debug)]

@@ -7,8 +7,8 @@ use transform_core::support::{Buffer, join, usable_threads};
 
 use super::algebra::{Algebra, Demand};
 use super::outputs::{Destination, Outputs};
-use super::product::{Extent, Product};
-use super::route::{Route, Step, Trimmed};
+use super::product::{Extent, Product, Step};
+use super::route::{Route, Trimmed};
 use crate::Result;
 
 /// How the kernel in slot 0 was transformed: in which shape and domain, and with which primes.

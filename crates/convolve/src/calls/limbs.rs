@@ -6,10 +6,11 @@ use super::cache::{Cached, with_cached};
 use crate::algorithms::long_multiplication;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::integer::lifted::Lifted;
-use crate::elements::integer::wide::{Wide, Widen};
+use crate::elements::integer::wide::Widen;
 use crate::job::Job;
 use crate::memory::filled;
 use crate::{Result, SimdLevel};
+use ntt_mod::crt::Wide;
 
 /// A sum of fewer than 2⁶⁴ products of limbs, with a carry, fits in three.
 pub(super) type Column = Wide<3>;

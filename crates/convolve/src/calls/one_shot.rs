@@ -1,8 +1,7 @@
 //! The calls that need no set-up.
 
 use super::cache::{Cached, with_cached};
-use crate::algorithms::direct::is_short;
-use crate::memory::{allocate, blank_product, collected};
+use crate::memory::{allocate, collected};
 use crate::{Convolver, Element, Modular, Result};
 
 /// The convolution `c[k] = Σ a[i]·b[k − i]`: the product of two polynomials.
@@ -22,12 +21,6 @@ use crate::{Convolver, Element, Modular, Result};
 /// does not fit an integer type, or [`Error::OutOfMemory`](crate::Error::OutOfMemory).
 #[inline]
 pub fn convolve<T: Element>(a: &[T], b: &[T]) -> Result<Vec<T>> {
-    if is_short(a.len(), b.len()) {
-        let mut out = blank_product(a, b);
-        if T::unplanned(a, b, &mut out) {
-            return Ok(out);
-        }
-    }
     with_cached(|_| true, || Ok(Convolver::new()), |convolver| convolver.convolve(a, b))
 }
 

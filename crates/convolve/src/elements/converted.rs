@@ -14,6 +14,10 @@ pub trait Conversion<T, U>: Clone + Send + Sync + 'static {
     fn zero(&self) -> T;
     fn encode(&self, value: &T) -> U;
     fn decode(&self, value: &U, out: &mut T);
+    /// The inputs and the outputs as they lie, if they need no converting.
+    fn view<'a>(_inputs: [&'a [T]; 2], _out: &'a mut [T]) -> Option<([&'a [U]; 2], &'a mut [U])> {
+        None
+    }
 }
 
 /// The strategy of `U`, for the elements that `C` converts to it.
@@ -56,7 +60,16 @@ impl<T: Clone, U: Clone + Send + Sync + 'static, C: Conversion<T, U>> Strategy<T
         self.conversion.zero()
     }
 
+    fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        C::view([a, b], out).is_some_and(|([a, b], out)| self.inner.unplanned(a, b, out))
+    }
+
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
+        if C::view([job.b; 2], out).is_some()
+            && let Some(([a, b], out)) = C::view([&job.a.in_order()?, job.b], out)
+        {
+            return self.inner.convolve(&Job { same_kernel: job.same_kernel, ..job.on(a, b) }, out);
+        }
         if self.outputs.len() != out.len() {
             make_room(&mut self.outputs, out.len())?;
             self.outputs.resize(out.len(), self.inner.zero());

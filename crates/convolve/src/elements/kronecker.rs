@@ -7,11 +7,12 @@
 use std::ops::Range;
 
 use super::integer::lifted::Lifted;
-use super::integer::wide::{Wide, Widen};
+use super::integer::wide::Widen;
 use crate::algorithms::pipeline::Pipeline;
 use crate::job::{Job, Span, Target, Wanted};
 use crate::memory::make_room;
 use crate::{Error, Explanation, Result, SimdLevel};
+use ntt_mod::crt::Wide;
 
 /// Coefficients up to this many bits are not cut up at all.
 const WHOLE_BITS: u64 = 126;

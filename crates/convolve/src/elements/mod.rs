@@ -15,9 +15,9 @@ use std::num::Wrapping;
 
 use self::float::Floating;
 use self::integer::Integer;
-use self::integer::checked::{self, Checked};
+use self::integer::checked::Checked;
 use self::integer::same_type::SameType;
-use self::integer::wrapping::{self, Truncate};
+use self::integer::wrapping::Truncate;
 use self::integer::{centred, modular};
 use self::newtype::{Newtype, Viewed};
 use self::strategy::Strategy;
@@ -50,10 +50,6 @@ impl<T: Clone + Send + Sync + 'static + Builtin> Element for T {}
 
 pub trait Builtin: Sized {
     fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>>;
-    /// See [`Strategy::unplanned`].
-    fn unplanned(_a: &[Self], _b: &[Self], _out: &mut [Self]) -> bool {
-        false
-    }
     /// For floats, the outputs of `a·b` from `start` on, as direct sums. Says whether they are finite.
     fn float_sums(_level: SimdLevel, _a: &[Self], _b: &[Self], _start: usize, _out: &mut [Self]) -> bool {
         false
@@ -103,10 +99,6 @@ macro_rules! floats {
                 Box::new(Floating::new(level))
             }
             #[inline]
-            fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
-                float::unplanned(a, b, out, SimdLevel::detect)
-            }
-            #[inline]
             fn float_sums(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool {
                 <Self as float::Vectorized>::direct(level, a, b, start, out)
             }
@@ -122,10 +114,6 @@ macro_rules! integers {
             #[inline]
             fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
                 Box::new(Checked::new(level))
-            }
-            #[inline]
-            fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
-                checked::unplanned(a, b, out, SimdLevel::detect)
             }
         }
     )*};
@@ -175,10 +163,6 @@ macro_rules! words {
             fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
                 Box::new(Viewed(SameType::<$word>::strategy(Truncate, level)))
             }
-            #[inline]
-            fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
-                wrapping::unplanned(Self::view(a), Self::view(b), Self::view_mut(out))
-            }
         }
     )*};
 }
@@ -199,9 +183,5 @@ impl<const P: u64> Newtype for ModInt<P> {
 impl<const P: u64> Builtin for ModInt<P> {
     fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
         Box::new(Viewed(u64::modular(Self::MODULUS, level)))
-    }
-    #[inline]
-    fn unplanned(a: &[Self], b: &[Self], out: &mut [Self]) -> bool {
-        modular::unplanned(Self::view(a), Self::view(b), P, Self::view_mut(out))
     }
 }

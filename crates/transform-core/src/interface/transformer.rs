@@ -62,7 +62,7 @@ impl Lines {
     }
 
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
-    /// A signal on its own must be a matrix whose sides are a vector long, or failing that has [short rows](short_row).
+    /// A signal on its own must be a matrix whose sides are a vector long, or failing that has short rows.
     pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {
         // The search below would find the same, in longer than the rest of such a plan takes.
         if self.count == 1 && self.len < 4 {

@@ -75,12 +75,14 @@ pub fn check_numbers<R: RootOfUnity>(ring: &R, samples: &[R::Element]) -> Result
                 let square = (u128::from(word).pow(2) % u128::from(modulus)) as u64;
                 require(ring, [from_word(ring, (word & greatest) % modulus), a], law)?;
                 require(ring, [from_word(ring, square), ring.mul(a, a)], law)?;
+                lies_as::<R>(a, &word.to_ne_bytes(), &(word as u32).to_ne_bytes())?;
             }
             // A multiple of the true modulus would pass all that.
             (to_word(ring, minus_one) % modulus == modulus - 1).then_some(()).ok_or(Error::BrokenLaw { law })
         }
         Numbers::Complex { to_parts, from_parts } => {
             let i = from_parts([0.0, 1.0]);
+            lies_as::<R>(i, bytemuck::bytes_of(&[0.0, 1.0_f64]), bytemuck::bytes_of(&[0.0, 1.0_f32]))?;
             let holds = [one, i, ring.mul(i, i)].map(to_parts) == [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0]];
             holds.then_some(()).ok_or(Error::BrokenLaw { law: "the elements are complex numbers" })
         }
@@ -132,4 +134,10 @@ fn check_multiplier<R: RootOfUnity>(ring: &R, samples: &[R::Element], level: Sim
         }
     }
     Ok(())
+}
+
+/// Fails if the ring lends `a` as other bytes than those of its number, in either width.
+fn lies_as<R: RootOfUnity>(a: R::Element, long: &[u8], short: &[u8]) -> Result<()> {
+    let holds = R::as_bytes(&[a]).is_none_or(|bytes| bytes == long || bytes == short);
+    holds.then_some(()).ok_or(Error::BrokenLaw { law: "the elements lie in memory as their numbers do" })
 }

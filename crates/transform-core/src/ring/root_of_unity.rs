@@ -140,6 +140,18 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
         self.mul(a, w)
     }
 
+    /// Lends elements that lie in memory just as their [`Numbers`] do, so that products need no copies of them.
+    ///
+    /// Those are a `u32` or a `u64`, or two `f32` or `f64`. The default is `None`.
+    fn as_bytes(_elements: &[Self::Element]) -> Option<&[u8]> {
+        None
+    }
+
+    /// As [`as_bytes`](Self::as_bytes), to be written.
+    fn as_bytes_mut(_elements: &mut [Self::Element]) -> Option<&mut [u8]> {
+        None
+    }
+
     /// Products on a packed ring, by [`backend::multiplier`](crate::backend::multiplier), at no level above `level`.
     ///
     /// With `None`, which is the default, they run on the arithmetic above.

@@ -177,7 +177,7 @@ pub trait Vectors: Simd {
     fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// `a·b`
     fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
-    /// See [`PackedRing::interleave`](crate::backend::PackedRing::exchange).
+    /// See [`PackedRing::interleave`](crate::backend::PackedRing::interleave).
     fn interleave(self, a: Self::Vector, b: Self::Vector, lanes: usize) -> [Self::Vector; 2];
 
     /// The first `LANES` of `scalars`.

@@ -21,7 +21,6 @@ pub fn run<M: MulAcc, const VECTORS: usize, const ROOM: usize>(
     start: usize,
     out: &mut [M::Out],
 ) {
-    const { assert!(VECTORS * M::WIDTH <= ROOM) };
     let (n, len) = (a.len(), VECTORS * M::WIDTH);
     // With few taps, the bookkeeping for the ends would take longer than the sums.
     let mut inner =
@@ -88,10 +87,10 @@ fn valid<M: MulAcc, const VECTORS: usize>(sums: &M, signal: &[M::In], taps: &[M:
 #[inline(always)]
 pub fn store<M: MulAcc, const VECTORS: usize>(sums: &M, block: &[M::Sum; VECTORS], out: &mut [M::Out]) {
     let out = &mut out[..VECTORS * M::WIDTH];
-    sums.inspect(block);
     unrolled!(for vector in 0..VECTORS, at most 8 => {
         framed(#[inline(always)] || sums.store(block[vector], &mut out[vector * M::WIDTH..][..M::WIDTH]));
     });
+    sums.inspect(block);
 }
 
 /// Adds the first valid outputs of `signal·taps` to a block, as one long sum. It is reduced as often as it must be.
@@ -119,8 +118,9 @@ fn add_run<M: MulAcc, const VECTORS: usize>(
     mut taps: &[M::Coefficient],
 ) {
     let len = VECTORS * M::WIDTH;
+    // Loads of wide vectors often straddle two cache lines, and then take longer than a multiply-add.
     // One loop for whole groups and the last: unrolled, it would run out of registers.
-    while const { M::SHARES_LOADS } && taps.len() > M::WIDTH {
+    while const { M::SHARES_LOADS && M::WIDTH * size_of::<M::In>() >= 32 } && taps.len() > M::WIDTH {
         let (rest, group) = taps.split_at(taps.len().saturating_sub(2 * M::WIDTH));
         let (pairs, windows) = (group.len() - M::WIDTH, signal[..group.len() + len - 1].windows(len + M::WIDTH));
         for (window, pair) in windows.zip(group.windows(M::WIDTH + 1).rev()) {

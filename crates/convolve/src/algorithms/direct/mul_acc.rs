@@ -34,7 +34,7 @@ pub trait MulAcc: Sized {
     fn reduce(&self, sum: Self::Sum) -> Self::Sum {
         sum
     }
-    /// Is shown the finished sums of each block, before they are stored.
+    /// Is shown the sums of each block that is stored.
     #[inline(always)]
     fn inspect<const VECTORS: usize>(&self, _block: &[Self::Sum; VECTORS]) {}
     /// Adds the first valid outputs of `signal·taps` to a block. Sums that round take long ones in a better order.

@@ -10,8 +10,8 @@ use super::worker::{Task, Worker};
 use crate::Result;
 use crate::algorithms::algebra::{Algebra, Domains};
 use crate::algorithms::outputs::Destination;
-use crate::algorithms::product::Product;
-use crate::algorithms::route::{Problem, Route, Step};
+use crate::algorithms::product::{Product, Step};
+use crate::algorithms::route::{Problem, Route};
 use crate::algorithms::steps::{Receiver, Steps};
 use crate::job::Target;
 

@@ -22,7 +22,7 @@ use transform_core::support::Buffer;
 
 use self::algebra::FloatAlgebra;
 use self::sample::{all_finite, are_finite, map_parts, reals, reals_mut};
-pub use self::short::unplanned;
+use self::short::unplanned;
 use self::stream::FloatStream;
 pub use self::vectorized::Vectorized;
 use crate::algorithms::algebra::Algebra;
@@ -91,7 +91,7 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
     }
 
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        unplanned(a, b, out, || self.level())
+        unplanned(a, b, out, self.level())
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::marker::PhantomData;
 
-use num_traits::{One, Zero};
+use num_traits::{Float, One, Zero};
 use transform_core::simd::Floats;
 use transform_core::unrolled;
 
@@ -56,7 +56,8 @@ impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> FloatSums<S, T, 
     /// If it says so, all that it has stored is finite.
     #[inline(always)]
     pub fn is_finite(&self) -> bool {
-        bytemuck::cast_slice::<_, T::Real>(&[self.total.get()]).iter().fold(true, |all, &x| all & (x - x).is_zero())
+        let total = [self.total.get()];
+        bytemuck::cast_slice::<_, T::Real>(&total).iter().fold(true, |all, x| all & (x.abs() < T::Real::infinity()))
     }
 
     #[inline(always)]
@@ -124,7 +125,6 @@ impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> MulAcc for Float
     type Tap = [S::Vector; 2];
     type Sum = [S::Vector; SUMS];
     const WIDTH: usize = S::LANES.div_ceil(T::PARTS);
-    /// Loads of wide vectors often straddle two cache lines, and then take longer than a multiply-add.
     const SHARES_LOADS: bool = SUMS == 1;
 
     #[inline(always)]

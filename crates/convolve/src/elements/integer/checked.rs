@@ -22,10 +22,10 @@ const MANY_SLOW_TERMS: usize = 64;
 
 /// See [`Strategy::unplanned`]. Gives up if even a partial sum overflows.
 #[inline]
-pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: impl FnOnce() -> SimdLevel) -> bool {
+fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: SimdLevel) -> bool {
     let stays_in_registers = size_of::<T>() <= 8 && a.len().min(b.len()) <= FEW_TAPS;
     let many_terms = if stays_in_registers { MANY_TERMS } else { MANY_SLOW_TERMS };
-    if a.len() * b.len() >= many_terms && unchecked(level(), a, b, out) {
+    if a.len() * b.len() >= many_terms && unchecked(level, a, b, out) {
         return true;
     }
     if const { size_of::<T>() <= 8 } {
@@ -91,7 +91,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
     }
 
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        is_short(a.len(), b.len()) && unplanned(a, b, out, || self.whole.algebra.level())
+        is_short(a.len(), b.len()) && unplanned(a, b, out, self.whole.algebra.level())
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {

@@ -13,12 +13,6 @@ use crate::algorithms::direct::{
 };
 use crate::{SimdLevel, Word};
 
-/// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned).
-#[inline]
-pub fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T]) -> bool {
-    with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum)
-}
-
 #[inline(always)]
 fn one_by_one<T: Integer, const HALF: bool>(a: &[T], b: &[T], start: usize, out: &mut [T]) {
     scalar::sequence([a, b], start, out, T::default(), add_product::<T, HALF>, |sum| sum);
@@ -189,6 +183,7 @@ impl<T: Integer> Finish<T> for Truncate {
 
 impl<T: Integer> SameType<T> for Truncate {
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        (is_short(a.len(), b.len()) && unplanned(a, b, out)) || self.with_many_taps(level, a, b, out)
+        (is_short(a.len(), b.len()) && with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum))
+            || self.with_many_taps(level, a, b, out)
     }
 }

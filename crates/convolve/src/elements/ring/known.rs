@@ -1,5 +1,6 @@
-//! Rings whose [`Numbers`] the library knows. Copies of their elements take the routes of those numbers.
+//! Rings whose [`Numbers`] the library knows. They take the routes of those numbers.
 
+use bytemuck::{Pod, try_cast_slice, try_cast_slice_mut};
 use transform_core::check_numbers;
 
 use crate::elements::converted::{Conversion, Converted};
@@ -30,6 +31,19 @@ pub fn strategy<R: RootOfUnity>(ring: R, level: SimdLevel) -> Box<dyn Strategy<R
     Box::new(AsRing { inner, laws })
 }
 
+/// The elements as numbers, if the ring lends them and they have the size and the alignment of those.
+#[inline(always)]
+fn view<'a, R: RootOfUnity, U: Pod>(
+    [a, b]: [&'a [R::Element]; 2],
+    out: &'a mut [R::Element],
+) -> Option<([&'a [U]; 2], &'a mut [U])> {
+    let numbers = |elements: &'a [R::Element]| {
+        try_cast_slice(R::as_bytes(elements)?).ok().filter(|cast| cast.len() == elements.len())
+    };
+    let len = out.len();
+    Some(([numbers(a)?, numbers(b)?], try_cast_slice_mut(R::as_bytes_mut(out)?).ok().filter(|cast| cast.len() == len)?))
+}
+
 #[derive(Clone)]
 struct AsWords<R>(R);
 
@@ -46,6 +60,9 @@ impl<R: RootOfUnity, W: Word> Conversion<R::Element, W> for AsWords<R> {
     fn decode(&self, &word: &W, out: &mut R::Element) {
         let Numbers::Residues { from_word, .. } = R::NUMBERS else { unreachable!("they are residues") };
         *out = from_word(&self.0, word.into());
+    }
+    fn view<'a>(inputs: [&'a [R::Element]; 2], out: &'a mut [R::Element]) -> Option<([&'a [W]; 2], &'a mut [W])> {
+        view::<R, W>(inputs, out)
     }
 }
 
@@ -67,6 +84,12 @@ impl<R: RootOfUnity, F: Float + Into<f64>> Conversion<R::Element, Complex<F>> fo
         let Numbers::Complex { from_parts, .. } = R::NUMBERS else { unreachable!("they are complex") };
         *out = from_parts([z.re.into(), z.im.into()]);
     }
+    fn view<'a>(
+        inputs: [&'a [R::Element]; 2],
+        out: &'a mut [R::Element],
+    ) -> Option<([&'a [Complex<F>]; 2], &'a mut [Complex<F>])> {
+        view::<R, _>(inputs, out)
+    }
 }
 
 /// A ring has no conjugates, says that it is a ring, and is of no use if it breaks its laws.
@@ -81,6 +104,9 @@ impl<T: 'static> Strategy<T> for AsRing<T> {
     }
     fn zero(&self) -> T {
         self.inner.zero()
+    }
+    fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        self.laws.is_ok() && self.inner.unplanned(a, b, out)
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
         self.laws.clone()?;

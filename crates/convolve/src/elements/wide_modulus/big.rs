@@ -7,10 +7,10 @@ use num_traits::ToPrimitive;
 
 use super::MultiModular;
 use crate::elements::converted::{Conversion, Converted};
-use crate::elements::integer::wide::Wide;
 use crate::elements::strategy::Strategy;
 use crate::elements::{Builtin, BuiltinModular, Modular};
 use crate::{Error, Result, SimdLevel};
+use ntt_mod::crt::Wide;
 
 /// The most limbs for which residues modulo many primes are used. Their conversions take
 /// quadratic time, so past this the true product is found first, and divided.

@@ -3,22 +3,20 @@
 //! The true product is found modulo as many 50-bit primes as it needs, each as a
 //! job of its own. A [`Basis`] leads from there straight to the modulus.
 
-mod basis;
 #[cfg(feature = "num-bigint")]
 mod big;
 mod stream;
 
 use transform_core::support::{for_each_part, usable_threads};
 
-use self::basis::Basis;
 use self::stream::Channels;
 use super::converted::{Conversion, Converted};
-use super::integer::wide::Wide;
 use super::strategy::{Filter, Strategy};
 use super::{BuiltinModular, BuiltinResidue, Modular};
 use crate::job::Job;
 use crate::memory::make_room;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
+use ntt_mod::crt::{Basis, Wide};
 
 /// The time of one product of limbs in a conversion.
 const PRODUCT_NANOS: f32 = 0.6;

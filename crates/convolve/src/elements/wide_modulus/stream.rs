@@ -2,11 +2,10 @@
 
 use transform_core::product::STAGED;
 
-use super::basis::Basis;
 use crate::Result;
-use crate::elements::integer::wide::Wide;
 use crate::elements::strategy::Filter;
 use crate::memory::filled;
+use ntt_mod::crt::{Basis, Wide};
 
 pub struct Channels<const LIMBS: usize> {
     basis: Basis<LIMBS>,

@@ -220,7 +220,7 @@ impl<T: Vectorized> Guard<T> {
             match this.admit(terms.inputs) {
                 Norms::InRange(sums) if growth <= bound::of_repair::<T>(product.shape) => {
                     let multiplier = this.workspace.multiply(terms.inputs, &shape)?;
-                    product.for_each_row(out, |position, row| _ = multiplier.read(terms.output(position), row));
+                    product.for_each_row(out, |position, row| multiplier.read(terms.output(position), row));
                     let error = growth * bound::norms(sums);
                     this.find_doubts(product, sums, error, out)?;
                     this.settle(product, terms, Some((sums, error)), out)

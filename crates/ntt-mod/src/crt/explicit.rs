@@ -9,8 +9,11 @@
 //! So `P/pᵢ` and `P` are needed only modulo `m`, and `x` is never written out. This is the
 //! explicit form of the Chinese remainder theorem, of Bernstein and Sorenson.
 
-use crate::elements::integer::wide::Wide;
-use crate::{Prime, RootOfUnity, primes};
+use transform_core::RootOfUnity;
+
+use super::wide::Wide;
+use crate::number_theory::inverse_of_odd;
+use crate::{Prime, primes};
 
 /// A prime has over 49.9 bits, if it is among the first hundred. Sixteen limbs need 43 at most.
 const PRIME_TENTHS_OF_BITS: u32 = 499;
@@ -20,6 +23,18 @@ const TWO_ADICITY: u32 = 32;
 /// `1/pᵢ` is held with this many bits after the point. The error of `Σ yᵢ/pᵢ` is then far below 1/4.
 const FRACTION_BITS: u32 = 113;
 
+/// Primes of 50 bits, with the ways to them and back for a modulus of up to 16 limbs.
+///
+/// ```
+/// use ntt_mod::crt::{Basis, Wide};
+///
+/// let mut basis = Basis::new(Wide([1000, 0]));
+/// basis.cover(70);
+/// let residues: Vec<u64> = basis.primes().map(|p| ((1 << 69) % u128::from(p)) as u64).collect();
+/// let mut out = [Wide::default()];
+/// basis.combine(&residues, 1, &mut out);
+/// assert_eq!(out[0].0, [712, 0]);
+/// ```
 pub struct Basis<const LIMBS: usize> {
     modulus: Wide<LIMBS>,
     /// All that have been used.
@@ -69,8 +84,7 @@ impl<const LIMBS: usize> Channel<LIMBS> {
         });
         Self {
             field,
-            // Each of Newton's steps doubles the correct bits, and p·p = 1 mod 8.
-            word_inverse: (0..5).fold(p, |x, _| x.wrapping_mul(2_u64.wrapping_sub(p.wrapping_mul(x)))),
+            word_inverse: inverse_of_odd(p),
             places,
             reciprocal: ((1 << FRACTION_BITS) / u128::from(p)) as u64,
             cofactor: Constant::default(),
@@ -85,6 +99,7 @@ impl<const LIMBS: usize> Basis<LIMBS> {
         Self { modulus, channels: Vec::new(), count: 0, minus_product: Constant::default() }
     }
 
+    /// What its results are reduced by.
     pub fn modulus(&self) -> Wide<LIMBS> {
         self.modulus
     }

@@ -1,28 +1,6 @@
 //! Integers from their residues modulo several primes, by Garner's method.
 //!
 //! The result is in mixed radix: `x = d₀ + p₀·(d₁ + p₁·(d₂ + …))` with `dᵢ < pᵢ`.
-//!
-//! ```
-//! use ntt_mod::crt::{Crt, Family};
-//! use transform_core::SimdLevel;
-//! use transform_core::product::{Factor, Operand};
-//!
-//! // The square of 10⁹·(1 + x), modulo a number that has no roots to speak of.
-//! let mut crt = Crt::<u32>::new(&Family::BITS_30, Some(1_000_000_007), SimdLevel::detect());
-//! crt.use_primes(Family::BITS_30.primes_for(2e18, false).unwrap());
-//! let shape = crt.geometry().at_least(3).unwrap();
-//! for (_, multiplier, _) in crt.channels() {
-//!     multiplier.prepare(&shape, 0, 1)?;
-//!     multiplier.multiply(Operand::Slice(&[1_000_000_000; 2]), Factor::Same)?;
-//! }
-//! let mut square = [0; 3];
-//! crt.read(0, &mut square, |digits, out| {
-//!     crt.reduce(digits);
-//!     out.copy_from_slice(&digits.rows[0][..out.len()]);
-//! });
-//! assert_eq!(square, [49, 98, 49]);
-//! # Ok::<(), transform_core::Error>(())
-//! ```
 
 use std::sync::Mutex;
 
@@ -31,7 +9,7 @@ use transform_core::product::{Geometry, Multiplier, STAGED};
 use transform_core::simd::Words;
 use transform_core::{RootOfUnity, SimdLevel};
 
-pub use crate::family::{Family, MAX_PRIMES};
+use super::family::{Family, MAX_PRIMES};
 use crate::number_theory::mul_mod;
 use crate::packed_residues::PackedResidues;
 use crate::shoup::{Constant, lazy_mul, strict_add, strict_mul};
