@@ -10,6 +10,7 @@ use crate::ring::packed::PackedRing;
 use crate::simd::{Portable, Simd};
 
 /// The products of this many 32-bit elements fill the widest vector.
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(dead_code, reason = "it has no vectors"))]
 pub const ARRAY_WIDTH: usize = 8;
 
 /// Runs the butterfly on the plain arithmetic of a [`RootOfUnity`].

@@ -7,9 +7,9 @@ use crate::SimdLevel;
 
 /// Proof that the CPU has ADX and BMI2.
 #[derive(Clone, Copy)]
-pub struct TwoCarries(());
+pub struct Adx(());
 
-impl TwoCarries {
+impl Adx {
     /// The proof, if the CPU and `level` allow it.
     #[inline]
     pub fn allowed_by(level: SimdLevel) -> Option<Self> {

@@ -1,7 +1,7 @@
 //! Products of integers that are too short for a transform: as at school, or by Karatsuba's method.
 
 #[cfg(target_arch = "x86_64")]
-use {super::adx::TwoCarries, crate::SimdLevel};
+use {super::adx::Adx, crate::SimdLevel};
 
 use super::direct::longer_first;
 
@@ -58,10 +58,10 @@ impl Rows for OneCarry {
 }
 
 #[cfg(target_arch = "x86_64")]
-impl Rows for TwoCarries {
+impl Rows for Adx {
     #[inline(always)]
     fn add_row<const LEN: usize>(self, sums: &mut [u64; LEN], limbs: &[u64; LEN], x: u64, low: u64) -> u64 {
-        TwoCarries::add_row(self, sums, limbs, x, low)
+        Adx::add_row(self, sums, limbs, x, low)
     }
 }
 
@@ -79,7 +79,7 @@ fn strip<const LEN: usize, const ADD: bool>(rows: impl Rows, a: &[u64], limbs: &
 #[inline]
 fn by_strips(a: &[u64], b: &[u64], out: &mut [u64]) {
     #[cfg(target_arch = "x86_64")]
-    if let Some(rows) = TwoCarries::allowed_by(SimdLevel::detect()) {
+    if let Some(rows) = Adx::allowed_by(SimdLevel::detect()) {
         return by_strips_of(rows, a, b, out);
     }
     by_strips_of(OneCarry, a, b, out)

@@ -1,4 +1,4 @@
-//! Streaming, with the kernel cut into equal parts.
+//! Streaming, by uniformly partitioned convolution with a frequency-domain delay line.
 //!
 //! Block `j` of the output is the sum over parts `p` of part `p` times signal
 //! block `j − p`, all as transforms. Only parts 0 and 1 need recent input. The

@@ -1,4 +1,4 @@
-//! Chooses among direct sums, one transform and blocks, from their costs.
+//! Chooses among direct sums, one transform and overlap-save, from their costs.
 
 use std::ops::Range;
 

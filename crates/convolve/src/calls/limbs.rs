@@ -5,7 +5,7 @@ use transform_core::support::check_len;
 use super::cache::{Cached, with_cached};
 use crate::algorithms::long_multiplication;
 use crate::algorithms::pipeline::Pipeline;
-use crate::elements::integer::lifted::Lifted;
+use crate::elements::integer::multi_prime::MultiPrime;
 use crate::elements::integer::wide::Widen;
 use crate::job::Job;
 use crate::memory::filled;
@@ -15,7 +15,7 @@ use ntt_mod::crt::Wide;
 /// A sum of fewer than 2⁶⁴ products of limbs, with a carry, fits in three.
 pub(super) type Column = Wide<3>;
 
-type Columns = Pipeline<Lifted<u64, Widen<3>>>;
+type Columns = Pipeline<MultiPrime<u64, Widen<3>>>;
 
 impl Cached for Columns {
     fn bytes(&self) -> usize {
@@ -91,7 +91,7 @@ pub(super) fn multiply_in_base(
     let (job, mut carry) = (Job::full(a, b), Column::default());
     with_cached(
         |_| true,
-        || Ok(Columns::new(Lifted::new(Widen, SimdLevel::detect()))),
+        || Ok(Columns::new(MultiPrime::new(Widen, SimdLevel::detect()))),
         |columns| {
             columns.measured(&job).run(&job, &mut |outputs| {
                 outputs.for_each_strip(Column::default(), |first, strip| {

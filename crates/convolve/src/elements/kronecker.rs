@@ -1,4 +1,4 @@
-//! Convolution of integers of any size, real or Gaussian.
+//! Convolution of integers of any size, real or Gaussian, by Kronecker substitution.
 //!
 //! A coefficient is a polynomial in 2⁶⁴, and perhaps in `i`. Laid end to end
 //! with enough zeros between them, these multiply in one long convolution.
@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::integer::lifted::Lifted;
+use super::integer::multi_prime::MultiPrime;
 use super::integer::wide::Widen;
 use crate::algorithms::pipeline::Pipeline;
 use crate::job::{Job, Span, Target, Wanted};
@@ -28,7 +28,7 @@ pub trait BigSequence {
 }
 
 pub struct Kronecker {
-    pipeline: Pipeline<Lifted<i128, Widen>>,
+    pipeline: Pipeline<MultiPrime<i128, Widen>>,
     packed: Packed,
     /// The digits of one result, and its magnitude.
     group: Vec<Wide>,
@@ -75,7 +75,7 @@ fn scaled(len: usize, stride: usize) -> Result<usize> {
 impl Kronecker {
     pub fn new(level: SimdLevel) -> Self {
         Self {
-            pipeline: Pipeline::new(Lifted::new(Widen, level)),
+            pipeline: Pipeline::new(MultiPrime::new(Widen, level)),
             packed: Packed::default(),
             group: Vec::new(),
             magnitude: Vec::new(),

@@ -18,7 +18,7 @@ use self::integer::Integer;
 use self::integer::checked::Checked;
 use self::integer::same_type::SameType;
 use self::integer::wrapping::Truncate;
-use self::integer::{centred, modular};
+use self::integer::{balanced, modular};
 use self::newtype::{Newtype, Viewed};
 use self::strategy::Strategy;
 use crate::job::grid::Transparent;
@@ -142,7 +142,7 @@ macro_rules! words {
         impl BuiltinResidue for $word {
             #[cfg_attr(not(debug_assertions), inline)]
             fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                centred::strategy(modulus, level)
+                balanced::strategy(modulus, level)
             }
         }
 

@@ -1,4 +1,4 @@
-//! The permutation between sorted and unsorted values.
+//! Bit reversal: the permutation between sorted and unsorted values.
 
 use crate::interface::transformer::{Direction, Order};
 use crate::pass::transpose::reversed;

@@ -39,10 +39,13 @@ fn boxed<E>(transformer: Result<impl Transformer<E> + 'static>) -> Planned<E> {
 /// [`Error::NoRoot`], or [`Error::Unsupported`] for a length that is not [smooth](is_smooth), unless the ring's own
 /// transformer takes it.
 pub fn plan_axis<R: RootOfUnity>(ring: &R, lines: Lines, level: SimdLevel) -> Result<Axis<R::Element>> {
-    let cyclic = || Subtree { lines, leaf: 1, start: 0, shifts: Default::default() };
     let planned = ring
         .transformer(lines, level)
-        .or_else(|| with_arrays!(ring: R, level, lanes => subtree_transformer(lanes, &cyclic()))?)
+        .or_else(|| {
+            with_arrays!(ring: R, level, lanes => {
+                subtree_transformer(lanes, &Subtree { lines, leaf: 1, start: 0, shifts: Default::default() })
+            })?
+        })
         .or_else(|| transformer(scalar(ring), lines));
     let transformer = planned.ok_or(Error::Unsupported { what: "a length with a prime factor above 7" })??;
     Ok(Axis::new(lines, transformer, ring.zero()))

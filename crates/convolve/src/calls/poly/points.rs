@@ -1,4 +1,4 @@
-//! Evaluation and interpolation, on the tree of the products of `1 − xᵢ·x`.
+//! Multipoint evaluation and interpolation, on the subproduct tree of the `1 − xᵢ·x`.
 
 use transform_core::support::check_len;
 

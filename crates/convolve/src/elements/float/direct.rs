@@ -72,7 +72,7 @@ pub fn stencil_width<T: Sample>(level: SimdLevel) -> usize {
     level.lanes(size_of::<T::Real>()).div_ceil(T::PARTS)
 }
 
-/// The outputs of a stencil. Says whether their sum is finite.
+/// The outputs of a stencil. Says whether they are finite.
 pub fn by_stencil<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, stencil: &Stencil<T>, out: &mut [T]) -> bool {
     #[inline(always)]
     fn run<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize, const VECTORS: usize>(
@@ -82,7 +82,7 @@ pub fn by_stencil<T: Sample, S: Floats<Scalar = T::Real>>(simd: S, stencil: &Ste
     ) -> bool {
         let sums = FloatSums::<S, T, SUMS>::new(simd);
         stencil::run::<_, VECTORS>(&sums, stencil, out);
-        sums.is_finite()
+        sums.is_finite() || (0..stencil.rows).all(|row| all_finite(&out[row * stencil.out_pitch..][..stencil.len]))
     }
     simd.vectorize(
         #[inline(always)]

@@ -3,11 +3,11 @@
 use std::cell::Cell;
 use std::marker::PhantomData;
 
-use num_traits::{Float, One, Zero};
+use num_traits::{One, Zero};
 use transform_core::simd::Floats;
 use transform_core::unrolled;
 
-use super::sample::{Sample, reals, reals_mut};
+use super::sample::{Sample, all_finite, reals, reals_mut};
 use crate::algorithms::direct::{MulAcc, fir};
 
 /// Taps that are summed in one go.
@@ -57,7 +57,7 @@ impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> FloatSums<S, T, 
     #[inline(always)]
     pub fn is_finite(&self) -> bool {
         let total = [self.total.get()];
-        bytemuck::cast_slice::<_, T::Real>(&total).iter().fold(true, |all, x| all & (x.abs() < T::Real::infinity()))
+        S::LANES > 1 && all_finite::<T>(bytemuck::cast_slice(&total))
     }
 
     #[inline(always)]
@@ -176,13 +176,14 @@ impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> MulAcc for Float
 
     #[inline(always)]
     fn inspect<const VECTORS: usize>(&self, block: &[Self::Sum; VECTORS]) {
+        // Adding up scalars would keep the compiler from making vectors of them.
+        if const { S::LANES == 1 } {
+            return;
+        }
         let (s, mut total) = (self.simd, self.joined(block[0]));
         unrolled!(for vector in 0..VECTORS, at most 8 => {
             if vector > 0 {
                 total = s.add(total, self.joined(block[vector]));
-            }
-            if const { Self::IS_SCALAR } {
-                total = s.add(total, block[vector][SUMS - 1]);
             }
         });
         self.total.set(s.add(self.total.get(), total));

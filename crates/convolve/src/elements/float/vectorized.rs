@@ -21,7 +21,7 @@ pub trait Vectorized: Sample {
     fn scan(level: SimdLevel) -> Box<dyn Scan<Self>>;
     /// The outputs of `a·b` from `start` on. Says whether the outputs are finite.
     fn direct(level: SimdLevel, a: &[Self], b: &[Self], start: usize, out: &mut [Self]) -> bool;
-    /// Says whether the sum of the outputs is finite.
+    /// Says whether the outputs are finite.
     fn stencil(level: SimdLevel, stencil: &Stencil<Self>, out: &mut [Self]) -> bool;
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::clmul::Carryless;
+use super::clmul::Clmul;
 use transform_core::support::usable_threads;
 
 use super::Integer;
@@ -28,14 +28,14 @@ fn beats_packing([n, m]: [usize; 2]) -> bool {
 }
 
 pub struct Binary<T: Integer + Word> {
-    simd: Option<Carryless>,
+    simd: Option<Clmul>,
     plain: Modulo<T>,
     space: Vec<Block>,
 }
 
 impl<T: Integer + Word> Binary<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self { simd: Carryless::allowed_by(level), plain: pipeline(2, level), space: Vec::new() }
+        Self { simd: Clmul::allowed_by(level), plain: pipeline(2, level), space: Vec::new() }
     }
 
     /// The sequences and the outputs of their product that make the target, if bits are the faster way.

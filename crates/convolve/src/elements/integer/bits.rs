@@ -1,6 +1,6 @@
 //! Polynomials modulo 2 with a bit for each term, multiplied without carries.
 
-use super::clmul::Carryless;
+use super::clmul::Clmul;
 use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
 
 use crate::Word;
@@ -28,7 +28,7 @@ pub fn nanos(n: usize, m: usize) -> f32 {
 }
 
 /// Writes the lowest bit of each value to `blocks`, which hold zeros.
-pub fn pack<T: Word>(simd: Carryless, values: &[T], blocks: &mut [Block]) {
+pub fn pack<T: Word>(simd: Clmul, values: &[T], blocks: &mut [Block]) {
     #[inline(always)]
     fn word<T: Word>(values: &[T]) -> u32 {
         let mut word = 0;
@@ -52,7 +52,7 @@ pub fn pack<T: Word>(simd: Carryless, values: &[T], blocks: &mut [Block]) {
 }
 
 /// Adds the terms from `start` on to `out`.
-pub fn add_unpacked<T: Word>(simd: Carryless, blocks: &[Block], start: usize, out: &mut [T]) {
+pub fn add_unpacked<T: Word>(simd: Clmul, blocks: &[Block], start: usize, out: &mut [T]) {
     #[inline(always)]
     fn add<T: Word>(word: u32, sums: &mut [T]) {
         for (place, sum) in sums.iter_mut().enumerate() {
@@ -77,7 +77,7 @@ pub fn add_unpacked<T: Word>(simd: Carryless, blocks: &[Block], start: usize, ou
 }
 
 /// `out` has as many blocks as `a` and `b` together.
-pub fn multiply(simd: Carryless, [a, b]: [&[Block]; 2], out: &mut [Block], scratch: &mut [Block]) {
+pub fn multiply(simd: Clmul, [a, b]: [&[Block]; 2], out: &mut [Block], scratch: &mut [Block]) {
     let [long, short] = longer_first(a, b);
     let half = long.len().div_ceil(2);
     simd.vectorize(
@@ -102,7 +102,7 @@ pub fn multiply(simd: Carryless, [a, b]: [&[Block]; 2], out: &mut [Block], scrat
 
 /// Karatsuba's method: `a₀b₁ + a₁b₀ = (a₀ + a₁)(b₀ + b₁) + a₀b₀ + a₁b₁`. Both are longer than `half`.
 #[inline(always)]
-fn by_halves(simd: Carryless, inputs: [&[Block]; 2], half: usize, out: &mut [Block], scratch: &mut [Block]) {
+fn by_halves(simd: Clmul, inputs: [&[Block]; 2], half: usize, out: &mut [Block], scratch: &mut [Block]) {
     let (sums, scratch) = scratch.split_at_mut(2 * half);
     let (middle, scratch) = scratch.split_at_mut(2 * half);
     for (sum, input) in sums.chunks_mut(half).zip(inputs) {
@@ -119,7 +119,7 @@ fn by_halves(simd: Carryless, inputs: [&[Block]; 2], half: usize, out: &mut [Blo
 }
 
 #[inline(always)]
-fn by_sums(simd: Carryless, a: &[Block], b: &[Block], out: &mut [Block]) {
+fn by_sums(simd: Clmul, a: &[Block], b: &[Block], out: &mut [Block]) {
     let mut carried = Block::zeroed();
     for (k, output) in out.iter_mut().enumerate() {
         let mut sums = [Zeroable::zeroed(); 2 * WORDS];

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::inputs::Inputs;
-use super::lifted::{Finish, Lifted};
+use super::multi_prime::{MultiPrime, Reconstruct};
 use super::wide::{Widen, narrow};
 use super::wrapping::Truncate;
 use super::{Integer, checked_stream};
@@ -56,15 +56,15 @@ fn unchecked<T: Integer>(level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> b
 
 pub struct Checked<T: Integer> {
     /// For inputs so small that no output can overflow.
-    surely_fitting: Pipeline<Lifted<T, Truncate>>,
-    whole: Pipeline<Lifted<T, Widen>>,
+    surely_fitting: Pipeline<MultiPrime<T, Truncate>>,
+    whole: Pipeline<MultiPrime<T, Widen>>,
 }
 
 impl<T: Integer> Checked<T> {
     pub fn new(level: SimdLevel) -> Self {
         Self {
-            surely_fitting: Pipeline::new(Lifted::new(Truncate, level)),
-            whole: Pipeline::new(Lifted::new(Widen, level)),
+            surely_fitting: Pipeline::new(MultiPrime::new(Truncate, level)),
+            whole: Pipeline::new(MultiPrime::new(Widen, level)),
         }
     }
 

@@ -5,7 +5,7 @@
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};
-use super::lifted::Lifted;
+use super::multi_prime::MultiPrime;
 use super::wide::{Widen, narrow};
 use super::wrapping::Truncate;
 use crate::algorithms::algebra::Algebra;
@@ -24,13 +24,13 @@ pub fn stream<T: Integer>(
     method: Method,
     chunk_len: usize,
 ) -> Result<Box<dyn Filter<T>>> {
-    let loud = Loud(Partitioned::new(Lifted::for_stream(Widen, taps, level), taps, method, chunk_len)?);
+    let loud = Loud(Partitioned::new(MultiPrime::for_stream(Widen, taps, level), taps, method, chunk_len)?);
     if method == Method::Transform || (loud.0.transforms().is_some() && taps.len() > MOST_TAPS_TO_CATCH_UP) {
         return Ok(Box::new(loud));
     }
     let mut stream = Switching {
         loud,
-        quiet: Partitioned::new(Lifted::new(Truncate, level), taps, Method::Direct, chunk_len)?,
+        quiet: Partitioned::new(MultiPrime::new(Truncate, level), taps, Method::Direct, chunk_len)?,
         is_quiet: false,
         inputs: Inputs::of_stream(taps, level),
         period: Period::default(),
@@ -39,7 +39,7 @@ pub fn stream<T: Integer>(
     Ok(Box::new(stream))
 }
 
-struct Loud<T: Integer>(Partitioned<Lifted<T, Widen>>);
+struct Loud<T: Integer>(Partitioned<MultiPrime<T, Widen>>);
 
 impl<T: Integer> Filter<T> for Loud<T> {
     fn advance(&mut self, input: Option<&[T]>, out: &mut [T]) -> Result<()> {
@@ -55,7 +55,7 @@ impl<T: Integer> Filter<T> for Loud<T> {
 
 struct Switching<T: Integer> {
     loud: Loud<T>,
-    quiet: Partitioned<Lifted<T, Truncate>>,
+    quiet: Partitioned<MultiPrime<T, Truncate>>,
     is_quiet: bool,
     /// They hold for the samples of this period and the one before, which is no shorter than the taps.
     inputs: Inputs,

@@ -11,9 +11,9 @@ use crate::SimdLevel;
 
 /// Proof that the CPU has PCLMULQDQ as well as AVX2.
 #[derive(Clone, Copy)]
-pub struct Carryless(());
+pub struct Clmul(());
 
-impl Carryless {
+impl Clmul {
     /// The proof, if the CPU and `level` allow it.
     #[inline]
     pub fn allowed_by(level: SimdLevel) -> Option<Self> {

@@ -1,23 +1,23 @@
 //! Exact convolution of machine integers.
 //!
-//! [`lifted`] computes the true integer product modulo enough primes. What
+//! [`multi_prime`] computes the true integer product modulo enough primes. What
 //! becomes of each coefficient is the difference between the strategies: it is
 //! reduced ([`modular`]), cut to a word ([`wrapping`]) or kept whole ([`wide`],
 //! which [`checked`] then fits into the element type).
 
+pub mod balanced;
 #[cfg(target_arch = "x86_64")]
 mod binary;
 #[cfg(target_arch = "x86_64")]
 mod bits;
-pub mod centred;
 pub mod checked;
 mod checked_stream;
 #[cfg(target_arch = "x86_64")]
 mod clmul;
 mod encoding;
 mod inputs;
-pub mod lifted;
 pub mod modular;
+pub mod multi_prime;
 mod narrow_direct;
 mod narrow_in_place;
 mod narrow_sums;

@@ -7,7 +7,7 @@ use transform_core::support::prefetch;
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};
-use super::lifted::{Finish, Lifted, may_have_roots};
+use super::multi_prime::{MultiPrime, Reconstruct, may_have_roots};
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
@@ -64,10 +64,10 @@ fn suits_scalars<T: Word>(n: usize, m: usize) -> bool {
     n * m <= SCALAR_TERMS * 32 / T::BITS as usize
 }
 
-pub type Modulo<T> = Pipeline<Lifted<T, Reduce>>;
+pub type Modulo<T> = Pipeline<MultiPrime<T, Reduce>>;
 
 pub fn pipeline<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Modulo<T> {
-    Pipeline::new(Lifted::new(Reduce::new(modulus), level))
+    Pipeline::new(MultiPrime::new(Reduce::new(modulus), level))
 }
 
 /// A modulus, with the constants that reduce scalars and vectors by it.
@@ -95,7 +95,7 @@ impl Reduce {
         self.narrow.as_ref().filter(|_| level != SimdLevel::Portable)
     }
 
-    /// As [`Finish::direct`], in 64-bit lanes. Says whether this level has them.
+    /// As [`Reconstruct::direct`], in 64-bit lanes. Says whether this level has them.
     #[cfg(target_arch = "x86_64")]
     fn in_wide_lanes<T: Word>(&self, level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) -> bool {
         use transform_core::simd::{Avx2, Avx512};
@@ -113,7 +113,7 @@ impl Reduce {
     }
 }
 
-impl<T: Integer + Word> Finish<T> for Reduce {
+impl<T: Integer + Word> Reconstruct<T> for Reduce {
     type Out = T;
     const HAS_MODULUS: bool = true;
 

@@ -2,7 +2,7 @@
 
 use super::Integer;
 use super::inputs::{Extent, Inputs};
-use super::lifted::{Finish, Lifted};
+use super::multi_prime::{MultiPrime, Reconstruct};
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::longer_first;
 use crate::algorithms::partitioned::Partitioned;
@@ -11,8 +11,8 @@ use crate::elements::strategy::{Filter, Strategy};
 use crate::job::Job;
 use crate::{Explanation, Method, Result, SimdLevel};
 
-/// A [`Finish`] that makes a `T` of every coefficient.
-pub trait SameType<T: Integer>: Finish<T, Out = T> {
+/// A [`Reconstruct`] that makes a `T` of every coefficient.
+pub trait SameType<T: Integer>: Reconstruct<T, Out = T> {
     /// See [`Strategy::unplanned`].
     fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool;
 
@@ -28,11 +28,11 @@ pub trait SameType<T: Integer>: Finish<T, Out = T> {
     }
 
     fn strategy(self, level: SimdLevel) -> Box<dyn Strategy<T>> {
-        Box::new(Pipeline::new(Lifted::new(self, level)))
+        Box::new(Pipeline::new(MultiPrime::new(self, level)))
     }
 }
 
-impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<Lifted<T, F>> {
+impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<MultiPrime<T, F>> {
     fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
         self.algebra.finish().strategy(level)
     }
@@ -49,7 +49,7 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<Lifted<T, F>> {
         Pipeline::explain(self.measured(job), job)
     }
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        let algebra = Lifted::for_stream(*self.algebra.finish(), taps, self.algebra.level());
+        let algebra = MultiPrime::for_stream(*self.algebra.finish(), taps, self.algebra.level());
         Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len)?))
     }
     fn forget_kernel(&mut self) {

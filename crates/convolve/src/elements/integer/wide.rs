@@ -4,7 +4,7 @@ use ntt_mod::crt::{Crt, Wide};
 
 use super::Integer;
 use super::inputs::Inputs;
-use super::lifted::Finish;
+use super::multi_prime::Reconstruct;
 use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::scalar;
 use crate::algorithms::direct::stencil::Stencil;
@@ -32,7 +32,7 @@ fn narrowed<T: Integer>(Wide(limbs): &Wide) -> Option<T> {
 #[derive(Clone, Copy)]
 pub struct Widen<const LIMBS: usize = 5>;
 
-impl<T: Integer, const LIMBS: usize> Finish<T> for Widen<LIMBS> {
+impl<T: Integer, const LIMBS: usize> Reconstruct<T> for Widen<LIMBS> {
     type Out = Wide<LIMBS>;
 
     fn accumulate(&self, sum: Wide<LIMBS>, term: Wide<LIMBS>, subtract: bool) -> Wide<LIMBS> {

@@ -4,7 +4,7 @@ use ntt_mod::crt::Crt;
 
 use super::Integer;
 use super::inputs::Inputs;
-use super::lifted::Finish;
+use super::multi_prime::Reconstruct;
 use super::same_type::SameType;
 use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::stencil::{self, Stencil};
@@ -116,7 +116,7 @@ fn by_stencil<T: Integer, const HALF: bool>(level: SimdLevel, stencil: &Stencil<
 #[derive(Clone, Copy)]
 pub struct Truncate;
 
-impl<T: Integer> Finish<T> for Truncate {
+impl<T: Integer> Reconstruct<T> for Truncate {
     type Out = T;
 
     fn accumulate(&self, sum: T, term: T, subtract: bool) -> T {

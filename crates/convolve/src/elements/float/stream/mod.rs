@@ -1,18 +1,18 @@
 //! A stream of floats that keeps its pace, whatever the samples are.
 //!
 //! It cannot go back, so it sees to it beforehand that its transforms hold no sample that is far [louder](loudness)
-//! than those in an output's reach. [`Ranged`] takes loud and faint blocks. NaN and infinities stay out of the
+//! than those in an output's reach. [`BlockFloat`] takes loud and faint blocks. NaN and infinities stay out of the
 //! transforms, and the outputs that they reach are marked.
 
+mod block_float;
 mod loudness;
-mod ranged;
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use num_traits::Zero;
 
+use self::block_float::BlockFloat;
 use self::loudness::Loudness;
-use self::ranged::Ranged;
 use super::accuracy::bit_set::{BitSet, Sumset};
 use super::accuracy::special::{Classes, Marks};
 use super::algebra::FloatAlgebra;
@@ -68,7 +68,7 @@ impl<T: Vectorized> FloatStream<T> {
     pub fn new(level: SimdLevel, taps: &[T], method: Method, chunk_len: usize) -> Result<Self> {
         // A tap that is not finite must meet each sample as it is.
         let method = if all_finite(taps) { method } else { Method::Direct };
-        let algebra = FloatAlgebra::with_multiplier(level, Box::new(Ranged::new(T::multiplier(level))));
+        let algebra = FloatAlgebra::with_multiplier(level, Box::new(BlockFloat::new(T::multiplier(level))));
         let (filter, gain) = (Partitioned::new(algebra, taps, method, chunk_len)?, greatest(taps));
         let (block, m) = (filter.room(), taps.len());
         let scaled = [filled(block + m, T::zero())?, filled(m, T::zero())?, filled(block, T::zero())?];

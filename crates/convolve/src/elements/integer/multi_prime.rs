@@ -1,4 +1,4 @@
-//! The true integer product, from transforms modulo as few primes as the inputs need.
+//! The multi-modular method: the true integer product, from transforms modulo as few primes as the inputs need.
 
 use ntt_mod::crt::{Crt, Family};
 use transform_core::product::{Factor, Multiply, Operand, Shape};
@@ -15,7 +15,7 @@ use crate::job::{Input, Job};
 use crate::{Backend, Method, Prime, Result, SimdLevel, Word};
 
 /// What is made of each coefficient of the true product of `T`s.
-pub trait Finish<T>: Copy + Send + Sync + 'static {
+pub trait Reconstruct<T>: Copy + Send + Sync + 'static {
     type Out: Copy + Default + Send + Sync;
 
     /// Whether only residues modulo some number matter.
@@ -54,12 +54,12 @@ enum Primes {
 }
 
 impl Primes {
-    fn all<T, F: Finish<T>>(finish: F, level: SimdLevel) -> [Option<Self>; 5] {
+    fn all<T, F: Reconstruct<T>>(finish: F, level: SimdLevel) -> [Option<Self>; 5] {
         let modulus = finish.modulus();
         let narrow = Self::Narrow(Crt::new(&Family::BITS_30, modulus, level));
         let wide = |family| Self::Wide(Crt::new(family, modulus, level));
-        let roomy = Family::prefers_48_bits(level).then(|| wide(&Family::BITS_48));
-        let mut all = [Some(narrow), Some(wide(&Family::BITS_50)), roomy, None, None];
+        let of_48_bits = Family::prefers_48_bits(level).then(|| wide(&Family::BITS_48));
+        let mut all = [Some(narrow), Some(wide(&Family::BITS_50)), of_48_bits, None, None];
         // The constants keep unused arithmetic out of the build.
         if const { F::HAS_MODULUS }
             && let Some(modulus) = modulus.filter(|&modulus| may_have_roots(modulus))
@@ -96,7 +96,7 @@ const SHORTEST_IN_AVX512: usize = 256;
 /// From this many terms in the shorter input, a prime's own transform beats direct sums.
 const LEAST_OWN_TERMS: usize = 56;
 
-pub struct Lifted<T, F> {
+pub struct MultiPrime<T, F> {
     finish: F,
     inputs: Inputs,
     demand: Demand,
@@ -108,7 +108,7 @@ pub struct Lifted<T, F> {
     element: std::marker::PhantomData<T>,
 }
 
-impl<T: Integer, F: Finish<T>> Lifted<T, F> {
+impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
     pub fn new(finish: F, level: SimdLevel) -> Self {
         Self {
             finish,
@@ -123,9 +123,9 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
 
     /// Ready for any signal against `taps`.
     pub fn for_stream(finish: F, taps: &[T], level: SimdLevel) -> Self {
-        let mut lifted = Self::new(finish, level);
-        lifted.expect(Inputs::of_stream(taps, level));
-        lifted
+        let mut algebra = Self::new(finish, level);
+        algebra.expect(Inputs::of_stream(taps, level));
+        algebra
     }
 
     pub fn finish(&self) -> &F {
@@ -178,7 +178,7 @@ impl<T: Integer, F: Finish<T>> Lifted<T, F> {
     }
 }
 
-impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
+impl<T: Integer, F: Reconstruct<T>> Pipeline<MultiPrime<T, F>> {
     /// Itself, after a look at how large the inputs of `job` are.
     #[inline]
     pub fn measured(&mut self, job: &Job<T>) -> &mut Self {
@@ -214,7 +214,7 @@ impl<T: Integer, F: Finish<T>> Pipeline<Lifted<T, F>> {
     }
 }
 
-impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
+impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
     type In = T;
     type Out = F::Out;
     const BACKEND: Backend = Backend::Ntt;
@@ -294,7 +294,7 @@ impl<T: Integer, F: Finish<T>> Algebra for Lifted<T, F> {
 }
 
 /// Each call goes to the multiplier of every prime in use.
-impl<T: Integer, F: Finish<T>> Multiply<T> for Lifted<T, F> {
+impl<T: Integer, F: Reconstruct<T>> Multiply<T> for MultiPrime<T, F> {
     fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
         with_crt!(self.active_mut(), crt => crt.channels().try_for_each(|(_, each, _)| each.prepare(shape, slots, threads)))
     }

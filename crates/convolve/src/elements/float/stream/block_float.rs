@@ -1,4 +1,4 @@
-//! Slots that each have an exponent of their own, so that a stream's blocks may be loud or faint.
+//! Block floating point: each of a stream's spectra has an exponent of its own, so that blocks may be loud or faint.
 
 use num_traits::Float;
 use transform_core::product::{Factor, Geometry, Multiplier, Multiply, Operand, Shape};
@@ -11,7 +11,7 @@ use crate::{Result, SimdLevel};
 /// A multiplier whose slots hold values near 1, whatever finite values it is given.
 ///
 /// As in a stream, a slot is either for operands or for sums.
-pub struct Ranged<T> {
+pub struct BlockFloat<T> {
     inner: Box<dyn Multiplier<T>>,
     len: usize,
     /// A slot stands for its values times 2 to this, or for zeros. One more slot is scratch.
@@ -21,7 +21,7 @@ pub struct Ranged<T> {
     product_exponent: i32,
 }
 
-impl<T: Sample> Ranged<T> {
+impl<T: Sample> BlockFloat<T> {
     /// Values within 2 to the power of plus or minus this need no scaling: their products and sums stay in range.
     const STEP: i32 = T::MAX_EXPONENT * 5 / 16;
 
@@ -96,7 +96,7 @@ fn scale<T: Sample>(level: SimdLevel, values: &mut [T], exponent: i32, flush: bo
     );
 }
 
-impl<T: Sample> Multiply<T> for Ranged<T> {
+impl<T: Sample> Multiply<T> for BlockFloat<T> {
     fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
         (self.len, self.exponents, self.unusual) = (shape.len, filled(slots, Some(0))?, 0);
         self.inner.prepare(shape, slots + 1, threads)
@@ -148,7 +148,7 @@ impl<T: Sample> Multiply<T> for Ranged<T> {
     }
 }
 
-impl<T: Sample> Multiplier<T> for Ranged<T> {
+impl<T: Sample> Multiplier<T> for BlockFloat<T> {
     fn geometry(&self) -> Geometry {
         self.inner.geometry()
     }

@@ -1,4 +1,4 @@
-//! Small moduli in one narrow prime, where the plain bound would ask for a wide one.
+//! Balanced residues, within `±m/2`: with them a small modulus needs one 30-bit prime, and not one of 50 bits.
 //!
 //! Residues between `−m/2` and `m/2` are smaller than those from 0, and no coefficient is above
 //! `‖a‖₂·‖b‖₂` (Cauchy and Schwarz). On random data that saves 2.6 bits, and a prime of 31 bits gives one more.
@@ -20,7 +20,7 @@ const PRIMES: [u64; 2] = [primes::P998244353, primes::KOALA_BEAR];
 const LEAST_TERMS: usize = 1024;
 const GREATEST_MODULUS: u64 = 4096;
 
-struct Centred<T: Integer + Word> {
+struct Balanced<T: Integer + Word> {
     modulus: u32,
     level: SimdLevel,
     plain: Modulo<T>,
@@ -40,10 +40,10 @@ pub fn strategy<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Box<dyn St
         return Box::new(super::binary::Binary::new(level));
     }
     let plain = pipeline(modulus, level);
-    Box::new(Centred { modulus: modulus as u32, level, plain, narrow: [None, None], copies: Default::default() })
+    Box::new(Balanced { modulus: modulus as u32, level, plain, narrow: [None, None], copies: Default::default() })
 }
 
-impl<T: Integer + Word> Centred<T> {
+impl<T: Integer + Word> Balanced<T> {
     /// The index of the prime to use, if the plain way would take longer.
     fn choose(&self, job: &Job<T>) -> Option<usize> {
         let (inputs, Target::Window(window)) = job.sequences()? else { return None };
@@ -111,7 +111,7 @@ fn map<T: Word>(level: SimdLevel, values: &mut [T], change: impl Fn(u32) -> u32)
     )
 }
 
-impl<T: Integer + Word> Strategy<T> for Centred<T> {
+impl<T: Integer + Word> Strategy<T> for Balanced<T> {
     fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
         strategy(self.modulus.into(), level)
     }
