@@ -20,7 +20,7 @@ mod terms;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 32] = [
+const SECTIONS: [(&str, fn()); 33] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("taps", table::taps),
