@@ -20,7 +20,7 @@ pub struct Radix4;
 type Four<P> = [<P as PackedRing>::Vector; 4];
 
 /// The formula above, or its inverse.
-#[inline(always)]
+#[cfg_attr(not(unoptimized), inline(always))]
 fn radix4<P: PackedComplex, const DIRECTION: bool>(ring: &P, mut values: Four<P>, [w, v]: [P::Vector; 2]) -> Four<P> {
     if const { DIRECTION == FORWARD } {
         values[1] = ring.mul_twiddle(values[1], v);
@@ -33,7 +33,7 @@ fn radix4<P: PackedComplex, const DIRECTION: bool>(ring: &P, mut values: Four<P>
 }
 
 /// Four butterflies: two with the twiddles `w` of the first layer, and two with those of the second.
-#[inline(always)]
+#[cfg_attr(not(unoptimized), inline(always))]
 fn two_layers<P: PackedComplex, const DIRECTION: bool>(
     ring: &P,
     [a, b, c, d]: Four<P>,
