@@ -25,7 +25,7 @@ fn row<T: Clone + Default + Send + Sync + 'static>(name: &str, make: impl Fn() -
 
 pub fn table() {
     header(&["Nanoseconds for a term, up to", "AVX-512", "AVX2", "Portable"]);
-    row("f32", Convolver::new, |x| x as f32);
+    row("f32", Convolver::new, |x| (x >> 40) as f32);
     row("f64", Convolver::new, |x| x as f64);
     row("Complex f64", Convolver::new, |x| Complex::new(x as f64, 1.0));
     row("Wrapping, 32 bits", Convolver::new, |x| Wrapping(x as u32));

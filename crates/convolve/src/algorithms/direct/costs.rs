@@ -1,6 +1,6 @@
 //! The time of direct sums in each arithmetic, which the planner weighs against transforms.
 //!
-//! `cargo bench -p convolve-benches -- terms` measures the times of a term. Those here lie between a Zen 3's and a Zen 5's.
+//! `cargo bench -p convolve-benches -- terms` measures the times of a term. They vary with the CPU, so these are a compromise.
 
 use crate::SimdLevel::{self, Avx2, Avx512, Portable};
 
