@@ -4,7 +4,6 @@ use transform_core::product::Shape;
 use transform_core::support::Buffer;
 
 use super::algebra::{Algebra, Domains};
-use super::direct::SHORT;
 use super::direct::{is_short, longer_first};
 use super::outputs::{Destination, Outputs, Sink, fold};
 use super::product::Step;
@@ -107,7 +106,7 @@ impl<A: Algebra> Pipeline<A> {
         let Problem { lens: [n, m], method, .. } = problem;
         // No transform is this fast, so the domains need not even be set up.
         let suits_sums = self.algebra.needs_no_plan(n, m);
-        let is_short = n.max(m) <= SHORT || (matches!(problem.target, Target::Window(_)) && suits_sums);
+        let is_short = is_short(n, m) || (matches!(problem.target, Target::Window(_)) && suits_sums);
         let is_direct = method == Method::Direct || (method != Method::Transform && is_short);
         let domains = if is_direct { Domains::default() } else { self.algebra.domains() };
         let mut route = problem.solve(&domains);

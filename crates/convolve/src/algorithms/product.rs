@@ -56,7 +56,13 @@ impl Extent {
     }
 }
 
-impl<T> Product<'_, T> {
+impl<'a, T> Product<'a, T> {
+    /// One that neither wraps nor has corners.
+    #[inline]
+    pub fn linear(inputs: [&'a [T]; 2], axes: &'a [Extent], shape: &'a Shape, threads: usize) -> Self {
+        Self { inputs, axes, shape, corners: [None; 2], wrap: None, threads }
+    }
+
     pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
         let corners = self.corners.iter().filter_map(|corner| match corner {
             Some(Step::Single(shape)) => Some(shape),

@@ -64,14 +64,7 @@ impl<A: Algebra> Worker<A> {
                 if self.loaded.get_mut(slot).is_some_and(|loaded| !std::mem::replace(loaded, true)) {
                     algebra.multiplier().evaluate(taps, slot);
                 }
-                let product = Product {
-                    inputs,
-                    axes: &self.extents,
-                    shape,
-                    corners: [None; 2],
-                    wrap: None,
-                    threads: task.threads,
-                };
+                let product = Product::linear(inputs, &self.extents, shape, task.threads);
                 let out = if to_output { &mut out[at.out..] } else { &mut self.results[at.tile..] };
                 let outcome = algebra.guarded(&product, out, &mut |algebra, out| {
                     let factor = if task.keeps_kernels { Factor::kept(slot) } else { Factor::Fresh(taps) };
@@ -113,14 +106,7 @@ impl<A: Algebra> Worker<A> {
             if A::ROUNDS {
                 self.list_extents(task, false);
                 let inputs = [&self.tile[..flat.signal_len], &self.taps[..flat.taps_len]];
-                let product = Product {
-                    inputs,
-                    axes: &self.extents,
-                    shape,
-                    corners: [None; 2],
-                    wrap: None,
-                    threads: task.threads,
-                };
+                let product = Product::linear(inputs, &self.extents, shape, task.threads);
                 margin += algebra.margin(&product, pieces, margin)?;
             }
             let (multiplier, taps) = (algebra.multiplier(), if task.keeps_kernels { piece } else { fresh });

@@ -28,7 +28,7 @@ where
 
 pub fn modular<T: Residue>(prime: Prime<T>, lines: Lines, batch: &Batch) -> Result<Axis<T>> {
     prime.root_of_order(positive(lines.len)?)?;
-    exact(prime, lines, batch, move || Convolver::modulo(T::truncate(prime.modulus())))
+    exact(prime, lines, batch)
 }
 
 pub fn of_ring<R: RootOfUnity>(ring: &R, lines: Lines, batch: &Batch) -> Result<Axis<R::Element>> {
@@ -37,28 +37,26 @@ pub fn of_ring<R: RootOfUnity>(ring: &R, lines: Lines, batch: &Batch) -> Result<
     if !lines.len.is_power_of_two() {
         check_root_of_order(ring, lines.len)?;
     }
-    let copy = ring.clone();
-    exact(ring.clone(), lines, batch, move || Ok(Convolver::with_ring(copy.clone())))
+    exact(ring.clone(), lines, batch)
 }
 
 fn positive(len: usize) -> Result<u64> {
     if len == 0 { Err(ZERO_LENGTH) } else { Ok(len as u64) }
 }
 
-/// By the ring's own transforms if the length is smooth, and else by Bluestein's method on a `convolver`.
-fn exact<R: RootOfUnity>(
-    ring: R,
-    lines: Lines,
-    batch: &Batch,
-    convolver: impl Fn() -> Result<Convolver<R::Element>> + Send + Sync + 'static,
-) -> Result<Axis<R::Element>> {
+/// By the ring's own transforms if the length is smooth, and else by Bluestein's method.
+fn exact<R: RootOfUnity>(ring: R, lines: Lines, batch: &Batch) -> Result<Axis<R::Element>> {
     let len = lines.len;
     if len.is_power_of_two() || is_smooth(len) {
         return plan_axis(&ring, lines, batch.level());
     }
     let powers = || root_powers(&ring, len).map(|powers| move |k| powers.get(k));
+    let copy = ring.clone();
     let filters: Filters<_> = Box::new(move |taps, batch| {
-        let convolver = convolver()?.with_mode(Mode::Valid).with_simd(batch.level()).with_threads(batch.threads());
+        let convolver = Convolver::with_ring(copy.clone())
+            .with_mode(Mode::Valid)
+            .with_simd(batch.level())
+            .with_threads(batch.threads());
         Ok(Box::new(convolver.into_kernel(taps)?))
     });
     let has_root = |order: usize| match order.is_power_of_two() {

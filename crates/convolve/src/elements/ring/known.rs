@@ -1,7 +1,6 @@
 //! Rings whose [`Numbers`] the library knows. They take the routes of those numbers.
 
 use bytemuck::{Pod, try_cast_slice, try_cast_slice_mut};
-use transform_core::check_numbers;
 
 use crate::elements::converted::{Conversion, Converted};
 use crate::elements::strategy::{Filter, Strategy};
@@ -9,13 +8,9 @@ use crate::elements::{Builtin, BuiltinResidue};
 use crate::job::Job;
 use crate::{Backend, Complex, Explanation, Float, Method, Numbers, Result, RootOfUnity, SimdLevel, Word};
 
-/// For a ring whose numbers are not [`Numbers::Other`].
+/// For a ring that has been checked, and whose numbers are not [`Numbers::Other`].
 pub fn strategy<R: RootOfUnity>(ring: R, level: SimdLevel) -> Box<dyn Strategy<R::Element>> {
-    let laws = ring.check_root().and_then(|()| check_numbers(&ring, &[]));
-    let modulus = match R::NUMBERS {
-        Numbers::Residues { modulus, .. } if laws.is_ok() => modulus(&ring),
-        _ => 1,
-    };
+    let modulus = if let Numbers::Residues { modulus, .. } = R::NUMBERS { modulus(&ring) } else { 0 };
     // These are constants, so only one of the four is compiled.
     let inner = if const { matches!(R::NUMBERS, Numbers::Residues { .. }) } {
         if const { size_of::<R::Element>() <= 4 } {
@@ -28,7 +23,7 @@ pub fn strategy<R: RootOfUnity>(ring: R, level: SimdLevel) -> Box<dyn Strategy<R
     } else {
         Converted::boxed(AsComplex(ring), Complex::<f64>::strategy(level))
     };
-    Box::new(AsRing { inner, laws })
+    Box::new(AsRing(inner))
 }
 
 /// The elements as numbers, if the ring lends them and they have the size and the alignment of those.
@@ -92,42 +87,35 @@ impl<R: RootOfUnity, F: Float + Into<f64>> Conversion<R::Element, Complex<F>> fo
     }
 }
 
-/// A ring has no conjugates, says that it is a ring, and is of no use if it breaks its laws.
-struct AsRing<T> {
-    inner: Box<dyn Strategy<T>>,
-    laws: Result<()>,
-}
+/// A ring has no conjugates, and says that it is a ring.
+struct AsRing<T>(Box<dyn Strategy<T>>);
 
 impl<T: 'static> Strategy<T> for AsRing<T> {
     fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<T>> {
-        Box::new(Self { inner: self.inner.at_level(level), laws: self.laws.clone() })
+        Box::new(Self(self.0.at_level(level)))
     }
     fn zero(&self) -> T {
-        self.inner.zero()
+        self.0.zero()
     }
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        self.laws.is_ok() && self.inner.unplanned(a, b, out)
+        self.0.unplanned(a, b, out)
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        self.laws.clone()?;
-        self.inner.convolve(job, out)
+        self.0.convolve(job, out)
     }
     fn explain(&mut self, job: &Job<T>) -> Result<Explanation> {
-        self.laws.clone()?;
-        Ok(Explanation { backend: Backend::Ring, ..self.inner.explain(job)? })
+        Ok(Explanation { backend: Backend::Ring, ..self.0.explain(job)? })
     }
     fn error_bound(&mut self, job: &Job<T>) -> Result<f64> {
-        self.laws.clone()?;
-        self.inner.error_bound(job)
+        self.0.error_bound(job)
     }
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
-        self.laws.clone()?;
-        self.inner.stream(taps, method, chunk_len)
+        self.0.stream(taps, method, chunk_len)
     }
     fn forget_kernel(&mut self) {
-        self.inner.forget_kernel();
+        self.0.forget_kernel();
     }
     fn bytes(&self) -> usize {
-        self.inner.bytes()
+        self.0.bytes()
     }
 }

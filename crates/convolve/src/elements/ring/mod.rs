@@ -1,13 +1,16 @@
 //! Convolution over a ring that the user supplies.
 
 mod algebra;
+mod broken;
 mod karatsuba;
 mod known;
 mod long;
 
+use transform_core::check_numbers;
 use transform_core::product::Wrap;
 
 use self::algebra::RingAlgebra;
+use self::broken::Broken;
 use self::long::{LongProduct, Memory, is_within_reach, layout};
 use super::strategy::{Filter, Strategy};
 use crate::algorithms::direct::SHORT;
@@ -20,7 +23,9 @@ use crate::{Algorithm, Backend, Error, Explanation, Method, Numbers, Result, Roo
 
 /// The convolutions of `ring`.
 pub fn strategy<R: RootOfUnity>(ring: R, level: SimdLevel) -> Box<dyn Strategy<R::Element>> {
-    if const { matches!(R::NUMBERS, Numbers::Other) } {
+    if let Err(error) = ring.check_root().and_then(|()| check_numbers(&ring, &[])) {
+        Box::new(Broken { zero: ring.zero(), error })
+    } else if const { matches!(R::NUMBERS, Numbers::Other) } {
         Box::new(OverRing::new(ring, level))
     } else {
         known::strategy(ring, level)
@@ -31,17 +36,14 @@ pub fn strategy<R: RootOfUnity>(ring: R, level: SimdLevel) -> Box<dyn Strategy<R
 struct OverRing<R: RootOfUnity> {
     pipeline: Pipeline<RingAlgebra<R>>,
     long: Memory<R>,
-    /// What the check of its root has found.
-    laws: Result<()>,
 }
 
 impl<R: RootOfUnity> OverRing<R> {
     pub fn new(ring: R, level: SimdLevel) -> Self {
-        Self { laws: ring.check_root(), pipeline: Pipeline::new(RingAlgebra::new(ring, level)), long: Memory::new() }
+        Self { pipeline: Pipeline::new(RingAlgebra::new(ring, level)), long: Memory::new() }
     }
 
     fn check(&self, method: Method) -> Result<()> {
-        self.laws.clone()?;
         match method == Method::Exact && self.pipeline.algebra.ring.rounds() {
             true => Err(Error::Unsupported { what: "the exact method in a ring that rounds" }),
             false => Ok(()),
@@ -88,7 +90,6 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
     }
 
     fn explain(&mut self, job: &Job<R::Element>) -> Result<Explanation> {
-        self.laws.clone()?;
         let Some(([a, b], _)) = self.past_the_roots(job) else { return self.pipeline.explain(job) };
         let algebra = &self.pipeline.algebra;
         let (_, matrix) = layout(algebra.ring.two_adicity(), a.len().max(b.len()), a.len().min(b.len()));
@@ -102,7 +103,6 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
     }
 
     fn error_bound(&mut self, _: &Job<R::Element>) -> Result<f64> {
-        self.laws.clone()?;
         error_bound(self.pipeline.algebra.ring.rounds())
     }
 
