@@ -4,7 +4,6 @@ use convolve::{Batch, Cached, Complex, Dft, Element, Float, RealDft, with_cached
 use numpy::PyArrayDyn;
 use numpy::prelude::*;
 use pyo3::prelude::*;
-use transform_core::dft::is_smooth;
 
 use crate::numbers::{Array, kind_and_size};
 use crate::threads::{run, thread_limit};
@@ -36,7 +35,15 @@ impl Job {
 
     /// An estimate of what a plan holds: a copy of the array, and tables and scratch for each axis.
     fn plan_elements(&self) -> usize {
-        let tables = |len: usize| len.saturating_mul(if len.is_power_of_two() || is_smooth(len) { 2 } else { 16 });
+        // A length with a prime factor above 7 may become a convolution.
+        let without = |mut len: usize, prime: usize| {
+            while len > 0 && len.is_multiple_of(prime) {
+                len /= prime;
+            }
+            len
+        };
+        let tables =
+            |len: usize| len.saturating_mul(if [2, 3, 5, 7].into_iter().fold(len, without) == 1 { 2 } else { 16 });
         self.axes.iter().map(|&axis| tables(self.shape[axis])).fold(self.shape.iter().product(), usize::saturating_add)
     }
 }

@@ -3,11 +3,15 @@
 use bytemuck::Pod;
 use num_complex::Complex;
 use transform_core::backend::{self, FirstRadixChoice, Lines, Multiplier, Subtree, Transformer};
+#[cfg(target_arch = "aarch64")]
+use transform_core::simd::Neon;
 #[cfg(target_arch = "x86_64")]
 use transform_core::simd::{Avx2, HalfAvx2};
 use transform_core::simd::{Portable, Simd};
 use transform_core::{Result, SimdLevel, dispatch};
 
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use crate::adjacent::AdjacentParts;
 use crate::double_double::DoubleDouble;
 use crate::packed::PackedComplexes;
 use crate::real_dft;
@@ -125,6 +129,16 @@ macro_rules! float {
                 $(#[cfg(target_arch = "x86_64")] if let Some(transformer) = $first_choice(lines, level) {
                     return Some(transformer);
                 })?
+                if lines.suit_registers(level.or_lower().lanes(size_of::<Self>())) {
+                    #[cfg(target_arch = "x86_64")]
+                    if let Some(simd) = Avx2::allowed_by(level) {
+                        return backend::short_transformer(AdjacentParts(HalfAvx2(simd).of::<Self>()), lines.len);
+                    }
+                    #[cfg(target_arch = "aarch64")]
+                    if let Some(simd) = Neon::allowed_by(level) {
+                        return backend::short_transformer(AdjacentParts(simd.of::<Self>()), lines.len);
+                    }
+                }
                 if let Some(split) = FirstRadixChoice::choose(lines, level, size_of::<Self>()) {
                     return dispatch!(split.level, simd => split.transformer(PackedComplexes::new(simd.of::<Self>())));
                 }

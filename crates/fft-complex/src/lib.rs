@@ -15,6 +15,8 @@
 //! of real sequences, which the `convolve` crate offers, take a transform of
 //! half the length.
 
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod adjacent;
 mod double_double;
 mod float;
 mod packed;

@@ -4,15 +4,15 @@
 //! and `−k` of the complex transform hold the spectra of both. One butterfly joins those.
 
 use num_complex::Complex;
-use transform_core::backend::PackedRing;
+use transform_core::backend::{Any, One, PackedRing, butterfly};
 use transform_core::simd::Floats;
 
 use crate::Float;
 use crate::packed::PackedComplexes;
 
 /// Mixes rows `k` and `−k` of `values`, for each `k` from 1, by `twiddles[k]` or, going back, its conjugate.
-pub(crate) fn mix<F: Float, S: Floats<Scalar = F>, One: Floats<Scalar = F>>(
-    (ring, one): (PackedComplexes<S>, PackedComplexes<One>),
+pub(crate) fn mix<F: Float, S: Floats<Scalar = F>, L: Floats<Scalar = F>>(
+    (ring, one): (PackedComplexes<S>, PackedComplexes<L>),
     values: &mut [Complex<F>],
     stride: usize,
     twiddles: &[Complex<F>],
@@ -93,12 +93,15 @@ fn joined<F: Float, S: Floats<Scalar = F>>(
     back: bool,
 ) -> [Complex<S::Vector>; 2] {
     // Halving first keeps the sums from overflowing.
-    let (s, half) = (ring.simd, F::nearest(0.5).into());
-    let (x, y) = (ring.scale(x, half), ring.scale(y, half));
-    let (even, odd) =
-        (Complex::new(s.add(x.re, y.re), s.sub(x.im, y.im)), Complex::new(s.sub(x.re, y.re), s.add(x.im, y.im)));
-    let odd = if back { ring.div_twiddle(odd, twiddle) } else { ring.mul_twiddle(odd, twiddle) };
-    [ring.add(even, odd), Complex::new(s.sub(even.re, odd.re), s.sub(odd.im, even.im))]
+    let half = F::nearest(0.5).into();
+    let [even, odd] = butterfly(ring, [ring.scale(x, half), conjugate(ring, ring.scale(y, half))], One);
+    let [x, y] = butterfly(ring, [even, odd], Any(if back { conjugate(ring, twiddle) } else { twiddle }));
+    [x, conjugate(ring, y)]
+}
+
+#[inline(always)]
+fn conjugate<F: Float, S: Floats<Scalar = F>>(ring: &PackedComplexes<S>, a: Complex<S::Vector>) -> Complex<S::Vector> {
+    Complex::new(a.re, ring.simd.sub(ring.zero().im, a.im))
 }
 
 #[inline(always)]

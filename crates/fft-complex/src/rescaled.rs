@@ -5,7 +5,7 @@
 
 use num_complex::Complex;
 use transform_core::Result;
-use transform_core::dft::{Direction, Group, Order, Signals, Transformer, Workspace};
+use transform_core::dft::{Direction, Needs, Order, Pointwise, Signals, Transformer, Workspace};
 use transform_core::support::allocate;
 
 use crate::Float;
@@ -21,8 +21,8 @@ const SHORT: usize = 32;
 /// use transform_core::{RootOfUnity, SimdLevel};
 ///
 /// let inner = UnitRoots::<f64>::new().transformer(Lines { len: 64, stride: 1, count: 1 }, SimdLevel::detect()).unwrap()?;
-/// let scratch_len = inner.scratch_len();
-/// assert_eq!(Rescaled::around(inner, 64, true).scratch_len(), scratch_len);
+/// let scratch_len = inner.needs().scratch_len;
+/// assert_eq!(Rescaled::around(inner, 64, true).needs().scratch_len, scratch_len);
 /// # Ok::<(), transform_core::Error>(())
 /// ```
 pub struct Rescaled<F> {
@@ -106,16 +106,8 @@ impl<F: Float> Rescaled<F> {
 }
 
 impl<F: Float> Transformer<Complex<F>> for Rescaled<F> {
-    fn group(&self) -> Option<Group> {
-        self.inner.group()
-    }
-
-    fn scratch_len(&self) -> usize {
-        self.inner.scratch_len()
-    }
-
-    fn nanos(&self) -> f32 {
-        self.inner.nanos()
+    fn needs(&self) -> Needs {
+        self.inner.needs()
     }
 
     fn transform(
@@ -155,7 +147,7 @@ impl<F: Float> Transformer<Complex<F>> for Rescaled<F> {
         self.transform_one(values, Direction::Forward(Order::Natural), workspace)
     }
 
-    fn multiply_pointwise(&self, a: &mut [Complex<F>], b: &[Complex<F>]) {
-        self.inner.multiply_pointwise(a, b);
+    fn multiply(&self, out: &mut [Complex<F>], product: Pointwise<Complex<F>>) {
+        self.inner.multiply(out, product);
     }
 }

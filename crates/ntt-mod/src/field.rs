@@ -1,6 +1,6 @@
 //! [`ModInt`] as a [`RootOfUnity`].
 
-use transform_core::dft::{Direction, Group, Lines, Signals, Subtree, Transformer, Workspace};
+use transform_core::dft::{Direction, Lines, Needs, Pointwise, Signals, Subtree, Transformer, Workspace};
 use transform_core::{Numbers, Result, RootOfUnity, SimdLevel};
 
 use crate::number_theory::least_primitive_root;
@@ -97,14 +97,8 @@ impl<const P: u64> RootOfUnity for Field<P> {
 struct OnWords(Box<dyn Transformer<u64>>);
 
 impl<const P: u64> Transformer<ModInt<P>> for OnWords {
-    fn group(&self) -> Option<Group> {
-        self.0.group()
-    }
-    fn scratch_len(&self) -> usize {
-        self.0.scratch_len()
-    }
-    fn nanos(&self) -> f32 {
-        self.0.nanos()
+    fn needs(&self) -> Needs {
+        self.0.needs()
     }
     fn transform(
         &self,
@@ -115,7 +109,11 @@ impl<const P: u64> Transformer<ModInt<P>> for OnWords {
         let workspace = Workspace { buffer: ModInt::as_words_mut(workspace.buffer), state: workspace.state };
         self.0.transform(ModInt::as_signals_of_words(signals), direction, workspace)
     }
-    fn multiply_pointwise(&self, a: &mut [ModInt<P>], b: &[ModInt<P>]) {
-        self.0.multiply_pointwise(ModInt::as_words_mut(a), ModInt::as_words(b));
+    fn multiply(&self, out: &mut [ModInt<P>], product: Pointwise<ModInt<P>>) {
+        let product = match product {
+            Pointwise::Times(b) => Pointwise::Times(ModInt::as_words(b)),
+            Pointwise::Plus(factors) => Pointwise::Plus(factors.map(ModInt::as_words)),
+        };
+        self.0.multiply(ModInt::as_words_mut(out), product);
     }
 }

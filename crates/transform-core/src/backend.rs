@@ -12,7 +12,10 @@
 #![doc = include_str!("../examples/baby_bear.rs")]
 //! ```
 
-pub use crate::dft::planner::{FirstRadixChoice, half_vector_transformer, subtree_transformer, transformer};
+pub use crate::butterfly::{Any, One, Twiddle, butterfly};
+pub use crate::dft::planner::{
+    FirstRadixChoice, half_vector_transformer, short_transformer, subtree_transformer, transformer,
+};
 pub use crate::interface::multiplier::Multiplier;
 pub use crate::interface::shape::Tuning;
 pub use crate::interface::transformer::{Lines, Subtree, Transformer};

@@ -17,7 +17,7 @@ use crate::ring::packed::PackedRing;
 
 /// `(a, b) → (a + w·b, a − w·b)`
 #[inline(always)]
-pub(crate) fn butterfly<P: PackedRing>(ring: &P, [a, b]: [P::Vector; 2], w: impl Twiddle<P>) -> [P::Vector; 2] {
+pub fn butterfly<P: PackedRing>(ring: &P, [a, b]: [P::Vector; 2], w: impl Twiddle<P>) -> [P::Vector; 2] {
     let wb = w.multiply(ring, b);
     [ring.add(a, wb), ring.sub(a, wb)]
 }
@@ -29,14 +29,16 @@ pub(crate) fn inverse_butterfly<P: PackedRing>(ring: &P, [x, y]: [P::Vector; 2],
 }
 
 /// The `w` of a butterfly. One that is known when the code is compiled may cost less than a product.
-pub(crate) trait Twiddle<P: PackedRing>: Copy {
+pub trait Twiddle<P: PackedRing>: Copy {
+    /// `b·w`
     fn multiply(self, ring: &P, b: P::Vector) -> P::Vector;
+    /// `b/w`
     fn divide(self, ring: &P, b: P::Vector) -> P::Vector;
 }
 
 /// Any `w`, from a table.
 #[derive(Clone, Copy)]
-pub(crate) struct Any<W>(pub W);
+pub struct Any<W>(pub W);
 
 impl<P: PackedRing> Twiddle<P> for Any<P::Twiddles> {
     #[inline(always)]
@@ -51,7 +53,7 @@ impl<P: PackedRing> Twiddle<P> for Any<P::Twiddles> {
 
 /// `w = 1`. A product would have reduced its factor, so this does.
 #[derive(Clone, Copy)]
-pub(crate) struct One;
+pub struct One;
 
 impl<P: PackedRing> Twiddle<P> for One {
     #[inline(always)]

@@ -13,9 +13,8 @@
 //! y±ⱼ = b₀ + Σ c·(bₖ + b₋ₖ) ± Σ s·(bₖ − b₋ₖ),    for 0 < k < r/2.
 //! ```
 
-use crate::butterfly::{Any, One, butterfly};
+use crate::butterfly::{One, butterfly};
 use crate::ring::packed::{PackedComplex, PackedRing};
-use crate::support::unrolled::unrolled;
 
 /// `y±ⱼ`. `pair(k)`, from 1 to `pairs`, gives `bₖ ± b₋ₖ` and `[c, s]`, and `unpaired` is the rest of the sum.
 #[cfg_attr(not(unoptimized), inline(always))]
@@ -23,39 +22,52 @@ fn opposite_outputs<P: PackedRing>(
     ring: &P,
     unpaired: P::Vector,
     pairs: usize,
-    pair: impl Fn(usize) -> ([P::Vector; 2], [P::Twiddles; 2]),
+    mut pair: impl FnMut(usize) -> ([P::Vector; 2], [P::Twiddles; 2]),
 ) -> [P::Vector; 2] {
-    let (mut even, mut odd) = (unpaired, ring.zero());
-    for k in 1..pairs + 1 {
+    let ([sum, difference], [cosine, sine]) = match pairs {
+        0 => return [unpaired; 2],
+        _ => pair(1),
+    };
+    let (mut even, mut odd) = (ring.add_cosine(unpaired, sum, cosine), ring.add_sine(None, difference, sine));
+    for k in 2..pairs + 1 {
         let ([sum, difference], [cosine, sine]) = pair(k);
-        (even, odd) = (ring.add_cosine(even, sum, cosine), ring.add_sine((k > 1).then_some(odd), difference, sine));
+        (even, odd) = (ring.add_cosine(even, sum, cosine), ring.add_sine(Some(odd), difference, sine));
     }
-    [ring.add(even, odd), ring.sub(even, odd)]
+    butterfly(ring, [even, odd], One)
 }
 
-/// All the `yⱼ` for an odd `RADIX`, given `twiddles[k] = wᵏ` and `constants[k] = (ζᵏ ± ζ⁻ᵏ)/2`.
-#[inline(always)]
-pub(crate) fn odd_butterfly<P: PackedRing, const RADIX: usize>(
+/// Calls `output` with each `j` and `yⱼ`, for an odd number of reduced `terms[k] = bₖ`. It overwrites those.
+///
+/// `circle[k]` is `(ζᵏ ± ζ⁻ᵏ)/2`. Where the radix is a constant, the compiler unrolls this.
+#[cfg_attr(not(unoptimized), inline(always))]
+pub(crate) fn odd_butterfly<P: PackedRing>(
     ring: &P,
-    values: &mut [P::Vector; RADIX],
-    twiddles: &[P::Twiddles; RADIX],
-    constants: &[[P::Twiddle; 2]],
+    terms: &mut [P::Vector],
+    circle: &[[P::Twiddle; 2]],
+    mut output: impl FnMut(usize, P::Vector),
 ) {
-    let first = ring.reduce(values[0]);
-    let mut pairs = [[first; 2]; RADIX];
-    values[0] = first;
-    unrolled!(for index in 0..RADIX / 2, at most 4 => {
-        let k = index + 1;
-        pairs[k] = butterfly(ring, [ring.mul_twiddle(values[k], twiddles[k]), values[RADIX - k]], Any(twiddles[RADIX - k]));
-        values[0] = ring.reduce(ring.add(values[0], ring.reduce(pairs[k][0])));
-    });
-    unrolled!(for index in 0..RADIX / 2, at most 4 => {
-        let j = index + 1;
-        [values[j], values[RADIX - j]] = opposite_outputs(ring, first, RADIX / 2, #[inline(always)] |k| {
-            let [cosine, sine] = constants[j * k % RADIX];
-            (pairs[k], [ring.splat(cosine), ring.splat(sine)])
-        });
-    });
+    let (radix, pairs) = (terms.len(), terms.len() / 2);
+    let (circle, mut total) = (&circle[..radix], terms[0]);
+    for k in 1..pairs + 1 {
+        [terms[k], terms[radix - k]] = butterfly(ring, [terms[k], terms[radix - k]], One);
+        total = ring.reduce(ring.add(total, ring.reduce(terms[k])));
+    }
+    output(0, total);
+    for j in 1..pairs + 1 {
+        let mut jk = 0;
+        let [forwards, backwards] = opposite_outputs(
+            ring,
+            terms[0],
+            pairs,
+            #[inline(always)]
+            |k| {
+                jk = if jk + j < radix { jk + j } else { jk + j - radix };
+                ([terms[k], terms[radix - k]], [ring.splat(circle[jk][0]), ring.splat(circle[jk][1])])
+            },
+        );
+        output(j, forwards);
+        output(radix - j, backwards);
+    }
 }
 
 /// One `yⱼ` in each lane, for `w = 1` and any radix.

@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 
 use super::scratch::{Scratch, Worker};
 use crate::Result;
-use crate::interface::transformer::{Direction, Group, Lines, Transformer, Workspace};
+use crate::interface::transformer::{Direction, Group, Lines, Needs, Transformer, Workspace};
 use crate::support::float_state::FloatState;
 use crate::support::signals::Signals;
 use crate::support::threads::{join, usable_threads};
@@ -16,16 +16,14 @@ const GATHERED: usize = 8;
 pub struct Axis<E> {
     lines: Lines,
     transformer: Box<dyn Transformer<E>>,
-    /// `None` if signals are transformed one at a time.
-    group: Option<Group>,
-    scratch_len: usize,
+    needs: Needs,
     zero: E,
 }
 
 impl<E: Copy + Send + Sync> Axis<E> {
     /// `transformer` must have been made for `lines`.
     pub fn new(lines: Lines, transformer: Box<dyn Transformer<E>>, zero: E) -> Self {
-        Self { lines, group: transformer.group(), scratch_len: transformer.scratch_len(), transformer, zero }
+        Self { lines, needs: transformer.needs(), transformer, zero }
     }
 
     /// The signals that it is for.
@@ -41,13 +39,13 @@ impl<E: Copy + Send + Sync> Axis<E> {
     /// Allocates what one thread needs, for blocks with no gaps between them.
     pub fn reserve(&self, scratch: &mut Scratch<E>) -> Result<()> {
         let Lines { stride, count, .. } = self.lines;
-        let has_leftovers = match self.group {
+        let has_leftovers = match self.needs.group {
             None => stride > 1,
             Some(group) if stride == 1 => group.contiguous.is_none_or(|multiple| !count.is_multiple_of(multiple)),
             Some(group) => stride < group.columns,
         };
         let staged = if has_leftovers { self.staged_signals() * self.lines.len } else { 0 };
-        scratch.workers(1)?[0].reserve(self.scratch_len, staged, self.zero)
+        scratch.workers(1)?[0].reserve(self.needs.scratch_len, staged, self.zero)
     }
 
     /// Transforms the block of signals that starts each `pitch` elements of `data`, on at most `threads` threads.
@@ -66,14 +64,14 @@ impl<E: Copy + Send + Sync> Axis<E> {
         self.transformer.transform_one(
             &mut data[..self.lines.len],
             direction,
-            scratch.workspace(self.scratch_len, self.zero)?,
+            scratch.workspace(self.needs.scratch_len, self.zero)?,
         )
     }
 
     /// Transforms the only signal into its values in natural order.
     #[inline]
     pub fn forward_from(&self, source: &[E], values: &mut [E], scratch: &mut Scratch<E>) -> Result<()> {
-        self.transformer.forward_from(source, values, scratch.workspace(self.scratch_len, self.zero)?)
+        self.transformer.forward_from(source, values, scratch.workspace(self.needs.scratch_len, self.zero)?)
     }
 
     #[inline(never)]
@@ -90,7 +88,7 @@ impl<E: Copy + Send + Sync> Axis<E> {
             return Ok(());
         }
         let _state = FloatState::standard();
-        let threads = usable_threads(threads, count as f32 * self.transformer.nanos());
+        let threads = usable_threads(threads, count as f32 * self.needs.nanos);
         self.share(Signals::new(data, pitch, len, stride), direction, scratch.workers(threads)?)
     }
 
@@ -99,7 +97,7 @@ impl<E: Copy + Send + Sync> Axis<E> {
         if let [worker] = workers {
             return self.work(signals, direction, worker);
         }
-        let Group { columns, contiguous } = self.group.unwrap_or(Group { columns: 1, contiguous: None });
+        let Group { columns, contiguous } = self.needs.group.unwrap_or(Group { columns: 1, contiguous: None });
         let (blocks, multiple) = (signals.blocks(), contiguous.unwrap_or(columns));
         let front = if signals.is_contiguous() {
             signals.split_off_blocks(blocks / 2 / multiple * multiple)
@@ -115,8 +113,8 @@ impl<E: Copy + Send + Sync> Axis<E> {
 
     /// Transforms in place the signals that the transformer takes as they lie, and gathers the others.
     fn work(&self, mut signals: Signals<E>, direction: Direction, worker: &mut Worker<E>) -> Result<()> {
-        worker.reserve(self.scratch_len, 0, self.zero)?;
-        let in_place = match self.group {
+        worker.reserve(self.needs.scratch_len, 0, self.zero)?;
+        let in_place = match self.needs.group {
             None if signals.is_contiguous() => {
                 return self.transformer.transform(signals, direction, worker.workspace());
             }
@@ -135,7 +133,7 @@ impl<E: Copy + Send + Sync> Axis<E> {
     }
 
     fn staged_signals(&self) -> usize {
-        self.group.map_or(GATHERED.min(self.lines.stride), |group| group.columns)
+        self.needs.group.map_or(GATHERED.min(self.lines.stride), |group| group.columns)
     }
 
     fn work_on_copies(&self, mut signals: Signals<E>, direction: Direction, worker: &mut Worker<E>) -> Result<()> {
@@ -143,7 +141,7 @@ impl<E: Copy + Send + Sync> Axis<E> {
         for first in (0..total).step_by(most) {
             worker.reserve(0, most * len, self.zero)?;
             let count = most.min(total - first);
-            let (staged, strides) = match self.group {
+            let (staged, strides) = match self.needs.group {
                 Some(_) => (&mut worker.staged[..most * len], [1, most]),
                 None => (&mut worker.staged[..count * len], [len, 1]),
             };

@@ -1,7 +1,7 @@
 //! Many transforms at once, a lane for each signal, a strip of them at a time.
 
 use crate::Result;
-use crate::interface::transformer::{Direction, Group, Lines, Order, Transformer, Workspace};
+use crate::interface::transformer::{Direction, Group, Lines, Needs, Order, Pointwise, Transformer, Workspace};
 use crate::pass::base_case::multiply_pointwise;
 use crate::pass::columns::Columns;
 use crate::pass::edge::{Entry, Exit, enter, leave, strip_columns};
@@ -49,20 +49,14 @@ impl<P: PackedRing> Batched<P> {
 }
 
 impl<P: PackedRing> Transformer<P::Element> for Batched<P> {
-    fn group(&self) -> Option<Group> {
-        Some(Group {
-            columns: P::WIDTH,
-            contiguous: vectors_in_square::<P>(self.network.len).map(|vectors| vectors * P::WIDTH),
-        })
-    }
-
-    fn scratch_len(&self) -> usize {
-        self.strip_width * P::WIDTH * self.network.len
-    }
-
-    fn nanos(&self) -> f32 {
+    fn needs(&self) -> Needs {
         let len = self.network.len;
-        P::TUNING.butterfly_nanos * (len.ilog2() + 2) as f32 * len as f32 / (2 * P::WIDTH) as f32
+        let contiguous = vectors_in_square::<P>(len).map(|vectors| vectors * P::WIDTH);
+        Needs {
+            group: Some(Group { columns: P::WIDTH, contiguous }),
+            scratch_len: self.strip_width * P::WIDTH * len,
+            nanos: P::TUNING.transform_nanos(len, P::WIDTH),
+        }
     }
 
     fn transform(
@@ -72,7 +66,7 @@ impl<P: PackedRing> Transformer<P::Element> for Batched<P> {
         workspace: Workspace<P::Element>,
     ) -> Result<()> {
         let (ring, network, len) = (&self.ring, &self.network, self.network.len);
-        let scratch = P::vectors_mut(&mut workspace.buffer[..self.scratch_len()]);
+        let scratch = P::vectors_mut(&mut workspace.buffer[..self.strip_width * P::WIDTH * len]);
         let (bit_reversed, scale, exit) = match direction {
             Direction::Forward(Order::Natural) => (false, None, Exit::Sorted),
             Direction::Forward(Order::BitReversed) => (false, None, Exit::AsTheyLie),
@@ -99,7 +93,7 @@ impl<P: PackedRing> Transformer<P::Element> for Batched<P> {
         Ok(())
     }
 
-    fn multiply_pointwise(&self, a: &mut [P::Element], b: &[P::Element]) {
-        multiply_pointwise(&self.ring, a, b);
+    fn multiply(&self, out: &mut [P::Element], product: Pointwise<P::Element>) {
+        multiply_pointwise(&self.ring, out, product);
     }
 }

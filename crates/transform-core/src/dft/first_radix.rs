@@ -1,4 +1,4 @@
-//! One transform whose length does not fill squares of vectors, or has a prime factor above 7.
+//! One transform whose length does not fill squares of vectors.
 //!
 //! The first split is into any number of residues, and each lane works out its own from the same
 //! elements. That takes more products than layers would, but no transposition, and it is one pass.
@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use super::bit_reversal::in_order_of;
 use crate::Result;
-use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
+use crate::interface::transformer::{Direction, Needs, Order, Pointwise, Transformer, Workspace};
 use crate::pass::base_case::multiply_pointwise;
 use crate::pass::by_lane::{LaneLayers, Residues, lane_twiddles};
 use crate::pass::odd::split_exponents;
@@ -16,21 +16,6 @@ use crate::ring::packed::{MAX_WIDTH, PackedComplex};
 use crate::ring::powers::{BitProducts, reciprocal, root_powers};
 use crate::support::buffer::{Buffer, allocate};
 use crate::support::unrolled::unrolled;
-
-/// The measured time of a transform by `count` residues of length `len`.
-pub(super) fn nanos(count: usize, len: usize, width: usize) -> f32 {
-    let (groups, pairs) = (count.div_ceil(width) as f32, (count / 2) as f32);
-    if len == 1 {
-        return 16.0 + groups * (1.5 + 1.5 * pairs);
-    }
-    let per_pair = if count > width { 1.6 } else { 0.8 };
-    20.0 + groups * (18.0 + len as f32 * (0.5 + per_pair * pairs + 1.2 * log2(len)))
-}
-
-/// Linear between powers of two.
-pub(super) fn log2(len: usize) -> f32 {
-    len.ilog2() as f32 + len as f32 / (1_usize << len.ilog2()) as f32 - 1.0
-}
 
 pub(super) struct FirstRadix<P: PackedComplex> {
     ring: P,
@@ -80,7 +65,7 @@ impl<P: PackedComplex> Group<P> {
 }
 
 impl<P: PackedComplex> FirstRadix<P> {
-    /// For `count` residues, two at least, of a smooth length `len`.
+    /// For `count` residues, two at least, of a length `len` that has layers.
     pub fn new(ring: P, count: usize, len: usize) -> Result<Self> {
         let (roots, scale) =
             (root_powers(ring.exact(), count * len)?, ring.twiddle(reciprocal(ring.exact(), count * len)?));
@@ -247,12 +232,9 @@ fn put<P: PackedComplex>(values: &[P::Element], room: &mut [P::Element]) {
 }
 
 impl<P: PackedComplex> Transformer<P::Element> for FirstRadix<P> {
-    fn scratch_len(&self) -> usize {
-        (2 * self.count.next_multiple_of(P::WIDTH) + P::WIDTH) * self.len
-    }
-
-    fn nanos(&self) -> f32 {
-        nanos(self.count, self.len, P::WIDTH)
+    fn needs(&self) -> Needs {
+        let scratch_len = (2 * self.count.next_multiple_of(P::WIDTH) + P::WIDTH) * self.len;
+        Needs { group: None, scratch_len, nanos: P::TUNING.transform_nanos(self.count * self.len, P::WIDTH) }
     }
 
     fn transform_one(
@@ -281,7 +263,7 @@ impl<P: PackedComplex> Transformer<P::Element> for FirstRadix<P> {
         Ok(())
     }
 
-    fn multiply_pointwise(&self, a: &mut [P::Element], b: &[P::Element]) {
-        multiply_pointwise(&self.ring, a, b);
+    fn multiply(&self, out: &mut [P::Element], product: Pointwise<P::Element>) {
+        multiply_pointwise(&self.ring, out, product);
     }
 }

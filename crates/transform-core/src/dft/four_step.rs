@@ -8,7 +8,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::interface::transformer::{Direction, Transformer, Workspace, short_row};
+use crate::interface::transformer::{Direction, Needs, Pointwise, Transformer, Workspace, short_row};
 use crate::pass::base_case::multiply_pointwise;
 use crate::pass::columns::Columns;
 use crate::pass::edge::{Entry, Exit, enter, lanes, leave, strip_columns};
@@ -48,7 +48,9 @@ struct Target {
 
 /// The `n₁` that costs least, if any leaves both sides a vector long.
 fn first_side(len: usize, width: usize) -> Option<usize> {
-    let passes = |side: usize| side.trailing_zeros().div_ceil(2) as usize + odd_factors(side).count();
+    let passes = |side: usize| {
+        side.trailing_zeros().div_ceil(2) as usize + odd_factors(side).map(|r| r.div_ceil(7)).sum::<usize>()
+    };
     let cost = |&first: &usize| {
         let second = len / first;
         let [loading, storing] = [!first.is_multiple_of(4), !second.is_power_of_two()].map(usize::from);
@@ -74,7 +76,7 @@ fn first_columns<P: PackedRing>(strips: &[Range<usize>]) -> impl Iterator<Item =
 }
 
 impl<P: PackedRing> FourStep<P> {
-    /// `n₁`, if a smooth length has two factors of at least `WIDTH`, or [short rows](short_row).
+    /// `n₁`, if the length has two factors of at least `WIDTH`, or [short rows](short_row).
     pub fn rows(len: usize) -> Option<usize> {
         first_side(len, P::WIDTH).or_else(|| Some(len / short_row(len, P::WIDTH)?))
     }
@@ -136,6 +138,11 @@ impl<P: PackedRing> FourStep<P> {
         if self.networks[1].len < P::WIDTH { self.networks[0].len * P::WIDTH } else { 0 }
     }
 
+    fn scratch_len(&self) -> usize {
+        let widest = self.strips[0].iter().map(|strip| strip.len().div_ceil(P::WIDTH)).max().unwrap_or(0);
+        self.padded_len() + (self.middle_len() + self.networks[0].len * widest) * P::WIDTH
+    }
+
     fn run(&self, signal: &mut [P::Element], scale: Option<P::Twiddle>, scratch: &mut [P::Element]) {
         let (ring, [first, second]) = (&self.ring, &self.networks);
         let (padded, scratch) = scratch.split_at_mut(self.padded_len());
@@ -195,13 +202,8 @@ impl<P: PackedRing> FourStep<P> {
 }
 
 impl<P: PackedRing> Transformer<P::Element> for FourStep<P> {
-    fn scratch_len(&self) -> usize {
-        let widest = self.strips[0].iter().map(|strip| strip.len().div_ceil(P::WIDTH)).max().unwrap_or(0);
-        self.padded_len() + (self.middle_len() + self.networks[0].len * widest) * P::WIDTH
-    }
-
-    fn nanos(&self) -> f32 {
-        P::TUNING.butterfly_nanos * (self.len().ilog2() + 4) as f32 * self.middle_len() as f32 / 2.0
+    fn needs(&self) -> Needs {
+        Needs { group: None, scratch_len: self.scratch_len(), nanos: P::TUNING.transform_nanos(self.len(), P::WIDTH) }
     }
 
     fn transform_one(
@@ -219,7 +221,7 @@ impl<P: PackedRing> Transformer<P::Element> for FourStep<P> {
         Ok(())
     }
 
-    fn multiply_pointwise(&self, a: &mut [P::Element], b: &[P::Element]) {
-        multiply_pointwise(&self.ring, a, b);
+    fn multiply(&self, out: &mut [P::Element], product: Pointwise<P::Element>) {
+        multiply_pointwise(&self.ring, out, product);
     }
 }

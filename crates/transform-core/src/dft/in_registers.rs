@@ -2,7 +2,7 @@
 
 use super::bit_reversal::in_order_of;
 use crate::Result;
-use crate::interface::transformer::{Direction, Transformer, Workspace};
+use crate::interface::transformer::{Direction, Needs, Pointwise, Transformer, Workspace};
 use crate::pass::base_case::multiply_pointwise;
 use crate::pass::sorting::{merge_signal, sorting_pass, split_signal};
 use crate::pass::twiddles::Tables;
@@ -62,12 +62,12 @@ impl<P: PackedRing> InRegisters<P> {
 }
 
 impl<P: PackedRing> Transformer<P::Element> for InRegisters<P> {
-    fn scratch_len(&self) -> usize {
-        0
-    }
-
-    fn nanos(&self) -> f32 {
-        (3 << self.tables.lane_layers) as f32 * P::TUNING.butterfly_nanos
+    fn needs(&self) -> Needs {
+        Needs {
+            group: None,
+            scratch_len: 0,
+            nanos: P::TUNING.transform_nanos(P::WIDTH << self.tables.lane_layers, P::WIDTH),
+        }
     }
 
     fn transform_one(&self, signal: &mut [P::Element], direction: Direction, _: Workspace<P::Element>) -> Result<()> {
@@ -82,7 +82,7 @@ impl<P: PackedRing> Transformer<P::Element> for InRegisters<P> {
         Ok(())
     }
 
-    fn multiply_pointwise(&self, a: &mut [P::Element], b: &[P::Element]) {
-        multiply_pointwise(&self.ring, a, b);
+    fn multiply(&self, out: &mut [P::Element], product: Pointwise<P::Element>) {
+        multiply_pointwise(&self.ring, out, product);
     }
 }

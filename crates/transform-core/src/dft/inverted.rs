@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 use core::ops::Range;
 
 use crate::Result;
-use crate::interface::transformer::{Direction, Group, Order, Transformer, Workspace};
+use crate::interface::transformer::{Direction, Needs, Order, Pointwise, Transformer, Workspace};
 use crate::support::signals::Signals;
 
 struct Inverted<E> {
@@ -27,16 +27,8 @@ impl<E> Inverted<E> {
 }
 
 impl<E> Transformer<E> for Inverted<E> {
-    fn group(&self) -> Option<Group> {
-        self.inner.group()
-    }
-
-    fn scratch_len(&self) -> usize {
-        self.inner.scratch_len()
-    }
-
-    fn nanos(&self) -> f32 {
-        self.inner.nanos()
+    fn needs(&self) -> Needs {
+        self.inner.needs()
     }
 
     fn transform(&self, mut signals: Signals<E>, direction: Direction, workspace: Workspace<E>) -> Result<()> {
@@ -49,7 +41,7 @@ impl<E> Transformer<E> for Inverted<E> {
         self.inner.transform_one(signal, direction, workspace)
     }
 
-    fn multiply_pointwise(&self, a: &mut [E], b: &[E]) {
-        self.inner.multiply_pointwise(a, b);
+    fn multiply(&self, out: &mut [E], product: Pointwise<E>) {
+        self.inner.multiply(out, product);
     }
 }

@@ -8,7 +8,7 @@ use super::node::Node;
 use super::planner::{plan_axis, plan_subtree};
 use super::scratch::Scratch;
 use crate::error::check_len;
-use crate::interface::transformer::{Direction, Order};
+use crate::interface::transformer::{Direction, Order, Pointwise};
 use crate::{Error, Result, RootOfUnity, SimdLevel};
 
 /// The tables and scratch for transforms of power-of-two length: of one signal, or of a [`Batch`].
@@ -55,7 +55,7 @@ impl<R: RootOfUnity> Plan<R> {
             if log_len(lines.len)? > ring.two_adicity() {
                 return Err(Error::NoRoot { order: lines.len as u64 });
             }
-            plan_axis(&ring, lines, batch.level())
+            plan_axis(&ring, lines, batch.level()).expect("a power of two has layers")
         })?;
         Ok(Self { scratch: axes.scratch()?, axes, has_leaves: false })
     }
@@ -134,7 +134,22 @@ impl<R: RootOfUnity> Plan<R> {
     pub fn multiply_pointwise(&self, a: &mut [R::Element], b: &[R::Element]) -> Result<()> {
         check_len(self.len(), a.len())?;
         check_len(self.len(), b.len())?;
-        self.axes.each()[0].transformer().multiply_pointwise(a, b);
+        self.axes.each()[0].transformer().multiply(a, Pointwise::Times(b));
+        Ok(())
+    }
+
+    /// Adds `a[k]·b[k]` to `sum[k]`, so that a sum of products takes one inverse. Leaves are multiplied as polynomials.
+    ///
+    /// ```
+    #[doc = include_str!("../modulo17.md")]
+    /// let mut sum = [1, 2];
+    /// transform_core::Plan::new(Modulo17, 2)?.multiply_accumulate(&mut sum, &[3, 4], &[5, 6])?;
+    /// assert_eq!(sum, [16, 9]);
+    /// # Ok::<(), transform_core::Error>(())
+    /// ```
+    pub fn multiply_accumulate(&self, sum: &mut [R::Element], a: &[R::Element], b: &[R::Element]) -> Result<()> {
+        [sum.len(), a.len(), b.len()].into_iter().try_for_each(|len| check_len(self.len(), len))?;
+        self.axes.each()[0].transformer().multiply(sum, Pointwise::Plus([a, b]));
         Ok(())
     }
 }

@@ -2,24 +2,23 @@
 //!
 //! | Signals | Transformer |
 //! |---|---|
-//! | Enough to have a lane each | [`Batched`] |
+//! | Enough to have a lane each | [`Batched`], or from another node of the tree [`NodeColumns`] |
 //! | One that fills squares of vectors | [`Single`] |
 //! | One that does not | [`FourStep`], or for complex numbers perhaps [`FirstRadix`] |
-//! | One of a few elements | [`Short`], [`InRegisters`] |
-//! | From another node of the tree | [`FromNode`] |
+//! | One of a few complex numbers | [`Short`], [`InRegisters`] |
 
 use alloc::boxed::Box;
 
 use super::axis::Axis;
 use super::batched::Batched;
-use super::first_radix::{FirstRadix, log2, nanos};
+use super::first_radix::FirstRadix;
 use super::four_step::FourStep;
-use super::from_node::FromNode;
 use super::in_registers::InRegisters;
-use super::short::{SHORT_LEN, Short};
+use super::node_columns::NodeColumns;
+use super::short::Short;
 use super::single::Single;
-use crate::interface::transformer::{Lines, Subtree, Transformer};
-use crate::pass::odd::{is_smooth, odd_factors};
+use crate::interface::transformer::{LONGEST_UNROLLED, Lines, Subtree, Transformer};
+use crate::pass::odd::{GREATEST_RADIX, roughness};
 use crate::plain::{scalar, with_arrays};
 use crate::ring::packed::{PackedComplex, PackedRing, Root, check_constants};
 use crate::simd::Simd;
@@ -34,11 +33,12 @@ fn boxed<E>(transformer: Result<impl Transformer<E> + 'static>) -> Planned<E> {
 
 /// The transform along one axis: on the ring's own vectors if it has any that suit, else on its plain arithmetic.
 ///
+/// It is `None` if the length has prime factors so large that a convolution is faster.
+///
 /// # Errors
 ///
-/// [`Error::NoRoot`], or [`Error::Unsupported`] for a length that is not [smooth](is_smooth), unless the ring's own
-/// transformer takes it.
-pub fn plan_axis<R: RootOfUnity>(ring: &R, lines: Lines, level: SimdLevel) -> Result<Axis<R::Element>> {
+/// [`Error::NoRoot`] or [`Error::OutOfMemory`].
+pub fn plan_axis<R: RootOfUnity>(ring: &R, lines: Lines, level: SimdLevel) -> Option<Result<Axis<R::Element>>> {
     let planned = ring
         .transformer(lines, level)
         .or_else(|| {
@@ -46,9 +46,8 @@ pub fn plan_axis<R: RootOfUnity>(ring: &R, lines: Lines, level: SimdLevel) -> Re
                 subtree_transformer(lanes, &Subtree { lines, leaf: 1, start: 0, shifts: Default::default() })
             })?
         })
-        .or_else(|| transformer(scalar(ring), lines));
-    let transformer = planned.ok_or(Error::Unsupported { what: "a length with a prime factor above 7" })??;
-    Ok(Axis::new(lines, transformer, ring.zero()))
+        .or_else(|| transformer(scalar(ring), lines))?;
+    Some(planned.map(|transformer| Axis::new(lines, transformer, ring.zero())))
 }
 
 /// As [`plan_axis`], for a subtree that the ring and the signals allow.
@@ -60,25 +59,29 @@ pub(super) fn plan_subtree<R: RootOfUnity>(
     let transformer = ring
         .subtree_transformer(subtree, level)
         .or_else(|| with_arrays!(ring: R, level, lanes => subtree_transformer(lanes, subtree))?)
-        .unwrap_or_else(|| Ok(Box::new(FromNode::new(scalar(ring), subtree)?)));
-    Ok(Axis::new(subtree.lines, transformer?, ring.zero()))
+        .or_else(|| subtree_transformer(scalar(ring), subtree));
+    Ok(Axis::new(subtree.lines, transformer.expect("scalars suit any subtree")?, ring.zero()))
+}
+
+/// Whether layers in vectors of this width beat Bluestein's method, which has the widest to itself.
+fn suits_layers(lines: Lines, width: usize) -> bool {
+    let most = if width > 1 && lines.suit_lanes(width) { GREATEST_RADIX } else { 16 * width };
+    roughness(lines.len).is_some_and(|roughness| roughness <= most)
 }
 
 /// The transform of these signals on a packed ring, for [`RootOfUnity::transformer`].
 ///
-/// It is `None` unless the length is a power of two or [smooth](is_smooth), and the vectors suit, as those of
+/// It is `None` unless the prime factors of the length are small, and the vectors suit, as those of
 /// [`Lines::best_level`] do.
 pub fn transformer<P: PackedRing>(ring: P, lines: Lines) -> Option<Result<Box<dyn Transformer<P::Element>>>> {
     const { check_constants::<P>() };
     let len = lines.len;
-    if !(len.is_power_of_two() || is_smooth(len)) {
+    if !suits_layers(lines, P::WIDTH) {
         None
     } else if len.trailing_zeros() > ring.exact().two_adicity() {
         Some(Err(Error::NoRoot { order: len as u64 }))
     } else if lines.suit_lanes(P::WIDTH) || (P::WIDTH == 1 && !len.is_power_of_two()) {
         boxed(Batched::new(ring, lines))
-    } else if const { P::WIDTH == 1 } && len <= SHORT_LEN {
-        boxed(Ok(Short::new(ring, len.ilog2())))
     } else if const { P::WIDTH > 1 } && !lines.fill_squares(P::WIDTH) {
         boxed(FourStep::new(ring, len, FourStep::<P>::rows(len)?))
     } else {
@@ -96,7 +99,21 @@ pub fn subtree_transformer<P: PackedRing>(
     const { check_constants::<P>() };
     let has_roots = (subtree.lines.len / subtree.leaf).checked_ilog2()? <= ring.exact().two_adicity();
     let suits = (subtree.lines.len / subtree.leaf).is_power_of_two() && (P::WIDTH == 1 || subtree.fits(P::WIDTH));
-    (has_roots && suits).then(|| boxed(FromNode::new(ring, subtree)))?
+    if !(has_roots && suits) {
+        None
+    } else if subtree.lines.stride >= P::WIDTH.max(2) {
+        boxed(NodeColumns::new(ring, subtree))
+    } else {
+        boxed(Single::at(ring, subtree))
+    }
+}
+
+/// The transform of signals that [suit registers](Lines::suit_registers), with one number in each.
+///
+/// No vector is kept in memory, so one may be larger than its element.
+pub fn short_transformer<P: PackedComplex>(ring: P, len: usize) -> Option<Result<Box<dyn Transformer<P::Element>>>> {
+    const { assert!(P::WIDTH == 1) };
+    (1..=LONGEST_UNROLLED).contains(&len).then(|| boxed(Short::new(ring, len)))?
 }
 
 /// The transform of signals that [suit half vectors](Lines::suit_half_vectors), on those. They get no other code.
@@ -129,23 +146,21 @@ impl FirstRadixChoice {
     /// The fastest for these signals in numbers of `scalar_bytes` bytes, unless another way is faster.
     pub fn choose(lines: Lines, limit: SimdLevel, scalar_bytes: usize) -> Option<Self> {
         let len = lines.len;
-        if !(1..=LONGEST).contains(&len) || (len.is_power_of_two() && len <= SHORT_LEN) {
-            return None;
-        }
         let level = (if limit == SimdLevel::Avx512 { SimdLevel::Avx2 } else { limit }).or_lower();
-        // What the layers cannot split must be a factor of the count.
-        let (width, rough) =
-            (level.lanes(scalar_bytes), (len >> len.trailing_zeros()) / odd_factors(len).product::<usize>());
-        if width == 1 || lines.suit_lanes(width) || (rough == 1 && lines.fill_squares(width)) {
+        let width = level.lanes(scalar_bytes);
+        let fills_squares = lines.fill_squares(width) && suits_layers(lines, width);
+        if !(2..=LONGEST).contains(&len) || width == 1 || lines.suit_lanes(width) || fills_squares {
             return None;
         }
         // Vectors twice as wide make the other way about half as fast again.
-        let rival_width = 0.5 * (width + limit.or_lower().lanes(scalar_bytes)) as f32;
-        let mut best = (rival_nanos(len, rough == 1, rival_width), None);
+        let vectors = len as f32 / (0.5 * (width + limit.or_lower().lanes(scalar_bytes)) as f32);
+        let mut best = match suits_layers(lines, lines.best_level(limit, scalar_bytes).lanes(scalar_bytes)) {
+            true => (190.0 + 1.2 * vectors * layers_nanos(len)?, None),
+            false => (100.0 + 39.0 * vectors, None),
+        };
         let most = if len <= CACHED_LEN { len.min(MOST_RESIDUES) } else { MOST_UNCACHED_RESIDUES };
-        for count in (rough..=most).step_by(rough).filter(|&count| count > 1 && len.is_multiple_of(count)) {
-            let nanos = nanos(count, len / count, width);
-            if nanos < best.0 {
+        for count in (2..=most).filter(|&count| len.is_multiple_of(count)) {
+            if let Some(nanos) = first_radix_nanos(count, len / count, width).filter(|&nanos| nanos < best.0) {
                 best = (nanos, Some(Self { level, count, len }));
             }
         }
@@ -161,8 +176,18 @@ impl FirstRadixChoice {
     }
 }
 
-/// That of [two batches](super::four_step), or of Bluestein's method.
-fn rival_nanos(len: usize, is_smooth: bool, width: f32) -> f32 {
-    let vectors = len as f32 / width;
-    if is_smooth { 190.0 + 1.45 * vectors * log2(len) } else { 100.0 + 39.0 * vectors }
+/// The measured time of a transform by `count` residues of length `len`, if that has layers.
+fn first_radix_nanos(count: usize, len: usize, width: usize) -> Option<f32> {
+    let (groups, pairs) = (count.div_ceil(width) as f32, (count / 2) as f32);
+    if len == 1 {
+        return Some(16.0 + groups * (1.5 + 1.5 * pairs));
+    }
+    let per_pair = if count > width { 1.6 } else { 0.8 };
+    Some(20.0 + groups * (18.0 + len as f32 * (0.5 + per_pair * pairs + layers_nanos(len)?)))
+}
+
+/// The time for one vector to pass the layers of this length, if it has any.
+fn layers_nanos(len: usize) -> Option<f32> {
+    let log2 = len.ilog2() as f32 + len as f32 / (1_usize << len.ilog2()) as f32 - 1.0;
+    Some(1.2 * log2 + 0.2 * roughness(len)? as f32)
 }

@@ -1,78 +1,170 @@
-//! One transform of at most 8 scalars, all in registers.
+//! One transform of a few numbers in registers, which the compiler unrolls for each length.
+//!
+//! This is Good and Thomas's prime-factor algorithm. If `n` is a product of coprime factors `r`, then the indices
+//! `Σ jᵣ·(n/r)` modulo `n` are an array with a side for each. Transforms along its axes need no twiddles between
+//! them, and leave value `k` at the index whose `jᵣ` are all `k`.
 
-use crate::interface::transformer::{Direction, Order, Transformer, Workspace};
+use alloc::vec::Vec;
+
+use super::bit_reversal::in_order_of;
+use crate::Result;
+use crate::interface::transformer::{Direction, LONGEST_UNROLLED, Needs, Pointwise, Transformer, Workspace};
 use crate::pass::base_case::multiply_pointwise;
+use crate::pass::odd::circle;
 use crate::pass::transpose::reversed;
-use crate::ring::packed::{FORWARD, PackedRing, Radix};
-use crate::ring::powers::inverse_power_of_two;
-use crate::support::unrolled::{unrolled, with_constant};
-use crate::{Result, RootOfUnity};
+use crate::radix_odd::odd_butterfly;
+use crate::ring::packed::{FORWARD, PackedComplex, Radix};
+use crate::ring::powers::{reciprocal, root_powers};
+use crate::support::unrolled::{framed, unrolled, with_constant};
 
-/// The greatest length.
-pub(super) const SHORT_LEN: usize = 8;
+/// The transform of `source`, or else of the signal itself. The flag asks for the inverse.
+type Unrolled<P, E> = fn(&Short<P>, Option<&[E]>, &mut [E], bool);
 
-pub(super) struct Short<P: PackedRing> {
+pub(super) struct Short<P: PackedComplex> {
     ring: P,
-    /// `w(k)`
-    twiddles: [P::Twiddle; SHORT_LEN / 2],
+    len: usize,
+    run: Unrolled<P, P::Element>,
+    /// `w(k)` for the power of two.
+    twiddles: [P::Twiddle; LONGEST_UNROLLED / 2],
+    /// The cosines and sines for the power of three, and for what is left.
+    circles: [Vec<[P::Twiddle; 2]>; 2],
     scale: P::Twiddle,
 }
 
-impl<P: PackedRing> Short<P> {
+/// The power of two in a short length, the power of three, and the rest.
+const fn factors(len: usize) -> [usize; 3] {
+    let (twos, mut threes) = (1 << len.trailing_zeros(), 1);
+    while len.is_multiple_of(3 * threes) {
+        threes *= 3;
+    }
+    [twos, threes, len / twos / threes]
+}
+
+impl<P: PackedComplex> Short<P> {
     /// For vectors of one lane.
-    pub fn new(ring: P, log_len: u32) -> Self {
-        let exact = ring.exact();
-        let root = |log_order| if log_order <= log_len { exact.root_of_log_order(log_order) } else { exact.one() };
-        let (fourth, eighth) = (root(2), root(3));
-        let twiddles = [exact.one(), fourth, eighth, exact.mul(fourth, eighth)].map(|w| ring.twiddle(w));
-        Self { twiddles, scale: ring.twiddle(inverse_power_of_two(exact, log_len)), ring }
+    pub fn new(ring: P, len: usize) -> Result<Self> {
+        let (powers, [twos, threes, rest]) = (root_powers(ring.exact(), len)?, factors(len));
+        let exponent = |block| reversed(block, twos.ilog2().saturating_sub(1)) * (len / twos);
+        let run = with_constant!(
+            LEN = len,
+            in [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30]
+            if true => Self::unrolled::<LEN, { factors(LEN)[0] }, { factors(LEN)[1] }, { factors(LEN)[2] }> as _
+        );
+        Ok(Self {
+            len,
+            run,
+            twiddles: core::array::from_fn(|block| ring.twiddle(powers.get_out_of_line(exponent(block)))),
+            circles: [threes, rest].map(|radix| circle(&ring, radix, &powers, len)),
+            scale: ring.twiddle(reciprocal(ring.exact(), len)?),
+            ring,
+        })
     }
 
-    /// Reads `source`, or else `signal`. The inverse is the forward transform, read backwards.
-    #[inline(always)]
-    fn run<const LEN: usize>(&self, source: Option<&[P::Element]>, signal: &mut [P::Element], direction: Direction) {
-        let (ring, signal, mut values) = (&self.ring, &mut signal[..LEN], [self.ring.zero(); LEN]);
-        let source = &source.unwrap_or(signal)[..LEN];
-        unrolled!(for row in 0..LEN, at most 8 => {
-            let index = if direction == Direction::Inverse(Order::BitReversed) { reversed(row, LEN.ilog2()) } else { row };
-            values[row] = ring.load(&source[index..=index]);
-        });
-        if let Direction::Inverse(_) = direction {
-            values = values.map(|value| ring.scale(value, self.scale));
-        }
-        P::Radix::layers::<LEN, FORWARD, true>(ring, &mut values, |_, block| ring.splat(self.twiddles[block]));
-        unrolled!(for row in 0..LEN, at most 8 => {
-            let index = match direction {
-                Direction::Forward(Order::BitReversed) => row,
-                Direction::Forward(Order::Natural) => reversed(row, LEN.ilog2()),
-                Direction::Inverse(_) => (LEN - reversed(row, LEN.ilog2())) % LEN,
-            };
-            ring.store(values[row], &mut signal[index..=index]);
-        });
+    fn unrolled<const LEN: usize, const TWOS: usize, const THREES: usize, const REST: usize>(
+        &self,
+        source: Option<&[P::Element]>,
+        signal: &mut [P::Element],
+        is_inverse: bool,
+    ) {
+        self.ring.vectorize(
+            #[inline(always)]
+            move |ring| {
+                let (signal, mut values) = (&mut signal[..LEN], [ring.zero(); LEN]);
+                for (value, element) in values.iter_mut().zip(&source.unwrap_or(signal)[..LEN]) {
+                    *value = ring.broadcast(element);
+                }
+                if is_inverse {
+                    // Dividing first keeps the sums from overflowing, and ω⁻ᵏ = ωⁿ⁻ᵏ.
+                    values[1..].reverse();
+                    values.iter_mut().for_each(
+                        #[inline(always)]
+                        |value| *value = ring.scale(*value, self.scale),
+                    );
+                }
+                along::<_, LEN, TWOS>(
+                    &mut values,
+                    #[inline(always)]
+                    |mut terms, line| {
+                        P::Radix::layers::<TWOS, FORWARD, true>(
+                            ring,
+                            &mut terms,
+                            #[inline(always)]
+                            |_, block| ring.splat(self.twiddles[block]),
+                        );
+                        unrolled!(for row in 0..TWOS => { line[reversed(row, TWOS.ilog2())] = terms[row] });
+                    },
+                );
+                along::<_, LEN, THREES>(
+                    &mut values,
+                    #[inline(always)]
+                    |mut terms, line| {
+                        odd_butterfly(
+                            ring,
+                            &mut terms,
+                            &self.circles[0],
+                            #[inline(always)]
+                            |j, y| line[j] = y,
+                        )
+                    },
+                );
+                along::<_, LEN, REST>(
+                    &mut values,
+                    #[inline(always)]
+                    |mut terms, line| {
+                        odd_butterfly(
+                            ring,
+                            &mut terms,
+                            &self.circles[1],
+                            #[inline(always)]
+                            |j, y| line[j] = y,
+                        )
+                    },
+                );
+                for k in 0..LEN {
+                    ring.store(values[k * (LEN / TWOS + LEN / THREES + LEN / REST) % LEN], &mut signal[k..]);
+                }
+            },
+        )
     }
 }
 
-impl<P: PackedRing> Transformer<P::Element> for Short<P> {
-    fn scratch_len(&self) -> usize {
-        0
-    }
+/// Has `transform` make each line along the axis of length `SIDE` from its terms.
+#[inline(always)]
+fn along<V: Copy, const LEN: usize, const SIDE: usize>(
+    values: &mut [V; LEN],
+    transform: impl Fn([V; SIDE], &mut [V; SIDE]),
+) {
+    unrolled!(for index in 0..(if SIDE > 1 { LEN / SIDE } else { 0 }) => {
+        framed(#[inline(always)] || {
+            let mut line = [values[0]; SIDE];
+            for (j, term) in line.iter_mut().enumerate() {
+                *term = values[(index * SIDE + j * (LEN / SIDE)) % LEN];
+            }
+            transform(line, &mut line);
+            for (j, &value) in line.iter().enumerate() {
+                values[(index * SIDE + j * (LEN / SIDE)) % LEN] = value;
+            }
+        })
+    });
+}
 
-    fn nanos(&self) -> f32 {
-        SHORT_LEN as f32 * P::TUNING.butterfly_nanos
+impl<P: PackedComplex> Transformer<P::Element> for Short<P> {
+    fn needs(&self) -> Needs {
+        Needs { group: None, scratch_len: 0, nanos: P::TUNING.transform_nanos(self.len, 1) }
     }
 
     fn transform_one(&self, signal: &mut [P::Element], direction: Direction, _: Workspace<P::Element>) -> Result<()> {
-        with_constant!(LEN = signal.len(), in [1, 2, 4, 8] if true => self.run::<LEN>(None, signal, direction));
-        Ok(())
+        in_order_of(direction, signal, |signal| {
+            (self.run)(self, None, signal, matches!(direction, Direction::Inverse(_)))
+        })
     }
 
     fn forward_from(&self, source: &[P::Element], values: &mut [P::Element], _: Workspace<P::Element>) -> Result<()> {
-        let direction = Direction::Forward(Order::Natural);
-        with_constant!(LEN = values.len(), in [1, 2, 4, 8] if true => self.run::<LEN>(Some(source), values, direction));
+        (self.run)(self, Some(source), values, false);
         Ok(())
     }
 
-    fn multiply_pointwise(&self, a: &mut [P::Element], b: &[P::Element]) {
-        multiply_pointwise(&self.ring, a, b);
+    fn multiply(&self, out: &mut [P::Element], product: Pointwise<P::Element>) {
+        multiply_pointwise(&self.ring, out, product);
     }
 }

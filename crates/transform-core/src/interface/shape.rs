@@ -53,6 +53,11 @@ impl Tuning {
             unrolls_short: false,
         }
     }
+
+    /// The time of one transform of this length, in vectors of this width.
+    pub(crate) fn transform_nanos(&self, len: usize, width: usize) -> f32 {
+        self.butterfly_nanos * (len.ilog2() as f32 + OVERHEAD_LAYERS) * len as f32 / (2 * width) as f32
+    }
 }
 
 /// What `xⁿ` equals in a product of length `n`.

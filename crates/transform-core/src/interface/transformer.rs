@@ -13,6 +13,9 @@ const SHORT: usize = 256;
 /// Up to this length, narrower vectors that divide it are faster than wider ones that do not.
 const RAGGED: usize = 4096;
 
+/// Up to this length, the compiler unrolls a whole transform.
+pub(crate) const LONGEST_UNROLLED: usize = 30;
+
 /// The order of point values.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
@@ -61,13 +64,15 @@ impl Lines {
         self.len.is_power_of_two() && (2 * width..width * width).contains(&self.len) && !self.suit_lanes(width)
     }
 
+    /// Whether they are too few for a lane each in such vectors, and [short](crate::backend::short_transformer).
+    #[inline]
+    pub fn suit_registers(&self, width: usize) -> bool {
+        (1..=LONGEST_UNROLLED).contains(&self.len) && !self.suit_lanes(width)
+    }
+
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.
     /// A signal on its own must be a matrix whose sides are a vector long, or failing that has short rows.
     pub fn best_level(&self, limit: SimdLevel, scalar_bytes: usize) -> SimdLevel {
-        // The search below would find the same, in longer than the rest of such a plan takes.
-        if self.count == 1 && self.len < 4 {
-            return SimdLevel::Portable;
-        }
         let fits = |width: usize| {
             self.suit_lanes(width) || (width..=self.len.isqrt()).any(|side| self.len.is_multiple_of(side))
         };
@@ -102,7 +107,7 @@ pub struct Group {
 
 /// The memory in which one thread transforms.
 pub struct Workspace<'a, E> {
-    /// At least [`Transformer::scratch_len`] elements, from the start of a cache line.
+    /// At least [`Needs::scratch_len`] elements, from the start of a cache line.
     pub buffer: &'a mut [E],
     /// Anything else that a transformer keeps between calls.
     pub state: &'a mut State,
@@ -111,16 +116,30 @@ pub struct Workspace<'a, E> {
 /// Of whatever type a transformer likes.
 pub type State = Option<Box<dyn Any + Send + Sync>>;
 
+/// What a caller must know of a transformer.
+#[derive(Clone, Copy)]
+pub struct Needs {
+    /// How it takes signals, if each has a lane. Otherwise it takes any contiguous ones.
+    pub group: Option<Group>,
+    /// The elements in its workspace.
+    pub scratch_len: usize,
+    /// The expected time for each signal, which decides the number of threads.
+    pub nanos: f32,
+}
+
+/// A product of values, into a third slice `out`.
+#[derive(Clone, Copy)]
+pub enum Pointwise<'a, E> {
+    /// `out[k] ← out[k]·b[k]`
+    Times(&'a [E]),
+    /// `out[k] ← out[k] + a[k]·b[k]`
+    Plus([&'a [E]; 2]),
+}
+
 /// Transforms of one length.
 pub trait Transformer<E>: Send + Sync {
-    /// How it takes signals, if each has a lane. Otherwise it takes any contiguous ones.
-    fn group(&self) -> Option<Group> {
-        None
-    }
-    /// The elements that it needs in its workspace.
-    fn scratch_len(&self) -> usize;
-    /// The expected time for each signal.
-    fn nanos(&self) -> f32;
+    /// Its signals, its memory and its time.
+    fn needs(&self) -> Needs;
     /// Transforms each signal in place. A transformer implements this or [`transform_one`](Self::transform_one).
     fn transform(&self, mut signals: Signals<E>, direction: Direction, workspace: Workspace<E>) -> Result<()> {
         (0..signals.blocks()).try_for_each(|block| {
@@ -141,8 +160,8 @@ pub trait Transformer<E>: Send + Sync {
         values.copy_from_slice(source);
         self.transform_one(values, Direction::Forward(Order::Natural), workspace)
     }
-    /// `a[k] ← a[k]·b[k]`, for slices of any one length; or the same leaf by leaf, for whole signals.
-    fn multiply_pointwise(&self, a: &mut [E], b: &[E]);
+    /// For slices of any one length; or leaf by leaf, for whole signals.
+    fn multiply(&self, out: &mut [E], product: Pointwise<E>);
 }
 
 /// The longest leaf at which a transform can stop.

@@ -4,6 +4,7 @@
 //! `xᴰ − w` for a small `D`, and multiplies those as at school. That is faster
 //! than the last layers, needs fewer roots, and gives every length `D·2ᵏ`.
 
+use crate::interface::transformer::Pointwise;
 use crate::ring::packed::{MAX_WIDTH, PackedRing};
 use crate::support::unrolled::{unrolled, with_constant};
 
@@ -94,25 +95,32 @@ pub(crate) fn add_products<P: PackedRing, const PAIRS: usize>(
     )
 }
 
-/// `a[k] ← a[k]·b[k]`
-pub(crate) fn multiply_pointwise<P: PackedRing>(ring: &P, a: &mut [P::Element], b: &[P::Element]) {
+/// A product of single values.
+pub(crate) fn multiply_pointwise<P: PackedRing>(ring: &P, out: &mut [P::Element], product: Pointwise<P::Element>) {
     let correction = ring.twiddle(ring.product_correction());
-    let whole = a.len() / P::WIDTH * P::WIDTH;
-    let ((a, a_rest), (b, b_rest)) = (a.split_at_mut(whole), b.split_at(whole));
+    let (a, b) = match product {
+        Pointwise::Times(b) => (None, b),
+        Pointwise::Plus([a, b]) => (Some(a), b),
+    };
+    let (out, rest) = out.split_at_mut(b.len() / P::WIDTH * P::WIDTH);
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            for (a, b) in a.chunks_exact_mut(P::WIDTH).zip(b.chunks_exact(P::WIDTH)) {
-                let product = ring.product(ring.reduce(ring.load(a)), ring.canonical(ring.load(b)));
-                ring.store(ring.scale(ring.reduce_sum(product, 1), correction), a);
+            for (index, (out, b)) in out.chunks_exact_mut(P::WIDTH).zip(b.chunks_exact(P::WIDTH)).enumerate() {
+                let old = ring.reduce(ring.load(out));
+                let x = if let Some(a) = a { ring.reduce(ring.load(&a[index * P::WIDTH..])) } else { old };
+                let product = ring.scale(ring.reduce_sum(ring.product(x, ring.canonical(ring.load(b))), 1), correction);
+                ring.store(if a.is_some() { ring.add(old, product) } else { product }, out);
             }
         },
     );
-    if const { P::WIDTH > 1 } && !a_rest.is_empty() {
-        let [mut a, mut b] = [[ring.zero_element(); MAX_WIDTH]; 2];
-        a[..a_rest.len()].copy_from_slice(a_rest);
-        b[..b_rest.len()].copy_from_slice(b_rest);
-        multiply_pointwise(ring, &mut a, &b);
-        a_rest.copy_from_slice(&a[..a_rest.len()]);
+    if const { P::WIDTH > 1 } && !rest.is_empty() {
+        let [mut sums, x, y] = [&*rest, a.unwrap_or(b), b].map(|values| {
+            let mut padded = [ring.zero_element(); MAX_WIDTH];
+            padded[..rest.len()].copy_from_slice(&values[values.len() - rest.len()..]);
+            padded
+        });
+        multiply_pointwise(ring, &mut sums, if a.is_some() { Pointwise::Plus([&x, &y]) } else { Pointwise::Times(&y) });
+        rest.copy_from_slice(&sums[..rest.len()]);
     }
 }

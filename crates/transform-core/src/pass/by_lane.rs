@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use super::odd::{OddLayer, odd_factors, split_exponents};
+use super::odd::{OddLayer, odd_factors, split_exponents, with_radix};
 use super::passes::{ByLane, run_layers, run_on_blocks};
 use super::sorting::{odd_sorting_pass, plain_pass, sorting_pass};
 use super::transpose::reversed;
@@ -13,7 +13,7 @@ use crate::interface::transformer::Order;
 use crate::ring::packed::{FORWARD, PackedRing, Root};
 use crate::ring::powers::BitProducts;
 use crate::support::buffer::{Buffer, allocate};
-use crate::support::unrolled::{with_constant, with_width};
+use crate::support::unrolled::with_width;
 use crate::{Error, Result};
 
 /// The layers that split by two in the same pass as the sort.
@@ -24,7 +24,7 @@ pub(crate) const SORTING_LAYERS: u32 = 2;
 pub(crate) struct Residues {
     /// `r`
     pub count: usize,
-    /// `m`, which is [smooth](super::odd::is_smooth).
+    /// `m`, which has [layers](super::odd::roughness). Below leaves of several terms, it is the number of those.
     pub len: usize,
     /// The `i` of lane 0.
     pub first: usize,
@@ -50,6 +50,7 @@ pub(crate) fn lane_twiddles<P: PackedRing>(ring: &P, common: Root<P>, by_lane: &
 
 /// The layers below the residues. Those that split by two come first, and their twiddles are the caller's.
 pub(crate) struct LaneLayers<P: PackedRing> {
+    twos: u32,
     pub odd: Vec<OddLayer<P, P::Twiddles>>,
     /// The blocks of the last pass, by frequency.
     pub order: Buffer<u32>,
@@ -80,7 +81,7 @@ impl<P: PackedRing> LaneLayers<P> {
         let bits = residues.len.ilog2().saturating_sub(SORTING_LAYERS);
         let mut order = Buffer::filled(1 << bits, 0)?;
         order.iter_mut().enumerate().for_each(|(index, block)| *block = reversed(index, bits) as u32);
-        Ok(Self { odd: Vec::new(), order, scale })
+        Ok(Self { twos: residues.len.trailing_zeros(), odd: Vec::new(), order, scale })
     }
 
     fn with_odd_layers(
@@ -105,7 +106,7 @@ impl<P: PackedRing> LaneLayers<P> {
         }
         let mut order = Buffer::filled(len / last_radix, 0)?;
         exponents.iter().step_by(last_radix).zip(0..).for_each(|(&frequency, block)| order[frequency as usize] = block);
-        Ok(Self { odd, order, scale })
+        Ok(Self { twos: len.trailing_zeros(), odd, order, scale })
     }
 
     /// Takes the residues in `vectors` to their `values`. `table` has the twiddles that split by two, in heap order.
@@ -118,7 +119,7 @@ impl<P: PackedRing> LaneLayers<P> {
         values: &mut [P::Element],
         order: Order,
     ) {
-        let (len, twos) = (vectors.len(), vectors.len().trailing_zeros());
+        let (len, twos) = (vectors.len(), self.twos);
         if const { P::WIDTH > 1 }
             && let Some((last, others)) = self.odd.split_last()
         {
@@ -129,9 +130,7 @@ impl<P: PackedRing> LaneLayers<P> {
                 0 => odd_layers(1, vectors),
                 _ => run_on_blocks::<P, _, FORWARD>(ring, vectors, len, ByLane(table), 1, twos, Some(&mut odd_layers)),
             }
-            with_width!(WIDTH of P => with_constant!(RADIX = last.radix, in [3, 5, 7] if true => {
-                ring.vectorize(#[inline(always)] move |ring| odd_sorting_pass::<P, WIDTH, RADIX>(ring, vectors, values, &self.order, last))
-            }));
+            with_radix!(RADIX = last.radix, room of vectors[0] => odd_sorting_pass::<P, RADIX>(ring, (vectors, values), &self.order, last, room));
         } else if order == Order::Natural && twos >= SORTING_LAYERS {
             run_layers::<P, _, FORWARD>(ring, vectors, ByLane(table), twos - SORTING_LAYERS);
             with_width!(WIDTH of P => ring.vectorize(#[inline(always)] move |ring| {

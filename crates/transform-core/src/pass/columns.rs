@@ -1,7 +1,7 @@
 //! The whole transform of the columns of a strip, a lane for each.
 //!
 //! A vector is one coefficient of `WIDTH` polynomials, so all lanes share every twiddle,
-//! and any length will do whose factors are 2, 3, 5 and 7. Rows can be stored in any
+//! and any length will do whose prime factors are small. Rows can be stored in any
 //! order for free. So there is no sorting pass, and no inverse either: `ω⁻ᵏ = ωⁿ⁻ᵏ`.
 
 use alloc::vec::Vec;
@@ -27,7 +27,7 @@ pub(crate) struct Columns<P: PackedRing> {
 }
 
 impl<P: PackedRing> Columns<P> {
-    /// The length must be [smooth](super::odd::is_smooth).
+    /// The length must have [layers](super::odd::roughness).
     pub fn new(ring: &P, len: usize) -> Result<Self> {
         u32::try_from(len).map_err(|_| Error::TooLong { len: len as u128 })?;
         let (exact, bits) = (ring.exact(), len.trailing_zeros().saturating_sub(1));

@@ -89,18 +89,7 @@ pub(crate) fn enter<P: PackedRing>(
     let width = columns.div_ceil(P::WIDTH);
     assert!(columns >= P::WIDTH);
     if !len.is_multiple_of(RADIX) {
-        ring.vectorize(
-            #[inline(always)]
-            move |ring| {
-                for row in 0..len {
-                    let ([vectors], [elements]) =
-                        (split_rows(&mut strip, width), signals.rows([entry.partner(row, len)]));
-                    for (index, vector) in vectors.iter_mut().enumerate() {
-                        *vector = entry.load(ring, &elements[lanes::<P>(index, columns)]);
-                    }
-                }
-            },
-        );
+        load_rows(ring, signals, entry, len, strip);
         return 0;
     }
     let (step, quarter_turn) = (len / RADIX, network.twiddles[1]);
@@ -139,27 +128,50 @@ pub(crate) fn leave<P: PackedRing>(
         });
     } else {
         network.run(ring, strip, width, [done, 0], &mut |first, rows| {
-            store_rows(ring, network, rows, first, exit, signals)
+            store_rows(ring, rows, signals, |row| exit.place(network, first + row))
         });
     }
 }
 
-fn store_rows<P: PackedRing>(
+/// Fills a strip of `len` rows from the columns of one block, with no butterflies.
+pub(crate) fn load_rows<P: PackedRing>(
     ring: &P,
-    network: &Columns<P>,
-    mut rows: &mut [P::Vector],
-    mut row: usize,
-    exit: Exit,
     signals: &mut Signals<P::Element>,
+    entry: Entry<P::Twiddle>,
+    len: usize,
+    mut strip: &mut [P::Vector],
 ) {
     let columns = signals.columns();
     assert!(columns >= P::WIDTH);
     ring.vectorize(
         #[inline(always)]
         move |ring| {
+            for row in 0..len {
+                let ([vectors], [elements]) =
+                    (split_rows(&mut strip, columns.div_ceil(P::WIDTH)), signals.rows([entry.partner(row, len)]));
+                for (index, vector) in vectors.iter_mut().enumerate() {
+                    *vector = entry.load(ring, &elements[lanes::<P>(index, columns)]);
+                }
+            }
+        },
+    );
+}
+
+/// Writes each of some `rows` of a strip to its `place` in the columns of one block.
+pub(crate) fn store_rows<P: PackedRing>(
+    ring: &P,
+    mut rows: &mut [P::Vector],
+    signals: &mut Signals<P::Element>,
+    place: impl Fn(usize) -> usize,
+) {
+    let (columns, mut row) = (signals.columns(), 0);
+    assert!(columns >= P::WIDTH);
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
             while !rows.is_empty() {
                 let ([vectors], [elements]) =
-                    (split_rows(&mut rows, columns.div_ceil(P::WIDTH)), signals.rows([exit.place(network, row)]));
+                    (split_rows(&mut rows, columns.div_ceil(P::WIDTH)), signals.rows([place(row)]));
                 for (index, &vector) in vectors.iter().enumerate() {
                     ring.store(vector, &mut elements[lanes::<P>(index, columns)]);
                 }

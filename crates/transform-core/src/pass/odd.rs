@@ -1,31 +1,66 @@
-//! Passes that split by 3, 5 or 7.
+//! Passes that split by an odd prime.
 
 use alloc::vec::Vec;
 
-use super::passes::{Bottom, L1_BYTES, split_rows};
+use super::passes::{Bottom, L1_BYTES};
 use crate::radix_odd::odd_butterfly;
 use crate::ring::packed::PackedRing;
 use crate::ring::powers::BitProducts;
 use crate::support::buffer::Buffer;
-use crate::support::unrolled::{unrolled, with_constant};
 use crate::{Result, RootOfUnity};
 
-/// The odd primes that a transform splits by.
-const ODD_RADICES: [usize; 3] = [7, 5, 3];
-const GREATEST: usize = ODD_RADICES[0];
+/// A layer takes time in proportion to its radix, and above this Bluestein's method is faster.
+pub(crate) const GREATEST_RADIX: usize = 127;
 
-/// The odd prime factors of `len` that the network splits by.
+/// The odd prime factors of `len` up to [`GREATEST_RADIX`], the greatest first.
 pub(crate) fn odd_factors(len: usize) -> impl Iterator<Item = usize> {
-    ODD_RADICES.into_iter().flat_map(move |radix| {
-        core::iter::successors(Some(len), move |rest| Some(rest / radix))
-            .take_while(move |&rest| rest > 0 && rest % radix == 0)
-            .map(move |_| radix)
-    })
+    let (mut rest, mut radix) = (len.unbounded_shr(len.trailing_zeros()), 3);
+    let (mut factors, mut count) = ([0_u8; usize::BITS as usize], 0);
+    while radix <= rest.min(GREATEST_RADIX) {
+        if rest.is_multiple_of(radix) {
+            (factors[count], count, rest) = (radix as u8, count + 1, rest / radix);
+        } else {
+            radix += 2;
+        }
+    }
+    factors.into_iter().take(count).rev().map(usize::from)
 }
 
-/// Whether the network can transform this length, given the roots.
-pub fn is_smooth(len: usize) -> bool {
-    len > 0 && u32::try_from(len).is_ok() && (len / odd_factors(len).product::<usize>()).is_power_of_two()
+/// The sum of the prime factors of `len` above 7, which its layers take extra time for. It is `None` if it has no layers.
+pub(crate) fn roughness(len: usize) -> Option<usize> {
+    let (product, sum) =
+        odd_factors(len).fold((1, 0), |(product, sum), r| (product * r, sum + if r > 7 { r } else { 0 }));
+    (len.is_power_of_two() || (u32::try_from(len).is_ok() && (len / product).is_power_of_two())).then_some(sum)
+}
+
+/// Evaluates `$call` with `$radix` a constant if it is 3, 5 or 7. Any other has the constant 0, and `$room` for its terms.
+macro_rules! with_radix {
+    ($radix:ident = $value:expr, $room:ident of $blank:expr => $call:expr) => {
+        with_radix!(@ $radix = $value, $room of $blank => $call; 3 5 7)
+    };
+    (@ $radix:ident = $value:expr, $room:ident of $blank:expr => $call:expr; $($case:literal)*) => {
+        match $value {
+            $($case => {
+                const $radix: usize = $case;
+                let $room = &mut [];
+                $call
+            })*
+            radix => crate::pass::odd::with_room(radix, $blank, &mut |$room| {
+                const $radix: usize = 0;
+                $call
+            }),
+        }
+    };
+}
+pub(crate) use with_radix;
+
+/// Lends `work` room for the terms of a butterfly. Filling all that there may be would slow the smaller ones.
+#[inline(never)]
+pub(crate) fn with_room<V: Copy>(radix: usize, blank: V, work: &mut dyn FnMut(&mut [V])) {
+    match radix {
+        ..=17 => work(&mut [blank; 17][..radix]),
+        _ => work(&mut [blank; GREATEST_RADIX][..radix]),
+    }
 }
 
 /// Replaces each `e` of a residue modulo `xᵐ − ωᵉ` by those of its `radix` factors. `ω` has order `len`.
@@ -40,9 +75,9 @@ pub(crate) fn split_exponents(exponents: &mut Vec<u32>, radix: usize, len: usize
 pub(crate) struct OddLayer<P: PackedRing, W> {
     pub radix: usize,
     /// `w, w², …` for each block.
-    pub twiddles: Buffer<W>,
+    twiddles: Buffer<W>,
     /// `(ζᵏ + ζ⁻ᵏ)/2` and `(ζᵏ − ζ⁻ᵏ)/2`
-    pub constants: [[P::Twiddle; 2]; GREATEST],
+    pub circle: Vec<[P::Twiddle; 2]>,
 }
 
 impl<P: PackedRing, W: Copy> OddLayer<P, W> {
@@ -59,8 +94,7 @@ impl<P: PackedRing, W: Copy> OddLayer<P, W> {
         for (block, &exponent) in twiddles.chunks_exact_mut(radix - 1).zip(exponents) {
             block.iter_mut().zip(1..).for_each(|(w, power)| *w = twiddle(exponent as usize / radix, power));
         }
-        let constants = cosines_and_sines(ring.exact(), radix, powers, len).map(|pair| pair.map(|c| ring.twiddle(c)));
-        Ok(Self { radix, twiddles, constants })
+        Ok(Self { radix, twiddles, circle: circle(ring, radix, powers, len) })
     }
 
     /// Runs `layers` depth first on neighbouring blocks of `block_len` vectors, from block `first` on.
@@ -80,14 +114,12 @@ impl<P: PackedRing, W: Copy> OddLayer<P, W> {
             }
             return;
         }
-        let columns = with_constant!(RADIX = layer.radix, in [3, 5, 7] if true => {
-            layer.pass::<RADIX>(ring, spread, vectors, block_len / RADIX, first);
-            block_len / RADIX
-        });
+        let columns = block_len / layer.radix;
+        with_radix!(RADIX = layer.radix, room of vectors[0] => layer.pass::<RADIX>(ring, spread, vectors, columns, first, room));
         Self::run(later, (ring, spread), vectors, columns, first * layer.radix, bottom);
     }
 
-    /// Splits neighbouring blocks of `RADIX` rows, the first of which is block `first` of the layer.
+    /// Splits neighbouring blocks of rows, the first of which is block `first` of the layer.
     #[inline]
     fn pass<const RADIX: usize>(
         &self,
@@ -95,40 +127,70 @@ impl<P: PackedRing, W: Copy> OddLayer<P, W> {
         spread: impl Fn(&P, W) -> P::Twiddles,
         mut vectors: &mut [P::Vector],
         columns: usize,
-        first: usize,
+        mut first: usize,
+        room: &mut [P::Vector],
     ) {
         ring.vectorize(
             #[inline(always)]
             move |ring| {
-                let (mut table, constants) = (&self.twiddles[first * (RADIX - 1)..], self.constants);
-                while !vectors.is_empty() {
-                    let rows = split_rows::<_, RADIX>(&mut vectors, columns);
-                    let mut twiddles = [spread(ring, table[0]); RADIX];
-                    unrolled!(for row in 0..RADIX - 1, at most 8 => { twiddles[row + 1] = spread(ring, table[..RADIX - 1][row]) });
-                    table = &table[RADIX - 1..];
-                    #[expect(clippy::needless_range_loop, reason = "the index is that of every row")]
+                let mut registers = [ring.zero(); RADIX];
+                let (terms, circle) = (if RADIX > 0 { &mut registers } else { room }, &self.circle[..]);
+                while let Some(block) = vectors.split_off_mut(..terms.len() * columns) {
+                    let twiddles = self.twiddles_of(first, terms.len());
                     for column in 0..columns {
-                        let mut values = [ring.zero(); RADIX];
-                        unrolled!(for row in 0..RADIX, at most 8 => { values[row] = rows[row][column] });
-                        odd_butterfly(ring, &mut values, &twiddles, &constants);
-                        unrolled!(for row in 0..RADIX, at most 8 => { rows[row][column] = values[row] });
+                        twiddled(
+                            ring,
+                            terms,
+                            #[inline(always)]
+                            |k| block[k * columns + column],
+                            #[inline(always)]
+                            |k| spread(ring, twiddles[k]),
+                        );
+                        odd_butterfly(
+                            ring,
+                            terms,
+                            circle,
+                            #[inline(always)]
+                            |j, y| block[j * columns + column] = y,
+                        );
                     }
+                    first += 1;
                 }
             },
         )
     }
+
+    /// `radix` is its own, which may be a constant.
+    #[inline(always)]
+    pub fn twiddles_of(&self, block: usize, radix: usize) -> &[W] {
+        &self.twiddles[block * (radix - 1)..][..radix - 1]
+    }
 }
 
+/// Sets `terms[k]` to `wᵏ·aₖ`. `twiddle(0)` is `w`.
+#[cfg_attr(not(unoptimized), inline(always))]
+pub(crate) fn twiddled<P: PackedRing>(
+    ring: &P,
+    terms: &mut [P::Vector],
+    a: impl Fn(usize) -> P::Vector,
+    twiddle: impl Fn(usize) -> P::Twiddles,
+) {
+    terms[0] = ring.reduce(a(0));
+    for (k, term) in terms[1..].iter_mut().enumerate() {
+        *term = ring.mul_twiddle(a(k + 1), twiddle(k));
+    }
+}
+
+/// The cosines and sines of a radix that divides `len`, from the `powers` of a root of that order.
 #[inline(never)]
-fn cosines_and_sines<R: RootOfUnity>(
-    ring: &R,
+pub(crate) fn circle<P: PackedRing>(
+    ring: &P,
     radix: usize,
-    powers: &BitProducts<R>,
+    powers: &BitProducts<P::Exact>,
     len: usize,
-) -> [[R::Element; 2]; GREATEST] {
-    let half_power = |k: usize| ring.mul(ring.half(), powers.get_out_of_line(k % radix * (len / radix)));
-    core::array::from_fn(|k| {
-        let (forwards, backwards) = (half_power(k), half_power(k * (radix - 1)));
-        [ring.add(forwards, backwards), ring.sub(forwards, backwards)]
-    })
+) -> Vec<[P::Twiddle; 2]> {
+    let exact = ring.exact();
+    let half_power = |k: usize| exact.mul(exact.half(), powers.get_out_of_line(k % radix * (len / radix)));
+    let pairs = (0..radix).map(|k| (half_power(k), half_power(radix - k)));
+    pairs.map(|(x, y)| [ring.twiddle(exact.add(x, y)), ring.twiddle(exact.sub(x, y))]).collect()
 }

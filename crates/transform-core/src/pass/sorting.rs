@@ -5,7 +5,7 @@
 //! the blocks in the order of their frequencies, and so sweeps the values from front to back.
 
 use super::edge::lanes;
-use super::odd::OddLayer;
+use super::odd::{OddLayer, twiddled};
 use super::passes::{split_rows, subtree};
 use super::transpose::{merge_square, reversed, split_square, transpose_squares};
 use crate::interface::transformer::Order;
@@ -106,28 +106,50 @@ pub(crate) fn sorting_pass<P: PackedRing, const WIDTH: usize, const RADIX: usize
     }
 }
 
-/// The same for a last layer that is odd, forwards.
-#[inline(always)]
-pub(crate) fn odd_sorting_pass<P: PackedRing, const WIDTH: usize, const RADIX: usize>(
+/// A last layer that is odd, from `vectors` to values in natural order. `RADIX` and `room` are those of [`with_radix`](super::odd::with_radix).
+pub(crate) fn odd_sorting_pass<P: PackedRing, const RADIX: usize>(
     ring: &P,
-    vectors: &[P::Vector],
-    values: &mut [P::Element],
+    (vectors, values): (&[P::Vector], &mut [P::Element]),
     order: &[u32],
     layer: &OddLayer<P, P::Twiddles>,
+    room: &mut [P::Vector],
 ) {
-    let (blocks, table, constants) = (vectors.as_chunks::<RADIX>().0, &layer.twiddles[..], layer.constants);
-    let parts = split_rows::<_, RADIX>(&mut values.as_chunks_mut::<WIDTH>().0, order.len());
-    for (index, &block) in order.iter().enumerate() {
-        if let Some(block) = upcoming(blocks, order, index) {
-            prefetch_after(&blocks[block], 0);
-            prefetch_after(&table[block * (RADIX - 1)..][..RADIX - 1], 0);
-        }
-        let (mut rows, table) = (blocks[block as usize], &table[block as usize * (RADIX - 1)..][..RADIX - 1]);
-        let mut twiddles = [table[0]; RADIX];
-        unrolled!(for row in 0..RADIX - 1, at most 8 => { twiddles[row + 1] = table[row] });
-        odd_butterfly(ring, &mut rows, &twiddles, &constants);
-        unrolled!(for row in 0..RADIX, at most 8 => { framed(#[inline(always)] || ring.store(rows[row], &mut parts[row][index])) });
-    }
+    ring.vectorize(
+        #[inline(always)]
+        move |ring| {
+            let mut registers = [ring.zero(); RADIX];
+            let (terms, circle) = (if RADIX > 0 { &mut registers } else { room }, &layer.circle[..]);
+            let (radix, part_len) = (terms.len(), order.len() * P::WIDTH);
+            for (index, &block) in order.iter().enumerate() {
+                if let Some(block) = upcoming(vectors, order, index) {
+                    prefetch_after(&vectors[block * radix..][..radix], 0);
+                    prefetch_after(layer.twiddles_of(block, radix), 0);
+                }
+                let (rows, twiddles) =
+                    (&vectors[block as usize * radix..][..radix], layer.twiddles_of(block as usize, radix));
+                twiddled(
+                    ring,
+                    terms,
+                    #[inline(always)]
+                    |k| rows[k],
+                    #[inline(always)]
+                    |k| twiddles[k],
+                );
+                odd_butterfly(
+                    ring,
+                    terms,
+                    circle,
+                    #[inline(always)]
+                    |j, y| {
+                        framed(
+                            #[inline(always)]
+                            || ring.store(y, &mut values[j * part_len + index * P::WIDTH..][..P::WIDTH]),
+                        )
+                    },
+                );
+            }
+        },
+    )
 }
 
 /// Moves values out of `vectors` or into it, with no butterflies. Natural order needs a power of two of them.

@@ -79,7 +79,7 @@ pub trait RootOfUnity: Clone + Send + Sync + 'static {
 
     /// `ω^exponent`, for a principal root `ω` of any `order`, if the ring has one. The default is `None`.
     ///
-    /// With this and [`reciprocal`](Self::reciprocal), it has DFTs of that length, and the radices 3, 5 and 7.
+    /// With this and [`reciprocal`](Self::reciprocal), it has DFTs of that length, and the odd radices.
     /// The roots must agree: that of an order is a power of that of each multiple, and so is [`root`](Self::root).
     fn power_of_root(&self, _order: u64, _exponent: u64) -> Option<Self::Element> {
         None

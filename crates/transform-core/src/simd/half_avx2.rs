@@ -1,4 +1,4 @@
-//! The lower halves of AVX2's registers, for `f32` transforms that are too short to fill whole ones.
+//! The lower halves of AVX2's registers, for transforms that are too short to fill whole ones.
 #![allow(unsafe_code)]
 
 use core::arch::x86_64::*;
@@ -44,5 +44,29 @@ impl Floats for Of<HalfAvx2, f32> {
         fn at_most(self, a: __m128, b: __m128) -> u32 = _mm_movemask_ps(_mm_cmple_ps(a, b)) as u32;
         fn zip(self, a: __m128, b: __m128) -> [__m128; 2] = [_mm_unpacklo_ps(a, b), _mm_unpackhi_ps(a, b)];
         fn unzip(self, a: __m128, b: __m128) -> [__m128; 2] = [_mm_shuffle_ps::<0x88>(a, b), _mm_shuffle_ps::<0xdd>(a, b)];
+    }
+}
+
+impl Vectors for Of<HalfAvx2, f64> {
+    type Scalar = f64;
+    type Vector = __m128d;
+    instructions! {
+        fn splat(self, x: f64) -> __m128d = _mm_set1_pd(x);
+        fn add(self, a: __m128d, b: __m128d) -> __m128d = _mm_add_pd(a, b);
+        fn sub(self, a: __m128d, b: __m128d) -> __m128d = _mm_sub_pd(a, b);
+        fn mul(self, a: __m128d, b: __m128d) -> __m128d = _mm_mul_pd(a, b);
+        fn interleave(self, a: __m128d, b: __m128d, _lanes: usize) -> [__m128d; 2] = [_mm_unpacklo_pd(a, b), _mm_unpackhi_pd(a, b)];
+    }
+}
+
+impl Floats for Of<HalfAvx2, f64> {
+    instructions! {
+        fn mul_add(self, a: __m128d, b: __m128d, c: __m128d) -> __m128d = _mm_fmadd_pd(a, b, c);
+        fn neg_mul_add(self, a: __m128d, b: __m128d, c: __m128d) -> __m128d = _mm_fnmadd_pd(a, b, c);
+        fn abs(self, a: __m128d) -> __m128d = _mm_andnot_pd(self.splat(-0.0), a);
+        fn min(self, a: __m128d, b: __m128d) -> __m128d = _mm_min_pd(a, b);
+        fn at_most(self, a: __m128d, b: __m128d) -> u32 = _mm_movemask_pd(_mm_cmple_pd(a, b)) as u32;
+        fn zip(self, a: __m128d, b: __m128d) -> [__m128d; 2] = [_mm_unpacklo_pd(a, b), _mm_unpackhi_pd(a, b)];
+        fn unzip(self, a: __m128d, b: __m128d) -> [__m128d; 2] = [_mm_unpacklo_pd(a, b), _mm_unpackhi_pd(a, b)];
     }
 }

@@ -166,7 +166,7 @@ pub trait Vectors: Simd {
     type Scalar: Pod + Send + Sync;
     /// A register.
     type Vector: Pod + Send + Sync;
-    /// PackedRing in a register.
+    /// The lanes in a register.
     const LANES: usize = size_of::<Self::Vector>() / size_of::<Self::Scalar>();
 
     /// `x` in every lane.

@@ -1,7 +1,7 @@
 //! Chooses the algorithm for one axis.
 
 use fft_complex::Rescaled;
-use transform_core::dft::{Axis, Lines, check_root_of_order, is_smooth, plan_axis, reciprocal, root_powers};
+use transform_core::dft::{Axis, Lines, check_root_of_order, plan_axis, reciprocal, root_powers};
 
 use super::bluestein::{Bluestein, Filters};
 use super::chirp_filter::ComplexFilter;
@@ -22,7 +22,7 @@ where
     let reciprocal = F::nearest(1.0 / len as f64).into();
     let powers = || roots.powers(len).map(|powers| move |k| powers.get(k));
     let filters: Filters<_> = Box::new(|taps, batch| Ok(Box::new(ComplexFilter::new(taps, batch)?)));
-    let bluestein = Bluestein::plan(roots, lines, batch, |_| true, filters, powers, reciprocal)?;
+    let bluestein = Bluestein::plan(roots, len, batch, filters, powers, reciprocal)?;
     Ok(Axis::new(lines, Rescaled::around(bluestein, len, true), roots.zero()))
 }
 
@@ -44,11 +44,11 @@ fn positive(len: usize) -> Result<u64> {
     if len == 0 { Err(ZERO_LENGTH) } else { Ok(len as u64) }
 }
 
-/// By the ring's own transforms if the length is smooth, and else by Bluestein's method.
+/// By the ring's own transforms if the length's factors are small, and else by Bluestein's method.
 fn exact<R: RootOfUnity>(ring: R, lines: Lines, batch: &Batch) -> Result<Axis<R::Element>> {
     let len = lines.len;
-    if len.is_power_of_two() || is_smooth(len) {
-        return plan_axis(&ring, lines, batch.level());
+    if let Some(axis) = plan_axis(&ring, lines, batch.level()) {
+        return axis;
     }
     let powers = || root_powers(&ring, len).map(|powers| move |k| powers.get(k));
     let copy = ring.clone();
@@ -59,10 +59,6 @@ fn exact<R: RootOfUnity>(ring: R, lines: Lines, batch: &Batch) -> Result<Axis<R:
             .with_threads(batch.threads());
         Ok(Box::new(convolver.into_kernel(taps)?))
     });
-    let has_root = |order: usize| match order.is_power_of_two() {
-        true => order.ilog2() <= ring.two_adicity(),
-        false => ring.power_of_root(order as u64, 1).is_some(),
-    };
-    let bluestein = Bluestein::plan(ring.clone(), lines, batch, has_root, filters, powers, reciprocal(&ring, len)?)?;
+    let bluestein = Bluestein::plan(ring.clone(), len, batch, filters, powers, reciprocal(&ring, len)?)?;
     Ok(Axis::new(lines, bluestein, ring.zero()))
 }

@@ -6,10 +6,9 @@
 
 use std::sync::{Arc, Weak};
 
-use transform_core::dft::{Direction, Lines, State, Transformer, Workspace};
+use transform_core::dft::{Direction, Needs, Pointwise, State, Transformer, Workspace};
 use transform_core::support::FloatState;
 
-use super::bluestein_across::{BluesteinAcross, product_len};
 use super::chirp_filter::ChirpFilter;
 use crate::memory::allocate;
 use crate::{Batch, Result, RootOfUnity};
@@ -38,14 +37,12 @@ impl<R: RootOfUnity> Bluestein<R> {
     /// `powers` makes a function for `ωᵏ` with `k ≤ len`, and `reciprocal` is `1/len`.
     pub fn plan<P: Fn(usize) -> R::Element>(
         ring: R,
-        lines: Lines,
+        len: usize,
         batch: &Batch,
-        has_root: impl Fn(usize) -> bool,
         filters: Filters<R::Element>,
         powers: impl FnOnce() -> Result<P>,
         reciprocal: R::Element,
     ) -> Result<Box<dyn Transformer<R::Element>>> {
-        let len = lines.len;
         // A length that is too great fails here, before any time is spent on it.
         let mut chirp = allocate(len)?;
         let mut taps = allocate(2 * len - 1)?;
@@ -56,10 +53,6 @@ impl<R: RootOfUnity> Bluestein<R> {
                 chirp.push(power(len - triangle));
             }
             triangle = (triangle + k) % len;
-        }
-        if let Some(product_len) = product_len(lines, has_root) {
-            let across = BluesteinAcross::new(&ring, product_len, [&taps, &chirp], reciprocal, batch.level())?;
-            return Ok(Box::new(across));
         }
         let bluestein = Self { ring, taps: Arc::new(taps), chirp, reciprocal, filters, batch: batch.clone() };
         Ok(Box::new(bluestein))
@@ -78,12 +71,9 @@ impl<R: RootOfUnity> Bluestein<R> {
 }
 
 impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
-    fn scratch_len(&self) -> usize {
-        self.chirp.len()
-    }
-
-    fn nanos(&self) -> f32 {
-        NANOS_PER_POINT_AND_LAYER * self.taps.len().ilog2() as f32 * self.chirp.len() as f32
+    fn needs(&self) -> Needs {
+        let nanos = NANOS_PER_POINT_AND_LAYER * self.taps.len().ilog2() as f32 * self.chirp.len() as f32;
+        Needs { group: None, scratch_len: self.chirp.len(), nanos }
     }
 
     fn transform_one(
@@ -102,7 +92,7 @@ impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
             *reversed = self.ring.mul(x, chirp);
         }
         kernel.apply(scratch, data)?;
-        self.multiply_pointwise(data, &self.chirp);
+        self.multiply(data, Pointwise::Times(&self.chirp));
         if let Direction::Inverse(_) = direction {
             // ω⁻ᵏ = ωⁿ⁻ᵏ, so the inverse is the forward transform, read backwards.
             data[1..].reverse();
@@ -110,7 +100,13 @@ impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
         Ok(())
     }
 
-    fn multiply_pointwise(&self, a: &mut [R::Element], b: &[R::Element]) {
-        a.iter_mut().zip(b).for_each(|(x, &y)| *x = self.ring.mul(*x, y));
+    fn multiply(&self, out: &mut [R::Element], product: Pointwise<R::Element>) {
+        let ring = &self.ring;
+        match product {
+            Pointwise::Times(b) => out.iter_mut().zip(b).for_each(|(x, &y)| *x = ring.mul(*x, y)),
+            Pointwise::Plus([a, b]) => {
+                out.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (&x, &y))| *sum = ring.add(*sum, ring.mul(x, y)))
+            }
+        }
     }
 }

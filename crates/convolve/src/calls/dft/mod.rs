@@ -2,7 +2,6 @@
 
 mod axis;
 mod bluestein;
-mod bluestein_across;
 mod chirp_filter;
 mod real;
 mod real_axis;
@@ -19,8 +18,8 @@ const INVERSE: Direction = Direction::Inverse(Order::Natural);
 
 /// A discrete Fourier transform of any length, in time `n log n`: of one signal, or of a [`Batch`].
 ///
-/// Sign, order and scaling are those of `numpy.fft`. Lengths whose prime factors are
-/// at most 7 are the fastest; most others become a convolution of about twice the length.
+/// Sign, order and scaling are those of `numpy.fft`. Lengths whose prime factors are at most 7 are the fastest,
+/// and those up to 13 cost little more. A length with a large one becomes a convolution of about twice the length.
 ///
 /// ```
 /// use convolve::{Complex, Dft, Prime};
