@@ -27,11 +27,3 @@ pub fn make_room<T>(scratch: &mut Vec<T>, len: usize) -> Result<()> {
     }
     Ok(())
 }
-
-/// An output for the product of two short inputs, to be overwritten.
-#[inline]
-pub fn blank_product<T: Clone>(a: &[T], b: &[T]) -> Vec<T> {
-    let mut out = Vec::with_capacity(a.len() + b.len() - 1);
-    out.resize(a.len() + b.len() - 1, a[0].clone());
-    out
-}

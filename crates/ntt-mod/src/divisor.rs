@@ -32,22 +32,6 @@ impl Sum {
     fn high(self) -> u128 {
         u128::from(self.carries) << 64 | self.low >> 64
     }
-
-    /// Its remainder by division, for a single use of a `modulus`. That must fit in `T`, and not be 0.
-    #[inline(always)]
-    pub fn reduced<T: Word>(self, modulus: u64) -> T {
-        let (high, low) = (self.high(), self.low as u64);
-        if high == 0 {
-            if const { T::BITS == 32 } {
-                // Or a loop of these is vectorised, with no vector instruction for the division.
-                black_box(());
-            }
-            return T::truncate(low % modulus);
-        }
-        let modulus = u128::from(modulus);
-        let high = if high < modulus { high } else { high % modulus };
-        T::truncate(((high << 64 | u128::from(low)) % modulus) as u64)
-    }
 }
 
 /// A modulus, with the reciprocals that take the place of divisions by it.
@@ -159,7 +143,8 @@ mod tests {
         for modulus in [1 << 63, (1 << 63) + 12_345_678_901, 0xc0de_f00d_dead_beef, u64::MAX - 58, u64::MAX] {
             for (low, carries) in [(u128::MAX, 1), (u128::MAX - 3000, 7), (u128::MAX << 64, 1 << 40), (5, u64::MAX)] {
                 let sum = Sum { low, carries };
-                assert_eq!(Divisor::new(modulus).remainder::<u64>(sum), sum.reduced::<u64>(modulus));
+                let rest = ((sum.high() % u128::from(modulus)) << 64 | u128::from(low as u64)) % u128::from(modulus);
+                assert_eq!(Divisor::new(modulus).remainder::<u64>(sum), rest as u64);
             }
         }
     }

@@ -2,8 +2,8 @@
 
 use transform_core::product::{Geometry, Multiply};
 
+use super::costs::{BYTE_NANOS, DirectCost};
 use super::direct::SHORT;
-use super::direct::costs::DirectCost;
 use super::direct::stencil::Stencil;
 use super::product::Product;
 use crate::job::Input;
@@ -23,13 +23,10 @@ pub struct Domain {
     pub signed: bool,
 }
 
-/// The time to move a byte in and one out, beside the transforms.
-pub const NANOS_PER_BYTE: f32 = 0.05;
-
 impl Domain {
     /// The only one, for elements `T` that need no conversion.
     pub fn only<T>(geometry: Geometry) -> Domains {
-        let per_output = NANOS_PER_BYTE * size_of::<T>() as f32;
+        let per_output = BYTE_NANOS * size_of::<T>() as f32;
         [Some(Self { geometry, copies: 1, per_output, set_up: 0.0, signed: true }), None, None, None, None]
     }
 }

@@ -1,8 +1,48 @@
-//! The time of direct sums in each arithmetic, which the planner weighs against transforms.
+//! The table of costs by which every route is chosen, in nanoseconds. That of a transform is in its [`Shape`].
 //!
-//! `cargo bench -p convolve-benches -- terms` measures the times of a term. They vary with the CPU, so these are a compromise.
+//! `cargo bench -p convolve-benches -- terms planner` measures the times of a term, and how far each choice is from the
+//! best. They vary with the CPU, so these are a compromise.
+//!
+//! [`Shape`]: transform_core::product::Shape
 
 use crate::SimdLevel::{self, Avx2, Avx512, Portable};
+
+/// Moving a byte into a product, and one out.
+pub const BYTE_NANOS: f32 = 0.05;
+/// Setting up a product whose inputs are converted and whose results are combined.
+pub const CONVERTING_NANOS: f32 = 120.0;
+/// The passes over the data that those take.
+pub const CONVERTING_PASSES: f32 = 2.5;
+/// The calls that lead to a product, if it is not the only step: one of blocks, with corners, or folded.
+pub const STEP_NANOS: f32 = 110.0;
+/// The share of a product's time that is left when one operand is transformed already.
+pub const KEPT_SHARE: f32 = 0.75;
+/// That of two of its transforms alone.
+pub const TWO_TRANSFORMS: f32 = 0.6;
+/// What a product takes more in three stages than in one call, for each byte of a vector.
+pub const STAGES_NANOS: f32 = 2.5;
+
+/// Copying a byte into a tile, or out.
+pub const TILE_BYTE_NANOS: f32 = 0.03;
+/// What an element takes more if it has no neighbours there.
+pub const STRIDED_NANOS: f32 = 0.6;
+/// The call for one row.
+pub const ROW_NANOS: f32 = 40.0;
+/// The copies of an array of more bytes than this wait for memory, as long as so many more would take.
+pub const CACHED_BYTES: f32 = 1e6;
+pub const WAITING_COPIES: f32 = 2.0;
+/// A stencil's share of the time of a term in a sequence, if one, two or three rows of floats share each load.
+pub const STENCIL_SHARES: [f32; 3] = [0.9, 0.74, 0.61];
+/// Setting up a row of its kernel takes as long as this many taps.
+pub const STENCIL_ROW_COLUMNS: f32 = 1.5;
+/// The error of direct sums is local, which is worth this much time.
+pub const DIRECT_PREFERENCE: f32 = 1.25;
+
+/// A product of two limbs, in a sum of them.
+pub const LIMB_PAIR_NANOS: f32 = 1.0;
+/// A transform product of big integers, for each limb; and the calls round one product of `BigInt`s.
+#[cfg(feature = "num-bigint")]
+pub const BIG_NANOS: f32 = 60.0;
 
 /// What a term is computed in.
 #[derive(Clone, Copy)]

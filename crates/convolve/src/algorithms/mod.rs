@@ -1,12 +1,13 @@
 //! The algorithms of convolution, written once for every kind of element.
 //!
 //! An [`Algebra`](algebra::Algebra) supplies direct sums and transform products.
-//! [`route`] picks the fastest way to the outputs, and [`pipeline`] follows it.
+//! [`route`] picks the fastest way to the outputs by their [`costs`], and [`pipeline`] follows it.
 //! Arrays go by [`tiles`].
 
 #[cfg(target_arch = "x86_64")]
 mod adx;
 pub mod algebra;
+pub mod costs;
 pub mod direct;
 pub mod long_multiplication;
 pub mod outputs;

@@ -11,15 +11,10 @@ use std::ops::Range;
 use transform_core::product::{Operand, STAGED, Shape, on_stack};
 
 use super::algebra::Algebra;
-use super::direct::costs::DirectCost;
+use super::costs::{DirectCost, STAGES_NANOS, TWO_TRANSFORMS};
 use super::outputs::{Outputs, Sink};
 use crate::memory::{collected, filled};
 use crate::{Error, Method, Result};
-
-/// The share of a product's time in two of its transforms. A stream counts its pointwise products apart.
-const TWO_TRANSFORMS: f32 = 0.6;
-/// The three stages of a stream's product take this much longer than one call would, for each byte of a vector.
-const STAGES_NANOS: f32 = 2.5;
 
 pub struct Partitioned<A: Algebra> {
     algebra: A,

@@ -4,19 +4,16 @@ use transform_core::product::Shape;
 use transform_core::support::Buffer;
 
 use super::algebra::{Algebra, Domains};
-use super::direct::{is_short, longer_first};
-use super::outputs::{Destination, Outputs, Sink, fold};
+use super::direct::is_short;
+use super::outputs::{Destination, Outputs, Sink};
 use super::product::Step;
-use super::route::{Problem, Route, Trimmed};
-use super::steps::{KeptKernel, Part, Piece, Receiver, Steps};
+use super::route::{Problem, Route};
+use super::steps::{KeptKernel, Part, Receiver, Steps};
 use super::tiles::Tiles;
 use super::tiles::tiling::{Tiling, Way};
 use crate::job::{Job, Target};
 use crate::memory::make_room;
 use crate::{Algorithm, Error, Explanation, Method, Result};
-
-/// A product this short has one thread, and the calls that lead to it count in its time.
-const SHORT_NANOS: f32 = 2e4;
 
 /// How a job will be done.
 #[derive(Clone, Copy)]
@@ -42,8 +39,6 @@ pub struct Pipeline<A: Algebra> {
     helpers: Vec<A>,
     /// Planning takes as long as a short product, and lengths tend to repeat.
     last: Option<(Problem, Route)>,
-    /// What that multiplied, if it was one short product and the algebra is still prepared for it.
-    prepared: Option<Trimmed>,
     /// How the kernel in slot 0 was transformed, while it is there.
     kept: Option<KeptKernel>,
     /// The outputs of a wrapped product, before or after they are folded.
@@ -58,7 +53,6 @@ impl<A: Algebra> Pipeline<A> {
             algebra,
             helpers: Vec::new(),
             last: None,
-            prepared: None,
             kept: None,
             scratch: Vec::new(),
             staged: Buffer::new(),
@@ -75,12 +69,11 @@ impl<A: Algebra> Pipeline<A> {
     }
 
     pub fn forget_kernel(&mut self) {
-        (self.kept, self.prepared) = (None, None);
+        self.kept = None;
         self.tiles.iter_mut().for_each(|tiles| tiles.forget_kernel());
     }
 
     pub fn plan(&mut self, job: &Job<A::In>) -> Result<Plan<'_>> {
-        self.prepared = None;
         match job.sequences() {
             Some((inputs, target)) => {
                 self.solve(job, inputs, target)?;
@@ -154,52 +147,8 @@ impl<A: Algebra> Pipeline<A> {
         }
     }
 
-    /// Whether the job is like the last one, and needs no planning or preparing.
-    #[inline]
-    pub fn is_prepared_for(&self, job: &Job<A::In>) -> bool {
-        let (Some(_), Some((last, _)), Some(([a, b], target))) = (&self.prepared, &self.last, job.sequences()) else {
-            return false;
-        };
-        (last.lens, last.method, last.same_kernel) == ([a.len(), b.len()], job.method, job.same_kernel)
-            && last.target == *target
-            && last.demand == self.algebra.demand()
-    }
-
-    #[inline]
     pub fn run_into(&mut self, job: &Job<A::In>, out: &mut [A::Out]) -> Result<()> {
-        if self.is_prepared_for(job)
-            && let (Some(trimmed), Some((_, route)), Some((inputs, _))) = (&self.prepared, &self.last, job.sequences())
-            && let Step::Single(shape) = &route.step
-        {
-            let (inputs, start) = (trimmed.inputs(inputs), trimmed.window.start);
-            let piece =
-                Piece { shape, inputs, factor: route.second_factor(inputs), start, wrap: route.wrap, threads: 1 };
-            return piece.run(&mut self.algebra, out);
-        }
-        match job.sequences() {
-            Some(([a, b], target)) if job.method != Method::Transform && is_short(a.len(), b.len()) => {
-                self.run_short(longer_first(a, b), target, out)
-            }
-            _ => self.run_to(job, Destination::Slice(out)),
-        }
-    }
-
-    /// Sums a short product, which takes less time than looking up its route.
-    #[inline(never)]
-    fn run_short(&mut self, [a, b]: [&[A::In]; 2], target: &Target, out: &mut [A::Out]) -> Result<()> {
-        (self.last, self.prepared) = (None, None);
-        match *target {
-            Target::Window(ref window) => self.algebra.direct(a, b, window.start, out),
-            Target::Wrapped(_, wrap) => {
-                let linear = &mut self.scratch;
-                make_room(linear, a.len() + b.len() - 1)?;
-                linear.resize(a.len() + b.len() - 1, self.algebra.zero_out());
-                self.algebra.direct(a, b, 0, linear);
-                out.fill(self.algebra.zero_out());
-                fold(&self.algebra, 0, linear, wrap, out);
-            }
-        }
-        Ok(())
+        self.run_to(job, Destination::Slice(out))
     }
 
     pub fn run(&mut self, job: &Job<A::In>, sink: Sink<A::Out>) -> Result<()> {
@@ -208,7 +157,6 @@ impl<A: Algebra> Pipeline<A> {
 
     #[inline(never)]
     pub fn run_to(&mut self, job: &Job<A::In>, mut destination: Destination<A::Out>) -> Result<()> {
-        self.prepared = None;
         let Some((inputs, target)) = job.sequences() else {
             self.kept = None;
             return self.tiles.get_or_insert_with(|| Box::new(Tiles::new())).run(&mut self.algebra, job, destination);
@@ -224,9 +172,7 @@ impl<A: Algebra> Pipeline<A> {
             Steps { algebra, helpers, kept, threads: job.threads, inputs, route, staged: Some(&mut self.staged) };
         if let Some((shape, trimmed)) = problem.single_product(route) {
             let part = Part { inputs: trimmed.inputs(inputs), start: trimmed.window.start, range: 0..target.len() };
-            steps.single(shape, part, &mut Receiver::Plain(&mut destination))?;
-            self.prepared = (shape.nanos < SHORT_NANOS).then_some(trimmed);
-            return Ok(());
+            return steps.single(shape, part, &mut Receiver::Plain(&mut destination));
         }
         match (target, &mut destination) {
             (Target::Window(window), destination) => steps.linear(window, &mut Receiver::Plain(destination)),

@@ -5,16 +5,10 @@ use std::ops::Range;
 use transform_core::product::{Factor, Operand, Shape, Wrap};
 
 use super::algebra::{Demand, Domain, Domains};
-use super::direct::costs::DirectCost;
+use super::costs::{DirectCost, KEPT_SHARE, STEP_NANOS};
 use super::product::Step;
 use crate::Method;
 use crate::job::Target;
-
-/// The share of a product's time that is left when one operand is transformed already.
-pub const KEPT_SHARE: f32 = 0.75;
-
-/// What a single product saves in calls, beside blocks, or one that has corners or is folded.
-const SINGLE_SAVING_NANOS: f32 = 110.0;
 
 /// Everything that the choice depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -134,7 +128,7 @@ impl Problem {
             let could_win = |domain: &&Domain| {
                 best.as_ref().is_none_or(|best| {
                     let least = domain.geometry.least_nanos(self.target.len().min(whole.middle.len()));
-                    (least - SINGLE_SAVING_NANOS) * (domain.copies as f32) < best.nanos
+                    (least - STEP_NANOS) * (domain.copies as f32) < best.nanos
                 })
             };
             let Some(domain) = domain.as_ref().filter(could_win) else { continue };
@@ -166,7 +160,7 @@ impl Problem {
             && (domain.signed || !self.target.is_negacyclic())
             && let Some(shape) = geometry.exactly(period, wrap)
         {
-            offer(Route { wrap: Some(wrap), middle: 0..period, ..single(shape, SINGLE_SAVING_NANOS) });
+            offer(Route { wrap: Some(wrap), middle: 0..period, ..single(shape, STEP_NANOS) });
             if self.fills_period() {
                 return;
             }
@@ -177,7 +171,7 @@ impl Problem {
         let needed = trimmed.needed_len();
         if let Some(shape) = geometry.at_least(needed) {
             let is_folded = matches!(self.target, Target::Wrapped(..));
-            offer(single(shape, if is_folded { 0.0 } else { SINGLE_SAVING_NANOS }));
+            offer(single(shape, if is_folded { 0.0 } else { STEP_NANOS }));
         }
 
         let taps = if self.same_kernel { trimmed.b.len() } else { trimmed.a.len().min(trimmed.b.len()) };

@@ -169,20 +169,20 @@ impl<A: Algebra> Steps<'_, A> {
 }
 
 /// One product of two sequences, for which the multiplier is prepared.
-pub struct Piece<'a, T> {
-    pub shape: &'a Shape,
-    pub inputs: [&'a [T]; 2],
+struct Piece<'a, T> {
+    shape: &'a Shape,
+    inputs: [&'a [T]; 2],
     /// How the second enters.
-    pub factor: Factor<Operand<'a, T>>,
+    factor: Factor<Operand<'a, T>>,
     /// The first output that is wanted.
-    pub start: usize,
-    pub wrap: Option<Wrap>,
-    pub threads: usize,
+    start: usize,
+    wrap: Option<Wrap>,
+    threads: usize,
 }
 
 impl<T: Copy> Piece<'_, T> {
     #[inline]
-    pub fn run<A: Algebra<In = T>>(&self, algebra: &mut A, out: &mut [A::Out]) -> Result<()> {
+    fn run<A: Algebra<In = T>>(&self, algebra: &mut A, out: &mut [A::Out]) -> Result<()> {
         let Self { shape, inputs, factor, start, wrap, threads } = *self;
         let axes = &Extent::of_sequences(inputs, start..start + out.len());
         algebra.guarded(

@@ -17,7 +17,7 @@ use crate::{Convolver, Result};
 /// ```
 pub const CACHE_LIMIT_BYTES: usize = 64 << 20;
 
-const MAX_ENTRIES: usize = 8;
+const MAX_ENTRIES: usize = 64;
 
 /// Allows for the small structures that an entry does not count.
 const ENTRY_BYTES: usize = 64 << 10;

@@ -39,9 +39,6 @@ pub fn convolve<T: Element>(a: &[T], b: &[T]) -> Result<Vec<T>> {
 /// or [`Error::OutOfMemory`](crate::Error::OutOfMemory).
 #[inline]
 pub fn convolve_mod<T: Modular>(a: &[T], b: &[T], modulus: T) -> Result<Vec<T>> {
-    if let Some(product) = modulus.short_product_modulo(a, b) {
-        return Ok(product);
-    }
     let create = || Ok(Modulo { modulus: modulus.clone(), convolver: Convolver::modulo(modulus.clone())? });
     with_cached(|kept: &Modulo<T>| kept.modulus == modulus, create, |kept| kept.convolver.convolve(a, b))
 }

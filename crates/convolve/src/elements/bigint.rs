@@ -6,15 +6,12 @@ use num_traits::ToPrimitive;
 use super::Builtin;
 use super::kronecker::{BigSequence, Kronecker};
 use super::strategy::{Filter, Strategy};
+use crate::algorithms::costs::{BIG_NANOS, LIMB_PAIR_NANOS};
 use crate::algorithms::reach::Reach;
 use crate::job::Job;
 use crate::memory::allocate;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
-/// The time of a transform product for each limb, of a product of two `BigInt`s, and of one of limbs.
-const LIMB_NANOS: f64 = 60.0;
-const PRODUCT_NANOS: f64 = 60.0;
-const LIMB_PAIR_NANOS: f64 = 1.0;
 /// Coefficients of up to so many bits are never worth leaving out.
 const SMALL_BITS: u64 = 128;
 
@@ -76,7 +73,8 @@ fn classes(values: &[BigInt]) -> Vec<Class> {
 /// The parts of the inputs that are best transformed. All get the room of the largest, so a few giants stay out.
 fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coefficients<'a>; 2] {
     let classes = [classes(inputs[0]), classes(inputs[1])];
-    let nanos_for_each_limb = LIMB_NANOS * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
+    let nanos_for_each_limb =
+        f64::from(BIG_NANOS) * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
     [0, 1].map(|side| {
         let most = classes[side].last().map_or(0, |class| class.most_bits);
         if most <= SMALL_BITS {
@@ -87,8 +85,9 @@ fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coeffici
         };
         let other_limbs = mean_of_other(|class| class.limbs);
         // A zero is passed over in the time of a pair of limbs.
-        let product_nanos =
-            mean_of_other(|class| class.count * if class.most_bits > 0 { PRODUCT_NANOS } else { LIMB_PAIR_NANOS });
+        let product_nanos = mean_of_other(|class| {
+            class.count * f64::from(if class.most_bits > 0 { BIG_NANOS } else { LIMB_PAIR_NANOS })
+        });
         let terms = Reach::new(job, side).terms();
         let (mut best, mut apart) = ((f64::INFINITY, 0), 0.0);
         for class in classes[side].iter().rev().chain([&Class::default()]) {
@@ -97,7 +96,7 @@ fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coeffici
             if 2.0 * nanos < best.0 || best.0.is_infinite() {
                 best = (nanos, class.most_bits);
             }
-            apart += terms * (class.count * product_nanos + class.limbs * other_limbs * LIMB_PAIR_NANOS);
+            apart += terms * (class.count * product_nanos + class.limbs * other_limbs * f64::from(LIMB_PAIR_NANOS));
         }
         Coefficients { values: inputs[side], bits: best.1 }
     })

@@ -15,14 +15,13 @@ use std::num::Wrapping;
 
 use self::float::Floating;
 use self::integer::Integer;
+use self::integer::balanced;
 use self::integer::checked::Checked;
 use self::integer::same_type::SameType;
 use self::integer::wrapping::Truncate;
-use self::integer::{balanced, modular};
 use self::newtype::{Newtype, Viewed};
 use self::strategy::Strategy;
 use crate::job::grid::Transparent;
-use crate::memory::blank_product;
 use crate::{Complex, Error, ModInt, Result, SimdLevel, Word};
 
 /// A type that [`convolve`](crate::convolve) takes.
@@ -70,10 +69,6 @@ pub trait Modular: Clone + PartialEq + Send + Sync + 'static + BuiltinModular {}
 
 pub trait BuiltinModular: Sized {
     fn strategy_modulo(&self, level: SimdLevel) -> Result<Box<dyn Strategy<Self>>>;
-    /// The product, if it is so short that nothing is worth setting up.
-    fn short_product_modulo(&self, _a: &[Self], _b: &[Self]) -> Option<Vec<Self>> {
-        None
-    }
 }
 
 /// A [`Modular`] type that is one [`Word`]: `u32` or `u64`.
@@ -128,12 +123,6 @@ macro_rules! words {
             #[inline]
             fn strategy_modulo(&self, level: SimdLevel) -> Result<Box<dyn Strategy<Self>>> {
                 if *self == 0 { Err(Error::ZeroModulus) } else { Ok(Self::modular((*self).into(), level)) }
-            }
-            #[inline]
-            fn short_product_modulo(&self, a: &[Self], b: &[Self]) -> Option<Vec<Self>> {
-                let modulus = (*self).into();
-                let mut out = modular::may_be_unplanned::<Self>(a.len(), b.len(), modulus).then(|| blank_product(a, b))?;
-                modular::unplanned(a, b, modulus, &mut out).then_some(out)
             }
         }
 

@@ -3,7 +3,6 @@
 //! An element supplies a vector multiply-accumulate, as a [`MulAcc`]. [`fir`] runs it along a sequence, and
 //! [`stencil`] over rows. What has no vectors goes by [`scalar`].
 
-pub mod costs;
 pub mod fir;
 mod mul_acc;
 pub mod scalar;

@@ -1,10 +1,12 @@
 //! Chooses between direct sums and transforms, and the tiles for direct sums.
 
-use super::costs::{Costs, ROW_NANOS};
+use super::problem::Costs;
 use super::tiling::{CACHE_LINE, SHORT_AXIS, TILE_BYTES, Tiling, Way, even_step};
 use crate::Method;
 use crate::algorithms::algebra::Domains;
-use crate::algorithms::direct::costs::DirectCost;
+use crate::algorithms::costs::{
+    CACHED_BYTES, DIRECT_PREFERENCE, DirectCost, ROW_NANOS, STENCIL_ROW_COLUMNS, STENCIL_SHARES, WAITING_COPIES,
+};
 use crate::algorithms::direct::stencil::ROWS;
 use crate::job::Span;
 
@@ -14,17 +16,6 @@ const ROW_BYTES: usize = 16 << 10;
 const SHORT_ROW_BYTES: usize = 384;
 /// Longer rows of taps go to the sums for sequences, whose rounding grows more slowly.
 const WIDEST_STENCIL: usize = 64;
-
-/// The error of direct sums is local, which is worth this much time.
-const DIRECT_PREFERENCE: f32 = 1.25;
-/// A stencil's share of the time of a term in a sequence, if one, two or three rows of floats share each load.
-const STENCIL_SHARES: [f32; 3] = [0.9, 0.74, 0.61];
-/// Setting up a row of the kernel takes as long as this many of its taps.
-const STENCIL_ROW_COLUMNS: f32 = 1.5;
-
-/// The copies of a larger array wait for memory, as long as so many more would take. A stencil sums meanwhile.
-const CACHED_BYTES: f32 = 1e6;
-const WAITING_COPIES: f32 = 2.0;
 
 impl Tiling {
     /// Becomes the fastest tiling. Returns false if the method needs a transform that no domain has.

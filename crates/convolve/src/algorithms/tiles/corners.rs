@@ -3,7 +3,7 @@
 use transform_core::dft::count_elements;
 use transform_core::product::Shape;
 
-use super::costs::Costs;
+use super::problem::Costs;
 use super::products::Flat;
 use super::tiling::{Tiling, Way};
 use super::worker::{Task, Worker};

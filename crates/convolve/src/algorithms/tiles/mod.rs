@@ -6,9 +6,9 @@
 
 mod choice;
 mod corners;
-mod costs;
 pub mod cut;
 pub mod gather;
+mod problem;
 mod products;
 mod search;
 mod sums;
@@ -21,7 +21,7 @@ use std::ops::Range;
 use transform_core::dft::count_elements;
 use transform_core::support::{Buffer, join, usable_threads};
 
-use self::costs::Costs;
+use self::problem::Costs;
 use self::tiling::{Tiling, Way};
 use self::worker::{Task, Worker};
 use super::algebra::{Algebra, Domains};

@@ -2,12 +2,7 @@
 
 use crate::Method;
 use crate::algorithms::algebra::Demand;
-use crate::algorithms::direct::costs::DirectCost;
-
-const COPY_NANOS_PER_BYTE: f32 = 0.03;
-const STRIDED_COPY_NANOS: f32 = 0.6;
-/// The time of a call for one row.
-pub const ROW_NANOS: f32 = 40.0;
+use crate::algorithms::costs::{DirectCost, STRIDED_NANOS, TILE_BYTE_NANOS};
 
 /// Everything that the choice depends on, besides the axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +24,6 @@ pub struct Costs {
 impl Costs {
     /// The time to copy one element into a tile, or out.
     pub fn copy_nanos(&self, is_strided: bool) -> f32 {
-        COPY_NANOS_PER_BYTE * self.element_bytes as f32 + if is_strided { STRIDED_COPY_NANOS } else { 0.0 }
+        TILE_BYTE_NANOS * self.element_bytes as f32 + if is_strided { STRIDED_NANOS } else { 0.0 }
     }
 }

@@ -1,10 +1,10 @@
 //! Searches for the tiles that transforms convolve fastest.
 
-use super::costs::{Costs, ROW_NANOS};
 use super::cut::Cut;
+use super::problem::Costs;
 use super::tiling::{Tiling, Way};
 use crate::algorithms::algebra::{Domain, Domains};
-use crate::algorithms::route::KEPT_SHARE;
+use crate::algorithms::costs::{KEPT_SHARE, ROW_NANOS};
 
 /// A transform of fewer points is mostly set-up.
 const SHORT_PRODUCT: f32 = 256.0;

@@ -2,8 +2,8 @@
 
 use transform_core::product::Shape;
 
-use super::costs::Costs;
 use super::cut::Cut;
+use super::problem::Costs;
 use crate::Result;
 use crate::algorithms::route::{Problem, Route};
 use crate::job::Span;

@@ -10,7 +10,7 @@ use super::sample::all_finite;
 use super::vectorized::Vectorized;
 use super::{direct, spread};
 use crate::algorithms::algebra::{Algebra, Compute, Domain, Domains};
-use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::direct::{FEW_TAPS, LONGEST_UNPLANNED, SHORT, is_short};
 use crate::algorithms::product::Product;

@@ -10,6 +10,7 @@ use super::bits::{self, BLOCK_TERMS, Block};
 use super::inputs::{Extent, Inputs};
 use super::modular::{Modulo, pipeline};
 use crate::algorithms::algebra::Algebra;
+use crate::algorithms::costs::STEP_NANOS;
 use crate::algorithms::direct::is_short;
 use crate::algorithms::pipeline::Plan;
 use crate::algorithms::route::Trimmed;
@@ -17,9 +18,6 @@ use crate::elements::strategy::{Filter, Strategy};
 use crate::job::Job;
 use crate::memory::make_room;
 use crate::{Algorithm, Backend, Explanation, Method, Result, SimdLevel, Word};
-
-/// The time to plan a product of words and to look at its inputs, which a route's cost leaves out.
-const PLAIN_OVERHEAD_NANOS: f32 = 220.0;
 
 /// Whether sums take less time than it does to pack and unpack the bits.
 #[inline]
@@ -47,7 +45,8 @@ impl<T: Integer + Word> Binary<T> {
             return None;
         }
         let trimmed = Trimmed::new(lens, &target.window(lens), false);
-        let nanos = bits::nanos(trimmed.a.len(), trimmed.b.len()) - PLAIN_OVERHEAD_NANOS;
+        // A route's cost leaves out its planning, and the look at its inputs.
+        let nanos = bits::nanos(trimmed.a.len(), trimmed.b.len()) - 2.0 * STEP_NANOS;
         (nanos <= 0.0 || nanos < self.plain_nanos(job)?).then(|| (trimmed.inputs(inputs), trimmed.window))
     }
 

@@ -6,63 +6,25 @@ use transform_core::simd::Simd;
 use transform_core::support::prefetch;
 
 use super::Integer;
-use super::inputs::{Extent, Inputs};
+use super::inputs::Inputs;
 use super::multi_prime::{MultiPrime, Reconstruct, may_have_roots};
 use super::narrow_sums::{NarrowModulus, NarrowSums};
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sums::{self, WideModulus};
 use super::{narrow_direct, narrow_in_place};
-use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::stencil::{self, Stencil};
-use crate::algorithms::direct::{
-    FEW_TAPS, LONGEST_UNPLANNED, SHORT, has_few_terms, is_short, longer_first, scalar, vectorized, with_few_taps,
-};
+use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, has_few_terms, scalar, vectorized, with_few_taps};
 use crate::algorithms::pipeline::Pipeline;
 use crate::{SimdLevel, Word};
 use ntt_mod::reduction::{Divisor, Sum};
-
-/// See [`Strategy::unplanned`](crate::elements::strategy::Strategy::unplanned). Both inputs are short.
-///
-/// Inline, so that a constant modulus needs no division.
-#[inline(always)]
-pub fn unplanned<T: Integer + Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
-    (suits_vectors::<T>(a.len(), b.len(), modulus) && in_vectors(a, b, modulus, out))
-        || with_few_taps(a, b, out, Sum::default(), Sum::add_product, |sum| sum.reduced(modulus))
-}
-
-/// Whether [`unplanned`] is likely to take these lengths.
-#[inline]
-pub fn may_be_unplanned<T: Word>(n: usize, m: usize, modulus: u64) -> bool {
-    is_short(n, m) && modulus > 0 && (n.min(m) <= FEW_TAPS || suits_vectors::<T>(n, m, modulus))
-}
-
-/// The modulus 2 is better served by bits.
-#[inline]
-fn suits_vectors<T: Word>(n: usize, m: usize, modulus: u64) -> bool {
-    !(suits_scalars::<T>(n, m) && n.min(m) <= FEW_TAPS) && (3..1 << 32).contains(&modulus)
-}
-
-/// Works out the few constants that vectors need, which is faster than finding them in the cache.
-#[inline(never)]
-fn in_vectors<T: Integer + Word>(a: &[T], b: &[T], modulus: u64, out: &mut [T]) -> bool {
-    let level = SimdLevel::detect();
-    let Some(narrow) = NarrowModulus::new(modulus).filter(|_| level != SimdLevel::Portable) else { return false };
-    let capacity = narrow.capacity(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false));
-    dispatch!(level, simd => narrow_direct::direct(simd.of::<u32>(), &narrow, capacity, longer_first(a, b), 0, out));
-    true
-}
 
 /// With this many terms in each input, a prime's own transform of 128 points beats even sums that need no plan.
 const NEARLY_FULL_TERMS: usize = 61;
 
 /// Up to this many products of 32-bit words, or half as many of 64, scalar sums beat vectors.
 const SCALAR_TERMS: usize = 192;
-
-#[inline]
-fn suits_scalars<T: Word>(n: usize, m: usize) -> bool {
-    n * m <= SCALAR_TERMS * 32 / T::BITS as usize
-}
 
 pub type Modulo<T> = Pipeline<MultiPrime<T, Reduce>>;
 
@@ -241,9 +203,10 @@ fn resize<W: Word, T: Word>(level: SimdLevel, residues: &[W], out: &mut [T]) {
 
 impl<T: Integer + Word> SameType<T> for Reduce {
     #[inline(always)]
-    fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        (is_short(a.len(), b.len())
-            && (suits_scalars::<T>(a.len(), b.len()) || self.narrow_at(level).is_none())
+    fn with_few_taps(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        let suits_scalars =
+            a.len() * b.len() <= SCALAR_TERMS * 32 / T::BITS as usize || self.narrow_at(level).is_none();
+        suits_scalars
             && with_few_taps(
                 a,
                 b,
@@ -252,7 +215,6 @@ impl<T: Integer + Word> SameType<T> for Reduce {
                 Sum::add_product,
                 #[inline(always)]
                 |sum| self.divisor.remainder(sum),
-            ))
-            || self.with_many_taps(level, a, b, out)
+            )
     }
 }

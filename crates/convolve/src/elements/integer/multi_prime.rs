@@ -6,8 +6,8 @@ use transform_core::product::{Factor, Multiply, Operand, Shape};
 use super::Integer;
 use super::encoding::Encoding;
 use super::inputs::{Extent, Inputs};
-use crate::algorithms::algebra::{Algebra, Demand, Domain, Domains, NANOS_PER_BYTE};
-use crate::algorithms::direct::costs::DirectCost;
+use crate::algorithms::algebra::{Algebra, Demand, Domain, Domains};
+use crate::algorithms::costs::{BYTE_NANOS, CONVERTING_NANOS, CONVERTING_PASSES, DirectCost};
 use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::direct::{FEW_TAPS, SHORT};
 use crate::algorithms::pipeline::Pipeline;
@@ -100,8 +100,6 @@ pub struct MultiPrime<T, F> {
     finish: F,
     inputs: Inputs,
     demand: Demand,
-    /// Whether those two hold for any values.
-    expects_any: bool,
     /// Set up when first wanted.
     primes: Vec<Option<Primes>>,
     selected: usize,
@@ -114,7 +112,6 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
             finish,
             inputs: Inputs::new(level, [Extent::default(); 2], 0.0, false),
             demand: Demand::default(),
-            expects_any: false,
             primes: Vec::new(),
             selected: WIDE,
             element: std::marker::PhantomData,
@@ -144,7 +141,7 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
         let has_room = Family::prefers_48_bits(inputs.level) && Family::BITS_48.primes_for(bound, signed) == wide;
         let primes = if has_room { [narrow, None, wide] } else { [narrow, wide, None] };
         let primes = primes.map(|count| count.unwrap_or(0) as u8);
-        (self.inputs, self.demand, self.expects_any) = (inputs, Demand { primes, signed }, false);
+        (self.inputs, self.demand) = (inputs, Demand { primes, signed });
     }
 
     #[inline]
@@ -180,16 +177,7 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
 
 impl<T: Integer, F: Reconstruct<T>> Pipeline<MultiPrime<T, F>> {
     /// Itself, after a look at how large the inputs of `job` are.
-    #[inline]
     pub fn measured(&mut self, job: &Job<T>) -> &mut Self {
-        if !(self.algebra.expects_any && self.is_prepared_for(job)) {
-            self.measure(job);
-        }
-        self
-    }
-
-    #[inline(never)]
-    fn measure(&mut self, job: &Job<T>) {
         let level = self.algebra.inputs.level;
         // A prime's own transform takes any words at the same cost, so a look would be wasted.
         let is_own = job.sequences().is_some()
@@ -210,7 +198,7 @@ impl<T: Integer, F: Reconstruct<T>> Pipeline<MultiPrime<T, F>> {
             true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.is_negacyclic()),
             false => Inputs::of(job, level),
         });
-        self.algebra.expects_any = is_own;
+        self
     }
 }
 
@@ -268,9 +256,9 @@ impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
             let geometry = with_crt!(self.primes[index].as_ref().filter(|_| copies > 0)?, crt => crt.geometry());
             let geometry = if index > OWN { geometry.padding_below(SHORTEST_IN_AVX512) } else { geometry };
             // Other primes need the inputs converted, and their results combined.
-            let (passes, set_up) = if index >= OWN { (1.0, 0.0) } else { (2.5, 120.0) };
+            let (passes, set_up) = if index >= OWN { (1.0, 0.0) } else { (CONVERTING_PASSES, CONVERTING_NANOS) };
             // Those passes are over words, however wide the integers are.
-            let per_output = NANOS_PER_BYTE * size_of::<T>().min(8) as f32 * passes;
+            let per_output = BYTE_NANOS * size_of::<T>().min(8) as f32 * passes;
             Some(Domain { geometry, copies, per_output, set_up, signed: index >= OWN || self.demand.signed })
         })
     }

@@ -4,7 +4,7 @@ use super::Integer;
 use super::inputs::{Extent, Inputs};
 use super::multi_prime::{MultiPrime, Reconstruct};
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::longer_first;
+use crate::algorithms::direct::{is_short, longer_first};
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy};
@@ -13,15 +13,12 @@ use crate::{Explanation, Method, Result, SimdLevel};
 
 /// A [`Reconstruct`] that makes a `T` of every coefficient.
 pub trait SameType<T: Integer>: Reconstruct<T, Out = T> {
-    /// See [`Strategy::unplanned`].
-    fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool;
+    /// The whole of a short product in scalars, if it has few taps and vectors would not repay their set-up.
+    fn with_few_taps(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool;
 
-    /// The same for sums in blocks, which allow for any words. Apart, so that shorter ones need no room on the stack.
+    /// The whole product as sums that allow for any words. Apart, so that shorter ones need no room on the stack.
     #[inline(never)]
     fn with_many_taps(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        if !self.needs_no_plan(level, a.len(), b.len()) {
-            return false;
-        }
         let [signal, taps] = longer_first(a, b);
         self.direct(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false), signal, taps, 0, out);
         true
@@ -40,7 +37,9 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<MultiPrime<T, F>> {
         T::default()
     }
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        self.algebra.finish().unplanned(self.algebra.level(), a, b, out)
+        let (finish, level) = (self.algebra.finish(), self.algebra.level());
+        (is_short(a.len(), b.len()) && finish.with_few_taps(level, a, b, out))
+            || (finish.needs_no_plan(level, a.len(), b.len()) && finish.with_many_taps(level, a, b, out))
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
         self.measured(job).run_into(job, out)

@@ -5,7 +5,7 @@ use ntt_mod::crt::{Crt, Wide};
 use super::Integer;
 use super::inputs::Inputs;
 use super::multi_prime::Reconstruct;
-use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::scalar;
 use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::outputs::Outputs;

@@ -6,10 +6,10 @@ use super::Integer;
 use super::inputs::Inputs;
 use super::multi_prime::Reconstruct;
 use super::same_type::SameType;
-use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::stencil::{self, Stencil};
 use crate::algorithms::direct::{
-    LONGEST_UNPLANNED, MulAcc, SHORT, fir, is_short, scalar, suits_dot_products, vectorized, with_few_taps,
+    LONGEST_UNPLANNED, MulAcc, SHORT, fir, scalar, suits_dot_products, vectorized, with_few_taps,
 };
 use crate::{SimdLevel, Word};
 
@@ -182,8 +182,7 @@ impl<T: Integer> Reconstruct<T> for Truncate {
 }
 
 impl<T: Integer> SameType<T> for Truncate {
-    fn unplanned(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        (is_short(a.len(), b.len()) && with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum))
-            || self.with_many_taps(level, a, b, out)
+    fn with_few_taps(&self, _: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum)
     }
 }

@@ -3,7 +3,7 @@
 use transform_core::product::{Geometry, Multiplier, Multiply, multipliers};
 
 use crate::algorithms::algebra::{Algebra, Domain, Domains};
-use crate::algorithms::direct::costs::{Arithmetic, DirectCost};
+use crate::algorithms::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::direct::{scalar, vectorized};
 use crate::{Backend, RootOfUnity, SimdLevel};
