@@ -129,7 +129,7 @@ macro_rules! float {
                 $(#[cfg(target_arch = "x86_64")] if let Some(transformer) = $first_choice(lines, level) {
                     return Some(transformer);
                 })?
-                if lines.suit_registers(level.or_lower().lanes(size_of::<Self>())) {
+                if lines.suit_registers(level, size_of::<Self>()) {
                     #[cfg(target_arch = "x86_64")]
                     if let Some(simd) = Avx2::allowed_by(level) {
                         return backend::short_transformer(AdjacentParts(HalfAvx2(simd).of::<Self>()), lines.len);

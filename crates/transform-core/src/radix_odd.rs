@@ -15,59 +15,71 @@
 
 use crate::butterfly::{One, butterfly};
 use crate::ring::packed::{PackedComplex, PackedRing};
+use crate::support::unrolled::each_index;
 
-/// `y±ⱼ`. `pair(k)`, from 1 to `pairs`, gives `bₖ ± b₋ₖ` and `[c, s]`, and `unpaired` is the rest of the sum.
+/// `y±ⱼ`. `pair(k)` gives `bₖ ± b₋ₖ` and `[c, s]`, and `unpaired` is the rest of the sum.
 #[cfg_attr(not(unoptimized), inline(always))]
-fn opposite_outputs<P: PackedRing>(
+fn opposite_outputs<P: PackedRing, const RADIX: usize>(
     ring: &P,
+    radix: usize,
     unpaired: P::Vector,
-    pairs: usize,
     mut pair: impl FnMut(usize) -> ([P::Vector; 2], [P::Twiddles; 2]),
 ) -> [P::Vector; 2] {
-    let ([sum, difference], [cosine, sine]) = match pairs {
-        0 => return [unpaired; 2],
-        _ => pair(1),
-    };
-    let (mut even, mut odd) = (ring.add_cosine(unpaired, sum, cosine), ring.add_sine(None, difference, sine));
-    for k in 2..pairs + 1 {
-        let ([sum, difference], [cosine, sine]) = pair(k);
-        (even, odd) = (ring.add_cosine(even, sum, cosine), ring.add_sine(Some(odd), difference, sine));
-    }
+    let (mut even, mut odd) = (unpaired, ring.zero());
+    each_index::<RADIX, 2>(
+        radix - 1,
+        #[inline(always)]
+        |index| {
+            let ([sum, difference], [cosine, sine]) = pair(index + 1);
+            even = ring.add_cosine(even, sum, cosine);
+            odd = ring.add_sine((RADIX == 0 || index > 0).then_some(odd), difference, sine);
+        },
+    );
     butterfly(ring, [even, odd], One)
 }
 
 /// Calls `output` with each `j` and `yⱼ`, for an odd number of reduced `terms[k] = bₖ`. It overwrites those.
 ///
-/// `circle[k]` is `(ζᵏ ± ζ⁻ᵏ)/2`. Where the radix is a constant, the compiler unrolls this.
+/// `circle[k]` is `(ζᵏ ± ζ⁻ᵏ)/2`. `RADIX` is their number if the loops are to be unrolled, and else 0.
 #[cfg_attr(not(unoptimized), inline(always))]
-pub(crate) fn odd_butterfly<P: PackedRing>(
+pub(crate) fn odd_butterfly<P: PackedRing, const RADIX: usize>(
     ring: &P,
     terms: &mut [P::Vector],
     circle: &[[P::Twiddle; 2]],
     mut output: impl FnMut(usize, P::Vector),
 ) {
-    let (radix, pairs) = (terms.len(), terms.len() / 2);
-    let (circle, mut total) = (&circle[..radix], terms[0]);
-    for k in 1..pairs + 1 {
-        [terms[k], terms[radix - k]] = butterfly(ring, [terms[k], terms[radix - k]], One);
-        total = ring.reduce(ring.add(total, ring.reduce(terms[k])));
-    }
+    let radix = if RADIX > 0 { RADIX } else { terms.len() };
+    let (terms, circle) = (&mut terms[..radix], &circle[..radix]);
+    let mut total = terms[0];
+    each_index::<RADIX, 2>(
+        radix,
+        #[inline(always)]
+        |index| {
+            let k = index + 1;
+            [terms[k], terms[radix - k]] = butterfly(ring, [terms[k], terms[radix - k]], One);
+            total = ring.reduce(ring.add(total, ring.reduce(terms[k])));
+        },
+    );
     output(0, total);
-    for j in 1..pairs + 1 {
-        let mut jk = 0;
-        let [forwards, backwards] = opposite_outputs(
-            ring,
-            terms[0],
-            pairs,
-            #[inline(always)]
-            |k| {
-                jk = if jk + j < radix { jk + j } else { jk + j - radix };
-                ([terms[k], terms[radix - k]], [ring.splat(circle[jk][0]), ring.splat(circle[jk][1])])
-            },
-        );
-        output(j, forwards);
-        output(radix - j, backwards);
-    }
+    each_index::<RADIX, 2>(
+        radix,
+        #[inline(always)]
+        |index| {
+            let (j, mut jk) = (index + 1, 0);
+            let [forwards, backwards] = opposite_outputs::<P, RADIX>(
+                ring,
+                radix,
+                terms[0],
+                #[inline(always)]
+                |k| {
+                    jk = if jk + j < radix { jk + j } else { jk + j - radix };
+                    ([terms[k], terms[radix - k]], [ring.splat(circle[jk][0]), ring.splat(circle[jk][1])])
+                },
+            );
+            output(j, forwards);
+            output(radix - j, backwards);
+        },
+    );
 }
 
 /// One `yⱼ` in each lane, for `w = 1` and any radix.
@@ -82,10 +94,10 @@ pub(crate) fn residue<P: PackedComplex>(
 ) -> P::Vector {
     let (paired, middle) = powers.split_at((radix - 1) / 2);
     let unpaired = if let [w] = *middle { ring.add_cosine(term(0), term(radix / 2), w) } else { term(0) };
-    opposite_outputs(
+    opposite_outputs::<P, 0>(
         ring,
+        2 * paired.len() + 1,
         unpaired,
-        paired.len(),
         #[inline(always)]
         |k| (butterfly(ring, [term(k), term(radix - k)], One), [paired[k - 1]; 2]),
     )[0]

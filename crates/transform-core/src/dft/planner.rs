@@ -65,7 +65,7 @@ pub(super) fn plan_subtree<R: RootOfUnity>(
 
 /// Whether layers in vectors of this width beat Bluestein's method, which has the widest to itself.
 fn suits_layers(lines: Lines, width: usize) -> bool {
-    let most = if width > 1 && lines.suit_lanes(width) { GREATEST_RADIX } else { 16 * width };
+    let most = if width > 1 && lines.suit_lanes(width) { GREATEST_RADIX } else { 16 * width.min(6) };
     roughness(lines.len).is_some_and(|roughness| roughness <= most)
 }
 

@@ -15,7 +15,7 @@ use crate::pass::transpose::reversed;
 use crate::radix_odd::odd_butterfly;
 use crate::ring::packed::{FORWARD, PackedComplex, Radix};
 use crate::ring::powers::{reciprocal, root_powers};
-use crate::support::unrolled::{framed, unrolled, with_constant};
+use crate::support::unrolled::{each_index, unrolled, with_constant};
 
 /// The transform of `source`, or else of the signal itself. The flag asks for the inverse.
 type Unrolled<P, E> = fn(&Short<P>, Option<&[E]>, &mut [E], bool);
@@ -70,16 +70,19 @@ impl<P: PackedComplex> Short<P> {
             #[inline(always)]
             move |ring| {
                 let (signal, mut values) = (&mut signal[..LEN], [ring.zero(); LEN]);
-                for (value, element) in values.iter_mut().zip(&source.unwrap_or(signal)[..LEN]) {
-                    *value = ring.broadcast(element);
-                }
-                if is_inverse {
-                    // Dividing first keeps the sums from overflowing, and ω⁻ᵏ = ωⁿ⁻ᵏ.
-                    values[1..].reverse();
-                    values.iter_mut().for_each(
+                let terms = &source.unwrap_or(signal)[..LEN];
+                match is_inverse {
+                    // ω⁻ᵏ = ωⁿ⁻ᵏ. Dividing first keeps the sums from overflowing.
+                    true => each_index::<LEN, 1>(
+                        LEN,
                         #[inline(always)]
-                        |value| *value = ring.scale(*value, self.scale),
-                    );
+                        |k| values[k] = ring.scale(ring.load(&terms[(LEN - k) % LEN..]), self.scale),
+                    ),
+                    false => each_index::<LEN, 1>(
+                        LEN,
+                        #[inline(always)]
+                        |k| values[k] = ring.load(&terms[k..]),
+                    ),
                 }
                 along::<_, LEN, TWOS>(
                     &mut values,
@@ -98,7 +101,7 @@ impl<P: PackedComplex> Short<P> {
                     &mut values,
                     #[inline(always)]
                     |mut terms, line| {
-                        odd_butterfly(
+                        odd_butterfly::<P, THREES>(
                             ring,
                             &mut terms,
                             &self.circles[0],
@@ -111,7 +114,7 @@ impl<P: PackedComplex> Short<P> {
                     &mut values,
                     #[inline(always)]
                     |mut terms, line| {
-                        odd_butterfly(
+                        odd_butterfly::<P, REST>(
                             ring,
                             &mut terms,
                             &self.circles[1],
@@ -120,9 +123,12 @@ impl<P: PackedComplex> Short<P> {
                         )
                     },
                 );
-                for k in 0..LEN {
-                    ring.store(values[k * (LEN / TWOS + LEN / THREES + LEN / REST) % LEN], &mut signal[k..]);
-                }
+                let step = LEN / TWOS + LEN / THREES + LEN / REST;
+                each_index::<LEN, 1>(
+                    LEN,
+                    #[inline(always)]
+                    |k| ring.store(values[k * step % LEN], &mut signal[k..]),
+                );
             },
         )
     }
@@ -134,18 +140,26 @@ fn along<V: Copy, const LEN: usize, const SIDE: usize>(
     values: &mut [V; LEN],
     transform: impl Fn([V; SIDE], &mut [V; SIDE]),
 ) {
-    unrolled!(for index in 0..(if SIDE > 1 { LEN / SIDE } else { 0 }) => {
-        framed(#[inline(always)] || {
-            let mut line = [values[0]; SIDE];
-            for (j, term) in line.iter_mut().enumerate() {
-                *term = values[(index * SIDE + j * (LEN / SIDE)) % LEN];
-            }
-            transform(line, &mut line);
-            for (j, &value) in line.iter().enumerate() {
-                values[(index * SIDE + j * (LEN / SIDE)) % LEN] = value;
-            }
-        })
-    });
+    if const { SIDE > 1 } {
+        each_index::<LEN, SIDE>(
+            LEN,
+            #[inline(always)]
+            |index| {
+                let (mut line, place) = ([values[0]; SIDE], |j| (index * SIDE + j * (LEN / SIDE)) % LEN);
+                each_index::<SIDE, 1>(
+                    SIDE,
+                    #[inline(always)]
+                    |j| line[j] = values[place(j)],
+                );
+                transform(line, &mut line);
+                each_index::<SIDE, 1>(
+                    SIDE,
+                    #[inline(always)]
+                    |j| values[place(j)] = line[j],
+                );
+            },
+        );
+    }
 }
 
 impl<P: PackedComplex> Transformer<P::Element> for Short<P> {

@@ -37,7 +37,7 @@ pub struct Tuning {
     pub reduction_cost: f32,
     /// Whether products get more code, which skips twiddles of 1.
     pub skips_ones: bool,
-    /// Whether the shortest transforms get more code, which keeps them in registers.
+    /// Whether the shortest transforms and the radices 11 and 13 get more code, which keeps them in registers.
     pub unrolls_short: bool,
 }
 

@@ -50,7 +50,8 @@ impl Lines {
     pub(crate) fn suit_lanes(&self, width: usize) -> bool {
         // Contiguous signals of the last length fill whole squares alone, and together would evict each other.
         let is_short = self.len < SHORT || (self.len == SHORT && self.stride > 1);
-        self.count > 1 && (self.stride >= width.max(2) || (is_short && 2 * self.count >= width))
+        let is_transposed = self.len >= width || self.len.is_power_of_two() || self.stride > 1;
+        self.count > 1 && (self.stride >= width.max(2) || (is_short && is_transposed && 2 * self.count >= width))
     }
 
     /// Whether a signal on its own is a whole number of such vectors, and a square of them at least.
@@ -64,10 +65,11 @@ impl Lines {
         self.len.is_power_of_two() && (2 * width..width * width).contains(&self.len) && !self.suit_lanes(width)
     }
 
-    /// Whether they are too few for a lane each in such vectors, and [short](crate::backend::short_transformer).
+    /// Whether they are [short](crate::backend::short_transformer), and have no lane each at any level up to `limit`.
     #[inline]
-    pub fn suit_registers(&self, width: usize) -> bool {
-        (1..=LONGEST_UNROLLED).contains(&self.len) && !self.suit_lanes(width)
+    pub fn suit_registers(&self, limit: SimdLevel, scalar_bytes: usize) -> bool {
+        let width = self.best_level(limit, scalar_bytes).lanes(scalar_bytes);
+        (1..=LONGEST_UNROLLED).contains(&self.len) && (width == 1 || !self.suit_lanes(width))
     }
 
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.

@@ -130,7 +130,9 @@ impl<P: PackedRing> LaneLayers<P> {
                 0 => odd_layers(1, vectors),
                 _ => run_on_blocks::<P, _, FORWARD>(ring, vectors, len, ByLane(table), 1, twos, Some(&mut odd_layers)),
             }
-            with_radix!(RADIX = last.radix, room of vectors[0] => odd_sorting_pass::<P, RADIX>(ring, (vectors, values), &self.order, last, room));
+            with_width!(WIDTH of P => with_radix!(RADIX of P = last.radix, room of vectors[0] => {
+                odd_sorting_pass::<P, WIDTH, RADIX>(ring, (vectors, values), &self.order, last, room)
+            }));
         } else if order == Order::Natural && twos >= SORTING_LAYERS {
             run_layers::<P, _, FORWARD>(ring, vectors, ByLane(table), twos - SORTING_LAYERS);
             with_width!(WIDTH of P => ring.vectorize(#[inline(always)] move |ring| {

@@ -7,6 +7,8 @@ use crate::radix_odd::odd_butterfly;
 use crate::ring::packed::PackedRing;
 use crate::ring::powers::BitProducts;
 use crate::support::buffer::Buffer;
+use crate::support::matrix::entry;
+use crate::support::unrolled::each_index;
 use crate::{Result, RootOfUnity};
 
 /// A layer takes time in proportion to its radix, and above this Bluestein's method is faster.
@@ -33,22 +35,22 @@ pub(crate) fn roughness(len: usize) -> Option<usize> {
     (len.is_power_of_two() || (u32::try_from(len).is_ok() && (len / product).is_power_of_two())).then_some(sum)
 }
 
-/// Evaluates `$call` with `$radix` a constant if it is 3, 5 or 7. Any other has the constant 0, and `$room` for its terms.
+/// Evaluates `$call` with `$radix` a constant, if that is small enough for `$ring` to have code of its own.
+/// Any other has the constant 0, and `$room` for its terms.
 macro_rules! with_radix {
-    ($radix:ident = $value:expr, $room:ident of $blank:expr => $call:expr) => {
-        with_radix!(@ $radix = $value, $room of $blank => $call; 3 5 7)
+    ($radix:ident of $ring:ident = $value:expr, $room:ident of $blank:expr => $call:expr) => {
+        with_radix!(@ $radix of $ring = $value, $room of $blank => $call; 3 5 7 11 13)
     };
-    (@ $radix:ident = $value:expr, $room:ident of $blank:expr => $call:expr; $($case:literal)*) => {
-        match $value {
-            $($case => {
+    (@ $radix:ident of $ring:ident = $value:expr, $room:ident of $blank:expr => $call:expr; $($case:literal)*) => {
+        'found: {
+            $(if const { $case <= 7 || ($ring::TUNING.unrolls_short && $ring::WIDTH > 1) } && $value == $case {
                 const $radix: usize = $case;
                 let $room = &mut [];
-                $call
+                $call;
+                break 'found;
             })*
-            radix => crate::pass::odd::with_room(radix, $blank, &mut |$room| {
-                const $radix: usize = 0;
-                $call
-            }),
+            const $radix: usize = 0;
+            crate::pass::odd::with_room($value, $blank, &mut |$room| $call)
         }
     };
 }
@@ -115,7 +117,7 @@ impl<P: PackedRing, W: Copy> OddLayer<P, W> {
             return;
         }
         let columns = block_len / layer.radix;
-        with_radix!(RADIX = layer.radix, room of vectors[0] => layer.pass::<RADIX>(ring, spread, vectors, columns, first, room));
+        with_radix!(RADIX of P = layer.radix, room of vectors[0] => layer.pass::<RADIX>(ring, spread, vectors, columns, first, room));
         Self::run(later, (ring, spread), vectors, columns, first * layer.radix, bottom);
     }
 
@@ -133,25 +135,27 @@ impl<P: PackedRing, W: Copy> OddLayer<P, W> {
         ring.vectorize(
             #[inline(always)]
             move |ring| {
-                let mut registers = [ring.zero(); RADIX];
-                let (terms, circle) = (if RADIX > 0 { &mut registers } else { room }, &self.circle[..]);
-                while let Some(block) = vectors.split_off_mut(..terms.len() * columns) {
-                    let twiddles = self.twiddles_of(first, terms.len());
+                let (mut registers, constants) = ([ring.zero(); RADIX], copy_of::<_, RADIX>(&self.circle));
+                let (terms, circle) =
+                    if RADIX > 0 { (&mut registers[..], &constants[..]) } else { (room, &self.circle[..]) };
+                let sides = [terms.len(), columns];
+                while let Some(block) = vectors.split_off_mut(..sides[0] * columns) {
+                    let twiddles = self.twiddles_of(first, sides[0]);
                     for column in 0..columns {
-                        twiddled(
+                        twiddled::<P, RADIX>(
                             ring,
                             terms,
                             #[inline(always)]
-                            |k| block[k * columns + column],
+                            |k| *entry(block, sides, [k, column]),
                             #[inline(always)]
                             |k| spread(ring, twiddles[k]),
                         );
-                        odd_butterfly(
+                        odd_butterfly::<P, RADIX>(
                             ring,
                             terms,
                             circle,
                             #[inline(always)]
-                            |j, y| block[j * columns + column] = y,
+                            |j, y| *entry(block, sides, [j, column]) = y,
                         );
                     }
                     first += 1;
@@ -167,18 +171,27 @@ impl<P: PackedRing, W: Copy> OddLayer<P, W> {
     }
 }
 
+/// The first `LEN` constants, which can then stay in registers.
+#[inline(always)]
+pub(crate) fn copy_of<T: Copy, const LEN: usize>(constants: &[T]) -> [T; LEN] {
+    *constants.first_chunk().expect("there is one for each term")
+}
+
 /// Sets `terms[k]` to `wᵏ·aₖ`. `twiddle(0)` is `w`.
 #[cfg_attr(not(unoptimized), inline(always))]
-pub(crate) fn twiddled<P: PackedRing>(
+pub(crate) fn twiddled<P: PackedRing, const RADIX: usize>(
     ring: &P,
     terms: &mut [P::Vector],
-    a: impl Fn(usize) -> P::Vector,
+    mut a: impl FnMut(usize) -> P::Vector,
     twiddle: impl Fn(usize) -> P::Twiddles,
 ) {
-    terms[0] = ring.reduce(a(0));
-    for (k, term) in terms[1..].iter_mut().enumerate() {
-        *term = ring.mul_twiddle(a(k + 1), twiddle(k));
-    }
+    each_index::<RADIX, 1>(
+        terms.len(),
+        #[inline(always)]
+        |k| {
+            terms[k] = if k == 0 { ring.reduce(a(0)) } else { ring.mul_twiddle(a(k), twiddle(k - 1)) };
+        },
+    );
 }
 
 /// The cosines and sines of a radix that divides `len`, from the `powers` of a root of that order.

@@ -5,12 +5,13 @@
 //! the blocks in the order of their frequencies, and so sweeps the values from front to back.
 
 use super::edge::lanes;
-use super::odd::{OddLayer, twiddled};
+use super::odd::{OddLayer, copy_of, twiddled};
 use super::passes::{split_rows, subtree};
 use super::transpose::{merge_square, reversed, split_square, transpose_squares};
 use crate::interface::transformer::Order;
 use crate::radix_odd::odd_butterfly;
 use crate::ring::packed::{FORWARD, INVERSE, PackedRing, Radix};
+use crate::support::matrix::entry;
 use crate::support::prefetch::prefetch_after;
 use crate::support::unrolled::{framed, unrolled};
 
@@ -107,7 +108,7 @@ pub(crate) fn sorting_pass<P: PackedRing, const WIDTH: usize, const RADIX: usize
 }
 
 /// A last layer that is odd, from `vectors` to values in natural order. `RADIX` and `room` are those of [`with_radix`](super::odd::with_radix).
-pub(crate) fn odd_sorting_pass<P: PackedRing, const RADIX: usize>(
+pub(crate) fn odd_sorting_pass<P: PackedRing, const WIDTH: usize, const RADIX: usize>(
     ring: &P,
     (vectors, values): (&[P::Vector], &mut [P::Element]),
     order: &[u32],
@@ -117,9 +118,10 @@ pub(crate) fn odd_sorting_pass<P: PackedRing, const RADIX: usize>(
     ring.vectorize(
         #[inline(always)]
         move |ring| {
-            let mut registers = [ring.zero(); RADIX];
-            let (terms, circle) = (if RADIX > 0 { &mut registers } else { room }, &layer.circle[..]);
-            let (radix, part_len) = (terms.len(), order.len() * P::WIDTH);
+            let (mut registers, constants) = ([ring.zero(); RADIX], copy_of::<_, RADIX>(&layer.circle));
+            let (terms, circle) =
+                if RADIX > 0 { (&mut registers[..], &constants[..]) } else { (room, &layer.circle[..]) };
+            let (radix, values) = (terms.len(), values.as_chunks_mut::<WIDTH>().0);
             for (index, &block) in order.iter().enumerate() {
                 if let Some(block) = upcoming(vectors, order, index) {
                     prefetch_after(&vectors[block * radix..][..radix], 0);
@@ -127,7 +129,7 @@ pub(crate) fn odd_sorting_pass<P: PackedRing, const RADIX: usize>(
                 }
                 let (rows, twiddles) =
                     (&vectors[block as usize * radix..][..radix], layer.twiddles_of(block as usize, radix));
-                twiddled(
+                twiddled::<P, RADIX>(
                     ring,
                     terms,
                     #[inline(always)]
@@ -135,17 +137,12 @@ pub(crate) fn odd_sorting_pass<P: PackedRing, const RADIX: usize>(
                     #[inline(always)]
                     |k| twiddles[k],
                 );
-                odd_butterfly(
+                odd_butterfly::<P, RADIX>(
                     ring,
                     terms,
                     circle,
                     #[inline(always)]
-                    |j, y| {
-                        framed(
-                            #[inline(always)]
-                            || ring.store(y, &mut values[j * part_len + index * P::WIDTH..][..P::WIDTH]),
-                        )
-                    },
+                    |j, y| ring.store(y, entry::<[_; WIDTH]>(values, [radix, order.len()], [j, index])),
                 );
             }
         },

@@ -28,3 +28,11 @@ pub(crate) fn write_column<V: Copy, const ROWS: usize>(matrix: &mut [V], column:
         unsafe { *matrix.get_unchecked_mut(row * columns + column) = values[row] };
     });
 }
+
+/// One entry. Its checks are the same for all of a column whose rows are constants, so they are made once.
+#[inline(always)]
+pub(crate) fn entry<V>(matrix: &mut [V], [rows, columns]: [usize; 2], [row, column]: [usize; 2]) -> &mut V {
+    assert!(row < rows && column < columns && rows.checked_mul(columns).is_some_and(|len| len <= matrix.len()));
+    // SAFETY: the index is below `rows·columns`.
+    unsafe { matrix.get_unchecked_mut(row * columns + column) }
+}

@@ -1,6 +1,6 @@
 //! Loops and choices that are resolved at compile time.
 
-/// `for $index in 0..$count`, with `$count` a constant up to 16, written out in
+/// `for $index in 0..$count`, with `$count` a constant up to 16 or the limit that is named, written out in
 /// full so that an array indexed by `$index` is sure to live in registers.
 ///
 /// ```
@@ -15,6 +15,9 @@ macro_rules! unrolled {
     };
     (for $index:ident in 0..$count:expr, at most 8 => $body:block) => {
         $crate::unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    (for $index:ident in 0..$count:expr, at most 32 => $body:block) => {
+        $crate::unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31)
     };
     (for $index:ident in 0..$count:expr => $body:block) => {
         $crate::unrolled!(@ $index, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
@@ -63,4 +66,15 @@ pub(crate) use with_width;
 #[cfg_attr(not(unoptimized), inline(always))]
 pub fn framed<T>(work: impl FnOnce() -> T) -> T {
     work()
+}
+
+/// Calls `work` with each index below `len / STEP`. `LEN` is `len` if that is to be written out in full, and else 0.
+#[inline(always)]
+pub(crate) fn each_index<const LEN: usize, const STEP: usize>(len: usize, mut work: impl FnMut(usize)) {
+    if const { LEN == 0 } {
+        for index in 0..len / STEP {
+            work(index);
+        }
+    }
+    unrolled!(for index in 0..LEN / STEP, at most 32 => { framed(#[inline(always)] || work(index)) });
 }

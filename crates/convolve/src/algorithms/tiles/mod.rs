@@ -13,7 +13,7 @@ mod products;
 mod search;
 mod sums;
 pub mod tiling;
-mod transposed;
+pub mod transposed;
 mod worker;
 
 use std::ops::Range;

@@ -3,6 +3,7 @@
 use transform_core::dft::{Axis, Lines};
 
 use super::{FORWARD, INVERSE, axis};
+use crate::algorithms::tiles::transposed::copy_transposed;
 use crate::memory::collected;
 use crate::{Batch, Complex, Element, Float, Result, Scratch, SimdLevel, UnitRoots};
 
@@ -14,7 +15,13 @@ pub struct RealAxis<F> {
     complex: Axis<Complex<F>>,
     /// For an even length, `−i·ωᵏ` for `k` up to a quarter of it.
     twiddles: Vec<Complex<F>>,
+    /// Takes the place of those two for many short rows, which are transposed so that each has a lane.
+    columns: Option<Box<Self>>,
 }
+
+/// Rows of up to this length go that way, this many at a time.
+const SHORT_ROW: usize = 64;
+const COLUMNS: usize = 32;
 
 impl<F> RealAxis<F> {
     pub fn elements(&self) -> usize {
@@ -28,23 +35,39 @@ impl<F: Float> RealAxis<F> {
         Complex<F>: Element,
     {
         let (roots, len, level, threads) = (UnitRoots::new(), lines.len, batch.level(), batch.threads());
-        if len % 2 == 1 {
-            return Ok(Self {
-                lines,
-                level,
-                threads,
-                complex: axis::complex(roots, lines, batch)?,
-                twiddles: Vec::new(),
-            });
+        let is_even = len.is_multiple_of(2);
+        let complex = axis::complex(roots, Lines { len: if is_even { len / 2 } else { len }, ..lines }, batch)?;
+        let mut twiddles = Vec::new();
+        if is_even {
+            let powers = roots.powers(len)?;
+            twiddles = collected((0..len / 4 + 1).map(|k| powers.get(k)).map(|w| Complex::new(w.im, -w.re)))?;
         }
-        let (complex, powers) = (axis::complex(roots, Lines { len: len / 2, ..lines }, batch)?, roots.powers(len)?);
-        let twiddles = collected((0..len / 4 + 1).map(|k| powers.get(k)).map(|w| Complex::new(w.im, -w.re)))?;
-        Ok(Self { lines, level, threads, complex, twiddles })
+        let columns = (is_even && len <= SHORT_ROW && lines.stride == 1 && lines.count >= COLUMNS)
+            .then(|| Self::new(Lines { len, stride: COLUMNS, count: COLUMNS }, batch).map(Box::new));
+        Ok(Self { lines, level, threads, complex, twiddles, columns: columns.transpose()? })
     }
 
     pub fn reserve(&self, scratch: &mut Scratch<Complex<F>>) -> Result<()> {
+        if let Some(columns) = &self.columns {
+            return columns.with_room(scratch, |_, _, scratch| {
+                scratch.with_array(COLUMNS, Complex::default(), |_, scratch| columns.reserve(scratch))
+            });
+        }
         scratch.with_array(self.lines.len % 2 * self.elements(), Complex::default(), |_, scratch| {
             self.complex.reserve(scratch)
+        })
+    }
+
+    /// Lends `work` a block of signals, and one of spectra.
+    fn with_room(
+        &self,
+        scratch: &mut Scratch<Complex<F>>,
+        work: impl FnOnce(&mut [F], &mut [Complex<F>], &mut Scratch<Complex<F>>) -> Result<()>,
+    ) -> Result<()> {
+        let (pitch, spectrum_pitch) = self.pitches();
+        scratch.with_array(pitch / 2 + spectrum_pitch, Complex::default(), |room, scratch| {
+            let (signals, spectra) = room.split_at_mut(pitch / 2);
+            work(bytemuck::cast_slice_mut(signals), spectra, scratch)
         })
     }
 
@@ -75,6 +98,11 @@ impl<F: Float> RealAxis<F> {
         if signal.is_empty() || self.lines.len == 1 {
             spectrum.iter_mut().zip(signal).for_each(|(z, &x)| *z = x.into());
             return Ok(());
+        }
+        if let Some(columns) = &self.columns {
+            return columns.with_room(scratch, |signals, spectra, scratch| {
+                by_columns((signal, signals), (spectrum, spectra), |from, to| columns.forward(from, to, scratch))
+            });
         }
         if self.lines.len % 2 == 1 {
             return scratch.with_array(signal.len(), Complex::default(), |whole, scratch| {
@@ -133,6 +161,11 @@ impl<F: Float> RealAxis<F> {
             signal.iter_mut().zip(spectrum).for_each(|(x, z)| *x = z.re);
             return Ok(());
         }
+        if let Some(columns) = &self.columns {
+            return columns.with_room(scratch, |signals, spectra, scratch| {
+                by_columns((spectrum, spectra), (signal, signals), |from, to| columns.inverse(from, to, scratch))
+            });
+        }
         if self.lines.len % 2 == 1 {
             return scratch.with_array(signal.len(), Complex::default(), |whole, scratch| {
                 for (whole, half) in whole.chunks_mut(pitch).zip(spectrum.chunks(spectrum_pitch)) {
@@ -161,6 +194,21 @@ impl<F: Float> RealAxis<F> {
             Ok(())
         })
     }
+}
+
+/// Has `transform` make the output rows from the input rows, in copies where [`COLUMNS`] of them are columns.
+fn by_columns<T: Copy, U: Copy>(
+    (input, from): (&[T], &mut [T]),
+    (output, to): (&mut [U], &mut [U]),
+    mut transform: impl FnMut(&[T], &mut [U]) -> Result<()>,
+) -> Result<()> {
+    for (input, output) in input.chunks(from.len()).zip(output.chunks_mut(to.len())) {
+        copy_transposed(input.chunks(from.len() / COLUMNS), from, COLUMNS);
+        transform(from, to)?;
+        let (len, count) = (to.len() / COLUMNS, output.len() * COLUMNS / to.len());
+        copy_transposed(to.chunks(COLUMNS).map(|row| &row[..count]), output, len);
+    }
+    Ok(())
 }
 
 /// Makes each two rows of `stride` samples into one row of complex numbers.
