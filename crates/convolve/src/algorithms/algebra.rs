@@ -13,33 +13,47 @@ use crate::{Backend, Result, SimdLevel};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Domain {
     pub geometry: Geometry,
-    /// How many times each product is computed.
-    pub copies: usize,
+    /// The time of each product, with all its primes, over that of its shape.
+    pub copies: f32,
     /// The nanoseconds that each of those takes to read an input and write an output.
     pub per_output: f32,
     /// And to set up the conversions, whatever the length.
     pub set_up: f32,
     /// Whether its results can be negative, as a negacyclic product's are.
     pub signed: bool,
+    /// Whether an exact product has a floating-point estimate. Its bound does not allow for sums of products.
+    pub has_estimate: bool,
 }
 
 impl Domain {
-    /// The only one, for elements `T` that need no conversion.
-    pub fn only<T>(geometry: Geometry) -> Domains {
+    /// That of elements `T` that need no conversion.
+    pub fn of<T>(geometry: Geometry) -> Self {
         let per_output = BYTE_NANOS * size_of::<T>() as f32;
-        [Some(Self { geometry, copies: 1, per_output, set_up: 0.0, signed: true }), None, None, None, None]
+        Self { geometry, copies: 1.0, per_output, set_up: 0.0, signed: true, has_estimate: false }
     }
 }
 
+/// The most domains of an algebra.
+pub const DOMAINS: usize = 9;
+
 /// The ways in which an algebra can do transforms, each at an index of its own.
-pub type Domains = [Option<Domain>; 5];
+pub type Domains = [Option<Domain>; DOMAINS];
 
 /// All that the values of the inputs mean for the domains.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Demand {
-    /// How many primes of 30 bits they need, of 50, and of 48. It is 0 if those do not suit.
-    pub primes: [u8; 3],
+    /// What they need of each that suits them.
+    pub needs: [Option<Need>; DOMAINS],
     pub signed: bool,
+}
+
+/// What some inputs need of one domain.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Need {
+    pub primes: u8,
+    /// An estimate is close enough with so many layers at most, and up to a length of 2 to the power `log_len`.
+    pub layers: u8,
+    pub log_len: u8,
 }
 
 /// Makes a product and writes its outputs.

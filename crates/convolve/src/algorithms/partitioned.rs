@@ -274,8 +274,8 @@ fn fastest_shape<A: Algebra>(
             let product = shape.nanos * TWO_TRANSFORMS + stages + domain.set_up + shape.len as f32 * domain.per_output;
             let parts = taps.div_ceil(block) as f32 * domain.geometry.pointwise_nanos(shape.len);
             let nanos = products * product + chunk / block as f32 * parts;
-            if nanos * (domain.copies as f32) < least {
-                (least, best) = (nanos * domain.copies as f32, Some((index, shape)));
+            if nanos * domain.copies < least {
+                (least, best) = (nanos * domain.copies, Some((index, shape)));
             }
         }
     }

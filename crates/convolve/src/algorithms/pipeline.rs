@@ -131,6 +131,7 @@ impl<A: Algebra> Pipeline<A> {
             algorithm,
             transform_len: transform.map(|(shape, _)| shape.len),
             primes: transform.map_or(Vec::new(), |(_, index)| self.algebra.select(index).to_vec()),
+            has_estimate: domain.is_some_and(|domain| domain.has_estimate),
             simd: domain.map_or(self.algebra.level(), |domain| domain.geometry.level),
         })
     }

@@ -128,7 +128,7 @@ impl Problem {
             let could_win = |domain: &&Domain| {
                 best.as_ref().is_none_or(|best| {
                     let least = domain.geometry.least_nanos(self.target.len().min(whole.middle.len()));
-                    (least - STEP_NANOS) * (domain.copies as f32) < best.nanos
+                    (least - STEP_NANOS) * domain.copies < best.nanos
                 })
             };
             let Some(domain) = domain.as_ref().filter(could_win) else { continue };
@@ -152,7 +152,7 @@ impl Problem {
         let geometry = &domain.geometry;
         let share = if self.same_kernel { KEPT_SHARE } else { 1.0 };
         let moving = self.target.len() as f32 * domain.per_output + domain.set_up;
-        let route = |step, nanos: f32| Route { step, nanos: (nanos + moving) * domain.copies as f32, ..whole.clone() };
+        let route = |step, nanos: f32| Route { step, nanos: (nanos + moving) * domain.copies, ..whole.clone() };
         let single = |shape: Shape, saving: f32| route(Step::Single(shape), shape.nanos * share - saving);
 
         if let Target::Wrapped(period, wrap) = self.target
@@ -203,11 +203,11 @@ impl Problem {
             return (None, 0.0);
         }
         let direct = (Some(Step::Direct), self.direct_nanos(window));
-        if direct.1 <= domain.geometry.least_nanos(window.len()) * domain.copies as f32 {
+        if direct.1 <= domain.geometry.least_nanos(window.len()) * domain.copies {
             return direct;
         }
         let shape = domain.geometry.at_least(Trimmed::new(self.lens, window, false).needed_len());
-        let single = shape.map(|shape| (Some(Step::Single(shape)), shape.nanos * domain.copies as f32));
+        let single = shape.map(|shape| (Some(Step::Single(shape)), shape.nanos * domain.copies));
         single.filter(|single| single.1 < direct.1).unwrap_or(direct)
     }
 }

@@ -5,14 +5,14 @@ use std::ops::Range;
 use transform_core::product::{Factor, Operand, Shape, Wrap};
 use transform_core::support::{Buffer, join, usable_threads};
 
-use super::algebra::{Algebra, Demand};
+use super::algebra::Algebra;
 use super::outputs::{Destination, Outputs};
 use super::product::{Extent, Product, Step};
 use super::route::{Route, Trimmed};
 use crate::Result;
 
-/// How the kernel in slot 0 was transformed: in which shape and domain, and with which primes.
-pub type KeptKernel = (Shape, Option<usize>, Demand);
+/// How the kernel in slot 0 was transformed: in which shape and domain, and with how many primes.
+pub type KeptKernel = (Shape, Option<usize>, Option<u8>);
 
 /// What becomes of the outputs of the linear product.
 pub enum Receiver<'a, 'b, T> {
@@ -132,7 +132,8 @@ impl<A: Algebra> Steps<'_, A> {
         let (threads, kept) = (usable_threads(self.threads, shape.nanos), self.kept.take());
         self.algebra.multiplier().prepare(shape, usize::from(kernel.is_some()), threads)?;
         if let Some(kernel) = kernel {
-            *self.kept = self.route.keeps_kernel.then(|| (*shape, self.route.domain, self.algebra.demand()));
+            let primes = self.route.domain.and_then(|domain| Some(self.algebra.demand().needs[domain]?.primes));
+            *self.kept = self.route.keeps_kernel.then_some((*shape, self.route.domain, primes));
             if kept.is_none() || kept != *self.kept {
                 self.algebra.multiplier().evaluate(Operand::Slice(kernel), 0);
             }

@@ -15,8 +15,8 @@ use std::num::Wrapping;
 
 use self::float::Floating;
 use self::integer::Integer;
-use self::integer::balanced;
 use self::integer::checked::Checked;
+use self::integer::modular::Reduce;
 use self::integer::same_type::SameType;
 use self::integer::wrapping::Truncate;
 use self::newtype::{Newtype, Viewed};
@@ -131,7 +131,11 @@ macro_rules! words {
         impl BuiltinResidue for $word {
             #[cfg_attr(not(debug_assertions), inline)]
             fn modular(modulus: u64, level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                balanced::strategy(modulus, level)
+                #[cfg(target_arch = "x86_64")]
+                if modulus == 2 {
+                    return Box::new(integer::binary::Binary::new(level));
+                }
+                Reduce::new(modulus).strategy(level)
             }
         }
 

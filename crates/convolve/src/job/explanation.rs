@@ -31,6 +31,9 @@ pub struct Explanation {
     pub transform_len: Option<usize>,
     /// The primes of the number-theoretic transforms, if there are any.
     pub primes: Vec<u64>,
+    /// Whether an exact product takes its leading bits from a floating-point one, and so needs fewer primes or none.
+    /// That is done only where the proved bound on its error, for these inputs, leaves no doubt.
+    pub has_estimate: bool,
     /// The instruction set.
     pub simd: SimdLevel,
 }
@@ -41,7 +44,7 @@ pub struct Explanation {
 pub enum Backend {
     /// Floating point, with complex FFTs.
     Fft,
-    /// Exact integers, with number-theoretic transforms.
+    /// Exact integers, with number-theoretic transforms and perhaps an [estimate](Explanation::has_estimate).
     Ntt,
     /// The ring that was given to [`with_ring`](crate::Convolver::with_ring).
     Ring,
@@ -71,6 +74,9 @@ impl fmt::Display for Explanation {
         }
         let primes: Vec<_> = self.primes.iter().map(u64::to_string).collect();
         writeln!(f, "primes: {}", if primes.is_empty() { "none".into() } else { primes.join(", ") })?;
+        if self.has_estimate {
+            writeln!(f, "estimate: f64, within a proved bound")?;
+        }
         write!(f, "simd: {}", self.simd)
     }
 }

@@ -61,6 +61,11 @@ impl Family {
         1.0
     }
 
+    /// The primes, largest first.
+    pub fn moduli(&self) -> impl Iterator<Item = u64> + Clone {
+        self.0.iter().map(|&(prime, _)| prime)
+    }
+
     pub(crate) fn primes<W: Word>(&self) -> impl Iterator<Item = Prime<W>> {
         self.0.iter().map(|&(p, root)| Prime::trusted(p, root, p - 1))
     }

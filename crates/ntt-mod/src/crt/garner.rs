@@ -9,6 +9,7 @@ use transform_core::product::{Geometry, Multiplier, STAGED};
 use transform_core::simd::Words;
 use transform_core::{RootOfUnity, SimdLevel};
 
+use super::estimate;
 use super::family::{Family, MAX_PRIMES};
 use crate::number_theory::mul_mod;
 use crate::packed_residues::PackedResidues;
@@ -20,13 +21,14 @@ use crate::{Prime, Word};
 pub struct Digits<W> {
     /// `rows[i][k]` is digit `i` of number `k`.
     pub rows: [[W; STAGED]; MAX_PRIMES],
+    pub(super) estimates: [f64; STAGED],
     /// How many numbers there are.
     pub len: usize,
 }
 
 impl<W: Word> Default for Digits<W> {
     fn default() -> Self {
-        Self { rows: [[W::default(); STAGED]; MAX_PRIMES], len: 0 }
+        Self { rows: [[W::default(); STAGED]; MAX_PRIMES], estimates: [0.0; STAGED], len: 0 }
     }
 }
 
@@ -37,8 +39,10 @@ pub struct Crt<W> {
     /// One for each prime that has been used.
     multipliers: Vec<Box<dyn Multiplier<W>>>,
     digits: Vec<Box<dyn Digit<W>>>,
-    /// The primes in use.
-    primes: Vec<u64>,
+    estimate: Option<Box<dyn Multiplier<f64>>>,
+    /// The primes in use, and how many those are. The radices of an estimate's digits follow them.
+    radices: Vec<u64>,
+    count: usize,
     geometry: Geometry,
     /// If only residues modulo some number matter, that number, and its reducer for the primes in use.
     modulus: Option<u64>,
@@ -64,9 +68,18 @@ impl<W: Word> Crt<W> {
     /// With one given odd prime, and so one digit.
     pub fn single(prime: Prime<W>, level: SimdLevel) -> Self {
         let multiplier = W::multiplier(&prime, level).expect("an odd prime has arithmetic of its own");
-        let mut single = Self::with_family(vec![prime], multiplier, level);
-        single.primes.push(prime.modulus());
-        single
+        Self { radices: vec![prime.modulus()], count: 1, ..Self::with_family(vec![prime], multiplier, level) }
+    }
+
+    /// With a product in floating point beside those of up to four primes, or none. `modulus` is that of [`new`](Self::new).
+    ///
+    /// The numbers are right if each estimate is below `2⁴⁶·P` and off by less than `P/2`, where `P` is the product
+    /// of the primes in use. That error includes three roundings to nearest for each prime, which are made here.
+    #[must_use]
+    pub fn with_estimate(mut self, multiplier: Box<dyn Multiplier<f64>>, modulus: Option<u64>) -> Self {
+        (self.estimate, self.modulus) = (Some(multiplier), modulus.filter(|m| m.unbounded_shr(W::BITS) == 0));
+        self.change_primes(self.count);
+        self
     }
 
     fn multiplier(prime: &Prime<W>, level: SimdLevel) -> Box<dyn Multiplier<W>> {
@@ -80,7 +93,9 @@ impl<W: Word> Crt<W> {
             family,
             multipliers: vec![first],
             digits: Vec::new(),
-            primes: Vec::with_capacity(MAX_PRIMES),
+            estimate: None,
+            radices: Vec::with_capacity(MAX_PRIMES),
+            count: 0,
             geometry,
             modulus: None,
             reducer: None,
@@ -91,30 +106,41 @@ impl<W: Word> Crt<W> {
     /// Uses the first `count` primes from now on, and returns them.
     #[inline]
     pub fn use_primes(&mut self, count: usize) -> &[u64] {
-        if count != self.primes.len() {
+        if count != self.count {
             self.change_primes(count);
         }
-        &self.primes
+        self.primes()
     }
 
     fn change_primes(&mut self, count: usize) {
         self.strip.get_or_insert_default();
-        self.primes.clear();
+        self.radices.clear();
         for (index, prime) in self.family[..count].iter().enumerate() {
             if index == self.multipliers.len() {
                 self.multipliers.push(Self::multiplier(prime, self.level));
             }
-            if index == self.digits.len() {
-                self.digits.push(W::digit(prime, &self.primes, self.level));
+            if index == self.digits.len() && self.family.len() > 1 {
+                self.digits.push(W::digit(prime, &self.radices, self.level));
             }
-            self.primes.push(prime.modulus());
+            self.radices.push(prime.modulus());
         }
-        self.reducer = self.modulus.map(|modulus| Reducer::new(&self.primes, modulus));
+        self.radices.extend(self.estimate.iter().flat_map(|_| estimate::radices::<W>()));
+        (self.count, self.reducer) = (count, self.modulus.map(|modulus| Reducer::new(&self.radices, modulus)));
     }
 
     /// The primes in use.
     pub fn primes(&self) -> &[u64] {
-        &self.primes
+        &self.radices[..self.count]
+    }
+
+    /// The radix of each digit. In a negative number, the last digit is above half of its own.
+    pub fn radices(&self) -> &[u64] {
+        &self.radices
+    }
+
+    /// The multiplier of the [estimate](Self::with_estimate), if there is one.
+    pub fn estimate(&mut self) -> Option<&mut (dyn Multiplier<f64> + 'static)> {
+        self.estimate.as_deref_mut()
     }
 
     /// The shapes that all the primes have, and their cost for one.
@@ -125,7 +151,7 @@ impl<W: Word> Crt<W> {
     /// Each prime in use, with its multiplier, and its digit unless it is [single](Self::single).
     pub fn channels(&mut self) -> impl Iterator<Item = (u64, &mut dyn Multiplier<W>, Option<&dyn Digit<W>>)> {
         let digits = &self.digits;
-        let channels = self.primes.iter().zip(&mut self.multipliers).enumerate();
+        let channels = self.radices[..self.count].iter().zip(&mut self.multipliers).enumerate();
         channels.map(|(index, (&p, multiplier))| (p, &mut **multiplier as _, digits.get(index).map(|digit| &**digit)))
     }
 
@@ -142,12 +168,16 @@ impl<W: Word> Crt<W> {
 
     fn read_digits(&self, start: usize, len: usize, digits: &mut Digits<W>) {
         digits.len = len;
-        for index in 0..self.primes.len() {
+        for index in 0..self.count {
             let (earlier, rest) = digits.rows.split_at_mut(index);
             self.multipliers[index].read(start, &mut rest[0][..len]);
             if index > 0 {
                 self.digits[index].extract(&mut rest[0], earlier, len);
             }
+        }
+        if let Some(multiplier) = &self.estimate {
+            multiplier.read(start, &mut digits.estimates[..len]);
+            estimate::extract(self.level, self.primes(), estimate::lift(self.modulus), digits);
         }
     }
 
@@ -171,7 +201,8 @@ impl<W: Word> Crt<W> {
     /// The heap memory held.
     pub fn bytes(&self) -> usize {
         let strip = self.strip.as_deref().map_or(0, size_of_val);
-        strip + self.multipliers.iter().map(|multiplier| multiplier.bytes()).sum::<usize>()
+        let estimate = self.estimate.as_ref().map_or(0, |multiplier| multiplier.bytes());
+        strip + estimate + self.multipliers.iter().map(|multiplier| multiplier.bytes()).sum::<usize>()
     }
 }
 

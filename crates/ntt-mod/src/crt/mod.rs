@@ -1,6 +1,7 @@
 //! Products over several primes, and the Chinese remainder theorem that makes integers of them.
 //!
-//! A [`Crt`] has up to six primes of a [`Family`], and gives digits by Garner's method. For a modulus of
+//! A [`Crt`] has up to six primes of a [`Family`], and gives digits by Garner's method. A
+//! [floating-point estimate](Crt::with_estimate) can take the place of the last ones. For a modulus of
 //! many words, a [`Basis`] has as many primes as that needs, and uses the explicit form of the theorem.
 //!
 //! ```
@@ -25,6 +26,7 @@
 //! # Ok::<(), transform_core::Error>(())
 //! ```
 
+mod estimate;
 mod explicit;
 mod family;
 mod garner;

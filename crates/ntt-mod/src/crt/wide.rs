@@ -94,7 +94,7 @@ impl<const LIMBS: usize> Wide<LIMBS> {
 impl<W: Word> Crt<W> {
     /// Fills `out` from the current product, from coefficient `start` on. If `signed`, the upper half of the range is negative.
     pub fn read_integers<const LIMBS: usize>(&self, signed: bool, start: usize, out: &mut [Wide<LIMBS>]) {
-        let primes = self.primes();
+        let primes = self.radices();
         self.read(start, out, |digits, out| match primes.len() {
             1 => Wide::from_digits::<W, 1>(digits, primes, signed, out),
             2 => Wide::from_digits::<W, 2>(digits, primes, signed, out),

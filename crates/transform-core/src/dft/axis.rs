@@ -49,7 +49,7 @@ impl<E: Copy + Send + Sync> Axis<E> {
     }
 
     /// Transforms the block of signals that starts each `pitch` elements of `data`, on at most `threads` threads.
-    #[inline]
+    #[inline(always)]
     pub fn run(
         &self,
         data: &mut [E],

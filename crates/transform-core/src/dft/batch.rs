@@ -153,7 +153,7 @@ impl<E: Copy + Send + Sync> Axes<E> {
     }
 
     /// Transforms `data`, which must have the array's length.
-    #[inline]
+    #[inline(always)]
     pub fn run(&self, data: &mut [E], direction: Direction, scratch: &mut Scratch<E>) -> Result<()> {
         check_len(self.len, data.len())?;
         match &self.axes[..] {

@@ -133,6 +133,13 @@ impl Geometry {
         Self { two_adicity: two_adicity.min(self.two_adicity), ..self }
     }
 
+    /// The same backend, held to so many layers from the block where it prefers to start.
+    #[must_use]
+    pub fn with_most_layers(self, layers: u32) -> Self {
+        let start = self.starts[0].or(self.starts[1]).unwrap_or(0);
+        self.with_two_adicity(layers + (usize::BITS - start.leading_zeros()))
+    }
+
     /// The same backend, held to lengths below `len` unless they are asked for [exactly](Self::exactly).
     #[must_use]
     pub fn padding_below(self, len: usize) -> Self {

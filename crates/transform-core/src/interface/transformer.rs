@@ -65,11 +65,13 @@ impl Lines {
         self.len.is_power_of_two() && (2 * width..width * width).contains(&self.len) && !self.suit_lanes(width)
     }
 
-    /// Whether they are [short](crate::backend::short_transformer), and have no lane each at any level up to `limit`.
+    /// Whether they are [short](crate::backend::short_transformer), and fill no vectors at any level up to `limit`.
     #[inline]
     pub fn suit_registers(&self, limit: SimdLevel, scalar_bytes: usize) -> bool {
         let width = self.best_level(limit, scalar_bytes).lanes(scalar_bytes);
-        (1..=LONGEST_UNROLLED).contains(&self.len) && (width == 1 || !self.suit_lanes(width))
+        let has_vectors =
+            self.suit_lanes(width) || (self.len.is_power_of_two() && width > 2 && self.fill_squares(width));
+        (1..=LONGEST_UNROLLED).contains(&self.len) && (width == 1 || !has_vectors)
     }
 
     /// The best level up to `limit` for these signals, in numbers of `scalar_bytes` bytes.

@@ -13,6 +13,9 @@ pub struct FloatState(usize);
 pub struct Restore(FloatState);
 
 impl FloatState {
+    /// Whether [`standard`](Self::standard) is sure to give that state on this target. WebAssembly has no other.
+    pub const IS_CONTROLLED: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "wasm32"));
+
     /// Rounding to nearest, with subnormals and no traps.
     const STANDARD: Self = Self(if cfg!(target_arch = "x86_64") { 0x1f80 } else { 0 });
 

@@ -105,9 +105,9 @@ impl Tiling {
         let choices = domains.iter().enumerate().flat_map(|choice| [(choice, false), (choice, true)]);
         let ways =
             choices.filter(|&(_, sums_values)| may_sum || !sums_values).filter_map(|((index, domain), sums_values)| {
-                let Domain { geometry, copies: primes, .. } = (*domain)?;
+                let Domain { geometry, copies, .. } = domain.filter(|domain| !(sums_values && domain.has_estimate))?;
                 let shape = if sums_values { geometry.pointwise() } else { geometry }.at_least(volume)?;
-                let transform = shape.nanos * primes as f32;
+                let transform = shape.nanos * copies;
                 let inverses = if sums_values { products / pieces } else { products };
                 let nanos = (products + inverses) * (transform * KEPT_SHARE / 2.0 + copy)
                     + kernels * (transform * (1.0 - KEPT_SHARE) + copy);

@@ -108,7 +108,8 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         self.guard.certifies = leader.guard.certifies;
     }
     fn domains(&mut self) -> Domains {
-        Domain::only::<T>(self.guard.workspace.multiplier().geometry())
+        let only = Domain::of::<T>(self.guard.workspace.multiplier().geometry());
+        std::array::from_fn(|index| (index == 0).then_some(only))
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<T> {
         self.guard.workspace.multiplier()

@@ -8,11 +8,12 @@ use transform_core::support::usable_threads;
 use super::Integer;
 use super::bits::{self, BLOCK_TERMS, Block};
 use super::inputs::{Extent, Inputs};
-use super::modular::{Modulo, pipeline};
+use super::modular::Reduce;
+use super::multi_prime::MultiPrime;
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::costs::STEP_NANOS;
 use crate::algorithms::direct::is_short;
-use crate::algorithms::pipeline::Plan;
+use crate::algorithms::pipeline::{Pipeline, Plan};
 use crate::algorithms::route::Trimmed;
 use crate::elements::strategy::{Filter, Strategy};
 use crate::job::Job;
@@ -27,13 +28,17 @@ fn beats_packing([n, m]: [usize; 2]) -> bool {
 
 pub struct Binary<T: Integer + Word> {
     simd: Option<Clmul>,
-    plain: Modulo<T>,
+    plain: Pipeline<MultiPrime<T, Reduce>>,
     space: Vec<Block>,
 }
 
 impl<T: Integer + Word> Binary<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self { simd: Clmul::allowed_by(level), plain: pipeline(2, level), space: Vec::new() }
+        Self {
+            simd: Clmul::allowed_by(level),
+            plain: Pipeline::new(MultiPrime::new(Reduce::new(2), level)),
+            space: Vec::new(),
+        }
     }
 
     /// The sequences and the outputs of their product that make the target, if bits are the faster way.
@@ -104,6 +109,7 @@ impl<T: Integer + Word> Strategy<T> for Binary<T> {
             algorithm: Algorithm::Karatsuba,
             transform_len: None,
             primes: Vec::new(),
+            has_estimate: false,
             simd: SimdLevel::Avx2,
         })
     }

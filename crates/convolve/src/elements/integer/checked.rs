@@ -73,9 +73,9 @@ impl<T: Integer> Checked<T> {
         let inputs = Inputs::of(job, self.whole.algebra.level());
         let must_fit = inputs.must_fit::<T>();
         if must_fit {
-            self.surely_fitting.algebra.expect(inputs)
+            self.surely_fitting.algebra.expect_job(job, inputs)
         } else {
-            self.whole.algebra.expect(inputs)
+            self.whole.algebra.expect_job(job, inputs)
         }
         must_fit
     }

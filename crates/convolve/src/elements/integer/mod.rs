@@ -5,9 +5,8 @@
 //! reduced ([`modular`]), cut to a word ([`wrapping`]) or kept whole ([`wide`],
 //! which [`checked`] then fits into the element type).
 
-pub mod balanced;
 #[cfg(target_arch = "x86_64")]
-mod binary;
+pub mod binary;
 #[cfg(target_arch = "x86_64")]
 mod bits;
 pub mod checked;
@@ -15,12 +14,14 @@ mod checked_stream;
 #[cfg(target_arch = "x86_64")]
 mod clmul;
 mod encoding;
+mod estimate;
 mod inputs;
 pub mod modular;
 pub mod multi_prime;
 mod narrow_direct;
 mod narrow_in_place;
 mod narrow_sums;
+mod prime_sets;
 pub mod same_type;
 pub mod wide;
 #[cfg(target_arch = "x86_64")]

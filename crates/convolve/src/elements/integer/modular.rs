@@ -7,8 +7,9 @@ use transform_core::support::prefetch;
 
 use super::Integer;
 use super::inputs::Inputs;
-use super::multi_prime::{MultiPrime, Reconstruct, may_have_roots};
+use super::multi_prime::Reconstruct;
 use super::narrow_sums::{NarrowModulus, NarrowSums};
+use super::prime_sets::may_have_roots;
 use super::same_type::SameType;
 #[cfg(target_arch = "x86_64")]
 use super::wide_sums::{self, WideModulus};
@@ -16,7 +17,6 @@ use super::{narrow_direct, narrow_in_place};
 use crate::algorithms::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::stencil::{self, Stencil};
 use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, has_few_terms, scalar, vectorized, with_few_taps};
-use crate::algorithms::pipeline::Pipeline;
 use crate::{SimdLevel, Word};
 use ntt_mod::reduction::{Divisor, Sum};
 
@@ -25,12 +25,6 @@ const NEARLY_FULL_TERMS: usize = 61;
 
 /// Up to this many products of 32-bit words, or half as many of 64, scalar sums beat vectors.
 const SCALAR_TERMS: usize = 192;
-
-pub type Modulo<T> = Pipeline<MultiPrime<T, Reduce>>;
-
-pub fn pipeline<T: Integer + Word>(modulus: u64, level: SimdLevel) -> Modulo<T> {
-    Pipeline::new(MultiPrime::new(Reduce::new(modulus), level))
-}
 
 /// A modulus, with the constants that reduce scalars and vectors by it.
 #[derive(Clone, Copy)]
@@ -159,7 +153,7 @@ impl<T: Integer + Word> Reconstruct<T> for Reduce {
     }
 
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
-        if !matches!(crt.primes(), &[prime] if prime == self.divisor.modulus()) {
+        if !matches!(crt.radices(), &[prime] if prime == self.divisor.modulus()) {
             read_reduced(inputs.level, crt, start, out);
         } else if const { size_of::<T>() == size_of::<W>() } {
             crt.read_first(start, bytemuck::cast_slice_mut(out));

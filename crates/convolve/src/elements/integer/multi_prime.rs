@@ -1,18 +1,22 @@
 //! The multi-modular method: the true integer product, from transforms modulo as few primes as the inputs need.
 
-use ntt_mod::crt::{Crt, Family};
+use std::sync::OnceLock;
+
+use ntt_mod::crt::Crt;
 use transform_core::product::{Factor, Multiply, Operand, Shape};
 
 use super::Integer;
 use super::encoding::Encoding;
+use super::estimate::Norms;
 use super::inputs::{Extent, Inputs};
-use crate::algorithms::algebra::{Algebra, Demand, Domain, Domains};
+use super::prime_sets::{Channels, OWN, SETS, Set, demand, with_crt};
+use crate::algorithms::algebra::{Algebra, DOMAINS, Demand, Domain, Domains};
 use crate::algorithms::costs::{BYTE_NANOS, CONVERTING_NANOS, CONVERTING_PASSES, DirectCost};
 use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::direct::{FEW_TAPS, SHORT};
 use crate::algorithms::pipeline::Pipeline;
 use crate::job::{Input, Job};
-use crate::{Backend, Method, Prime, Result, SimdLevel, Word};
+use crate::{Backend, Method, Result, SimdLevel, Word};
 
 /// What is made of each coefficient of the true product of `T`s.
 pub trait Reconstruct<T>: Copy + Send + Sync + 'static {
@@ -42,54 +46,6 @@ pub trait Reconstruct<T>: Copy + Send + Sync + 'static {
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [Self::Out]);
 }
 
-/// With fewer roots than this asks for, hardly a transform is possible.
-#[inline]
-pub fn may_have_roots(modulus: u64) -> bool {
-    modulus % 32 == 1
-}
-
-enum Primes {
-    Narrow(Crt<u32>),
-    Wide(Crt<u64>),
-}
-
-impl Primes {
-    fn all<T, F: Reconstruct<T>>(finish: F, level: SimdLevel) -> [Option<Self>; 5] {
-        let modulus = finish.modulus();
-        let narrow = Self::Narrow(Crt::new(&Family::BITS_30, modulus, level));
-        let wide = |family| Self::Wide(Crt::new(family, modulus, level));
-        let of_48_bits = Family::prefers_48_bits(level).then(|| wide(&Family::BITS_48));
-        let mut all = [Some(narrow), Some(wide(&Family::BITS_50)), of_48_bits, None, None];
-        // The constants keep unused arithmetic out of the build.
-        if const { F::HAS_MODULUS }
-            && let Some(modulus) = modulus.filter(|&modulus| may_have_roots(modulus))
-        {
-            if let Ok(prime) = Prime::<u32>::new(modulus) {
-                let own = |level| Self::Narrow(Crt::single(prime, level));
-                (all[OWN], all[OWN + 1]) =
-                    (Some(own(level)), (level == SimdLevel::Avx512).then(|| own(SimdLevel::Avx2)));
-            } else if const { size_of::<T>() > 4 } {
-                all[OWN] = Prime::new(modulus).ok().map(|prime| Self::Wide(Crt::single(prime, level)));
-            }
-        }
-        all
-    }
-}
-
-macro_rules! with_crt {
-    ($primes:expr, $crt:ident => $body:expr) => {
-        match $primes {
-            Primes::Narrow($crt) => $body,
-            Primes::Wide($crt) => $body,
-        }
-    };
-}
-
-/// The domains are primes of 30, 50 and 48 bits; the modulus itself, if it is a prime with
-/// roots; and that again in narrower vectors, whose shortest transform is shorter.
-const WIDE: usize = 1;
-const OWN: usize = 3;
-
 /// From this length on the narrower vectors would offer a closer fit, but on some CPUs at half the speed.
 const SHORTEST_IN_AVX512: usize = 256;
 
@@ -100,8 +56,8 @@ pub struct MultiPrime<T, F> {
     finish: F,
     inputs: Inputs,
     demand: Demand,
-    /// Set up when first wanted.
-    primes: Vec<Option<Primes>>,
+    /// For each of the [`SETS`], set up when first wanted.
+    channels: [OnceLock<Option<Box<Channels>>>; DOMAINS],
     selected: usize,
     element: std::marker::PhantomData<T>,
 }
@@ -112,8 +68,8 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
             finish,
             inputs: Inputs::new(level, [Extent::default(); 2], 0.0, false),
             demand: Demand::default(),
-            primes: Vec::new(),
-            selected: WIDE,
+            channels: Default::default(),
+            selected: 0,
             element: std::marker::PhantomData,
         }
     }
@@ -132,46 +88,78 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
     /// Readies it for such inputs.
     #[inline]
     pub fn expect(&mut self, inputs: Inputs) {
+        (self.inputs, self.demand) = (inputs, demand::<T>(&inputs, None, self.finish.modulus()));
+    }
+
+    /// As [`expect`](Self::expect), for the `inputs` of this very job. Their norms may allow an estimate.
+    pub fn expect_job(&mut self, job: &Job<T>, inputs: Inputs) {
         let modulus = self.finish.modulus();
-        let reduced = inputs.reduced(modulus);
-        let (bound, signed) = (reduced.bound(), reduced.signed);
-        let narrow_suits = reduced.fit(32) && modulus.is_none_or(|modulus| modulus >> 32 == 0);
-        let narrow = if narrow_suits { Family::BITS_30.primes_for(bound, signed) } else { None };
-        let wide = Family::BITS_50.primes_for(bound, signed);
-        let has_room = Family::prefers_48_bits(inputs.level) && Family::BITS_48.primes_for(bound, signed) == wide;
-        let primes = if has_room { [narrow, None, wide] } else { [narrow, wide, None] };
-        let primes = primes.map(|count| count.unwrap_or(0) as u8);
-        (self.inputs, self.demand) = (inputs, Demand { primes, signed });
+        (self.inputs, self.demand) = (inputs, demand::<T>(&inputs, Norms::of(job, &inputs, modulus), modulus));
     }
 
-    #[inline]
-    fn set_up(&mut self) {
-        if self.primes.is_empty() {
-            self.primes = Primes::all(self.finish, self.inputs.level).into();
-        }
+    fn channels(&self, domain: usize) -> Option<&Channels> {
+        let (modulus, level) = (self.finish.modulus(), self.inputs.level);
+        let of_prime = || if const { F::HAS_MODULUS } { SETS[domain].of_prime::<T>(modulus?, level) } else { None };
+        self.channels[domain]
+            .get_or_init(|| SETS[domain].of_family(modulus, level).or_else(of_prime).map(Box::new))
+            .as_deref()
     }
 
-    fn active(&self) -> &Primes {
-        self.primes[self.selected].as_ref().expect("only a domain that was offered is selected")
+    fn active(&self) -> &Channels {
+        self.channels[self.selected]
+            .get()
+            .and_then(Option::as_deref)
+            .expect("only a domain that was offered is selected")
     }
 
-    fn active_mut(&mut self) -> &mut Primes {
-        self.primes[self.selected].as_mut().expect("only a domain that was offered is selected")
+    fn active_mut(&mut self) -> &mut Channels {
+        self.channels[self.selected]
+            .get_mut()
+            .and_then(Option::as_deref_mut)
+            .expect("only a domain that was offered is selected")
     }
 
     fn encoding(&self) -> Encoding {
-        let modulus = self.finish.modulus();
+        let (modulus, set) = (self.finish.modulus(), SETS[self.selected]);
         // Its own prime reduces any word; other primes must see residues, or the bound would not hold.
         let limit = |modulus: u64| match (self.selected, self.active()) {
-            (OWN.., Primes::Narrow(_)) => u64::from(u32::MAX),
-            (OWN.., Primes::Wide(_)) => u64::MAX,
+            (OWN.., Channels::Words32(_)) => u64::from(u32::MAX),
+            (OWN.., Channels::Words64(_)) => u64::MAX,
             _ => modulus - 1,
         };
         let reduce = modulus.map(|modulus| (limit(modulus), modulus));
         Encoding {
             inputs: self.inputs,
             reduce: reduce.filter(|&(limit, _)| self.inputs.magnitude() > u128::from(limit)),
+            centre: modulus.filter(|_| matches!(set, Set::Estimated(_))),
         }
+    }
+
+    fn domain(&mut self, index: usize) -> Option<Domain> {
+        let need = self.demand.needs[index]?;
+        let geometry = with_crt!(self.channels(index)?, crt => crt.geometry());
+        // Passes that convert are over words, however wide the integers are.
+        let per_output = BYTE_NANOS * size_of::<T>().min(8) as f32;
+        let own = Domain { per_output, ..Domain::of::<T>(geometry) };
+        let converted = Domain { per_output: per_output * CONVERTING_PASSES, set_up: CONVERTING_NANOS, ..own };
+        Some(match SETS[index] {
+            Set::Own => own,
+            Set::OwnInAvx2 => Domain { geometry: geometry.padding_below(SHORTEST_IN_AVX512), ..own },
+            Set::Primes(_) => Domain { copies: need.primes.into(), signed: self.demand.signed, ..converted },
+            // Shapes are those of the estimate. The primes take any that are as long, so nothing may wrap on to an output.
+            Set::Estimated(_) => {
+                let channels = self.channels[index].get_mut()?.as_deref_mut()?;
+                let (floats, len) = (with_crt!(channels, crt => crt.estimate()?.geometry()), 1 << need.log_len);
+                let primes = f32::from(need.primes) * geometry.at_least(len)?.nanos / floats.at_least(len)?.nanos;
+                Domain {
+                    geometry: floats.with_most_layers(need.layers.into()).padding_below(len + 1),
+                    copies: 1.0 + primes,
+                    signed: need.primes == 0,
+                    has_estimate: true,
+                    ..converted
+                }
+            }
+        })
     }
 }
 
@@ -184,20 +172,21 @@ impl<T: Integer, F: Reconstruct<T>> Pipeline<MultiPrime<T, F>> {
             && job.a.len().min(job.b.len()) >= LEAST_OWN_TERMS
             && job.outputs() > SHORT
             && job.method != Method::Direct
-            && {
-                self.algebra.set_up();
-                let own = self.algebra.primes[OWN].as_ref();
-                own.is_some_and(|own| with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len())))
-            };
+            && self
+                .algebra
+                .channels(OWN)
+                .is_some_and(|own| with_crt!(own, crt => crt.geometry().reaches(job.a.len() + job.b.len())));
         // So do sums modulo a wide number, which are the fastest way to a few outputs.
         let is_summed = job.sequences().is_some()
             && job.outputs() < FEW_TAPS
             && job.method != Method::Transform
             && self.algebra.finish.modulus().is_some_and(|modulus| modulus >> 32 > 0);
-        self.algebra.expect(match is_own || is_summed {
-            true => Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.is_negacyclic()),
-            false => Inputs::of(job, level),
-        });
+        match is_own || is_summed {
+            true => {
+                self.algebra.expect(Inputs::new(level, [Extent::of_type::<T>(); 2], job.terms(), job.is_negacyclic()))
+            }
+            false => self.algebra.expect_job(job, Inputs::of(job, level)),
+        }
         self
     }
 }
@@ -240,9 +229,6 @@ impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
     }
     fn follow(&mut self, leader: &Self) {
         (self.inputs, self.demand) = (leader.inputs, leader.demand);
-        if !leader.primes.is_empty() {
-            self.set_up();
-        }
     }
 
     fn demand(&self) -> Demand {
@@ -250,23 +236,14 @@ impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
     }
 
     fn domains(&mut self) -> Domains {
-        self.set_up();
-        std::array::from_fn(|index| {
-            let copies = self.demand.primes.get(index).map_or(1, |&count| count.into());
-            let geometry = with_crt!(self.primes[index].as_ref().filter(|_| copies > 0)?, crt => crt.geometry());
-            let geometry = if index > OWN { geometry.padding_below(SHORTEST_IN_AVX512) } else { geometry };
-            // Other primes need the inputs converted, and their results combined.
-            let (passes, set_up) = if index >= OWN { (1.0, 0.0) } else { (CONVERTING_PASSES, CONVERTING_NANOS) };
-            // Those passes are over words, however wide the integers are.
-            let per_output = BYTE_NANOS * size_of::<T>().min(8) as f32 * passes;
-            Some(Domain { geometry, copies, per_output, set_up, signed: index >= OWN || self.demand.signed })
-        })
+        std::array::from_fn(|index| self.domain(index))
     }
 
     #[inline]
     fn select(&mut self, domain: usize) -> &[u64] {
+        self.channels(domain);
         self.selected = domain;
-        let count = self.demand.primes.get(domain).map_or(1, |&count| count.into());
+        let count = self.demand.needs[domain].map_or(1, |need| need.primes.into());
         with_crt!(self.active_mut(), crt => crt.use_primes(count))
     }
 
@@ -277,31 +254,55 @@ impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
         with_crt!(self.active(), crt => self.finish.read(&self.inputs, crt, start, out));
     }
     fn bytes(&self) -> usize {
-        self.primes.iter().flatten().map(|primes| with_crt!(primes, crt => crt.bytes())).sum()
+        self.channels.iter().filter_map(|set| set.get()?.as_deref()).map(|set| with_crt!(set, crt => crt.bytes())).sum()
     }
 }
 
-/// Each call goes to the multiplier of every prime in use.
+/// Multiplies `a` by `b` as the operands that `convert` makes of them.
+fn multiply_as<T: Copy, U: Copy>(
+    multiplier: &mut dyn Multiply<U>,
+    (a, b): (Operand<T>, Factor<Operand<T>>),
+    convert: impl Fn(Operand<T>, &mut dyn FnMut(Operand<U>) -> Result<()>) -> Result<()>,
+) -> Result<()> {
+    convert(a, &mut |a| match b {
+        Factor::Fresh(b) => convert(b, &mut |b| multiplier.multiply(a, Factor::Fresh(b))),
+        Factor::Same => multiplier.multiply(a, Factor::Same),
+        Factor::Kept { slot, upcoming } => multiplier.multiply(a, Factor::Kept { slot, upcoming }),
+    })
+}
+
+/// Each call goes to the multiplier of every prime in use, and to that of the estimate.
 impl<T: Integer, F: Reconstruct<T>> Multiply<T> for MultiPrime<T, F> {
     fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
-        with_crt!(self.active_mut(), crt => crt.channels().try_for_each(|(_, each, _)| each.prepare(shape, slots, threads)))
+        with_crt!(self.active_mut(), crt => {
+            let mut shape = *shape;
+            if let Some(estimate) = crt.estimate() {
+                estimate.prepare(&shape, slots, threads)?;
+                shape = crt.geometry().at_least(shape.len).expect("the primes reach as far as the domain does");
+            }
+            crt.channels().try_for_each(|(_, each, _)| each.prepare(&shape, slots, threads))
+        })
     }
 
     fn multiply(&mut self, a: Operand<T>, b: Factor<Operand<T>>) -> Result<()> {
         let encoding = self.encoding();
-        with_crt!(self.active_mut(), crt => crt.channels().try_for_each(|(prime, each, digit)| {
-            encoding.with_words(a, prime, digit, |a| match b {
-                Factor::Fresh(b) => encoding.with_words(b, prime, digit, |b| each.multiply(a, Factor::Fresh(b))),
-                Factor::Same => each.multiply(a, Factor::Same),
-                Factor::Kept { slot, upcoming } => each.multiply(a, Factor::Kept { slot, upcoming }),
+        with_crt!(self.active_mut(), crt => {
+            if let Some(estimate) = crt.estimate() {
+                multiply_as(estimate, (a, b), |values, work| encoding.with_floats(values, work))?;
+            }
+            crt.channels().try_for_each(|(prime, each, digit)| {
+                multiply_as(each, (a, b), |values, work| encoding.with_words(values, prime, digit, work))
             })
-        }))
+        })
     }
 
     fn evaluate(&mut self, a: Operand<T>, slot: usize) {
         let encoding = self.encoding();
-        with_crt!(self.active_mut(), crt => for (prime, each, digit) in crt.channels() {
-            encoding.with_words(a, prime, digit, |a| each.evaluate(a, slot));
+        with_crt!(self.active_mut(), crt => {
+            crt.estimate().into_iter().for_each(|estimate| encoding.with_floats(a, |a| estimate.evaluate(a, slot)));
+            for (prime, each, digit) in crt.channels() {
+                encoding.with_words(a, prime, digit, |a| each.evaluate(a, slot));
+            }
         });
     }
 

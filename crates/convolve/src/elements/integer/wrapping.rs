@@ -155,7 +155,7 @@ impl<T: Integer> Reconstruct<T> for Truncate {
 
     /// Horner's rule on the digits, with the top one signed if the coefficients are.
     fn read<W: Word>(&self, inputs: &Inputs, crt: &Crt<W>, start: usize, out: &mut [T]) {
-        let Some((&top_prime, lower_primes)) = crt.primes().split_last() else { return };
+        let Some((&top_prime, lower_primes)) = crt.radices().split_last() else { return };
         let largest_top = if inputs.signed { top_prime / 2 } else { top_prime };
         crt.read(start, out, |digits, out| {
             let rows = &digits.rows;

@@ -108,7 +108,7 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
         Self::new(self.ring.clone(), self.level)
     }
     fn domains(&mut self) -> Domains {
-        std::array::from_fn(|index| Domain::only::<R::Element>(self.multipliers.get(index)?.geometry())[0])
+        std::array::from_fn(|index| Some(Domain::of::<R::Element>(self.multipliers.get(index)?.geometry())))
     }
     fn select(&mut self, domain: usize) -> &[u64] {
         self.selected = domain;

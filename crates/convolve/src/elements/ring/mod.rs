@@ -98,6 +98,7 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
             algorithm: if matrix.is_some() { Algorithm::Blocks } else { Algorithm::Karatsuba },
             transform_len: matrix.map(|[rows, _]| rows),
             primes: Vec::new(),
+            has_estimate: false,
             simd: algebra.fastest().level,
         })
     }
