@@ -90,7 +90,7 @@ pub fn error_bound(py: Python, a: &Array, b: &Array, arguments: Arguments) -> Py
 }
 
 /// The fields of Python's `Explanation`.
-type Fields = (String, String, Option<usize>, Vec<u64>, String);
+type Fields = (String, String, Option<usize>, Vec<u64>, bool, String);
 
 /// How [`product`] would work.
 #[pyfunction]
@@ -102,7 +102,7 @@ pub fn explain(py: Python, a: &Array, b: &Array, arguments: Arguments) -> PyResu
     Ok(explanation?.map(|it| {
         let [backend, algorithm] =
             [format!("{:?}", it.backend), format!("{:?}", it.algorithm)].map(|name| name.to_lowercase());
-        (backend, algorithm, it.transform_len, it.primes, it.simd.to_string())
+        (backend, algorithm, it.transform_len, it.primes, it.has_estimate, it.simd.to_string())
     }))
 }
 

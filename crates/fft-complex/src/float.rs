@@ -5,12 +5,14 @@ use num_complex::Complex;
 use transform_core::backend::{self, FirstRadixChoice, Lines, Multiplier, Subtree, Transformer};
 #[cfg(target_arch = "aarch64")]
 use transform_core::simd::Neon;
+#[cfg(target_arch = "wasm32")]
+use transform_core::simd::Simd128;
 #[cfg(target_arch = "x86_64")]
 use transform_core::simd::{Avx2, HalfAvx2};
 use transform_core::simd::{Portable, Simd};
 use transform_core::{Result, SimdLevel, dispatch};
 
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "wasm32"))]
 use crate::adjacent::AdjacentParts;
 use crate::double_double::DoubleDouble;
 use crate::packed::PackedComplexes;
@@ -136,6 +138,10 @@ macro_rules! float {
                     }
                     #[cfg(target_arch = "aarch64")]
                     if let Some(simd) = Neon::allowed_by(level) {
+                        return backend::short_transformer(AdjacentParts(simd.of::<Self>()), lines.len);
+                    }
+                    #[cfg(target_arch = "wasm32")]
+                    if let Some(simd) = Simd128::allowed_by(level) {
                         return backend::short_transformer(AdjacentParts(simd.of::<Self>()), lines.len);
                     }
                 }

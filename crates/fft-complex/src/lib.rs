@@ -15,7 +15,7 @@
 //! of real sequences, which the `convolve` crate offers, take a transform of
 //! half the length.
 
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "wasm32"))]
 mod adjacent;
 mod double_double;
 mod float;

@@ -4,6 +4,8 @@ use bytemuck::Pod;
 use transform_core::backend::{self, Lines, Multiplier, Subtree, Transformer};
 #[cfg(target_arch = "aarch64")]
 use transform_core::simd::Neon;
+#[cfg(target_arch = "wasm32")]
+use transform_core::simd::Simd128;
 #[cfg(target_arch = "x86_64")]
 use transform_core::simd::{Avx2, Avx512, Ifma};
 use transform_core::simd::{Portable, Simd};
@@ -15,7 +17,7 @@ use crate::crt::{self, Digit, Digits};
 use crate::floating::FloatResidues;
 #[cfg(target_arch = "x86_64")]
 use crate::goldilocks::Goldilocks;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "wasm32"))]
 use crate::shoup::HALF_LAZY;
 use crate::shoup::{LAZY, STRICT, Shoup};
 #[cfg(target_arch = "x86_64")]
@@ -73,14 +75,15 @@ macro_rules! with_words {
         first_of!([
             "x86_64": Avx512::allowed_by($level).map(Simd::of::<$word>),
             "x86_64": Avx2::allowed_by($level).map(Simd::of::<$word>),
-            "aarch64": with_words!(@neon $word, $level),
+            "aarch64": with_words!(@only_u32 Neon $word, $level),
+            "wasm32": with_words!(@only_u32 Simd128 $word, $level),
         ], $simd => $body).unwrap_or_else(|| {
             let $simd = Portable.of::<$word>();
             $body
         })
     };
-    (@neon u32, $level:expr) => { Neon::allowed_by($level).map(Simd::of::<u32>) };
-    (@neon u64, $level:expr) => { None::<transform_core::simd::Of<Portable, u64>> };
+    (@only_u32 $proof:ident u32, $level:expr) => { $proof::allowed_by($level).map(Simd::of::<u32>) };
+    (@only_u32 $proof:ident u64, $level:expr) => { None::<transform_core::simd::Of<Portable, u64>> };
 }
 
 /// The arithmetics for the primes of [`crt`], and others of their sizes, fastest first.
@@ -117,6 +120,7 @@ macro_rules! with_tight_ring {
             "x86_64": Avx512::allowed_by($level).and_then(|simd| Shoup::<_, HALF_LAZY>::new(simd.of::<u32>(), $prime)),
             "x86_64": Avx2::allowed_by($level).and_then(|simd| Shoup::<_, HALF_LAZY>::new(simd.of::<u32>(), $prime)),
             "aarch64": Neon::allowed_by($level).and_then(|simd| Shoup::<_, HALF_LAZY>::new(simd.of::<u32>(), $prime)),
+            "wasm32": Simd128::allowed_by($level).and_then(|simd| Shoup::<_, HALF_LAZY>::new(simd.of::<u32>(), $prime)),
         ], $ring => $body)
     };
     (u64, $prime:expr, $level:expr, $ring:ident => $body:expr) => {

@@ -54,6 +54,15 @@ pub enum Error {
         /// The axis, counted from 0.
         axis: usize,
     },
+    /// An option was given for each axis, but not for as many as are convolved.
+    NotOnePerAxis {
+        /// The option.
+        what: &'static str,
+        /// How many were given.
+        found: usize,
+        /// The number of those axes.
+        axes: usize,
+    },
     /// On an axis that is not convolved, two arrays differ and neither has length 1.
     NoBroadcast {
         /// The axis, counted from 0.
@@ -197,6 +206,9 @@ impl fmt::Display for Error {
             Self::AxesMismatch { first, second } => write!(f, "one array has {first} axes and the other {second}"),
             Self::NoSuchAxis { axis, axes } => {
                 write!(f, "there is no axis {axis}: axes count from 0, and the input has {axes}")
+            }
+            Self::NotOnePerAxis { what, found, axes } => {
+                write!(f, "there must be one {what} for each axis that is convolved: found {found} for {axes}")
             }
             Self::RepeatedAxis { axis } => write!(f, "axis {axis} is named twice"),
             Self::NoBroadcast { axis, first, second } => write!(

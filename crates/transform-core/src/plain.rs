@@ -10,7 +10,10 @@ use crate::ring::packed::PackedRing;
 use crate::simd::{Portable, Simd};
 
 /// The products of this many 32-bit elements fill the widest vector.
-#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(dead_code, reason = "it has no vectors"))]
+#[cfg_attr(
+    not(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "wasm32")),
+    expect(dead_code, reason = "it has no vectors")
+)]
 pub const ARRAY_WIDTH: usize = 8;
 
 /// Runs the butterfly on the plain arithmetic of a [`RootOfUnity`].
@@ -159,7 +162,7 @@ const fn nanos_of<R: RootOfUnity>() -> f32 {
 /// Evaluates `$body` with `$lanes` bound to arrays of the ring's elements, if they suit it and the level.
 macro_rules! with_arrays {
     ($ring:ident: $type:ident, $level:expr, $lanes:ident => $body:expr) => {
-        with_arrays!(["x86_64" Avx512, "x86_64" Avx2, "aarch64" Neon], $ring: $type, $level, $lanes => $body)
+        with_arrays!(["x86_64" Avx512, "x86_64" Avx2, "aarch64" Neon, "wasm32" Simd128], $ring: $type, $level, $lanes => $body)
     };
     ([$($arch:literal $proof:ident),*], $ring:ident: $type:ident, $level:expr, $lanes:ident => $body:expr) => {
         'arrays: {

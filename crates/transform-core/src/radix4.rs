@@ -67,6 +67,8 @@ impl<P: PackedComplex> Twiddle<P> for QuarterTurn {
 }
 
 impl<P: PackedComplex> Radix<P> for Radix4 {
+    const JOINS_LAYERS: bool = true;
+
     /// Of an odd number of layers, the first stays alone.
     #[inline(always)]
     fn layers<const LEN: usize, const DIRECTION: bool, const AT_ONE: bool>(

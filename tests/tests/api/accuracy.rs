@@ -110,6 +110,16 @@ fn is_accurate<T: Sample>(a: &Array2<T>, b: &Array2<T>, mode: Mode, boundary: Bo
     }
 }
 
+#[test]
+fn on_a_torus() {
+    for seed in 0..88 {
+        let (side, kinds) = ([32, 48, 22][seed as usize % 3], [seed as u8 % 11, seed as u8 / 8]);
+        let (mode, taps) =
+            [(Mode::Cyclic(side), side), (Mode::Negacyclic(side), side), (Mode::Same, side - 5)][seed as usize / 4 % 3];
+        with_type(seed as u8 % 4, [[side; 2], [taps; 2]], kinds, mode, Boundary::Wrap, seed);
+    }
+}
+
 fn with_type(element: u8, shapes: [[usize; 2]; 2], kinds: [u8; 2], mode: Mode, boundary: Boundary, seed: u64) {
     let boundary = if matches!(mode, Mode::Cyclic(_) | Mode::Negacyclic(_)) { Boundary::Zero } else { boundary };
     macro_rules! check {

@@ -109,6 +109,7 @@ proptest! {
 
 /// Shapes that are cut into many tiles, into pieces of the kernel, and among threads.
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no threads")]
 fn large_arrays_in_many_tiles() {
     type Lens = &'static [usize];
     let window = Mode::Window { start: 20_000, len: 700 };

@@ -16,7 +16,7 @@ mod baby_bear;
 const P: u64 = primes::BABY_BEAR;
 
 fn levels() -> impl Iterator<Item = SimdLevel> {
-    [SimdLevel::Portable, SimdLevel::Neon, SimdLevel::Avx2, SimdLevel::Avx512].into_iter()
+    [SimdLevel::Portable, SimdLevel::Simd128, SimdLevel::Neon, SimdLevel::Avx2, SimdLevel::Avx512].into_iter()
 }
 
 /// `Σ x[j]·ωʲᵏ`, by Horner's rule.

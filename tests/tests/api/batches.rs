@@ -189,6 +189,15 @@ fn long_lengths_with_small_factors() {
 }
 
 #[test]
+fn modular_lengths_with_larger_odd_factors() {
+    // 11·13·17·127·2⁴·k + 1
+    const Q: u64 = 19759169;
+    for shape in [[1, 11 * 13], [9, 13 * 16], [17 * 11, 20], [127, 33], [1, 127 * 16]] {
+        plans_match::<Q>(&shape, &[usize::from(shape[0] < 10)], 1);
+    }
+}
+
+#[test]
 fn a_real_transform_of_a_huge_value_is_finite() {
     let mut spectrum = [Complex::ZERO; 5];
     RealDft::new(8).unwrap().forward(&[1e308, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], &mut spectrum).unwrap();
@@ -196,6 +205,7 @@ fn a_real_transform_of_a_huge_value_is_finite() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no threads")]
 fn threads_change_no_bits() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap();
     let layouts: [(&[usize], &[usize]); 5] = [
@@ -217,6 +227,7 @@ fn threads_change_no_bits() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no threads")]
 fn threads_share_plans_and_plans_share_scratch() {
     let plans = [97, 64, 100].map(|len| Dft::<Complex<f64>>::new(len).unwrap());
     std::thread::scope(|scope| {

@@ -154,6 +154,7 @@ fn a_ring_that_rounds_has_a_true_bound() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no threads")]
 fn scaling_does_not_rest_on_the_number_of_threads() {
     let (mut a, b) = (vec![3e296; 300_000], vec![1.0; 3000]);
     a[0] = 1e-30;

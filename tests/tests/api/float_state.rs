@@ -34,7 +34,9 @@ fn exact_results_do_not_rest_on_the_rounding_mode() {
     let all = || {
         let modular = every_level(|| Convolver::modulo(u64::MAX - 58).unwrap()).map(|mut each| each.convolve(&a, &b));
         let floats = every_level(Convolver::new).map(|each| each.with_method(Method::Exact).convolve(&x, &y));
-        (multiply_limbs(&a, &b).unwrap(), modular.collect::<Vec<_>>(), floats.collect::<Vec<_>>())
+        let estimated = [32_749, 1_000_000_007]
+            .map(|modulus| convolve::convolve_mod(&mapped(&a, |x| x % modulus), &mapped(&b, |x| x % modulus), modulus));
+        (multiply_limbs(&a, &b).unwrap(), modular.collect::<Vec<_>>(), floats.collect::<Vec<_>>(), estimated)
     };
     let expected = all();
     assert_eq!(from_limbs(&expected.0), from_limbs(&a) * from_limbs(&b));

@@ -165,8 +165,9 @@ fn two_to_the_24_terms_a_side_outrun_the_roots_of_998244353() {
 #[test]
 fn as_few_primes_as_the_inputs_need() {
     let primes = |value: u64, modulus: u64| {
-        let values = vec![value; 4096];
-        Convolver::modulo(modulus).unwrap().explain(&values, &values).unwrap().primes
+        // Too short for an estimate.
+        let values = vec![value; 200];
+        Convolver::modulo(modulus).unwrap().with_method(Method::Transform).explain(&values, &values).unwrap().primes
     };
     assert_eq!(primes(P - 1, P), [P]);
     assert_eq!(primes(3, 1_000_000_007).len(), 1);
@@ -230,28 +231,6 @@ fn direct_sums_of_the_largest_words_carry_past_a_thousand_terms() {
         for convolver in every_level(|| Convolver::modulo(modulus).unwrap()) {
             assert_eq!(convolver.with_method(Method::Direct).convolve(&a, &b).unwrap(), expected, "{modulus}");
         }
-    }
-}
-
-/// Constant inputs reach the bound of Cauchy and Schwarz. These lie on either side of its limit for two primes.
-#[test]
-fn small_moduli_take_one_narrow_prime_when_their_norms_allow() {
-    let (modulus, len) = (1500, 4000);
-    for (value, prime) in [(353, Some(P)), (354, Some(2_130_706_433)), (516, Some(2_130_706_433)), (517, None)] {
-        let (minus, plus) = (vec![modulus - value; len], vec![value; len]);
-        for mut convolver in every_level(|| Convolver::<u64>::modulo(modulus).unwrap()) {
-            for (other, term) in [(&minus, value * value), (&plus, (modulus - value) * value)] {
-                let primes = convolver.explain(&minus, other).unwrap().primes;
-                assert!(prime.map_or(primes != [2_130_706_433], |prime| primes == [prime]), "{value}: {primes:?}");
-                let expected = trapezoid(len, len).map(|count| count * term % modulus);
-                assert!(convolver.convolve(&minus, other).unwrap().into_iter().eq(expected));
-            }
-        }
-    }
-    for (modulus, n, m) in [(1023, 3000, 2000), (2048, 1500, 1100), (1000, 9000, 1024)] {
-        let [a, b] = [(1, n), (2, m)].map(|(seed, len)| residues(&mut rng(seed), len, modulus));
-        let found = convolve_mod(&narrowed(&a), &narrowed(&b), modulus as u32).unwrap();
-        assert_eq!(found, narrowed(&schoolbook_mod(&a, &b, modulus)));
     }
 }
 

@@ -74,9 +74,13 @@ fn check<R: RootOfUnity<Element: Into<u64> + TryFrom<u64>>>(ring: R, p: u64, cas
         plan.forward_unsorted(&mut x).unwrap();
         assert_eq!(mapped(&x, Into::<u64>::into), unsorted);
         plan.forward_unsorted(&mut y).unwrap();
+        let mut sum = x.clone();
+        plan.multiply_accumulate(&mut sum, &x, &y).unwrap();
         plan.multiply_pointwise(&mut y, &x).unwrap();
         plan.inverse_unsorted(&mut y).unwrap();
         assert_eq!(first(&mapped(&y, Into::into)), product);
+        plan.inverse_unsorted(&mut sum).unwrap();
+        assert!((0..a.len()).all(|k| sum[k].into() == value_mod(&[a[k], y[k].into()], 1, p)));
         plan.inverse_unsorted(&mut x).unwrap();
         assert_eq!(mapped(&x, Into::<u64>::into), a);
     }

@@ -120,6 +120,7 @@ impl RootOfUnity for Copies {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no threads")]
 fn large_elements_fit_an_ordinary_stack() {
     let work = || {
         let ones = vec![[1; 1024]; 100];

@@ -8,7 +8,7 @@ use convolve_tests::textbook::naive_dft;
 use crate::support::mapped;
 
 fn lengths() -> impl Iterator<Item = usize> {
-    (1..=140).chain([175, 189, 243, 343, 441, 496, 686, 704, 992, 2310, 3328])
+    (1..=140).chain([143, 175, 189, 243, 286, 343, 441, 496, 686, 704, 992, 1331, 2310, 3328, 127 * 16])
 }
 
 fn singles(x: &[Complex<f64>]) -> Vec<Complex<f32>> {

@@ -152,11 +152,13 @@ class Explanation:
     backend: str
     """The arithmetic: "fft" for floats, "ntt" for integers, or "numpy" for plain sums of other types."""
     algorithm: str
-    """One of "direct", "transform", "blocks" of transforms, and "karatsuba"."""
+    """One of "direct", "transform", "blocks" of transforms, "karatsuba" and "separable"."""
     transform_len: int | None
     """The length of each transform, if there are any."""
     primes: tuple[int, ...]
     """The primes of the number-theoretic transforms."""
+    has_estimate: bool
+    """Whether an exact product takes its leading bits from a floating-point one, within a proved bound."""
     simd: str
     """The instruction set."""
 
@@ -183,9 +185,16 @@ def explain(
     arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), bool(correlate))
     x, y, result = working_pair(operand(a, method), operand(b, method), arguments)
     _native.output_shape(x.shape, y.shape, arguments)
-    backend, algorithm, length, primes, simd = _native.explain(x, y, arguments) or ("numpy", "direct", None, (), "none")
+    plain = "numpy", "direct", None, (), False, "none"
+    backend, algorithm, length, primes, has_estimate, simd = _native.explain(x, y, arguments) or plain
     return Explanation(
-        dtype=result, backend=backend, algorithm=algorithm, transform_len=length, primes=tuple(primes), simd=simd
+        dtype=result,
+        backend=backend,
+        algorithm=algorithm,
+        transform_len=length,
+        primes=tuple(primes),
+        has_estimate=has_estimate,
+        simd=simd,
     )
 
 

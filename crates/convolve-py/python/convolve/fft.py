@@ -1,7 +1,7 @@
 """Discrete Fourier transforms of any length, with the arguments, signs and scaling of `numpy.fft`.
 
 float16, float32 and complex64 are transformed in single precision, and the rest in double.
-Long double is refused. Lengths whose prime factors are at most 7 are the fastest.
+Long double is refused. Lengths whose prime factors are at most 13 are the fastest.
 
 >>> rfft([1, 2, 3, 4])
 array([10.+0.j, -2.+2.j, -2.+0.j])

@@ -4,7 +4,8 @@ use transform_core::product::{Geometry, Multiply};
 
 use super::costs::{BYTE_NANOS, DirectCost};
 use super::direct::SHORT;
-use super::direct::stencil::Stencil;
+use super::direct::stencil::{Separator, Stencil};
+use super::periodic::{BoxProduct, Period};
 use super::product::Product;
 use crate::job::Input;
 use crate::{Backend, Result, SimdLevel};
@@ -88,6 +89,11 @@ pub trait Algebra: Send + Sync + 'static {
     /// Rows of outputs of a small kernel, as sums of products.
     fn stencil(&self, stencil: &Stencil<Self::In>, out: &mut [Self::Out]);
 
+    /// What splits a stencil into a pass down its columns and one along its rows, if anything does.
+    fn separator(&self) -> Option<&dyn Separator<Self::In>> {
+        None
+    }
+
     /// While this stays the same, so do the domains.
     fn demand(&self) -> Demand {
         Demand::default()
@@ -108,6 +114,15 @@ pub trait Algebra: Send + Sync + 'static {
     /// unless these add up to less than zero. Those before it have added up to `so_far`.
     fn margin(&mut self, _product: &Product<Self::In>, _count: usize, _so_far: f64) -> Result<f64> {
         Ok(0.0)
+    }
+
+    /// The time of a product of boxes with these periods, if it has transforms for those beside its domains.
+    fn periodic_nanos(&mut self, _periods: &[Period]) -> Option<f32> {
+        None
+    }
+    /// Computes such a product. It may give up, and return false.
+    fn periodic(&mut self, _product: &BoxProduct<Self::In>, _out: &mut [Self::Out]) -> Result<bool> {
+        Ok(false)
     }
 
     /// Another one, for another thread.

@@ -13,6 +13,8 @@ pub const BYTE_NANOS: f32 = 0.05;
 pub const CONVERTING_NANOS: f32 = 120.0;
 /// The passes over the data that those take.
 pub const CONVERTING_PASSES: f32 = 2.5;
+/// What a floating-point estimate takes more for each output: the norms, the conversions and its digits.
+pub const ESTIMATE_NANOS: f32 = 0.9;
 /// The calls that lead to a product, if it is not the only step: one of blocks, with corners, or folded.
 pub const STEP_NANOS: f32 = 110.0;
 /// The share of a product's time that is left when one operand is transformed already.
@@ -21,6 +23,8 @@ pub const KEPT_SHARE: f32 = 0.75;
 pub const TWO_TRANSFORMS: f32 = 0.6;
 /// What a product takes more in three stages than in one call, for each byte of a vector.
 pub const STAGES_NANOS: f32 = 2.5;
+/// A float product by DFTs along each axis, with its checks, over one of as long a sequence.
+pub const AXES_SLOWDOWN: f32 = 2.5;
 
 /// Copying a byte into a tile, or out.
 pub const TILE_BYTE_NANOS: f32 = 0.03;

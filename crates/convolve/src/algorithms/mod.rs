@@ -2,7 +2,7 @@
 //!
 //! An [`Algebra`](algebra::Algebra) supplies direct sums and transform products.
 //! [`route`] picks the fastest way to the outputs by their [`costs`], and [`pipeline`] follows it.
-//! Arrays go by [`tiles`].
+//! Arrays go by [`tiles`], or by [`periodic`] if they wrap.
 
 #[cfg(target_arch = "x86_64")]
 mod adx;
@@ -12,10 +12,12 @@ pub mod direct;
 pub mod long_multiplication;
 pub mod outputs;
 pub mod partitioned;
+pub mod periodic;
 pub mod pipeline;
 pub mod product;
 #[cfg(feature = "num-bigint")]
 pub mod reach;
+pub mod real_axis;
 pub mod route;
 mod steps;
 pub mod tiles;

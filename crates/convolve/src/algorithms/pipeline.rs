@@ -4,8 +4,10 @@ use transform_core::product::Shape;
 use transform_core::support::Buffer;
 
 use super::algebra::{Algebra, Domains};
+use super::costs::BYTE_NANOS;
 use super::direct::is_short;
 use super::outputs::{Destination, Outputs, Sink};
+use super::periodic::{Choice, Period, Periodic, may_suit};
 use super::product::Step;
 use super::route::{Problem, Route};
 use super::steps::{KeptKernel, Part, Receiver, Steps};
@@ -31,6 +33,18 @@ impl Plan<'_> {
             Self::Array(_) => None,
         }
     }
+
+    fn algorithm(&self) -> Algorithm {
+        match self {
+            Self::Array(Tiling { way: Way::Stencil { separable: true, .. }, .. }) => Algorithm::Separable,
+            _ if self.transform().is_none() => Algorithm::Direct,
+            Self::Sequence(Route { step: Step::Blocks(_), .. }) => Algorithm::Blocks,
+            Self::Array(tiling) if tiling.cuts.iter().any(|cut| cut.sums && cut.tiles() * cut.pieces() > 1) => {
+                Algorithm::Blocks
+            }
+            _ => Algorithm::Transform,
+        }
+    }
 }
 
 /// Follows routes, and remembers what is worth remembering between them.
@@ -45,6 +59,7 @@ pub struct Pipeline<A: Algebra> {
     scratch: Vec<A::Out>,
     staged: Buffer<A::Out>,
     tiles: Option<Box<Tiles<A>>>,
+    periodic: Option<Box<Periodic<A>>>,
 }
 
 impl<A: Algebra> Pipeline<A> {
@@ -57,6 +72,7 @@ impl<A: Algebra> Pipeline<A> {
             scratch: Vec::new(),
             staged: Buffer::new(),
             tiles: None,
+            periodic: None,
         }
     }
 
@@ -66,11 +82,30 @@ impl<A: Algebra> Pipeline<A> {
             + self.scratch.capacity() * size_of::<A::Out>()
             + self.staged.bytes()
             + self.tiles.as_ref().map_or(0, |tiles| tiles.bytes())
+            + self.periodic.as_ref().map_or(0, |periodic| periodic.bytes())
     }
 
     pub fn forget_kernel(&mut self) {
         self.kept = None;
         self.tiles.iter_mut().for_each(|tiles| tiles.forget_kernel());
+        self.periodic.iter_mut().for_each(|periodic| periodic.holds_kernel = false);
+    }
+
+    /// How a job on arrays that wrap is tried first, with its periods, if that beats its [plan](Self::plan).
+    pub fn periodic(&mut self, job: &Job<A::In>) -> Option<(Choice, &[Period])> {
+        if !may_suit(job) {
+            return None;
+        }
+        let choice =
+            self.periodic.get_or_insert_with(|| Box::new(Periodic::new())).plan(&mut self.algebra, job.spans())?;
+        let folding =
+            job.spans().iter().filter(|span| matches!(span.target, Target::Wrapped(..))).count().min(1) as f32;
+        let linear: f32 = job.spans().iter().map(|span| span.window().len() as f32).product();
+        // Tiles take a pass over the linear product at least, which spares a search among many axes.
+        let least = linear * BYTE_NANOS * size_of::<A::In>() as f32;
+        let is_faster = choice.nanos < least
+            || !matches!(self.plan(job), Ok(Plan::Array(tiling)) if tiling.nanos + folding * least < choice.nanos);
+        is_faster.then_some((choice, &self.periodic.as_ref()?.periods))
     }
 
     pub fn plan(&mut self, job: &Job<A::In>) -> Result<Plan<'_>> {
@@ -115,21 +150,19 @@ impl<A: Algebra> Pipeline<A> {
     }
 
     pub fn explain(&mut self, job: &Job<A::In>) -> Result<Explanation> {
-        let plan = self.plan(job)?;
-        let transform = plan.transform();
-        let algorithm = match plan {
-            _ if transform.is_none() => Algorithm::Direct,
-            Plan::Sequence(Route { step: Step::Blocks(_), .. }) => Algorithm::Blocks,
-            Plan::Array(tiling) if tiling.cuts.iter().any(|cut| cut.sums && cut.tiles() * cut.pieces() > 1) => {
-                Algorithm::Blocks
+        let (algorithm, transform, transform_len) = match self.periodic(job) {
+            Some((choice, periods)) => {
+                (Algorithm::Transform, choice.tree, Some(periods.iter().map(|period| period.0).product()))
             }
-            _ => Algorithm::Transform,
+            None => self
+                .plan(job)
+                .map(|plan| (plan.algorithm(), plan.transform(), plan.transform().map(|(shape, _)| shape.len)))?,
         };
         let domain = transform.and_then(|(_, index)| self.algebra.domains()[index]);
         Ok(Explanation {
             backend: A::BACKEND,
             algorithm,
-            transform_len: transform.map(|(shape, _)| shape.len),
+            transform_len,
             primes: transform.map_or(Vec::new(), |(_, index)| self.algebra.select(index).to_vec()),
             has_estimate: domain.is_some_and(|domain| domain.has_estimate),
             simd: domain.map_or(self.algebra.level(), |domain| domain.geometry.level),
@@ -158,6 +191,16 @@ impl<A: Algebra> Pipeline<A> {
 
     #[inline(never)]
     pub fn run_to(&mut self, job: &Job<A::In>, mut destination: Destination<A::Out>) -> Result<()> {
+        if self.periodic(job).is_some()
+            && let Some(periodic) = &mut self.periodic
+        {
+            self.kept = None;
+            self.tiles.iter_mut().for_each(|tiles| tiles.forget_kernel());
+            if periodic.run(&mut self.algebra, job, &mut destination)? {
+                return Ok(());
+            }
+        }
+        self.periodic.iter_mut().for_each(|periodic| periodic.holds_kernel = false);
         let Some((inputs, target)) = job.sequences() else {
             self.kept = None;
             return self.tiles.get_or_insert_with(|| Box::new(Tiles::new())).run(&mut self.algebra, job, destination);

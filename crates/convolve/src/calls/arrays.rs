@@ -214,7 +214,7 @@ impl<T: Clone> Convolver<T> {
     /// Copies `kernel` in row-major order, reversed if it is to correlate.
     fn copy_taps<D: Dimension>(&mut self, kernel: &ArrayRef<T, D>) -> Result<()> {
         let mut kernel = kernel.view();
-        for axis in (0..kernel.ndim()).filter(|&axis| self.options.correlate && self.options.convolves(axis)) {
+        for axis in (0..kernel.ndim()).filter(|&axis| self.options.correlate && self.options.place(axis).is_some()) {
             kernel.invert_axis(Axis(axis));
         }
         make_room(&mut self.reversed, kernel.len())?;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use transform_core::support::FloatState;
 
-use super::options::{Options, try_unplanned};
+use super::options::{Options, PerAxis, try_unplanned};
 #[cfg(doc)]
 use crate::Error;
 use crate::elements::ring;
@@ -121,7 +121,27 @@ impl<T: Clone> Convolver<T> {
     /// Chooses the outputs. The default is [`Mode::Full`].
     #[must_use]
     pub fn with_mode(self, mode: Mode) -> Self {
-        self.changed(|options| options.mode = mode)
+        self.changed(|options| options.mode = PerAxis::All(mode))
+    }
+
+    /// Chooses a mode, and so a window or a period, for each axis that is convolved, in the order of [those](Self::with_axes).
+    ///
+    /// With any other number of them, calls fail with [`Error::NotOnePerAxis`].
+    ///
+    /// ```
+    /// # #[cfg(feature = "ndarray")] {
+    /// use convolve::{Convolver, Mode};
+    /// use ndarray::array;
+    ///
+    /// let mut on_a_torus = Convolver::new().with_modes(&[Mode::Cyclic(2), Mode::Cyclic(3)]);
+    /// let shifted = on_a_torus.convolve_nd(&array![[1, 2, 3], [4, 5, 6]], &array![[0, 0], [0, 1]])?;
+    /// assert_eq!(shifted, array![[6, 4, 5], [3, 1, 2]]);
+    /// # }
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_modes(self, modes: &[Mode]) -> Self {
+        self.changed(|options| options.mode = PerAxis::Each(modes.to_vec()))
     }
 
     /// Chooses how the first input goes on past its ends. The default is [`Boundary::Zero`].
@@ -129,7 +149,24 @@ impl<T: Clone> Convolver<T> {
     /// With any other, the cyclic modes and streams fail with [`Error::Unsupported`].
     #[must_use]
     pub fn with_boundary(self, boundary: Boundary) -> Self {
-        self.changed(|options| options.boundary = boundary)
+        self.changed(|options| options.boundary = PerAxis::All(boundary))
+    }
+
+    /// Chooses a boundary for each axis that is convolved, as [`with_modes`](Self::with_modes) does a mode.
+    ///
+    /// ```
+    /// # #[cfg(feature = "ndarray")] {
+    /// use convolve::{Boundary, Convolver, Mode};
+    /// use ndarray::{Array2, array};
+    ///
+    /// let mut on_a_cylinder = Convolver::new().with_mode(Mode::Same).with_boundaries(&[Boundary::Zero, Boundary::Wrap]);
+    /// assert_eq!(on_a_cylinder.convolve_nd(&array![[1, 2]], &Array2::ones((3, 3)))?, array![[5, 4]]);
+    /// # }
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_boundaries(self, boundaries: &[Boundary]) -> Self {
+        self.changed(|options| options.boundary = PerAxis::Each(boundaries.to_vec()))
     }
 
     /// Convolves along these axes, as `scipy.signal.fftconvolve` does. The default is all of them.
@@ -193,7 +230,7 @@ impl<T: Clone> Convolver<T> {
 
     /// The length of the result for inputs of these lengths.
     pub fn output_len(&self, a_len: usize, b_len: usize) -> Result<usize> {
-        Ok(self.options.mode.target(a_len, b_len)?.len())
+        Ok(self.options.only_mode()?.target(a_len, b_len)?.len())
     }
 
     /// Convolves into a new vector.

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use transform_core::dft::{check_axes, count_elements};
+use transform_core::dft::count_elements;
 
 use super::options::Options;
 use crate::job::{Span, Target};
@@ -38,24 +38,23 @@ impl Layout {
         if a.len() != b.len() {
             return Err(Error::AxesMismatch { first: a.len(), second: b.len() });
         }
-        options.check()?;
-        options.axes.as_deref().map_or(Ok(()), |axes| check_axes(axes, a.len()))?;
+        options.check(a.len())?;
         let is_empty = a.contains(&0) || b.contains(&0);
-        if options.mode == Mode::Valid && !is_empty {
+        if !is_empty {
             check_cover(options, a, b)?;
         }
         self.shape.clear();
         self.spans.clear();
         self.axes.clear();
         for (axis, (&n, &m)) in a.iter().zip(b).enumerate() {
-            let span = match options.convolves(axis) {
-                true => options.span([n, m]).map_err(|error| match error {
+            let span = match options.place(axis) {
+                Some(place) => options.span(place, [n, m]).map_err(|error| match error {
                     Error::WindowPastEnd { end, len, .. } if a.len() > 1 => {
                         Error::WindowPastEnd { axis: Some(axis), end, len }
                     }
                     other => other,
                 })?,
-                false => broadcast(axis, [n, m])?,
+                None => broadcast(axis, [n, m])?,
             };
             self.shape.push(span.target.len());
             if n > 1 || m > 1 || span.target.len() > 1 {
@@ -70,10 +69,11 @@ impl Layout {
     }
 }
 
-/// Fails unless one array is at least as large as the other on every axis that is convolved.
+/// Fails unless one array is at least as large as the other on every axis whose mode is `Valid`.
 fn check_cover(options: &Options, a: &[usize], b: &[usize]) -> Result<()> {
     // As in `fftconvolve`, a named axis of one element is broadcast.
-    let counts = |axis: usize| options.convolves(axis) && (options.axes.is_none() || a[axis].min(b[axis]) > 1);
+    let is_valid = |axis| options.place(axis).is_some_and(|place| options.mode.get(place) == Mode::Valid);
+    let counts = |axis: usize| is_valid(axis) && (options.axes.is_none() || a[axis].min(b[axis]) > 1);
     let axis_where = |order| (0..a.len()).find(|&axis| counts(axis) && a[axis].cmp(&b[axis]) == order);
     match axis_where(Ordering::Less).zip(axis_where(Ordering::Greater)) {
         Some((shorter_axis, longer_axis)) => Err(Error::NoValidOverlap { shorter_axis, longer_axis }),

@@ -15,13 +15,47 @@ const FEW_OUTPUTS: usize = 64;
 /// From this length, a look at all of an input may take longer than a few outputs do.
 const LONG: usize = 256;
 
+/// An option for all the axes that are convolved, or for each.
+#[derive(Clone, Debug, PartialEq)]
+pub enum PerAxis<T> {
+    All(T),
+    Each(Vec<T>),
+}
+
+impl<T: Default> Default for PerAxis<T> {
+    fn default() -> Self {
+        Self::All(T::default())
+    }
+}
+
+impl<T: Copy> PerAxis<T> {
+    /// That of the axis at this place among them, once they have been [counted](Self::check).
+    #[inline]
+    pub fn get(&self, place: usize) -> T {
+        match self {
+            Self::All(option) => *option,
+            Self::Each(options) => options[place],
+        }
+    }
+
+    #[inline]
+    fn check(&self, what: &'static str, axes: usize) -> Result<()> {
+        match self {
+            Self::Each(options) if options.len() != axes => {
+                Err(Error::NotOnePerAxis { what, found: options.len(), axes })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    pub mode: Mode,
+    pub mode: PerAxis<Mode>,
     pub method: Method,
     pub correlate: bool,
     pub threads: usize,
-    pub boundary: Boundary,
+    pub boundary: PerAxis<Boundary>,
     /// `None` for all of them.
     pub axes: Option<Vec<usize>>,
 }
@@ -35,49 +69,53 @@ impl Options {
 
     #[inline]
     fn are_plain_once_reversed(&self) -> bool {
-        matches!(self, Self { mode: Mode::Full, method: Method::Auto, boundary: Boundary::Zero, axes: None, .. })
+        use PerAxis::All;
+        matches!(
+            self,
+            Self { mode: All(Mode::Full), method: Method::Auto, boundary: All(Boundary::Zero), axes: None, .. }
+        )
     }
 
+    /// The place of an axis among those that are convolved, if it is one.
     #[cfg(feature = "ndarray")]
-    pub fn convolves(&self, axis: usize) -> bool {
-        self.axes.as_ref().is_none_or(|axes| axes.contains(&axis))
+    pub fn place(&self, axis: usize) -> Option<usize> {
+        self.axes.as_ref().map_or(Some(axis), |axes| axes.iter().position(|&named| named == axis))
     }
 
-    /// Fails for options that do not go together.
+    /// Fails for options that do not go together, or do not suit inputs of so many axes.
     #[inline]
-    pub fn check(&self) -> Result<()> {
-        match self.mode {
+    pub fn check(&self, all_axes: usize) -> Result<()> {
+        self.axes.as_deref().map_or(Ok(()), |axes| check_axes(axes, all_axes))?;
+        let count = self.axes.as_ref().map_or(all_axes, Vec::len);
+        self.mode.check("mode", count)?;
+        self.boundary.check("boundary", count)?;
+        (0..count).try_for_each(|place| match self.mode.get(place) {
             Mode::Negacyclic(_) if self.correlate => Err(Error::Unsupported { what: "negacyclic correlation" }),
-            Mode::Cyclic(_) | Mode::Negacyclic(_) if self.boundary != Boundary::Zero => {
+            Mode::Cyclic(_) | Mode::Negacyclic(_) if self.boundary.get(place) != Boundary::Zero => {
                 Err(Error::Unsupported { what: "a boundary other than zero in a cyclic or negacyclic product" })
             }
             _ => Ok(()),
-        }
+        })
     }
 
-    /// Fails unless the axes, if any are named, are that of a sequence.
+    /// The mode of a sequence.
     #[inline]
-    pub fn check_sequence(&self) -> Result<()> {
-        self.axes.as_deref().map_or(Ok(()), |axes| check_axes(axes, 1))
+    pub fn only_mode(&self) -> Result<Mode> {
+        self.mode.check("mode", 1).map(|()| self.mode.get(0))
     }
 
-    /// What is wanted along an axis that is convolved.
+    /// What is wanted along the axis at this `place` among those that are convolved.
     #[inline]
-    pub fn span(&self, [n, m]: [usize; 2]) -> Result<Span> {
-        let target = self.mode.target(n, m)?;
+    pub fn span(&self, place: usize, [n, m]: [usize; 2]) -> Result<Span> {
+        let target = self.mode.get(place).target(n, m)?;
         let origin = match target {
             // Lag 0 comes first.
             Target::Wrapped(period, _) if self.correlate => (m - 1) % period,
             _ => 0,
         };
         // A kernel of one tap never passes an end.
-        Ok(Span {
-            lens: [n, m],
-            convolved: true,
-            target,
-            boundary: if m > 1 { self.boundary } else { Boundary::Zero },
-            origin,
-        })
+        let boundary = if m > 1 { self.boundary.get(place) } else { Boundary::Zero };
+        Ok(Span { lens: [n, m], convolved: true, target, boundary, origin })
     }
 
     /// Calls `work` with the job on sequences that need no reversing any more, and the origin of its outputs.
@@ -89,10 +127,9 @@ impl Options {
         same_kernel: bool,
         work: impl FnOnce(&Job<T>, usize) -> Result<R>,
     ) -> Result<R> {
-        self.check()?;
-        self.check_sequence()?;
+        self.check(1)?;
         let _state = FloatState::standard();
-        let span = [self.span([a.len(), b.len()])?];
+        let span = [self.span(0, [a.len(), b.len()])?];
         let wanted = self.wanted(&span, true);
         let job = Job { same_kernel, ..self.job(Input::Slice(a), b, wanted) };
         work(&if a.len().max(b.len()) > LONG { without_unreached(job) } else { job }, span[0].origin)
@@ -103,8 +140,9 @@ impl Options {
     pub fn wanted<'a>(&self, spans: &'a [Span], is_slice: bool) -> Wanted<'a> {
         let [Span { lens: [n, m], target, boundary, .. }] = spans else { return Wanted::Array(spans) };
         // Tiles read through strides and the boundary rule, and can cut the kernel to suit a narrow window.
-        let is_narrow =
-            matches!(self.mode, Mode::Window { .. }) && (FEW_OUTPUTS + 1..n.min(m) / 4).contains(&target.len());
+        let is_narrow = !matches!(self.mode, PerAxis::All(Mode::Valid | Mode::Same))
+            && matches!(target, Target::Window(_))
+            && (FEW_OUTPUTS + 1..n.min(m) / 4).contains(&target.len());
         match target.len() > 0 && (!is_slice || *boundary != Boundary::Zero || is_narrow) {
             true => Wanted::Array(spans),
             false => Wanted::Sequence(target.clone()),

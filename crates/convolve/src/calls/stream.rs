@@ -45,13 +45,13 @@ impl<T: Clone> Convolver<T> {
         if kernel.is_empty() {
             return Err(Error::ZeroLength { what: "the kernel of a stream" });
         }
-        if self.options.mode != Mode::Full {
+        self.options.check(1)?;
+        if self.options.mode.get(0) != Mode::Full {
             return Err(Error::Unsupported { what: "a stream in a mode other than full" });
         }
-        if self.options.boundary != Boundary::Zero {
+        if self.options.boundary.get(0) != Boundary::Zero {
             return Err(Error::Unsupported { what: "a stream with a boundary other than zero" });
         }
-        self.options.check_sequence()?;
         let _state = FloatState::standard();
         let filter = self.strategy.stream(&self.taps(kernel)?, self.options.method, chunk_len.max(1))?;
         Ok(Stream { filter, kernel_len: kernel.len(), started: false })

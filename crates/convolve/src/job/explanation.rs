@@ -62,12 +62,14 @@ pub enum Algorithm {
     Blocks,
     /// Three products of half the length in the place of four, over and over, with no transform.
     Karatsuba,
+    /// Sums of products in two passes, for a kernel that is a row times a column.
+    Separable,
 }
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let backend = ["fft (floating point)", "ntt (exact integers)", "custom ring"][self.backend as usize];
-        let algorithm = ["direct", "transform", "blocks", "karatsuba"][self.algorithm as usize];
+        let algorithm = ["direct", "transform", "blocks", "karatsuba", "separable"][self.algorithm as usize];
         writeln!(f, "backend: {backend}\nalgorithm: {algorithm}")?;
         if let Some(len) = self.transform_len {
             writeln!(f, "transform length: {len}")?;

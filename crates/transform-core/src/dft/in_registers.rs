@@ -2,6 +2,7 @@
 
 use super::bit_reversal::in_order_of;
 use crate::Result;
+use crate::interface::shape::Starts;
 use crate::interface::transformer::{Direction, Needs, Pointwise, Transformer, Workspace};
 use crate::pass::base_case::multiply_pointwise;
 use crate::pass::sorting::{merge_signal, sorting_pass, split_signal};
@@ -49,7 +50,8 @@ pub(super) struct InRegisters<P: PackedRing> {
 
 impl<P: PackedRing> InRegisters<P> {
     pub fn new(ring: P, len: usize) -> Result<Self> {
-        let (tables, scale) = (Tables::new(&ring, 0, 0, (len / P::WIDTH).ilog2())?, reciprocal(ring.exact(), len)?);
+        let (tables, scale) =
+            (Tables::new(&ring, Starts::at(0), 0, (len / P::WIDTH).ilog2())?, reciprocal(ring.exact(), len)?);
         Ok(Self { tables, scale: ring.twiddle(scale), ring })
     }
 

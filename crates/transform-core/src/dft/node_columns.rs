@@ -3,6 +3,7 @@
 
 use super::batched::strip_width;
 use crate::Result;
+use crate::interface::shape::Starts;
 use crate::interface::transformer::{
     Direction, Group, Lines, Needs, Order, Pointwise, Subtree, Transformer, Workspace,
 };
@@ -27,7 +28,7 @@ impl<P: PackedRing> NodeColumns<P> {
     /// For a subtree with a vector of columns at least.
     pub fn new(ring: P, subtree: &Subtree<Root<P>>) -> Result<Self> {
         let Subtree { lines: Lines { len, stride, .. }, start, ref shifts, .. } = *subtree;
-        let tables = Tables::shifted(&ring, start, [&shifts[0], &shifts[1]], len.ilog2(), 0)?;
+        let tables = Tables::shifted(&ring, Starts::at(start), [&shifts[0], &shifts[1]], len.ilog2(), 0)?;
         let scale = ring.twiddle(reciprocal(ring.exact(), len)?);
         Ok(Self { len, strip_width: strip_width::<P>(len, stride), tables, scale, ring })
     }

@@ -3,6 +3,7 @@
 use super::in_registers::in_registers;
 use super::leaves::multiply_by_leaves;
 use crate::Result;
+use crate::interface::shape::Starts;
 use crate::interface::transformer::{Direction, Needs, Order, Pointwise, Subtree, Transformer, Workspace};
 use crate::pass::base_case::multiply_pointwise;
 use crate::pass::by_lane::{LaneLayers, Residues, SORTING_LAYERS};
@@ -30,7 +31,7 @@ impl<P: PackedRing> Single<P, true> {
     /// The length is `WIDTH²` at least.
     pub fn new(ring: P, len: usize) -> Result<Self> {
         let vectors = len / P::WIDTH;
-        let tables = Tables::new(&ring, 0, 0, vectors.trailing_zeros())?;
+        let tables = Tables::new(&ring, Starts::at(0), 0, vectors.trailing_zeros())?;
         let scale = ring.twiddle(reciprocal(ring.exact(), len)?);
         let powers =
             if const { P::WIDTH > 1 } && !len.is_power_of_two() { Some(root_powers(ring.exact(), len)?) } else { None };
@@ -44,7 +45,13 @@ impl<P: PackedRing> Single<P, false> {
     /// For a subtree whose signals fill squares of vectors.
     pub fn at(ring: P, &Subtree { lines, leaf, start, ref shifts }: &Subtree<Root<P>>) -> Result<Self> {
         let residues = Residues { count: P::WIDTH, len: lines.len / leaf / P::WIDTH, first: 0 };
-        let tables = Tables::shifted(&ring, start, [&shifts[0], &shifts[1]], P::WIDTH.ilog2(), residues.len.ilog2())?;
+        let tables = Tables::shifted(
+            &ring,
+            Starts::at(start),
+            [&shifts[0], &shifts[1]],
+            P::WIDTH.ilog2(),
+            residues.len.ilog2(),
+        )?;
         let layers = LaneLayers::new(&ring, residues, None, ring.twiddle(reciprocal(ring.exact(), lines.len / leaf)?))?;
         Ok(Self { vectors: lines.len / P::WIDTH, tables, layers, ring })
     }

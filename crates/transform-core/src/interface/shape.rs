@@ -69,6 +69,44 @@ pub enum Wrap {
     Negacyclic,
 }
 
+/// The blocks at which the axes of a product start.
+///
+/// An array's rows lie end to end, so the first layers split its first axis, and the later ones its next.
+/// That is the tree of a sequence with other twiddles: below each block of one axis, those of the next start again.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Starts {
+    /// That of the first axis.
+    first: usize,
+    /// A bit for each layer where another begins, and for each of those that is negacyclic.
+    later: u64,
+    negacyclic: u64,
+}
+
+impl Starts {
+    pub const fn at(first: usize) -> Self {
+        Self { first, later: 0, negacyclic: 0 }
+    }
+
+    /// The first block of a layer within its own axis, and the bits of an index in the layer that count from there.
+    pub fn of_layer(self, layer: u32) -> (usize, usize) {
+        let (start, depth) = match (self.later & ((2 << layer) - 1)).checked_ilog2() {
+            Some(origin) => ((self.negacyclic >> origin & 1) as usize, layer - origin),
+            None => (self.first, layer),
+        };
+        (start << depth, (1 << depth) - 1)
+    }
+
+    /// The bits in the number of any block of so many layers.
+    pub fn bits(self, layers: u32) -> u32 {
+        let all = (0..layers).map(|layer| self.of_layer(layer)).fold(0, |all, (first, mask)| all | first | mask);
+        usize::BITS - all.leading_zeros()
+    }
+
+    pub fn are_cyclic(self) -> bool {
+        self.first == 0 && self.negacyclic == 0
+    }
+}
+
 /// What the choice of a [`Shape`] needs to know about a backend.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Geometry {
@@ -82,6 +120,7 @@ pub struct Geometry {
     /// The starting block for a cyclic and for a negacyclic product.
     pub(crate) starts: [Option<usize>; 2],
     pub(crate) longest_leaf: usize,
+    pub(crate) joins_layers: bool,
     pub(crate) tuning: Tuning,
     /// How many times longer it takes beyond [`DISTANT_DOUBLINGS`], apart from [`SLOWDOWN`].
     pub(crate) distant_slowdown: f32,
@@ -98,7 +137,7 @@ pub struct Shape {
     pub layers: u32,
     /// The expected time of a product of two fresh operands.
     pub nanos: f32,
-    pub(crate) start: usize,
+    pub(crate) starts: Starts,
     pub(crate) top_layers: u32,
     pub(crate) lane_layers: u32,
     pub(crate) layers_per_pass: u32,
@@ -116,7 +155,7 @@ impl Shape {
     /// Whether the two use the same twiddles.
     #[inline]
     pub(crate) fn same_tree(&self, other: &Self) -> bool {
-        (self.start, self.top_layers, self.lane_layers) == (other.start, other.top_layers, other.lane_layers)
+        (self.starts, self.top_layers, self.lane_layers) == (other.starts, other.top_layers, other.lane_layers)
     }
 }
 
@@ -176,6 +215,25 @@ impl Geometry {
             #[inline(always)]
             |leaf| self.smallest(len, leaf, start).filter(|shape| shape.len == len),
         )
+    }
+
+    /// The fastest product of arrays in row-major order that wraps along each axis, with these periods.
+    ///
+    /// They must be powers of two from 2, but for a leaf's factor in the last.
+    pub fn periodic(&self, periods: &[(usize, Wrap)]) -> Option<Shape> {
+        let (&(last, _), earlier) = periods.split_last().filter(|_| !self.joins_layers && self.parts == 1)?;
+        let len = periods.iter().try_fold(1_usize, |len, &(period, _)| len.checked_mul(period))?;
+        let (mut starts, mut layer) = (Starts::at(self.starts[periods[0].1 as usize]?), 0);
+        for (&(period, _), &(_, next_wrap)) in earlier.iter().zip(&periods[1..]) {
+            layer += period.checked_ilog2().filter(|&layers| layers > 0 && period.is_power_of_two())?;
+            starts.later |= 1 << layer;
+            starts.negacyclic |= u64::from(next_wrap == Wrap::Negacyclic) << layer;
+        }
+        let with_any_roots = Self { two_adicity: u32::MAX, ..*self };
+        self.fastest(|leaf| {
+            let shape = with_any_roots.smallest(len, leaf, 0).filter(|shape| shape.len == len && 2 * leaf <= last)?;
+            (starts.bits(shape.layers) < self.two_adicity).then_some(Shape { starts, ..shape })
+        })
     }
 
     /// The fastest product of the greatest length below `len`.
@@ -248,7 +306,7 @@ impl Geometry {
             leaf,
             layers,
             nanos,
-            start,
+            starts: Starts::at(start),
             top_layers: layers - width_bits - lane_layers,
             lane_layers,
             layers_per_pass: self.tuning.layers_per_pass,

@@ -12,6 +12,7 @@ use alloc::vec::Vec;
 
 use super::transpose::reversed;
 use crate::interface::multiplier::on_stack;
+use crate::interface::shape::Starts;
 use crate::ring::packed::{MAX_WIDTH, PackedRing, Root};
 use crate::ring::powers::BitProducts;
 use crate::support::buffer::Buffer;
@@ -35,29 +36,28 @@ pub(crate) struct Tables<P: PackedRing> {
 }
 
 impl<P: PackedRing> Tables<P> {
-    /// For the tree below block `start`, with `2^top_layers` tiles.
-    pub fn new(ring: &P, start: usize, top_layers: u32, lane_layers: u32) -> Result<Self> {
-        Self::shifted(ring, start, [&[], &[]], top_layers + P::WIDTH.ilog2(), lane_layers)
+    /// For the tree below `starts`, with `2^top_layers` tiles.
+    pub fn new(ring: &P, starts: Starts, top_layers: u32, lane_layers: u32) -> Result<Self> {
+        Self::shifted(ring, starts, [&[], &[]], top_layers + P::WIDTH.ilog2(), lane_layers)
     }
 
     /// With the twiddles of each layer times its shift for that direction, if there are shifts. There are
     /// `shared_layers` layers of shared twiddles. The last `log₂ WIDTH` split a tile into lanes, if `lane_layers` follow.
     pub fn shifted(
         ring: &P,
-        start: usize,
+        starts: Starts,
         shifts: [&[Root<P>]; 2],
         shared_layers: u32,
         lane_layers: u32,
     ) -> Result<Self> {
-        let bits = (shared_layers + lane_layers + (usize::BITS - start.leading_zeros())).saturating_sub(1);
-        let mut roots = roots_by_bit(ring.exact(), bits);
-        let forward = Table::new(ring, &roots, start, shifts[0], shared_layers, lane_layers)?;
+        let mut roots = roots_by_bit(ring.exact(), starts.bits(shared_layers + lane_layers));
+        let forward = Table::new(ring, &roots, starts, shifts[0], shared_layers, lane_layers)?;
         if const { !P::DIV_CONJUGATES } {
             invert(ring.exact(), &mut roots);
         } else if shifts[1].is_empty() {
             return Ok(Self { forward, inverse: None, lane_layers });
         }
-        let inverse = Some(Table::new(ring, &roots, start, shifts[1], shared_layers, lane_layers)?);
+        let inverse = Some(Table::new(ring, &roots, starts, shifts[1], shared_layers, lane_layers)?);
         Ok(Self { forward, inverse, lane_layers })
     }
 
@@ -77,7 +77,7 @@ impl<P: PackedRing> Table<P> {
     fn new(
         ring: &P,
         roots: &[Root<P>],
-        start: usize,
+        starts: Starts,
         shifts: &[Root<P>],
         shared_layers: u32,
         lane_layers: u32,
@@ -89,33 +89,34 @@ impl<P: PackedRing> Table<P> {
         // A length that is too great has failed by now, before any time is spent on it.
         let w = &BitProducts::new(exact, roots)?;
         for (node, twiddle) in shared.iter_mut().enumerate().skip(1) {
-            let (layer, first) = (node.ilog2(), 1 << node.ilog2());
-            *twiddle = ring.twiddle(shifted(exact, w.get_out_of_line(start * first + node - first), shifts, layer));
+            let (first, mask) = starts.of_layer(node.ilog2());
+            *twiddle = ring.twiddle(shifted(exact, w.get_out_of_line(first | node & mask), shifts, node.ilog2()));
         }
         on_stack::<_, _, MAX_WIDTH>(exact.one(), |room| {
             let by_lane = &mut room[..P::WIDTH];
             for layer in 0..lane_layers {
                 // The bits of a block's number are those of its tile, its lane and
                 // its place in the lane, so its twiddle is a product of two parts.
+                let (first, mask) = starts.of_layer(shared_layers + layer);
                 for (lane, root) in by_lane.iter_mut().enumerate() {
-                    let unshifted = w.get_out_of_line(reversed(lane, width_bits) << layer);
+                    let unshifted = w.get_out_of_line(reversed(lane, width_bits) << layer & mask);
                     *root = shifted(exact, unshifted, shifts, shared_layers + layer);
                 }
-                for (heap, tile) in lanes.chunks_exact_mut(1 << lane_layers).zip(start << top_layers..) {
+                for (heap, tile) in lanes.chunks_exact_mut(1 << lane_layers).zip(0..) {
                     ring.vectorize(
                         #[inline(always)]
                         |ring| {
                             for (twiddles, place) in
                                 heap[1 << layer..2 << layer].iter_mut().zip(tile << (width_bits + layer)..)
                             {
-                                *twiddles = ring.lane_twiddles(w.get(place), by_lane);
+                                *twiddles = ring.lane_twiddles(w.get(first | place & mask), by_lane);
                             }
                         },
                     );
                 }
             }
         });
-        Ok(Self { shared, lanes, is_cyclic: start == 0 && shifts.is_empty() })
+        Ok(Self { shared, lanes, is_cyclic: starts.are_cyclic() && shifts.is_empty() })
     }
 
     /// Whether the block at `node` is a residue modulo `xⁿ − 1`.

@@ -11,7 +11,7 @@ use super::walk::{Inputs, Walk};
 use crate::interface::multiplier::{Factor, Multiplier, Multiply, Operand, SUMMED_PRODUCTS, on_stack};
 use crate::interface::shape::{Geometry, Shape, Wrap};
 use crate::plain::{scalar, with_arrays};
-use crate::ring::packed::{MAX_WIDTH, PackedRing, PackedWords, check_constants};
+use crate::ring::packed::{MAX_WIDTH, PackedRing, PackedWords, Radix, check_constants};
 use crate::ring::packing::{Packing, Whole};
 use crate::simd::Simd;
 use crate::support::buffer::Buffer;
@@ -52,6 +52,7 @@ fn with_tree<P: PackedRing, K: Packing<P>, W: WideWords<P>>(ring: P) -> Box<dyn 
         padded_limit: usize::MAX,
         starts: [Wrap::Cyclic, Wrap::Negacyclic].map(K::start),
         longest_leaf: P::LONGEST_LEAF,
+        joins_layers: P::Radix::JOINS_LAYERS,
         tuning: P::TUNING,
         distant_slowdown: 1.0,
     };

@@ -83,7 +83,7 @@ pub(crate) struct VectorTree<P: PackedRing, K, W> {
 impl<P: PackedRing, K, W> VectorTree<P, K, W> {
     pub fn new(ring: &P, shape: &Shape) -> Result<Self> {
         let scale = ring.exact().mul(inverse_power_of_two(ring.exact(), shape.layers), ring.product_correction());
-        let tables = Tables::new(ring, shape.start, shape.top_layers, shape.lane_layers)?;
+        let tables = Tables::new(ring, shape.starts, shape.top_layers, shape.lane_layers)?;
         Ok(Self { ring: ring.clone(), tables, scale: ring.twiddle(scale), packing: PhantomData, words: PhantomData })
     }
 }

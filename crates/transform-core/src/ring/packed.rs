@@ -176,6 +176,9 @@ pub(crate) const INVERSE: bool = true;
 
 /// How layers of butterflies are grouped: [`Radix2`](crate::backend::Radix2) or [`Radix4`](crate::backend::Radix4).
 pub trait Radix<P: PackedRing> {
+    /// Whether it relies on each twiddle being the square of those below it.
+    const JOINS_LAYERS: bool = false;
+
     /// Runs `log₂ LEN` layers on `LEN` vectors in registers, or with `DIRECTION`, undoes them.
     ///
     /// `twiddle(layer, block)` is the `w` of one of the `2^layer` blocks of a layer.

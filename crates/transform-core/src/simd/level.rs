@@ -23,6 +23,8 @@ use crate::Error;
 pub enum SimdLevel {
     /// Plain Rust, one element at a time.
     Portable,
+    /// 128-bit vectors in WebAssembly, in a build with `-C target-feature=+simd128`.
+    Simd128,
     /// 128-bit vectors on AArch64.
     Neon,
     /// 256-bit vectors on x86-64, with FMA and BMI2.
@@ -67,7 +69,7 @@ pub(super) fn is_amd() -> bool {
 }
 
 impl SimdLevel {
-    const BEST_FIRST: [Self; 4] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Portable];
+    const BEST_FIRST: [Self; 5] = [Self::Avx512, Self::Avx2, Self::Neon, Self::Simd128, Self::Portable];
 
     /// The best level that the CPU has and `CONVOLVE_SIMD` allows.
     ///
@@ -99,11 +101,11 @@ impl SimdLevel {
     /// How many numbers of `scalar_bytes` bytes a register holds.
     #[inline]
     pub fn lanes(self, scalar_bytes: usize) -> usize {
-        [scalar_bytes, 16, 32, 64][self as usize] / scalar_bytes
+        [scalar_bytes, 16, 16, 32, 64][self as usize] / scalar_bytes
     }
 
     /// Whether the CPU has `wanted`, and this level is no lower.
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_arch = "wasm32"))]
     #[inline]
     pub(super) fn allows(self, wanted: Self) -> bool {
         self as u8 >= wanted as u8 && wanted.is_available()
@@ -134,6 +136,7 @@ impl SimdLevel {
     fn is_supported(self) -> bool {
         match self {
             Self::Portable => true,
+            Self::Simd128 => cfg!(all(target_arch = "wasm32", target_feature = "simd128")),
             Self::Neon => cfg!(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon")),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => x86_has!("avx2", "fma", "bmi1", "bmi2", "lzcnt"),
@@ -145,7 +148,7 @@ impl SimdLevel {
     }
 
     fn name(self) -> &'static str {
-        ["portable", "neon", "avx2", "avx512"][self as usize]
+        ["portable", "simd128", "neon", "avx2", "avx512"][self as usize]
     }
 }
 
@@ -160,8 +163,9 @@ impl FromStr for SimdLevel {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         let level = Self::BEST_FIRST.into_iter().find(|level| level.name().eq_ignore_ascii_case(name));
-        level
-            .or(name.eq_ignore_ascii_case(WITHOUT_IFMA).then_some(Self::Avx512))
-            .ok_or_else(|| Error::UnknownName { name: name.into(), expected: "avx512, avx2, neon or portable" })
+        level.or(name.eq_ignore_ascii_case(WITHOUT_IFMA).then_some(Self::Avx512)).ok_or_else(|| Error::UnknownName {
+            name: name.into(),
+            expected: "avx512, avx2, neon, simd128 or portable",
+        })
     }
 }

@@ -20,6 +20,16 @@
 //! assert_eq!(values, [42; 16]);
 //! ```
 
+/// Implements trait methods as single expressions.
+macro_rules! expressions {
+    ($(fn $name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $result:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $name($this $(, $argument: $type)*) -> $result {
+            $body
+        }
+    )*};
+}
+
 /// Implements trait methods as single expressions of intrinsics.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! instructions {
@@ -63,6 +73,8 @@ pub(crate) mod level;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
+#[cfg(target_arch = "wasm32")]
+mod simd128;
 #[cfg(target_arch = "x86_64")]
 mod x86_words;
 
@@ -79,6 +91,8 @@ pub use half_avx2::HalfAvx2;
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 pub use portable::Portable;
+#[cfg(target_arch = "wasm32")]
+pub use simd128::Simd128;
 #[cfg(target_arch = "x86_64")]
 pub use x86_words::Halves;
 
@@ -152,6 +166,10 @@ macro_rules! dispatch {
             }
             #[cfg(target_arch = "aarch64")]
             if let Some($simd) = $crate::simd::Neon::allowed_by(_level) {
+                break 'dispatch $body;
+            }
+            #[cfg(target_arch = "wasm32")]
+            if let Some($simd) = $crate::simd::Simd128::allowed_by(_level) {
                 break 'dispatch $body;
             }
             let $simd = $crate::simd::Portable;

@@ -18,16 +18,6 @@ impl Simd for Portable {
     }
 }
 
-/// Implements trait methods as single expressions.
-macro_rules! expressions {
-    ($(fn $name:ident($this:ident $(, $argument:ident: $type:ty)*) -> $result:ty = $body:expr;)*) => {$(
-        #[inline(always)]
-        fn $name($this $(, $argument: $type)*) -> $result {
-            $body
-        }
-    )*};
-}
-
 macro_rules! vectors {
     ($t:ty, $add:path, $sub:path, $mul:path) => {
         impl Vectors for Of<Portable, $t> {

@@ -18,6 +18,7 @@ const LONG_ROW_BYTES: usize = 2 << 10;
 ///
 /// The kernel is a list of columns. Output `k` of row `r` is the sum over the columns
 /// `c` and their taps `j` of `taps[c·height + j] · signal[columns[c] + (r + height − 1 − j)·pitch + k]`.
+#[derive(Clone, Copy)]
 pub struct Stencil<'a, T> {
     pub signal: &'a [T],
     pub pitch: usize,
@@ -29,6 +30,16 @@ pub struct Stencil<'a, T> {
     /// The outputs in a row: at least a vector of them.
     pub len: usize,
     pub out_pitch: usize,
+}
+
+/// For elements whose stencils may run as two passes: one down the columns of a kernel, and one along its rows.
+pub trait Separator<T> {
+    /// Says whether the kernel is close enough to a product, with the factors that it writes: one for
+    /// each of its rows, and then for each of its `width` columns. `taps` are planes of columns of `height`;
+    /// those two are the `sides`.
+    fn factor(&self, taps: &[T], sides: [usize; 2], factors: &mut [T]) -> bool;
+    /// A stencil whose outputs are the signal of another.
+    fn first_pass(&self, stencil: &Stencil<T>, between: &mut [T]);
 }
 
 /// Computes the outputs in blocks of [`ROWS`] rows of `VECTORS` vectors, and at the end of the rows, of one.

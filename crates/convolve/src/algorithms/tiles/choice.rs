@@ -15,7 +15,7 @@ const ROW_BYTES: usize = 16 << 10;
 /// They are cut this short where a tile needs long columns: for a tall kernel, or a transposed signal.
 const SHORT_ROW_BYTES: usize = 384;
 /// Longer rows of taps go to the sums for sequences, whose rounding grows more slowly.
-const WIDEST_STENCIL: usize = 64;
+pub const WIDEST_STENCIL: usize = 64;
 
 impl Tiling {
     /// Becomes the fastest tiling. Returns false if the method needs a transform that no domain has.
@@ -112,7 +112,8 @@ impl Tiling {
             .max_by_key(|&axis| (cuts[axis].window.len().min(ROWS), cuts[axis].sums));
         let Some(row) = row.filter(|_| cuts[line].piece <= WIDEST_STENCIL) else { return false };
 
-        let is_tall = cuts[row].piece > SHORT_AXIS;
+        // The first of two passes covers the margins too, so short rows would waste it.
+        let is_tall = cuts[row].piece > SHORT_AXIS && costs.separable != Some(line);
         let cut = &mut self.cuts[line];
         let row_bytes = if costs.transposed || is_tall { SHORT_ROW_BYTES } else { ROW_BYTES };
         cut.step = even_step(cut.window.len(), (row_bytes / costs.element_bytes / channels).max(cut.piece), 2 * width);
@@ -124,7 +125,7 @@ impl Tiling {
         let cut = &mut self.cuts[row];
         cut.step = even_step(cut.window.len(), rows_that_fit.max(4 * cut.piece).max(4 * ROWS), ROWS);
         cut.extent = cut.step.max(ROWS) + cut.piece - 1;
-        self.way = Way::Stencil { width };
+        self.way = Way::Stencil { width, separable: false };
         self.set_order([row, line].into_iter().chain(channel));
         self.lay_out(costs);
 
@@ -144,9 +145,18 @@ impl Tiling {
         let outputs = self.product_over(|_, cut| cut.window.len() as f32);
         let share = STENCIL_SHARES[if costs.rounds { self.cuts[row].piece.min(3) - 1 } else { 0 }];
         let terms = terms * costs.direct.stencil_slowdown * (1.0 + STENCIL_ROW_COLUMNS / self.column_count() as f32);
-        self.nanos = (terms * costs.direct.per_term + outputs * costs.direct.per_output / 2.0) * share
-            + calls * ROW_NANOS
-            + self.copy_nanos(costs);
+        let [sums, stores] = [terms * costs.direct.per_term, outputs * costs.direct.per_output / 2.0];
+        // The first pass has one column of each plane, and the second one tap of each column.
+        let columns = self.cuts[line].piece as f32;
+        let margins = 1.0 + (columns - 1.0) / self.cuts[line].step as f32;
+        let second = (columns + STENCIL_ROW_COLUMNS) * costs.direct.per_term * costs.direct.stencil_slowdown;
+        let in_two_passes = (sums / columns * (1.0 + STENCIL_ROW_COLUMNS / 2.0) * margins + 2.0 * stores) * share
+            + outputs * second * STENCIL_SHARES[0];
+        self.nanos = (sums + stores) * share;
+        if costs.separable == Some(line) && in_two_passes < self.nanos {
+            (self.way, self.nanos) = (Way::Stencil { width, separable: true }, in_two_passes);
+        }
+        self.nanos += calls * ROW_NANOS + self.copy_nanos(costs);
         true
     }
 }

@@ -11,6 +11,7 @@ pub mod gather;
 mod problem;
 mod products;
 mod search;
+mod separable;
 mod sums;
 pub mod tiling;
 pub mod transposed;
@@ -21,6 +22,7 @@ use std::ops::Range;
 use transform_core::dft::count_elements;
 use transform_core::support::{Buffer, join, usable_threads};
 
+use self::choice::WIDEST_STENCIL;
 use self::problem::Costs;
 use self::tiling::{Tiling, Way};
 use self::worker::{Task, Worker};
@@ -91,7 +93,19 @@ impl<A: Algebra> Tiles<A> {
         let swapped =
             !same_kernel && spans.iter().all(|span| span.boundary == Boundary::Zero) && convolved(1) > convolved(0);
         let kernel = if swapped { job.a } else { Input::Slice(job.b) };
+        // A hint is enough here: the workers look again at the taps that they use.
+        let axis = spans.iter().rposition(|span| span.convolved && span.lens[1] > 1).filter(|&axis| {
+            let is_one_kernel = !swapped && convolved(1) == job.b.len() && matches!(method, Method::Auto);
+            cfg!(feature = "ndarray")
+                && is_one_kernel
+                && (2..=WIDEST_STENCIL).contains(&(job.b.len() / spans[axis].lens[1]).min(spans[axis].lens[1]))
+        });
+        let separable = match axis {
+            Some(axis) => self.worker.passes.factor(algebra, job.b, [spans[axis].lens[1], 1])?.then_some(axis),
+            None => None,
+        };
         let costs = Costs {
+            separable,
             method,
             same_kernel,
             swapped,

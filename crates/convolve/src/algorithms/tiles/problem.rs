@@ -18,6 +18,8 @@ pub struct Costs {
     pub direct: DirectCost,
     /// The outputs in a stencil's vector, if a stencil may be used.
     pub stencil_width: Option<usize>,
+    /// The axis along which the kernel is one row, times a factor for each, if there is one.
+    pub separable: Option<usize>,
     pub demand: Demand,
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::cut::{Offsets, for_each_output, for_each_term};
 use super::gather::gather;
+use super::tiling::Way;
 use super::worker::{Task, Worker};
 use crate::Result;
 use crate::algorithms::algebra::Algebra;
@@ -41,16 +42,20 @@ impl<A: Algebra> Worker<A> {
         if !to_output {
             self.results.grow(tiling.tile_len, algebra.zero_out())?;
         }
+        let mut run = |stencil: &Stencil<A::In>, out: &mut [A::Out]| match tiling.way {
+            Way::Stencil { separable: true, .. } => self.passes.run(algebra, stencil, out),
+            _ => algebra.stencil(stencil, out),
+        };
         if let Some((signal, middle)) = middle {
             let stencil = stencil(signal, task.signal.stride(inner[0]) as usize, &self.taps, &middle);
-            algebra.stencil(&stencil, &mut out[middle.start * channels..]);
+            run(&stencil, &mut out[middle.start * channels..]);
         }
         for end in ends.iter().filter(|end| !end.is_empty()) {
             let first = Offsets { tile: end.start * channels, out: end.start * channels, ..Offsets::default() };
             let (tile, taps) = (&self.tile, &self.taps);
             for_each_output(&self.cuts, tiling.outer_axes(), first, &mut |at| {
                 let out = if to_output { &mut out[at.out..] } else { &mut self.results[at.tile..] };
-                algebra.stencil(&stencil(&tile[at.tile..], row.pitch.tile, &taps[at.taps..], end), out);
+                run(&stencil(&tile[at.tile..], row.pitch.tile, &taps[at.taps..], end), out);
             });
         }
         if !to_output {

@@ -20,8 +20,8 @@ pub enum Way {
     /// Each row of the kernel with each row of the tile, as sequences. One axis is inner.
     #[default]
     Rows,
-    /// The inner axes are the rows, the positions in a row, and perhaps channels.
-    Stencil { width: usize },
+    /// The inner axes are the rows, the positions in a row, and perhaps channels. A `separable` kernel takes two passes.
+    Stencil { width: usize, separable: bool },
     /// The inner axes are the positions in one row, and its channels. A stencil takes parts of the row as its rows.
     Interleaved { width: usize },
     /// A cyclic product of the tile's rows, laid end to end. What runs from one row

@@ -6,6 +6,7 @@ use transform_core::support::Buffer;
 
 use super::cut::{Cut, Offsets, for_each_output};
 use super::gather::{LONG_LINE, Side, gather};
+use super::separable::Passes;
 use super::tiling::{Tiling, Way};
 use super::transposed::copy_transposed;
 use crate::Result;
@@ -41,6 +42,7 @@ pub struct Worker<A: Algebra> {
     /// Laid out as `tile` is.
     pub results: Buffer<A::Out>,
     pub row: Buffer<A::Out>,
+    pub passes: Passes<A::In>,
     /// Whether each slot holds its piece of a kernel.
     pub loaded: Vec<bool>,
 }
@@ -57,12 +59,18 @@ impl<A: Algebra> Worker<A> {
             taps: Buffer::new(),
             results: Buffer::new(),
             row: Buffer::new(),
+            passes: Passes::new(),
             loaded: Vec::new(),
         }
     }
 
     pub fn bytes(&self) -> usize {
-        self.tile.bytes() + self.taps.bytes() + self.results.bytes() + self.row.bytes() + self.loaded.capacity()
+        self.tile.bytes()
+            + self.taps.bytes()
+            + self.results.bytes()
+            + self.row.bytes()
+            + self.passes.bytes()
+            + self.loaded.capacity()
     }
 
     pub fn forget_tiling(&mut self) {
@@ -93,6 +101,10 @@ impl<A: Algebra> Worker<A> {
             let out = &mut out[at.out - *origin.get_or_insert(at.out)..];
             if !matches!(tiling.way, Way::Product { .. }) && (is_first || tiling.kernels > 1) {
                 self.gather_kernel(task);
+                if let Way::Stencil { separable: true, .. } = tiling.way {
+                    let width = tiling.cuts[tiling.inner_axes()[1]].piece;
+                    self.passes.prepare(algebra, &self.taps[..tiling.taps_len], &tiling.columns, width)?;
+                }
             }
             match tiling.way {
                 Way::Product { ref shape, sums_values: true, .. } => self.multiply_and_sum(algebra, task, shape, out),
@@ -100,7 +112,7 @@ impl<A: Algebra> Worker<A> {
                     Some((_, route)) => self.follow(algebra, task, shape, route, out),
                     None => self.multiply(algebra, task, shape, at.kernel, out),
                 },
-                Way::Stencil { width } if const { cfg!(feature = "ndarray") } => {
+                Way::Stencil { width, .. } if const { cfg!(feature = "ndarray") } => {
                     self.sum_by_stencil(algebra, task, width, out)
                 }
                 Way::Interleaved { width } if const { cfg!(feature = "ndarray") } => {

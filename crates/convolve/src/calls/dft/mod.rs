@@ -4,17 +4,14 @@ mod axis;
 mod bluestein;
 mod chirp_filter;
 mod real;
-mod real_axis;
 
 use std::fmt;
 
 pub use real::RealDft;
-use transform_core::dft::{Axes, Direction, Order};
+use transform_core::dft::{Axes, Direction};
 
+use crate::algorithms::real_axis::{FORWARD, INVERSE};
 use crate::{Batch, Complex, Element, Float, Prime, Residue, Result, RootOfUnity, Scratch, UnitRoots};
-
-const FORWARD: Direction = Direction::Forward(Order::Natural);
-const INVERSE: Direction = Direction::Inverse(Order::Natural);
 
 /// A discrete Fourier transform of any length, in time `n log n`: of one signal, or of a [`Batch`].
 ///

@@ -5,8 +5,8 @@ use std::fmt;
 use transform_core::dft::Axes;
 use transform_core::support::check_len;
 
-use super::real_axis::RealAxis;
-use super::{FORWARD, INVERSE, axis};
+use super::axis;
+use crate::algorithms::real_axis::{FORWARD, INVERSE, RealAxis};
 use crate::{Batch, Complex, Element, Float, Result, Scratch, UnitRoots};
 
 /// The transform of `n` real numbers to their `n/2 + 1` distinct frequencies,
@@ -56,8 +56,8 @@ where
     /// ```
     pub fn batched(batch: &Batch) -> Result<Self> {
         let (lines, spectrum) = batch.split_last(|len| len / 2 + 1);
-        let real = RealAxis::new(lines, batch)?;
-        let others = Axes::new(&spectrum, |lines| axis::complex(UnitRoots::new(), lines, batch))?;
+        let plan = |lines| axis::complex(UnitRoots::new(), lines, batch);
+        let (real, others) = (RealAxis::new(lines, batch, &plan)?, Axes::new(&spectrum, plan)?);
         let mut scratch = others.scratch()?;
         real.reserve(&mut scratch)?;
         Ok(Self { real, others, scratch })

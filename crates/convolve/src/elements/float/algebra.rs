@@ -3,19 +3,21 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use transform_core::product::{Multiplier, Multiply};
+use transform_core::product::{Multiplier, Multiply, Wrap};
 
 use super::accuracy::{Guard, Norms};
+use super::periodic::{PeriodicFloats, relative_error};
 use super::sample::all_finite;
 use super::vectorized::Vectorized;
-use super::{direct, spread};
+use super::{bound, direct, separable, spread};
 use crate::algorithms::algebra::{Algebra, Compute, Domain, Domains};
-use crate::algorithms::costs::{Arithmetic, DirectCost};
-use crate::algorithms::direct::stencil::Stencil;
+use crate::algorithms::costs::{AXES_SLOWDOWN, Arithmetic, DirectCost};
+use crate::algorithms::direct::stencil::{Separator, Stencil};
 use crate::algorithms::direct::{FEW_TAPS, LONGEST_UNPLANNED, SHORT, is_short};
+use crate::algorithms::periodic::{BoxProduct, Period};
 use crate::algorithms::product::Product;
 use crate::job::Input;
-use crate::{Backend, Result, SimdLevel};
+use crate::{Backend, Error, Result, SimdLevel};
 
 /// A signal this short is filtered by a few taps in less time than threads would need.
 pub const SHORT_SIGNAL: usize = 1 << 14;
@@ -46,11 +48,12 @@ pub struct FloatAlgebra<T: Vectorized> {
     pub guard: Guard<T>,
     /// Set when a sum may have overflowed on the way. Helpers share it.
     pub suspect: Arc<AtomicBool>,
+    periodic: Option<Box<PeriodicFloats<T>>>,
 }
 
 impl<T: Vectorized> FloatAlgebra<T> {
     pub fn new(level: SimdLevel) -> Self {
-        Self { level, guard: Guard::new(level), suspect: Arc::default() }
+        Self { level, guard: Guard::new(level), suspect: Arc::default(), periodic: None }
     }
 
     pub fn with_multiplier(level: SimdLevel, multiplier: Box<dyn Multiplier<T>>) -> Self {
@@ -130,7 +133,40 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     fn margin(&mut self, product: &Product<T>, count: usize, so_far: f64) -> Result<f64> {
         self.guard.margin(product, count, so_far)
     }
+    fn periodic_nanos(&mut self, periods: &[Period]) -> Option<f32> {
+        relative_error::<T>(periods).filter(|&error| error < bound::tolerance::<T>())?;
+        let is_twisted = T::PARTS == 1 && periods.iter().any(|period| period.1 == Wrap::Negacyclic);
+        let len: usize = periods.iter().map(|period| period.0).product();
+        let shape =
+            self.guard.workspace.multiplier().geometry().at_least(len.checked_mul(1 + usize::from(is_twisted))?)?;
+        Some(shape.nanos * AXES_SLOWDOWN)
+    }
+    fn periodic(&mut self, product: &BoxProduct<T>, out: &mut [T]) -> Result<bool> {
+        // Without arrays, no program should wait for the DFTs to be compiled.
+        if const { !cfg!(feature = "ndarray") } {
+            return Ok(false);
+        }
+        let periodic = self.periodic.get_or_insert_with(|| Box::new(PeriodicFloats::new(self.level)));
+        match periodic.multiply(&self.guard, product, out) {
+            Err(Error::NoRoot { .. }) => Ok(false),
+            result => result,
+        }
+    }
+    fn separator(&self) -> Option<&dyn Separator<T>> {
+        (T::PARTS == 1).then_some(self)
+    }
     fn bytes(&self) -> usize {
-        self.guard.bytes()
+        self.guard.bytes() + self.periodic.as_ref().map_or(0, |periodic| periodic.bytes())
+    }
+}
+
+impl<T: Vectorized> Separator<T> for FloatAlgebra<T> {
+    fn factor(&self, taps: &[T], sides: [usize; 2], factors: &mut [T]) -> bool {
+        separable::factor(taps, sides, factors)
+    }
+
+    /// What is not finite here shows in the second pass.
+    fn first_pass(&self, stencil: &Stencil<T>, between: &mut [T]) {
+        T::stencil(self.level, stencil, between);
     }
 }

@@ -117,7 +117,7 @@ pub fn of_stream<T: Sample>(signal: &[T], taps: &[T], transforms: Option<(Shape,
 }
 
 /// A relative error as an absolute one. Each of some `roundings` may also underflow.
-fn times_norms<T: Sample>(relative: f64, a: &[T], b: &[T], roundings: f64) -> f64 {
+pub fn times_norms<T: Sample>(relative: f64, a: &[T], b: &[T], roundings: f64) -> f64 {
     let ((a_norm, a_exponent), (b_norm, b_exponent)) = (norm(a), norm(b));
     if a_norm * b_norm == 0.0 {
         return 0.0;

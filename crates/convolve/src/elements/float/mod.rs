@@ -9,7 +9,9 @@ mod direct;
 mod dot;
 mod exact;
 mod overflow;
+mod periodic;
 mod sample;
+mod separable;
 mod short;
 mod spread;
 mod stream;
@@ -112,6 +114,7 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
         if job.method == Method::Exact {
             return bound::absolute(job, None);
         }
+        let periodic = self.pipeline.periodic(job).and_then(|(_, periods)| periodic::relative_error::<T>(periods));
         // A second run is on copies, which may take another route.
         let a = job.a.in_order()?;
         let again = job.on(&a, job.b);
@@ -120,6 +123,7 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
         } else {
             0.0
         };
+        let bound = periodic.map_or(bound, |relative| bound.max(bound::times_norms(relative, &a, job.b, job.terms())));
         Ok(bound.max(bound::absolute(job, Some(self.pipeline.plan(job)?))?))
     }
 

@@ -55,14 +55,14 @@ impl Encoding {
         let fill = |start: usize, floats: &mut [f64]| {
             values.for_each_piece(start..start + floats.len(), T::default(), |offset, piece| {
                 fetch_ahead::<T, f64>(values, start + offset, piece.len());
-                self.to_floats(piece, &mut floats[offset..]);
+                self.write_floats(piece, &mut floats[offset..]);
             });
         };
         work(Operand::Computed { len: values.count(), fill: &fill })
     }
 
     /// Rounds values of up to 80 bits to nearest.
-    pub fn to_floats<T: Integer>(&self, values: &[T], floats: &mut [f64]) {
+    pub fn write_floats<T: Integer>(&self, values: &[T], floats: &mut [f64]) {
         let level = self.inputs.level;
         match self.centre {
             Some(modulus) if modulus >> 32 == 0 => {

@@ -111,7 +111,7 @@ fn sum_of_squares<T: Integer>(encoding: &Encoding, input: Input<T>) -> f64 {
     input.all_runs(|run| {
         for values in run.chunks(STAGED) {
             let (floats, padding) = strip[..values.len().next_multiple_of(32)].split_at_mut(values.len());
-            encoding.to_floats(values, floats);
+            encoding.write_floats(values, floats);
             padding.fill(0.0);
             let groups = &strip.as_chunks::<32>().0[..values.len().div_ceil(32)];
             sums = vectorized(

@@ -11,7 +11,7 @@ use super::estimate::Norms;
 use super::inputs::{Extent, Inputs};
 use super::prime_sets::{Channels, OWN, SETS, Set, demand, with_crt};
 use crate::algorithms::algebra::{Algebra, DOMAINS, Demand, Domain, Domains};
-use crate::algorithms::costs::{BYTE_NANOS, CONVERTING_NANOS, CONVERTING_PASSES, DirectCost};
+use crate::algorithms::costs::{BYTE_NANOS, CONVERTING_NANOS, CONVERTING_PASSES, DirectCost, ESTIMATE_NANOS};
 use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::direct::{FEW_TAPS, SHORT};
 use crate::algorithms::pipeline::Pipeline;
@@ -154,6 +154,7 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
                 Domain {
                     geometry: floats.with_most_layers(need.layers.into()).padding_below(len + 1),
                     copies: 1.0 + primes,
+                    per_output: converted.per_output + ESTIMATE_NANOS / (1.0 + primes),
                     signed: need.primes == 0,
                     has_estimate: true,
                     ..converted

@@ -1,11 +1,13 @@
 //! The transform of real signals along one axis, by a complex one.
 
-use transform_core::dft::{Axis, Lines};
+use transform_core::dft::{Axis, Direction, Lines, Order};
 
-use super::{FORWARD, INVERSE, axis};
-use crate::algorithms::tiles::transposed::copy_transposed;
+use super::tiles::transposed::copy_transposed;
 use crate::memory::collected;
-use crate::{Batch, Complex, Element, Float, Result, Scratch, SimdLevel, UnitRoots};
+use crate::{Batch, Complex, Float, Result, Scratch, SimdLevel, UnitRoots};
+
+pub const FORWARD: Direction = Direction::Forward(Order::Natural);
+pub const INVERSE: Direction = Direction::Inverse(Order::Natural);
 
 pub struct RealAxis<F> {
     lines: Lines,
@@ -30,20 +32,18 @@ impl<F> RealAxis<F> {
 }
 
 impl<F: Float> RealAxis<F> {
-    pub fn new(lines: Lines, batch: &Batch) -> Result<Self>
-    where
-        Complex<F>: Element,
-    {
-        let (roots, len, level, threads) = (UnitRoots::new(), lines.len, batch.level(), batch.threads());
+    /// `plan` plans a complex transform.
+    pub fn new(lines: Lines, batch: &Batch, plan: &dyn Fn(Lines) -> Result<Axis<Complex<F>>>) -> Result<Self> {
+        let (roots, len, level, threads) = (UnitRoots::<F>::new(), lines.len, batch.level(), batch.threads());
         let is_even = len.is_multiple_of(2);
-        let complex = axis::complex(roots, Lines { len: if is_even { len / 2 } else { len }, ..lines }, batch)?;
+        let complex = plan(Lines { len: if is_even { len / 2 } else { len }, ..lines })?;
         let mut twiddles = Vec::new();
         if is_even {
             let powers = roots.powers(len)?;
             twiddles = collected((0..len / 4 + 1).map(|k| powers.get(k)).map(|w| Complex::new(w.im, -w.re)))?;
         }
         let columns = (is_even && len <= SHORT_ROW && lines.stride == 1 && lines.count >= COLUMNS)
-            .then(|| Self::new(Lines { len, stride: COLUMNS, count: COLUMNS }, batch).map(Box::new));
+            .then(|| Self::new(Lines { len, stride: COLUMNS, count: COLUMNS }, batch, plan).map(Box::new));
         Ok(Self { lines, level, threads, complex, twiddles, columns: columns.transpose()? })
     }
 
