@@ -5,6 +5,7 @@
 mod accuracy;
 mod arrays;
 mod cliffs;
+mod corners;
 mod costs;
 mod fresh;
 mod moduli;
@@ -15,12 +16,13 @@ mod race;
 mod repairs;
 mod rings;
 mod scaling;
+mod spectra;
 mod table;
 mod terms;
 
 use std::process::ExitCode;
 
-const SECTIONS: [(&str, fn()); 33] = [
+const SECTIONS: [(&str, fn()); 35] = [
     ("modular", table::modular),
     ("wide", table::wide),
     ("taps", table::taps),
@@ -33,6 +35,8 @@ const SECTIONS: [(&str, fn()); 33] = [
     ("batches", arrays::batches),
     ("dft", table::dft),
     ("negacyclic", table::negacyclic),
+    ("spectra", spectra::table),
+    ("corners", corners::table),
     ("moduli", moduli::table),
     ("polynomials", polynomials::table),
     ("rings", rings::table),

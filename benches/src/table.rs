@@ -84,7 +84,7 @@ fn dft_race(n: usize) -> Times {
     let ours = float::in_place("convolve", signal, move |data| dft.forward(data).unwrap());
     ipp::start();
     let others = n.is_power_of_two().then(|| float::phastft(signal)).into_iter().chain(ipp::complex_dft(signal));
-    let contenders = [ours, float::rustfft(signal)].into_iter().chain(others);
+    let contenders = [ours, float::rustfft(signal), float::zaft(signal)].into_iter().chain(others);
     #[cfg(feature = "c-peers")]
     let contenders = contenders.chain(c::fftw_complex(signal));
     race(Vec::from_iter(contenders))
@@ -197,7 +197,7 @@ pub fn scipy() {
 pub fn dft() {
     Times::header();
     rows("complex DFT, f64", &[1 << 10, 1 << 14, 1 << 17, 1 << 20, 360, 1000, 1920, 44_100, 1_000_000], dft_race);
-    rows("complex DFT, f64", &[7, 12, 24, 30, 47, 100, 125, 704, 2310], dft_race);
+    rows("complex DFT, f64", &[7, 12, 24, 30, 47, 100, 125, 704, 2310, 13_000], dft_race);
     rows("real DFT, f32", &[30, 64, 100, 480, 1 << 10, 48_000], real_dft_race);
 }
 

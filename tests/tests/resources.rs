@@ -90,6 +90,20 @@ fn streams_do_not_allocate_after_set_up() {
 }
 
 #[test]
+fn a_change_of_taps_neither_allocates_nor_frees() {
+    let stereo = |len: usize| Convolver::new().into_streams(&[vec![1.0_f32; len], vec![2.0; len]], 64).unwrap();
+    let (mut stream, mut prepared, mut retired) =
+        (stereo(20_000), vec![stereo(20_000), stereo(300), stereo(20_000)], Vec::with_capacity(3));
+    let usage = measure(|| {
+        while let Some(next) = prepared.pop() {
+            (0..9).for_each(|_| stream.process(&[1.0; 128], &mut [0.0; 128]).unwrap());
+            retired.push(stream.switch_to(next, 400).unwrap());
+        }
+    });
+    assert_eq!((usage.allocations, usage.held), (0, 0));
+}
+
+#[test]
 fn memory_goes_back_after_a_call() {
     let usage = measure(|| {
         for len in [10_000_000, 500_000, 400_000] {

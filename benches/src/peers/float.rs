@@ -95,6 +95,12 @@ pub fn rustfft(signal: &[C64]) -> Contender<'_, C64> {
     in_place("RustFFT", signal, move |data| plan.process_with_scratch(data, &mut scratch))
 }
 
+pub fn zaft(signal: &[C64]) -> Contender<'_, C64> {
+    let plan = zaft::Zaft::make_forward_fft_f64(signal.len()).unwrap();
+    let mut scratch = Aligned::new(plan.scratch_length());
+    in_place("zaft", signal, move |data| plan.execute_with_scratch(data, &mut scratch).unwrap())
+}
+
 /// On separate real and imaginary parts, as it prefers. They are interleaved only to be compared.
 pub fn phastft(signal: &[C64]) -> Contender<'_, C64> {
     let planner = phastft::planner::PlannerDit64::new(signal.len());

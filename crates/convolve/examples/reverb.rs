@@ -48,23 +48,18 @@ fn reverberate(
         return Err("the response must have the signal's sample rate, and its channels or one".into());
     }
     let (channels, taps) = (usize::from(spec.channels), read(&mut response, usize::MAX)?);
-    let stream = |index| Convolver::new().into_stream(&channel(&taps, index, response_spec.channels.into()), BLOCK);
-    let mut streams = (0..channels).map(stream).collect::<convolve::Result<Vec<_>>>()?;
+    let responses = Vec::from_iter((0..channels).map(|index| channel(&taps, index, response_spec.channels.into())));
+    let mut stream = Convolver::new().into_streams(&responses, BLOCK)?;
     let mut wet = WavWriter::new(wet, WavSpec { bits_per_sample: 32, sample_format: SampleFormat::Float, ..spec })?;
 
     loop {
         let samples = read(&mut dry, BLOCK * channels)?;
-        let frames = if samples.is_empty() { streams[0].tail_len() } else { samples.len() / channels };
-        let mut outputs = vec![vec![0.0; frames]; channels];
-        for (index, (stream, out)) in streams.iter_mut().zip(&mut outputs).enumerate() {
-            if samples.is_empty() {
-                stream.finish(out)
-            } else {
-                stream.process(&channel(&samples, index, channels), out)
-            }?;
-        }
+        let chunk = Vec::from_iter((0..channels).flat_map(|index| channel(&samples, index, channels)));
+        let mut out = vec![0.0; if chunk.is_empty() { stream.tail_len() } else { chunk.len() }];
+        if chunk.is_empty() { stream.finish(&mut out) } else { stream.process(&chunk, &mut out) }?;
+        let frames = out.len() / channels;
         for frame in 0..frames {
-            outputs.iter().try_for_each(|out| wet.write_sample(out[frame]))?;
+            out[frame..].iter().step_by(frames).try_for_each(|&sample| wet.write_sample(sample))?;
         }
         if samples.is_empty() {
             return Ok(wet.finalize()?);

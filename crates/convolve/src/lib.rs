@@ -19,7 +19,8 @@
 //! | convolve once | [`convolve`], [`convolve_mod`], [`convolve_wide`] |
 //! | reuse memory; choose a [`Mode`], a [`Boundary`] or a [`Method`]; correlate | [`Convolver`] |
 //! | apply one kernel to many signals | [`Kernel`] |
-//! | filter a signal as it arrives | [`Stream`] |
+//! | keep operands transformed, and add up their products | [`Spectra`], [`Spectrum`] |
+//! | filter signals as they arrive | [`Stream`] |
 //! | use your own prime or ring | [`ModInt`], [`Prime`], [`RootOfUnity`], [`Numbers`], [`backend`] |
 //! | multiply big integers | [`multiply_limbs`], [`multiply_decimal`] |
 //! | transform at any length | [`Dft`], [`RealDft`], [`Plan`] |
@@ -31,7 +32,7 @@
 //!
 //! - `rayon`: large products use the threads of the current pool.
 //! - `ndarray`: `Convolver::convolve_nd` and its kin, for arrays.
-//! - `num-bigint`: `BigInt` is an [`Element`], and it and `BigUint` are [`Modular`].
+//! - `num-bigint`: `BigInt` and `BigUint` are each an [`Element`], and [`Modular`].
 
 mod algorithms;
 mod calls;
@@ -47,7 +48,8 @@ pub use calls::kernel::Kernel;
 pub use calls::limbs::{multiply_limbs, multiply_limbs_into};
 pub use calls::one_shot::{convolve, convolve_mod, convolve_wide};
 pub use calls::poly;
-pub use calls::stream::Stream;
+pub use calls::spectra::{Spectra, Spectrum};
+pub use calls::stream::{Retired, Stream};
 pub use elements::{Element, Modular, Residue};
 pub use fft_complex::{Complex, Float, UnitRoots};
 pub use job::explanation::{Algorithm, Backend, Explanation};

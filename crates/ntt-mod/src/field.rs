@@ -3,6 +3,7 @@
 use transform_core::dft::{Direction, Lines, Needs, Pointwise, Signals, Subtree, Transformer, Workspace};
 use transform_core::{Numbers, Result, RootOfUnity, SimdLevel};
 
+use crate::narrowed::Narrowed;
 use crate::number_theory::least_primitive_root;
 use crate::{ModInt, Prime};
 
@@ -24,6 +25,20 @@ impl<const P: u64> Field<P> {
     /// Finds the least primitive root.
     pub fn new() -> Self {
         Self(Prime::trusted(P, least_primitive_root(ModInt::<P>::MODULUS), P - 1))
+    }
+
+    /// The transformer that `plan` makes for narrow words, if the prime fits them and that suits `lines`.
+    fn narrowed(
+        &self,
+        lines: Lines,
+        level: SimdLevel,
+        plan: impl FnOnce(&Prime<u32>) -> Option<Result<Box<dyn Transformer<u32>>>>,
+    ) -> Option<Box<dyn Transformer<ModInt<P>>>> {
+        if const { P >> 32 > 0 } {
+            return None;
+        }
+        let inner = plan(&Prime::trusted(P, self.0.root_of_order(P - 1).ok()?, P - 1))?.ok()?;
+        Some(Box::new(OnWords(Box::new(Narrowed::new(inner, lines.len, level)?))))
     }
 }
 
@@ -79,7 +94,8 @@ impl<const P: u64> RootOfUnity for Field<P> {
     }
 
     fn transformer(&self, lines: Lines, level: SimdLevel) -> Option<Result<Box<dyn Transformer<ModInt<P>>>>> {
-        Some(self.0.transformer(lines, level)?.map(|words| Box::new(OnWords(words)) as _))
+        let narrowed = self.narrowed(lines, level, |prime| prime.transformer(lines, level));
+        narrowed.map(Ok).or_else(|| Some(self.0.transformer(lines, level)?.map(|words| Box::new(OnWords(words)) as _)))
     }
 
     fn subtree_transformer(
@@ -88,9 +104,15 @@ impl<const P: u64> RootOfUnity for Field<P> {
         level: SimdLevel,
     ) -> Option<Result<Box<dyn Transformer<ModInt<P>>>>> {
         let Subtree { lines, leaf, start, ref shifts } = *subtree;
+        let narrowed = self.narrowed(lines, level, |prime| {
+            let shifts = shifts.each_ref().map(|shifts| shifts.iter().map(|shift| shift.value() as u32).collect());
+            prime.subtree_transformer(&Some(Subtree { lines, leaf, start, shifts }).filter(|_| leaf == 1)?, level)
+        });
         let subtree =
             Subtree { lines, leaf, start, shifts: shifts.each_ref().map(|shifts| ModInt::as_words(shifts).into()) };
-        Some(self.0.subtree_transformer(&subtree, level)?.map(|words| Box::new(OnWords(words)) as _))
+        narrowed
+            .map(Ok)
+            .or_else(|| Some(self.0.subtree_transformer(&subtree, level)?.map(|words| Box::new(OnWords(words)) as _)))
     }
 }
 

@@ -26,6 +26,7 @@ mod floating;
 #[cfg(target_arch = "x86_64")]
 mod goldilocks;
 mod mod_int;
+mod narrowed;
 mod number_theory;
 mod packed_residues;
 mod prime;

@@ -110,10 +110,30 @@ macro_rules! operators {
                 self.$method(*other)
             }
         }
+        impl<const P: u64> $trait<ModInt<P>> for &ModInt<P> {
+            type Output = ModInt<P>;
+            #[inline]
+            fn $method(self, other: ModInt<P>) -> ModInt<P> {
+                (*self).$method(other)
+            }
+        }
+        impl<const P: u64> $trait<&ModInt<P>> for &ModInt<P> {
+            type Output = ModInt<P>;
+            #[inline]
+            fn $method(self, other: &ModInt<P>) -> ModInt<P> {
+                (*self).$method(*other)
+            }
+        }
+        impl<const P: u64> $assign_trait<&Self> for ModInt<P> {
+            #[inline]
+            fn $assign(&mut self, other: &Self) {
+                self.$assign(*other);
+            }
+        }
         impl<const P: u64> $assign_trait for ModInt<P> {
             #[inline]
             fn $assign(&mut self, other: Self) {
-                *self = self.$method(other);
+                *self = (*self).$method(other);
             }
         }
     )*};
@@ -131,6 +151,13 @@ impl<const P: u64> Neg for ModInt<P> {
     type Output = Self;
     fn neg(self) -> Self {
         Self::ZERO - self
+    }
+}
+
+impl<const P: u64> Neg for &ModInt<P> {
+    type Output = ModInt<P>;
+    fn neg(self) -> ModInt<P> {
+        -*self
     }
 }
 
@@ -186,6 +213,18 @@ impl<const P: u64> Sum for ModInt<P> {
 impl<const P: u64> Product for ModInt<P> {
     fn product<I: Iterator<Item = Self>>(factors: I) -> Self {
         factors.fold(Self::ONE, Mul::mul)
+    }
+}
+
+impl<'a, const P: u64> Sum<&'a Self> for ModInt<P> {
+    fn sum<I: Iterator<Item = &'a Self>>(terms: I) -> Self {
+        terms.copied().sum()
+    }
+}
+
+impl<'a, const P: u64> Product<&'a Self> for ModInt<P> {
+    fn product<I: Iterator<Item = &'a Self>>(factors: I) -> Self {
+        factors.copied().product()
     }
 }
 

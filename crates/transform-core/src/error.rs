@@ -189,6 +189,17 @@ pub enum Error {
         /// The number of terms that was asked for.
         len: usize,
     },
+    /// There is more of something than was said beforehand.
+    MoreThanPlanned {
+        /// What was counted.
+        what: &'static str,
+        /// How many there are, at least.
+        found: usize,
+        /// How many there may be.
+        most: usize,
+    },
+    /// A spectrum was made for other sums than those that it is given to.
+    ForeignSpectrum,
 }
 
 /// Fails unless a slice has the length that it must have.
@@ -253,6 +264,10 @@ impl fmt::Display for Error {
             Self::Unsupported { what } => write!(f, "not supported: {what}"),
             Self::NegativeModulus => f.write_str("the modulus is negative, and must be at least 1"),
             Self::Undefined { why } => write!(f, "there is no result: {why}"),
+            Self::MoreThanPlanned { what, found, most } => {
+                write!(f, "found {found} {what}, where at most {most} were planned for")
+            }
+            Self::ForeignSpectrum => f.write_str("a spectrum was made by other Spectra, which are no clone of these"),
             Self::PrimeTooSmall { prime, len } => {
                 write!(f, "the prime {prime} is too small for {len} terms: term {prime} would be divided by it")
             }

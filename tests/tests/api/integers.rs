@@ -88,3 +88,58 @@ fn widening_to_big_integers_never_overflows() {
     let big = mapped(&values, BigInt::from);
     assert_eq!(convolve_wide::<_, BigInt>(&values, &values).unwrap(), schoolbook(&big, &big));
 }
+
+fn any_width<T>(lens: [usize; 2], mode: Mode, seed: u64)
+where
+    T: convolve::Modular + Copy + Debug + Into<BigInt> + bytemuck::Pod,
+    std::num::Wrapping<T>: Element,
+{
+    let of = |x: &BigInt| -> T {
+        let mut bytes = x.to_signed_bytes_le();
+        bytes.resize(64, if *x < BigInt::ZERO { 0xff } else { 0 });
+        bytemuck::pod_read_unaligned(&bytes[..size_of::<T>()])
+    };
+    let [a, b] = [0, 1].map(|side| mapped(&big_integers(lens[side], 130, true, seed ^ side as u64), |x| of(&x)));
+    let whole = in_mode(&schoolbook(&mapped(&a, T::into), &mapped(&b, T::into)), lens[0], lens[1], mode);
+    let modulus: BigInt = a[0].into().magnitude().clone().into();
+    let modulus = modulus / 2_u8 + 1_u8;
+    for convolver in every_way(|| Convolver::modulo(of(&modulus)).unwrap()) {
+        let expected = mapped(&whole, |x| of(&num_traits::Euclid::rem_euclid(&x, &modulus)));
+        assert_eq!(convolver.with_mode(mode).convolve(&a, &b).unwrap(), expected);
+    }
+    for convolver in every_way(Convolver::new) {
+        let found =
+            convolver.with_mode(mode).convolve(&mapped(&a, std::num::Wrapping), &mapped(&b, std::num::Wrapping));
+        assert_eq!(mapped(&found.unwrap(), |x| x.0), mapped(&whole, |x| of(&x)));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(25))]
+
+    #[test]
+    fn every_type_takes_a_modulus_and_wraps(lens in [length(400), length(400)], mode in mode(), seed: u64) {
+        macro_rules! check {
+            ($($integer:ty)*) => { $(any_width::<$integer>(lens, mode, seed);)* };
+        }
+        check!(i8 u16 i32 i64 usize i128 u128);
+    }
+}
+
+#[test]
+fn the_obvious_calls_compile() {
+    use convolve::{Mod998244353 as M, convolve_mod};
+    use num_bigint::BigUint;
+
+    assert_eq!(convolve_mod(&[1, 2], &[3, -3], 7), Ok(vec![3, 3, 1]));
+    assert_eq!(convolve_mod(&[1], &[1], -7), Err(Error::NegativeModulus));
+    let [x, y] = [[1_u8, 2], [3, 4]].map(|terms| terms.map(BigUint::from));
+    assert_eq!(convolve(&x, &y).unwrap(), [3_u8, 10, 8].map(BigUint::from));
+    let negative = Convolver::new().with_mode(Mode::Negacyclic(2)).convolve(&x, &y);
+    assert_eq!(negative, Err(Error::Overflow { index: 0, element: "BigUint" }));
+
+    let terms = [2, 3, 4].map(M::new);
+    let mut total = terms.iter().sum::<M>() + terms.iter().product::<M>();
+    terms.iter().for_each(|term| total -= term);
+    assert_eq!(terms.iter().map(|x| -x * (x / x) + total).collect::<Vec<_>>(), [22, 21, 20].map(M::new));
+}

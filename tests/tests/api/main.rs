@@ -7,6 +7,7 @@ mod backends;
 mod batches;
 mod big_numbers;
 mod cases;
+mod channels;
 mod estimates;
 mod exact_floats;
 mod extreme_floats;
@@ -28,6 +29,7 @@ mod rings;
 mod separable;
 mod series;
 mod short_dfts;
+mod spectra;
 mod streams;
 mod support;
 #[cfg(not(target_family = "wasm"))]

@@ -11,10 +11,10 @@ use crate::support::*;
 
 /// The integers modulo any odd number, with whatever root it is told.
 #[derive(Clone, Copy)]
-struct Integers {
-    modulus: u64,
-    root: u64,
-    two_adicity: u32,
+pub struct Integers {
+    pub modulus: u64,
+    pub root: u64,
+    pub two_adicity: u32,
 }
 
 impl RootOfUnity for Integers {
@@ -46,7 +46,7 @@ impl RootOfUnity for Integers {
 }
 
 /// `2³² + 1 = 641 · 6700417`, in which 2 is a principal root of order 64.
-const FERMAT: Integers = Integers { modulus: (1 << 32) + 1, root: 2, two_adicity: 6 };
+pub const FERMAT: Integers = Integers { modulus: (1 << 32) + 1, root: 2, two_adicity: 6 };
 
 #[test]
 fn the_law_checker_accepts_rings_and_names_what_is_broken() {

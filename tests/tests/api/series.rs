@@ -119,7 +119,32 @@ fn inputs_with_no_answer_say_why() {
     }
     assert_eq!(exp_mod(&[0, 1], 8, 7), Err(Error::PrimeTooSmall { prime: 7, len: 8 }));
     assert_eq!(log_mod(&[1, 1], 8, 7), Err(Error::PrimeTooSmall { prime: 7, len: 8 }));
-    assert_eq!(inverse_mod(&[1], 1, 8), Err(Error::NotPrime { modulus: 8 }));
+    assert_eq!(log_mod(&[1], 1, 8), Err(Error::NotPrime { modulus: 8 }));
+    assert_eq!(inverse_mod(&[1], 1, 0), Err(Error::ZeroModulus));
+    assert!(why(inverse_mod(&[6, 1], 3, 8)).contains("factor in common"));
+    assert!(why(divide_mod(&[1], &[1, 2], 8).map(|parts| parts.0)).contains("factor in common"));
     assert!(matches!(inverse_mod(&[1], usize::MAX, 7), Err(Error::TooLong { .. })));
     assert_eq!(product_mod(&[&[1, 2][..], &[]], 7), Ok(vec![]));
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn what_needs_no_field_takes_any_modulus(n in length(600), m in length(300), bits in 1..=64_u32, exponent in 0..70_u64, seed: u64) {
+        let modulus = (seed | 1 << 63) >> (64 - bits);
+        let (a, mut b) = (words(n, seed), words(m, !seed));
+        let unit = (seed / 4..).find(|&x| num_bigint::BigUint::from(x).modinv(&modulus.into()).is_some()).unwrap();
+        (b[0], b[m - 1]) = (unit, unit);
+        assert_eq!(times(&inverse_mod(&b, n, modulus).unwrap(), &b, n, modulus), resized(&[1], n, modulus));
+        assert_eq!(product_mod(&[&a, &b], modulus).unwrap(), times(&a, &b, n + m - 1, modulus));
+        assert_eq!(convolve::poly::evaluate_mod(&a, &b, modulus).unwrap(), mapped(&b, |x| value_mod(&a, x, modulus)));
+        let repeated = (0..exponent).fold(resized(&[1], 40, modulus), |power, _| times(&power, &a[..n.min(40)], 40, modulus));
+        assert_eq!(power_mod(&a, exponent, 40, modulus).unwrap(), repeated);
+        if modulus > 1 {
+            let (quotient, remainder) = divide_mod(&a, &b, modulus).unwrap();
+            let whole = times(&quotient, &b, n, modulus).into_iter().zip(resized(&remainder, n, modulus));
+            assert!(remainder.len() < m && whole.map(|(x, y)| value_mod(&[x, y], 1, modulus)).eq(resized(&a, n, modulus)));
+        }
+    }
 }

@@ -132,3 +132,45 @@ fn what_cannot_stream_is_an_error() {
     assert!(unsupported(Convolver::new().with_method(Method::Exact)));
     assert!(matches!(Convolver::<f64>::new().into_stream(&[], 1), Err(Error::ZeroLength { .. })));
 }
+
+/// Each term is fed back as soon as it is known: `f = 1/(1 − x·taps)`.
+#[test]
+fn a_recurrence_runs_one_term_at_a_time() {
+    for (modulus, m) in [(P, 20_000), (1_000_000_007, 9000), (u64::MAX, 3001)] {
+        let taps = residues(&mut rng(modulus), m, modulus.into());
+        let divisor = Vec::from_iter([1].into_iter().chain(taps.iter().map(|tap| modulus - tap)));
+        let expected = convolve::poly::inverse_mod(&divisor, 2 * m, modulus).unwrap();
+        for level in convolve::SimdLevel::available() {
+            let mut stream = Convolver::modulo(modulus).unwrap().with_simd(level).into_stream(&taps, 1).unwrap();
+            for pair in expected.windows(2) {
+                let mut next = [0];
+                stream.process(&pair[..1], &mut next).unwrap();
+                assert_eq!(next[0], pair[1]);
+            }
+        }
+    }
+}
+
+/// A kernel this long has several stages, each of which must let go of what has left it.
+#[test]
+fn a_long_kernel_forgets_a_huge_sample_and_a_nan() {
+    let (m, mut signal) = (30_000, vec![1e-3_f32; 100_000]);
+    (signal[777], signal[35_000]) = (1e30, f32::NAN);
+    signal[69_000..].fill(0.0);
+    for (chunk_len, convolver) in
+        [16, 100, 1000].into_iter().cycle().zip(every_way(Convolver::new).into_iter().step_by(3))
+    {
+        let found = in_chunks(&mut convolver.into_stream(&vec![0.5; m], chunk_len).unwrap(), &signal, 2 * chunk_len, 1);
+        assert!(found[777..777 + m].iter().all(|x| (x / 5e29 - 1.0).abs() < 1e-3));
+        assert!(found[777 + m..35_000].iter().chain(&found[35_000 + m..69_000]).all(|x| (x - 15.0).abs() < 1e-2));
+        assert!(found[35_000..35_000 + m].iter().all(|x| x.is_nan()));
+        assert!(found[68_999 + m..].iter().all(|&x| x == 0.0));
+    }
+}
+
+#[test]
+fn stages_that_overflow_apart_are_summed_again() {
+    let taps = Vec::from_iter((0..6000).map(|k| if k < 3000 { 1.0 } else { -1.0 }));
+    let found: Vec<f64> = in_chunks(&mut Convolver::new().into_stream(&taps, 16).unwrap(), &[1e307; 7000], 32, 1);
+    assert!(found[6000..7000].iter().all(|x| x.abs() < 1e299));
+}

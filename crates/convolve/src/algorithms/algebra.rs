@@ -74,6 +74,9 @@ pub trait Algebra: Send + Sync + 'static {
     /// `sum ± term`
     fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
 
+    /// Makes the samples or the taps of a stream the least that mean the same.
+    fn reduce(&self, _values: &mut [Self::In]) {}
+
     fn direct_cost(&self) -> DirectCost;
     /// Whether direct sums are the fastest linear product of such inputs, whatever the costs say.
     fn needs_no_plan(&self, n: usize, m: usize) -> bool {

@@ -19,5 +19,6 @@ pub mod product;
 pub mod reach;
 pub mod real_axis;
 pub mod route;
+pub mod spectra;
 mod steps;
 pub mod tiles;

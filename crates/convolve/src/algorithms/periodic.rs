@@ -124,7 +124,7 @@ impl<A: Algebra> Periodic<A> {
         if let Destination::Slice(out) = destination {
             return self.compute(algebra, job, out);
         }
-        let (mut outputs, len) = (std::mem::replace(&mut self.outputs, Buffer::new()), job.outputs());
+        let (mut outputs, len) = (std::mem::take(&mut self.outputs), job.outputs());
         outputs.grow(len, algebra.zero_out())?;
         let is_done = self.compute(algebra, job, &mut outputs[..len])?;
         if is_done {

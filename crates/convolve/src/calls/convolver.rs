@@ -43,6 +43,7 @@ use crate::{Boundary, Element, Explanation, Method, Mode, Modular, Result, RootO
 /// does not fit. After an error the output's contents are unspecified.
 pub struct Convolver<T> {
     pub(super) strategy: Box<dyn Strategy<T>>,
+    pub(super) level: SimdLevel,
     pub(super) options: Options,
     /// [`Options::are_plain`], which the shortest calls have no time to work out.
     is_plain: bool,
@@ -101,6 +102,7 @@ impl<T: Clone> Convolver<T> {
     fn with_strategy(strategy: Box<dyn Strategy<T>>) -> Self {
         Self {
             strategy,
+            level: SimdLevel::detect(),
             options: Options::default(),
             is_plain: true,
             reversed: Vec::new(),
@@ -224,7 +226,8 @@ impl<T: Clone> Convolver<T> {
     /// Uses no instruction set above `level`, in place of the [detected](SimdLevel::detect) one.
     #[must_use]
     pub fn with_simd(mut self, level: SimdLevel) -> Self {
-        self.strategy = self.strategy.at_level(level.or_lower());
+        self.level = level.or_lower();
+        self.strategy = self.strategy.at_level(self.level);
         self
     }
 

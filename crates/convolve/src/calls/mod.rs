@@ -13,4 +13,5 @@ pub mod limbs;
 pub mod one_shot;
 mod options;
 pub mod poly;
+pub mod spectra;
 pub mod stream;

@@ -4,8 +4,8 @@ use std::mem::needs_drop;
 
 use transform_core::product::STAGED;
 
-use super::strategy::{Filter, Strategy};
-use crate::job::Job;
+use super::strategy::{Filter, Pair, Strategy, Summation, Values};
+use crate::job::{Job, SumOfProducts};
 use crate::memory::{allocate, collected, filled, make_room};
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
@@ -14,6 +14,10 @@ pub trait Conversion<T, U>: Clone + Send + Sync + 'static {
     fn zero(&self) -> T;
     fn encode(&self, value: &T) -> U;
     fn decode(&self, value: &U, out: &mut T);
+    /// Fails for the first of some outputs that is no `T`.
+    fn check(&self, _outputs: &[U]) -> Result<()> {
+        Ok(())
+    }
     /// The inputs and the outputs as they lie, if they need no converting.
     fn view<'a>(_inputs: [&'a [T]; 2], _out: &'a mut [T]) -> Option<([&'a [U]; 2], &'a mut [U])> {
         None
@@ -75,6 +79,7 @@ impl<T: Clone, U: Clone + Send + Sync + 'static, C: Conversion<T, U>> Strategy<T
             self.outputs.resize(out.len(), self.inner.zero());
         }
         self.inner.convolve(&encoded(job, &self.conversion, &mut self.inputs)?, &mut self.outputs)?;
+        self.conversion.check(&self.outputs)?;
         if needs_drop::<T>() {
             // `BigInt` aborts if it cannot allocate, so see first that there is room for a block for each.
             drop(allocate::<(U, [usize; 2])>(out.len())?);
@@ -105,6 +110,14 @@ impl<T: Clone, U: Clone + Send + Sync + 'static, C: Conversion<T, U>> Strategy<T
             inner: self.inner.stream(&taps, method, chunk_len)?,
             strips: filled(2 * STAGED, self.inner.zero())?,
         }))
+    }
+
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<T>>>> {
+        let (conversion, zero) = (self.conversion.clone(), self.inner.zero());
+        Ok(self
+            .inner
+            .summation(sum)?
+            .map(|inner| Box::new(ConvertedSums { conversion, inner, zero, copy: Vec::new() }) as _))
     }
 
     fn forget_kernel(&mut self) {
@@ -143,5 +156,38 @@ impl<T, U: Send + Sync, C: Conversion<T, U>> Filter<T> for ConvertedFilter<U, C>
 
     fn error_bound(&self, signal: &[T]) -> Result<f64> {
         self.inner.error_bound(&collected(signal.iter().map(|value| self.conversion.encode(value)))?)
+    }
+}
+
+struct ConvertedSums<U, C> {
+    conversion: C,
+    inner: Box<dyn Summation<U>>,
+    zero: U,
+    /// Of an operand, or of the outputs.
+    copy: Vec<U>,
+}
+
+impl<T, U: Clone + Send + Sync, C: Conversion<T, U>> Summation<T> for ConvertedSums<U, C> {
+    fn blank(&self) -> Box<Values> {
+        self.inner.blank()
+    }
+
+    fn transform(&mut self, terms: &[T], values: &mut Values) -> Result<()> {
+        make_room(&mut self.copy, terms.len())?;
+        self.copy.extend(terms.iter().map(|term| self.conversion.encode(term)));
+        self.inner.transform(&self.copy, values)
+    }
+
+    fn sum(&mut self, pairs: &[Pair], out: &mut [T]) -> Result<()> {
+        make_room(&mut self.copy, out.len())?;
+        self.copy.resize(out.len(), self.zero.clone());
+        self.inner.sum(pairs, &mut self.copy)?;
+        self.conversion.check(&self.copy)?;
+        self.copy.iter().zip(out).for_each(|(value, output)| self.conversion.decode(value, output));
+        Ok(())
+    }
+
+    fn error_bound(&mut self, pairs: &[Pair]) -> Result<f64> {
+        self.inner.error_bound(pairs)
     }
 }

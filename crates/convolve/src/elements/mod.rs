@@ -9,7 +9,9 @@ mod kronecker;
 mod newtype;
 pub mod ring;
 pub mod strategy;
+pub mod untransformed;
 mod wide_modulus;
+mod words;
 
 use std::num::Wrapping;
 
@@ -30,9 +32,9 @@ use crate::{Complex, Error, ModInt, Result, SimdLevel, Word};
 /// |---|---|
 /// | `f32`, `f64`, and [`Complex`] of them | floating point |
 /// | `i8` to `i128`, `u8` to `u128`, `isize`, `usize` | exact, or an overflow error |
-/// | [`Wrapping`] of `u32` or `u64` | modulo 2³² or 2⁶⁴ |
+/// | [`Wrapping`] of any of those | modulo its range |
 /// | [`ModInt`] | modulo its prime |
-/// | `BigInt`, with the `num-bigint` feature | exact |
+/// | `BigInt` and `BigUint`, with the `num-bigint` feature | exact |
 ///
 /// No other type can implement this: see [`Convolver::with_ring`](crate::Convolver::with_ring).
 ///
@@ -55,8 +57,8 @@ pub trait Builtin: Sized {
     }
 }
 
-/// A type that [`convolve_mod`](crate::convolve_mod) takes: `u32`, `u64`, `u128`, and with the
-/// `num-bigint` feature `BigUint` and `BigInt`. No other type can implement this.
+/// A type that [`convolve_mod`](crate::convolve_mod) takes: any primitive integer, and with the
+/// `num-bigint` feature `BigUint` and `BigInt`. Results are never negative. No other type can implement this.
 ///
 /// ```
 /// fn square<T: convolve::Modular>(a: &[T], modulus: T) -> convolve::Result<Vec<T>> {
@@ -111,6 +113,25 @@ macro_rules! integers {
                 Box::new(Checked::new(level))
             }
         }
+
+        impl Newtype for Wrapping<$integer> {
+            type Inner = $integer;
+            const ZERO: Self = Self(0);
+            const TRANSPARENT: Transparent<Self, $integer> = Transparent::WRAPPING;
+            fn view(values: &[Self]) -> &[$integer] {
+                bytemuck::cast_slice(values)
+            }
+            fn view_mut(values: &mut [Self]) -> &mut [$integer] {
+                bytemuck::cast_slice_mut(values)
+            }
+        }
+
+        impl Builtin for Wrapping<$integer> {
+            #[inline]
+            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+                Box::new(Viewed(SameType::<$integer>::strategy(Truncate, level)))
+            }
+        }
     )*};
 }
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
@@ -136,25 +157,6 @@ macro_rules! words {
                     return Box::new(integer::binary::Binary::new(level));
                 }
                 Reduce::new(modulus).strategy(level)
-            }
-        }
-
-        impl Newtype for Wrapping<$word> {
-            type Inner = $word;
-            const ZERO: Self = Self(0);
-            const TRANSPARENT: Transparent<Self, $word> = Transparent::WRAPPING;
-            fn view(values: &[Self]) -> &[$word] {
-                bytemuck::cast_slice(values)
-            }
-            fn view_mut(values: &mut [Self]) -> &mut [$word] {
-                bytemuck::cast_slice_mut(values)
-            }
-        }
-
-        impl Builtin for Wrapping<$word> {
-            #[inline]
-            fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
-                Box::new(Viewed(SameType::<$word>::strategy(Truncate, level)))
             }
         }
     )*};

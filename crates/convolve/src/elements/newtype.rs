@@ -1,8 +1,8 @@
 //! Elements that are convolved as the words inside them.
 
-use super::strategy::{Filter, Strategy};
+use super::strategy::{Filter, Pair, Strategy, Summation, Values};
 use crate::job::grid::Transparent;
-use crate::job::{Input, Job};
+use crate::job::{Input, Job, SumOfProducts};
 use crate::{Explanation, Method, Result, SimdLevel};
 
 /// A type that is convolved as the word inside it.
@@ -14,7 +14,7 @@ pub trait Newtype: Sized + 'static {
     fn view_mut(values: &mut [Self]) -> &mut [Self::Inner];
 }
 
-/// The strategy or the filter of a word, for a [`Newtype`] of it.
+/// The strategy, the filter or the summation of a word, for a [`Newtype`] of it.
 pub struct Viewed<Inner: ?Sized>(pub Box<Inner>);
 
 fn viewed<'a, T: Newtype>(job: &Job<'a, T>) -> Job<'a, T::Inner> {
@@ -44,6 +44,9 @@ impl<T: Newtype> Strategy<T> for Viewed<dyn Strategy<T::Inner>> {
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
         Ok(Box::new(Viewed(self.0.stream(T::view(taps), method, chunk_len)?)))
     }
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<T>>>> {
+        Ok(self.0.summation(sum)?.map(|inner| Box::new(Viewed(inner)) as _))
+    }
     fn forget_kernel(&mut self) {
         self.0.forget_kernel();
     }
@@ -58,5 +61,17 @@ impl<T: Newtype> Filter<T> for Viewed<dyn Filter<T::Inner>> {
     }
     fn reset(&mut self) {
         self.0.reset();
+    }
+}
+
+impl<T: Newtype> Summation<T> for Viewed<dyn Summation<T::Inner>> {
+    fn blank(&self) -> Box<Values> {
+        self.0.blank()
+    }
+    fn transform(&mut self, terms: &[T], values: &mut Values) -> Result<()> {
+        self.0.transform(T::view(terms), values)
+    }
+    fn sum(&mut self, pairs: &[Pair], out: &mut [T]) -> Result<()> {
+        self.0.sum(pairs, T::view_mut(out))
     }
 }

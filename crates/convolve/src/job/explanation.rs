@@ -66,6 +66,12 @@ pub enum Algorithm {
     Separable,
 }
 
+impl Explanation {
+    pub(crate) fn without_transforms(backend: Backend, algorithm: Algorithm, simd: SimdLevel) -> Self {
+        Self { backend, algorithm, transform_len: None, primes: Vec::new(), has_estimate: false, simd }
+    }
+}
+
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let backend = ["fft (floating point)", "ntt (exact integers)", "custom ring"][self.backend as usize];

@@ -5,10 +5,12 @@ pub mod grid;
 mod input;
 pub mod options;
 mod span;
+mod sum_of_products;
 mod target;
 
 pub use self::input::Input;
 pub use self::span::Span;
+pub use self::sum_of_products::SumOfProducts;
 pub use self::target::Target;
 use crate::Method;
 

@@ -92,7 +92,7 @@ impl<E> Scratch<E> {
     where
         E: Copy,
     {
-        let mut array = self.arrays.pop().unwrap_or(Buffer::new());
+        let mut array = self.arrays.pop().unwrap_or_default();
         let result = array.grow(len, blank).and_then(|()| work(&mut array[..len], self));
         self.arrays.push(array);
         result

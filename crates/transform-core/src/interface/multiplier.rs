@@ -4,6 +4,7 @@ use core::ops::Range;
 
 use super::shape::{Geometry, Shape};
 use crate::Result;
+use crate::support::buffer::Buffer;
 
 pub(crate) const NO_WIDE_WORDS: &str = "only the multiplier of packed words takes wide ones";
 
@@ -122,7 +123,14 @@ pub trait Multiplier<E>: Multiply<E> {
         panic!("{NO_WIDE_WORDS}")
     }
     /// The memory of the slots, one after the other, in the order of the vectors.
-    fn slots(&mut self) -> &mut [E];
+    fn slots(&self) -> &[E];
+    /// That memory, to be changed.
+    fn slots_mut(&mut self) -> &mut [E];
+    /// As [`Multiply::evaluate`], into the caller's memory.
+    fn evaluate_into(&mut self, a: Operand<E>, spectrum: &mut Buffer<E>) -> Result<()>;
+    /// Makes the sum of the products of `count` pairs of such spectra the current product, by way of slot 0.
+    /// The shape must be [pointwise](Geometry::pointwise).
+    fn sum_spectra<'a>(&mut self, count: usize, pair: &dyn Fn(usize) -> [&'a [E]; 2]);
     /// The heap memory held.
     fn bytes(&self) -> usize;
 }

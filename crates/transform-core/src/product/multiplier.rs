@@ -82,6 +82,14 @@ impl<E: Copy + Send + Sync + 'static> Products<E> {
         Box::new(Self { geometry, zero, make_tree, trees: Vec::new(), tiles_len: 0, product, factor, tiles, slots })
     }
 
+    fn evaluate_to(&mut self, a: Operand<E>, values: &mut [E]) {
+        let (shape, tree) = &self.trees[0];
+        let loader = Loader { tree: &**tree, shape, parts: self.geometry.parts, zero: self.zero, operand: a };
+        let root = Block { node: 1, a: &mut values[..shape.len], b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
+        let inputs = Inputs { a: Some(&loader), b: None };
+        Walk { tree: &**tree, shape, task: Task::Evaluate, upcoming: 0..0 }.visit_root(root, inputs, false);
+    }
+
     /// Writes the elements of each part from `start` on, where a vector starts.
     #[inline]
     fn unpack(&self, start: usize, parts: [&mut [E]; 2]) {
@@ -127,6 +135,21 @@ impl<E: Copy + Send + Sync + 'static> Products<E> {
         self.unpack_part(1, 0, high_head);
         self.unpack(both, [low, high]);
     }
+}
+
+/// Adds the products of some pairs to `base`, or to `sum` itself.
+fn add_products<'a, E: Copy + 'a>(
+    tree: &dyn Tree<E>,
+    sum: &mut [E],
+    mut base: Option<&[E]>,
+    mut pairs: impl ExactSizeIterator<Item = [&'a [E]; 2]>,
+) {
+    while let Some(bits) = SUMMED_PRODUCTS.min(pairs.len()).checked_ilog2() {
+        let mut room = [[&[][..]; 2]; SUMMED_PRODUCTS];
+        room[..1 << bits].iter_mut().zip(&mut pairs).for_each(|(place, pair)| *place = pair);
+        tree.add_products(sum, base.take(), &room[..1 << bits]);
+    }
+    base.into_iter().for_each(|base| sum.copy_from_slice(base));
 }
 
 /// Passes over `len` elements fetch ahead of themselves, which is slow unless that memory is in use too.
@@ -185,12 +208,9 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
     }
 
     fn evaluate(&mut self, a: Operand<E>, slot: usize) {
-        let (shape, tree) = &self.trees[0];
-        let loader = Loader { tree: &**tree, shape, parts: self.geometry.parts, zero: self.zero, operand: a };
-        let a = &mut self.slots[slot * shape.len..][..shape.len];
-        let root = Block { node: 1, a, b: &mut [], tiles: &mut self.tiles[..self.tiles_len] };
-        let inputs = Inputs { a: Some(&loader), b: None };
-        Walk { tree: &**tree, shape, task: Task::Evaluate, upcoming: 0..0 }.visit_root(root, inputs, false);
+        let mut slots = core::mem::take(&mut self.slots);
+        self.evaluate_to(a, &mut slots[slot * self.trees[0].0.len..]);
+        self.slots = slots;
     }
 
     fn sum_products(&mut self, sum: usize, base: Option<usize>, count: usize, pair: &dyn Fn(usize) -> (usize, usize)) {
@@ -200,17 +220,8 @@ impl<E: Copy + Send + Sync + 'static> Multiply<E> for Products<E> {
         if base.is_none() {
             tree.pack(&[], 0, 0, sum);
         }
-        let (mut base, mut done) = (base.filter(|_| !in_place).map(slot), 0);
-        while done < count {
-            let mut room = [[&[][..]; 2]; SUMMED_PRODUCTS];
-            let pairs = &mut room[..1 << SUMMED_PRODUCTS.min(count - done).ilog2()];
-            for (factors, (a, b)) in pairs.iter_mut().zip((done..).map(pair)) {
-                *factors = [slot(a), slot(b)];
-            }
-            tree.add_products(sum, base.take(), pairs);
-            done += pairs.len();
-        }
-        base.into_iter().for_each(|base| sum.copy_from_slice(base));
+        let pairs = (0..count).map(pair).map(|(a, b)| [slot(a), slot(b)]);
+        add_products(&**tree, sum, base.filter(|_| !in_place).map(slot), pairs);
     }
 
     fn interpolate(&mut self, slot: usize) {
@@ -238,8 +249,25 @@ impl<E: Copy + Send + Sync + 'static> Multiplier<E> for Products<E> {
         self.read_from_any_lane(start, out, |start, out| tree.unpack_wide(&self.product[start..shape.len], out));
     }
 
-    fn slots(&mut self) -> &mut [E] {
+    fn slots(&self) -> &[E] {
+        &self.slots
+    }
+
+    fn slots_mut(&mut self) -> &mut [E] {
         &mut self.slots
+    }
+
+    fn evaluate_into(&mut self, a: Operand<E>, spectrum: &mut Buffer<E>) -> Result<()> {
+        spectrum.grow(self.trees[0].0.len, self.zero)?;
+        self.evaluate_to(a, spectrum);
+        Ok(())
+    }
+
+    fn sum_spectra<'a>(&mut self, count: usize, pair: &dyn Fn(usize) -> [&'a [E]; 2]) {
+        let (Shape { len, .. }, ref tree) = self.trees[0];
+        tree.pack(&[], 0, 0, &mut self.slots[..len]);
+        add_products(&**tree, &mut self.slots[..len], None, (0..count).map(pair));
+        self.interpolate(0);
     }
 
     fn bytes(&self) -> usize {

@@ -60,7 +60,6 @@ unsafe impl<T: Sync> Sync for Buffer<T> {}
 
 impl<T> Buffer<T> {
     /// A buffer of no elements.
-    #[expect(clippy::new_without_default)]
     pub const fn new() -> Self {
         Self { start: NonNull::dangling(), len: 0, skipped: 0 }
     }
@@ -120,6 +119,12 @@ impl<T> Buffer<T> {
             size @ 1.. if layout.align() <= CACHE_LINE => Layout::from_size_align(size + CACHE_LINE - 1, 1).ok(),
             _ => Some(layout),
         }
+    }
+}
+
+impl<T> Default for Buffer<T> {
+    fn default() -> Self {
+        Self::new()
     }
 }
 

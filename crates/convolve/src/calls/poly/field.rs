@@ -6,13 +6,14 @@ use std::ops::Range;
 use super::residues::Residues;
 use crate::calls::cache::{Cached, with_cached};
 use crate::memory::filled;
-use crate::{Convolver, Kernel, Mode, Prime, Result};
+use crate::{Convolver, Error, Kernel, Mode, Result, is_prime};
 
 /// Up to this length, direct sums of the terms that are wanted beat a whole cyclic product.
 const LONGEST_SUMMED: usize = 128;
 
 pub struct Polynomials {
-    pub prime: Prime<u64>,
+    pub modulus: u64,
+    pub is_prime: bool,
     pub residues: Residues,
     /// It is taken out to change its mode.
     convolver: Option<Convolver<u64>>,
@@ -52,22 +53,30 @@ pub fn term(terms: &[u64], index: usize) -> u64 {
 }
 
 impl Polynomials {
-    /// Runs `work` with the tables that this thread keeps for `prime`.
+    /// Runs `work` with the tables that this thread keeps for `modulus`.
     #[cfg_attr(not(debug_assertions), inline)]
-    pub fn with<R>(prime: u64, work: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+    pub fn with<R>(modulus: u64, work: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        if modulus == 0 {
+            return Err(Error::ZeroModulus);
+        }
         let create = || {
-            let (prime, modulo) = (Prime::new(prime)?, Convolver::modulo);
-            let residues = Residues::new(prime.modulus());
-            let (product, short, scratch) = Default::default();
-            Ok(Self { prime, residues, convolver: None, mode: Mode::Full, kept: None, product, short, scratch, modulo })
+            let (is_prime, residues, modulo) = (is_prime(modulus), Residues::new(modulus), Convolver::modulo);
+            let (convolver, mode, kept, product, short, scratch) = Default::default();
+            Ok(Self { modulus, is_prime, residues, convolver, mode, kept, product, short, scratch, modulo })
         };
-        with_cached(|kept: &Self| kept.prime.modulus() == prime, create, work)
+        with_cached(|kept: &Self| kept.modulus == modulus, create, work)
+    }
+
+    /// The same for work that needs a field.
+    #[cfg_attr(not(debug_assertions), inline)]
+    pub fn in_field<R>(prime: u64, work: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+        Self::with(prime, |field| if field.is_prime { work(field) } else { Err(Error::NotPrime { modulus: prime }) })
     }
 
     #[cfg_attr(not(debug_assertions), inline)]
     pub fn in_mode(&mut self, mode: Mode) -> Result<&mut Convolver<u64>> {
         if self.convolver.is_none() || mode != self.mode {
-            let convolver = self.convolver.take().map_or_else(|| (self.modulo)(self.prime.modulus()), Ok)?;
+            let convolver = self.convolver.take().map_or_else(|| (self.modulo)(self.modulus), Ok)?;
             (self.convolver, self.mode) = (Some(convolver.with_mode(mode)), mode);
         }
         Ok(self.convolver.as_mut().expect("it was just put there"))
@@ -97,7 +106,7 @@ impl Polynomials {
     /// The least length from `len` on that a cyclic product has without padding.
     #[cfg_attr(not(debug_assertions), inline)]
     pub fn period(&self, len: usize) -> usize {
-        let has_long_leaves = matches!(self.prime.modulus().ilog2(), ..30 | 32..50);
+        let has_long_leaves = matches!(self.modulus.ilog2(), ..30 | 32..50);
         let steps = if has_long_leaves && len > 1024 { 8 } else { 4 };
         len.next_multiple_of(len.next_power_of_two().div_ceil(steps))
     }
@@ -116,7 +125,7 @@ impl Polynomials {
             return Ok(());
         }
         let convolver = self.kept.take().map(Kernel::into_convolver);
-        let convolver = convolver.map_or_else(|| (self.modulo)(self.prime.modulus()), Ok)?;
+        let convolver = convolver.map_or_else(|| (self.modulo)(self.modulus), Ok)?;
         self.kept = Some(convolver.with_mode(Mode::Cyclic(period)).into_kernel(factor)?);
         Ok(())
     }

@@ -3,24 +3,29 @@
 use transform_core::support::check_len;
 
 use super::field::{Polynomials, term};
+use super::residues::Residues;
 use super::small_nodes::{Step, for_width};
 use crate::memory::{allocate, collected, filled};
 use crate::{Error, Mode, Result};
 
-/// Up to this many terms or points, Horner's rule is fastest.
-const FEW: usize = 16;
+/// Up to so many terms, or so many points, Horner's rule is fastest.
+const FEW_TERMS: usize = 16;
+const FEW_POINTS: usize = 8;
+
+/// It takes this many terms at most between reductions.
+const LONGEST_RUN: usize = 64;
 
 /// From this many points in a node, its two products share a transform.
 const SHARED_POINTS: usize = 128;
 
 /// The values of a polynomial at any points, in time `n log² n`. The [module](super) has an example.
 #[cfg_attr(not(debug_assertions), inline)]
-pub fn evaluate_mod(coefficients: &[u64], points: &[u64], prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| {
-        let (residues, mut values) = (field.residues, allocate(points.len())?);
-        if coefficients.len().min(points.len()) <= FEW {
-            let horner = |&x| coefficients.iter().rfold(0, |value, &term| residues.dot(term, [(value, x)].into_iter()));
-            values.extend(points.iter().map(horner));
+pub fn evaluate_mod(coefficients: &[u64], points: &[u64], modulus: u64) -> Result<Vec<u64>> {
+    Polynomials::with(modulus, |field| {
+        let mut values = allocate(points.len())?;
+        if coefficients.len() <= FEW_TERMS || points.len() <= FEW_POINTS {
+            let powers = &mut [1; LONGEST_RUN + 1][..=coefficients.len().isqrt().clamp(1, LONGEST_RUN)];
+            values.extend(points.iter().map(|&point| value_at(field.residues, coefficients, point, powers)));
             return Ok(values);
         }
         for points in points.chunks(coefficients.len().next_power_of_two()) {
@@ -28,6 +33,15 @@ pub fn evaluate_mod(coefficients: &[u64], points: &[u64], prime: u64) -> Result<
             values.extend(field.evaluate(coefficients, &tree)?);
         }
         Ok(values)
+    })
+}
+
+/// Horner's rule in a power of the point, whose coefficients are dot products with the lower `powers`. The first is 1.
+fn value_at(residues: Residues, coefficients: &[u64], point: u64, powers: &mut [u64]) -> u64 {
+    let run = powers.len() - 1;
+    (1..=run).for_each(|k| powers[k] = residues.mul(powers[k - 1], point));
+    coefficients.chunks(run).rfold(0, |value, terms| {
+        residues.dot(0, terms.iter().copied().zip(powers.iter().copied()).chain([(value, powers[run])]))
     })
 }
 
@@ -39,7 +53,7 @@ pub fn evaluate_mod(coefficients: &[u64], points: &[u64], prime: u64) -> Result<
 /// [`Error::RepeatedPoint`] or [`Error::LengthMismatch`].
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn interpolate_mod(points: &[u64], values: &[u64], prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| {
+    Polynomials::in_field(prime, |field| {
         check_len(points.len(), values.len())?;
         if points.is_empty() { Ok(Vec::new()) } else { field.interpolate(points, values) }
     })
@@ -146,7 +160,7 @@ impl Polynomials {
         let mut scratch = filled(points.len(), 0)?;
         for k in 0..points.len().next_power_of_two().ilog2() as usize {
             let (level, mut next) = ((&levels[k][..], 1_usize << k), collected(levels[k].iter().copied())?);
-            self.each_pair(level, &mut next, for_width!(join, level.1, self.prime), |this, nodes, parent| {
+            self.each_pair(level, &mut next, for_width!(join, level.1, self.modulus), |this, nodes, parent| {
                 this.join(nodes, parent, &mut scratch)
             })?;
             levels.push(next);
@@ -165,7 +179,7 @@ impl Polynomials {
         values.drain(..len - points);
         let mut scratch = filled(points, 0)?;
         for level in tree.below_root().rev() {
-            self.each_pair(level, &mut values, for_width!(descend, level.1, self.prime), |this, nodes, terms| {
+            self.each_pair(level, &mut values, for_width!(descend, level.1, self.modulus), |this, nodes, terms| {
                 this.descend(nodes, terms, &mut scratch)
             })?;
         }
@@ -182,7 +196,7 @@ impl Polynomials {
         let Some(mut sums) = self.ratios(values, &slopes)? else { return Err(self.repeated_point(points, &slopes)) };
         let mut scratch = filled(2 * points.len(), 0)?;
         for level in tree.below_root() {
-            self.each_pair(level, &mut sums, for_width!(ascend, level.1, self.prime), |this, nodes, sums| {
+            self.each_pair(level, &mut sums, for_width!(ascend, level.1, self.modulus), |this, nodes, sums| {
                 this.ascend(nodes, sums, &mut scratch)
             })?;
         }
@@ -199,7 +213,7 @@ impl Polynomials {
             before = residues.mul(before, divisor);
             numerator
         }))?;
-        let Some(mut inverse) = self.prime.inverse(before) else { return Ok(None) };
+        let Some(mut inverse) = residues.inverse(before) else { return Ok(None) };
         for (ratio, &divisor) in ratios.iter_mut().zip(divisors).rev() {
             (*ratio, inverse) = (residues.mul(*ratio, inverse), residues.mul(inverse, divisor));
         }

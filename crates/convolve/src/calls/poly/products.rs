@@ -12,9 +12,9 @@ use crate::{Error, Mode, Result};
 /// assert_eq!(convolve::poly::product_mod(&[[1, 1]; 4], 101)?, [1, 4, 6, 4, 1]);
 /// # Ok::<(), convolve::Error>(())
 /// ```
-pub fn product_mod(factors: &[impl AsRef<[u64]>], prime: u64) -> Result<Vec<u64>> {
+pub fn product_mod(factors: &[impl AsRef<[u64]>], modulus: u64) -> Result<Vec<u64>> {
     let factors = collected(factors.iter().map(AsRef::as_ref))?;
-    Polynomials::with(prime, |field| match factors.iter().any(|factor| factor.is_empty()) {
+    Polynomials::with(modulus, |field| match factors.iter().any(|factor| factor.is_empty()) {
         true => Ok(Vec::new()),
         false => field.product(&factors),
     })
@@ -30,10 +30,10 @@ pub fn product_mod(factors: &[impl AsRef<[u64]>], prime: u64) -> Result<Vec<u64>
 ///
 /// # Errors
 ///
-/// [`Error::Undefined`] if the divisor is 0.
+/// [`Error::Undefined`] if the divisor is 0, or its leading term has no inverse.
 #[cfg_attr(not(debug_assertions), inline)]
-pub fn divide_mod(dividend: &[u64], divisor: &[u64], prime: u64) -> Result<(Vec<u64>, Vec<u64>)> {
-    Polynomials::with(prime, |field| field.divide(field.trimmed(dividend), field.trimmed(divisor)))
+pub fn divide_mod(dividend: &[u64], divisor: &[u64], modulus: u64) -> Result<(Vec<u64>, Vec<u64>)> {
+    Polynomials::with(modulus, |field| field.divide(field.trimmed(dividend), field.trimmed(divisor)))
 }
 
 impl Polynomials {
@@ -61,7 +61,7 @@ impl Polynomials {
             }
             starts.push(top);
         }
-        stack.extend(factors.is_empty().then_some(1));
+        stack.extend(factors.is_empty().then_some(residues.of(1)));
         Ok(stack)
     }
 
@@ -83,6 +83,8 @@ impl Polynomials {
     #[cfg_attr(not(debug_assertions), inline)]
     fn divide(&mut self, dividend: &[u64], divisor: &[u64]) -> Result<(Vec<u64>, Vec<u64>)> {
         let degree = divisor.len().checked_sub(1).ok_or(Error::Undefined { why: "the divisor is 0" })?;
+        let why = "the leading term of the divisor has a factor in common with the modulus";
+        self.residues.inverse(divisor[degree]).ok_or(Error::Undefined { why })?;
         let len @ 1.. = dividend.len().saturating_sub(degree) else {
             return Ok((Vec::new(), self.residues.of_all(dividend)?));
         };

@@ -12,8 +12,8 @@ const STRIP: usize = 512;
 pub struct Residues(Divisor);
 
 impl Residues {
-    pub fn new(prime: u64) -> Self {
-        Self(Divisor::new(prime))
+    pub fn new(modulus: u64) -> Self {
+        Self(Divisor::new(modulus))
     }
 
     /// The residue of any word.
@@ -33,7 +33,7 @@ impl Residues {
         Ok(residues)
     }
 
-    /// For reduced values, or the prime itself as `b`.
+    /// For reduced values, or the modulus itself as `b`.
     #[inline(always)]
     pub fn sub(self, a: u64, b: u64) -> u64 {
         self.0.sub(a, b)
@@ -99,6 +99,23 @@ impl Residues {
     #[inline(always)]
     pub fn mul(self, a: u64, b: u64) -> u64 {
         self.dot(0, [(a, b)].into_iter())
+    }
+
+    pub fn power(self, base: u64, exponent: u64) -> u64 {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(self.of(1), |result, bit| {
+            self.mul(self.mul(result, result), if exponent >> bit & 1 == 1 { base } else { 1 })
+        })
+    }
+
+    /// `1/a`, if `a` has no factor in common with the modulus, by Euclid's algorithm.
+    pub fn inverse(self, a: u64) -> Option<u64> {
+        // Each remainder is `a` times its factor, whose sign alternates.
+        let (mut remainders, mut factors, mut is_negative) = ([self.0.modulus(), self.of(a)], [0, 1], true);
+        while let Some(quotient) = remainders[0].checked_div(remainders[1]) {
+            remainders = [remainders[1], remainders[0] % remainders[1]];
+            (factors, is_negative) = ([factors[1], factors[0] + quotient * factors[1]], !is_negative);
+        }
+        (remainders[0] == 1).then(|| if is_negative { self.sub(0, factors[0]) } else { factors[0] })
     }
 
     /// `start + Σ x·y`

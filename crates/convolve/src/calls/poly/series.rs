@@ -1,7 +1,5 @@
 //! Power series, by Newton's method: each step doubles the terms that are known.
 
-use transform_core::dft::power;
-
 use super::field::{Polynomials, head, term};
 use crate::memory::{allocate, collected, filled};
 use crate::{Error, Result};
@@ -24,10 +22,10 @@ const LOG_AND_EXP_PRODUCTS: u32 = 5;
 ///
 /// # Errors
 ///
-/// [`Error::Undefined`] if the constant term is 0.
+/// [`Error::Undefined`] if the constant term has no inverse.
 #[cfg_attr(not(debug_assertions), inline)]
-pub fn inverse_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| field.inverse(series, len))
+pub fn inverse_mod(series: &[u64], len: usize, modulus: u64) -> Result<Vec<u64>> {
+    Polynomials::with(modulus, |field| field.inverse(series, len))
 }
 
 /// The logarithm of a series whose constant term is 1.
@@ -43,7 +41,7 @@ pub fn inverse_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
 /// [`Error::Undefined`] for another constant term, or [`Error::PrimeTooSmall`] if `len` is above the prime.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn log_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| match field.residues.of(term(series, 0)) {
+    Polynomials::in_field(prime, |field| match field.residues.of(term(series, 0)) {
         1 => field.log(series, &field.reciprocals(len)?),
         _ => Err(Error::Undefined { why: "a series has a logarithm only if its constant term is 1" }),
     })
@@ -62,7 +60,7 @@ pub fn log_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
 /// [`Error::Undefined`] for another constant term, or [`Error::PrimeTooSmall`] if `len` is above the prime.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn exp_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| match field.residues.of(term(series, 0)) {
+    Polynomials::in_field(prime, |field| match field.residues.of(term(series, 0)) {
         0 => field.exp(series, &field.reciprocals(len)?),
         _ => Err(Error::Undefined { why: "a series has an exponential only if its constant term is 0" }),
     })
@@ -70,15 +68,15 @@ pub fn exp_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
 
 /// Any power of any series. The power 0 is 1.
 ///
-/// If `len` is above the prime, the time also grows with the logarithm of the exponent.
+/// Unless the modulus is a prime of at least `len`, the time also grows with the logarithm of the exponent.
 ///
 /// ```
 /// assert_eq!(convolve::poly::power_mod(&[0, 1, 1], 3, 6, 101)?, [0, 0, 0, 1, 3, 3]);
 /// # Ok::<(), convolve::Error>(())
 /// ```
 #[cfg_attr(not(debug_assertions), inline)]
-pub fn power_mod(series: &[u64], exponent: u64, len: usize, prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| {
+pub fn power_mod(series: &[u64], exponent: u64, len: usize, modulus: u64) -> Result<Vec<u64>> {
+    Polynomials::with(modulus, |field| {
         let (mut result, series) = (filled(len, 0)?, if exponent == 0 { &[1] } else { series });
         let Some(zeros) = series.iter().position(|&term| field.residues.of(term) != 0) else { return Ok(result) };
         let shift = usize::try_from(exponent.saturating_mul(zeros as u64)).unwrap_or(usize::MAX);
@@ -105,8 +103,8 @@ pub fn starting_with(first: u64, len: usize) -> Result<Vec<u64>> {
 impl Polynomials {
     #[cfg_attr(not(debug_assertions), inline)]
     fn inverse(&mut self, series: &[u64], len: usize) -> Result<Vec<u64>> {
-        let why = "a series whose constant term is 0 has no inverse";
-        let mut inverse = starting_with(self.prime.inverse(term(series, 0)).ok_or(Error::Undefined { why })?, len)?;
+        let why = "a series whose constant term is 0, or has a factor in common with the modulus, has no inverse";
+        let mut inverse = starting_with(self.residues.inverse(term(series, 0)).ok_or(Error::Undefined { why })?, len)?;
         steps(len).try_for_each(|wanted| self.extend_inverse(series, &mut inverse, wanted))?;
         Ok(inverse)
     }
@@ -165,7 +163,7 @@ impl Polynomials {
     /// `1/k` for each `k` below `len`, and 0 for 0.
     #[cfg_attr(not(debug_assertions), inline)]
     fn reciprocals(&self, len: usize) -> Result<Vec<u64>> {
-        let prime = self.prime.modulus();
+        let prime = self.modulus;
         if len as u64 > prime {
             return Err(Error::PrimeTooSmall { prime, len });
         }
@@ -226,9 +224,9 @@ impl Polynomials {
     /// At most `len` terms of a positive power, for a constant term that is not 0.
     #[cfg_attr(not(debug_assertions), inline)]
     fn power(&mut self, series: &[u64], exponent: u64, len: usize) -> Result<Vec<u64>> {
-        let (prime, products) = (self.prime, exponent.ilog2() + exponent.count_ones() - 1);
+        let products = exponent.ilog2() + exponent.count_ones() - 1;
         let stays_short = exponent.saturating_mul(series.len() as u64 - 1) < len as u64;
-        if products <= LOG_AND_EXP_PRODUCTS || stays_short || len as u64 > prime.modulus() {
+        if products <= LOG_AND_EXP_PRODUCTS || stays_short || !self.is_prime || len as u64 > self.modulus {
             let mut product = |a: &[u64], b: &[u64]| {
                 let mut product = filled(len.min(a.len() + b.len() - 1), 0)?;
                 self.window(a, b, 0, &mut product).map(|()| product)
@@ -239,7 +237,7 @@ impl Polynomials {
             });
         }
         // The logarithm does not see a constant factor.
-        let (reciprocals, scale) = (self.reciprocals(len)?, power(&prime, series[0], exponent));
+        let (reciprocals, scale) = (self.reciprocals(len)?, self.residues.power(series[0], exponent));
         let (mut log, exponent) = (self.log(series, &reciprocals)?, self.residues.of(exponent));
         log.iter_mut().for_each(|term| *term = self.residues.mul(*term, exponent));
         let mut result = self.exp(&log, &reciprocals)?;

@@ -11,11 +11,11 @@ use ntt_mod::reduction::Sum;
 /// A level, and the terms that belong to its nodes.
 pub type Step = fn(Residues, &[u64], &mut [u64]);
 
-/// `$step` for nodes of `$width` points modulo `$prime`, if they are small.
+/// `$step` for nodes of `$width` points modulo `$modulus`, if they are small.
 macro_rules! for_width {
-    ($step:ident, $width:expr, $prime:expr) => {{
+    ($step:ident, $width:expr, $modulus:expr) => {{
         use super::small_nodes::{Step, $step};
-        let steps: [Step; 4] = match $prime.modulus() >> 30 {
+        let steps: [Step; 4] = match $modulus >> 30 {
             0 => [$step::<1, true>, $step::<2, true>, $step::<4, true>, $step::<8, true>],
             _ => [$step::<1, false>, $step::<2, false>, $step::<4, false>, $step::<8, false>],
         };
@@ -26,7 +26,7 @@ pub(super) use for_width;
 
 /// `start` plus the middle term of each product, for pairs of factors of one length.
 ///
-/// A `NARROW` prime is below 2³⁰, so a word holds the sum of up to 16 products and a residue.
+/// A `NARROW` modulus is below 2³⁰, so a word holds the sum of up to 16 products and a residue.
 #[inline(always)]
 fn middle_term<const NARROW: bool>(residues: Residues, start: u64, products: &[[&[u64]; 2]]) -> u64 {
     let (mut word, mut wide) = (start, Sum::of(start));

@@ -1,11 +1,10 @@
 //! The square root of a series.
 
-use transform_core::dft::power;
-
 use super::field::{Polynomials, head, tail, term};
+use super::residues::Residues;
 use super::series::{FEW_TERMS, starting_with, steps};
 use crate::memory::{collected, filled};
-use crate::{Error, Mode, Prime, Result, RootOfUnity};
+use crate::{Error, Mode, Result};
 
 /// A series whose square has the same first `len` terms as `series`.
 ///
@@ -21,19 +20,23 @@ use crate::{Error, Mode, Prime, Result, RootOfUnity};
 /// [`Error::Undefined`] if there is none.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn sqrt_mod(series: &[u64], len: usize, prime: u64) -> Result<Vec<u64>> {
-    Polynomials::with(prime, |field| field.sqrt(head(series, len), len))
+    Polynomials::in_field(prime, |field| field.sqrt(head(series, len), len))
 }
 
 /// The lesser square root of a residue that is not 0, by the method of Tonelli and Shanks.
-fn residue_sqrt(prime: &Prime<u64>, square: u64) -> Option<u64> {
-    let (p, twos) = (prime.modulus(), prime.two_adicity());
+fn residue_sqrt(residues: Residues, p: u64, square: u64) -> Option<u64> {
+    let (twos, odd) = ((p - 1).trailing_zeros(), (p - 1) >> (p - 1).trailing_zeros());
     // Always root² = square·excess, and each turn halves the greatest order that the excess can have.
-    let (mut root, mut excess) = (power(prime, square, (p >> twos).div_ceil(2)), power(prime, square, p >> twos));
+    let (mut root, mut excess) = (residues.power(square, odd.div_ceil(2)), residues.power(square, odd));
+    // An odd power of a number that is no square has the order 2^twos.
+    let mut factor =
+        if excess == 1 { 1 } else { residues.power((2..p).find(|&x| residues.power(x, p / 2) != 1)?, odd) };
     for log_order in (1..twos).rev() {
-        if excess != 1 && power(prime, excess, 1 << (log_order - 1)) != 1 {
-            let factor = prime.root_of_log_order(log_order + 1);
-            (root, excess) = (prime.mul(root, factor), prime.mul(excess, prime.mul(factor, factor)));
+        let squared = residues.mul(factor, factor);
+        if excess != 1 && residues.power(excess, 1 << (log_order - 1)) != 1 {
+            (root, excess) = (residues.mul(root, factor), residues.mul(excess, squared));
         }
+        factor = squared;
     }
     (excess == 1).then_some(root.min(p - root))
 }
@@ -41,7 +44,7 @@ fn residue_sqrt(prime: &Prime<u64>, square: u64) -> Option<u64> {
 impl Polynomials {
     #[cfg_attr(not(debug_assertions), inline)]
     fn sqrt(&mut self, series: &[u64], len: usize) -> Result<Vec<u64>> {
-        if self.prime.modulus() == 2 {
+        if self.modulus == 2 {
             // g(x)² = g(x²)
             return match series.iter().skip(1).step_by(2).all(|term| term % 2 == 0) {
                 true => collected((0..len).map(|k| term(series, 2 * k) % 2)),
@@ -54,7 +57,7 @@ impl Polynomials {
             return Err(Error::Undefined { why: "a series whose lowest term has odd degree is not a square" });
         }
         let why = "the lowest term of the series is not a square modulo the prime";
-        let first = residue_sqrt(&self.prime, series[zeros]).ok_or(Error::Undefined { why })?;
+        let first = residue_sqrt(self.residues, self.modulus, series[zeros]).ok_or(Error::Undefined { why })?;
         result[zeros / 2..].copy_from_slice(&self.sqrt_from(first, &series[zeros..], len - zeros / 2)?);
         Ok(result)
     }
@@ -63,7 +66,7 @@ impl Polynomials {
     #[cfg_attr(not(debug_assertions), inline)]
     fn sqrt_from(&mut self, first: u64, series: &[u64], len: usize) -> Result<Vec<u64>> {
         let (residues, mut root) = (self.residues, starting_with(first, len)?);
-        let mut inverse = starting_with(self.prime.inverse(first).expect("it is not 0"), len.div_ceil(2))?;
+        let mut inverse = starting_with(residues.inverse(first).expect("it is not 0"), len.div_ceil(2))?;
         let over_twice_first = residues.half(inverse[0]);
         for wanted in steps(len) {
             let known = root.len();

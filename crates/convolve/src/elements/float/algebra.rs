@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use transform_core::product::{Multiplier, Multiply, Wrap};
+use transform_core::product::{Multiply, Operand, Wrap};
+use transform_core::support::Buffer;
 
 use super::accuracy::{Guard, Norms};
 use super::periodic::{PeriodicFloats, relative_error};
@@ -16,6 +17,7 @@ use crate::algorithms::direct::stencil::{Separator, Stencil};
 use crate::algorithms::direct::{FEW_TAPS, LONGEST_UNPLANNED, SHORT, is_short};
 use crate::algorithms::periodic::{BoxProduct, Period};
 use crate::algorithms::product::Product;
+use crate::algorithms::spectra::Spectral;
 use crate::job::Input;
 use crate::{Backend, Error, Result, SimdLevel};
 
@@ -54,12 +56,6 @@ pub struct FloatAlgebra<T: Vectorized> {
 impl<T: Vectorized> FloatAlgebra<T> {
     pub fn new(level: SimdLevel) -> Self {
         Self { level, guard: Guard::new(level), suspect: Arc::default(), periodic: None }
-    }
-
-    pub fn with_multiplier(level: SimdLevel, multiplier: Box<dyn Multiplier<T>>) -> Self {
-        let mut algebra = Self::new(level);
-        algebra.guard.workspace.multiplier = Some(multiplier);
-        algebra
     }
 
     #[inline]
@@ -168,5 +164,16 @@ impl<T: Vectorized> Separator<T> for FloatAlgebra<T> {
     /// What is not finite here shows in the second pass.
     fn first_pass(&self, stencil: &Stencil<T>, between: &mut [T]) {
         T::stencil(self.level, stencil, between);
+    }
+}
+
+impl<T: Vectorized> Spectral for FloatAlgebra<T> {
+    type Spectrum = Buffer<T>;
+
+    fn evaluate_into(&mut self, terms: &[T], spectrum: &mut Self::Spectrum) -> Result<()> {
+        self.guard.workspace.multiplier().evaluate_into(Operand::Slice(terms), spectrum)
+    }
+    fn sum_spectra<'a>(&mut self, count: usize, pair: &dyn Fn(usize) -> [&'a Self::Spectrum; 2]) {
+        self.guard.workspace.multiplier().sum_spectra(count, &|index| pair(index).map(|spectrum| &spectrum[..]));
     }
 }

@@ -10,7 +10,7 @@ use super::sample::{Sample, all_finite, exponent_of, greatest, reals, times_two_
 use crate::algorithms::pipeline::Plan;
 use crate::algorithms::route::Route;
 use crate::algorithms::tiles::gather::continued;
-use crate::job::{Job, Target};
+use crate::job::{Job, SumOfProducts, Target};
 use crate::{Boundary, Method, Result};
 
 /// Covers the rounding in this module, and underflow inside a transform.
@@ -28,6 +28,11 @@ pub fn unit<T: Sample>() -> f64 {
 /// The share of `Sₖ` that a transform's error may reach: `τ`, less a sixteenth for the rounding around it.
 pub fn tolerance<T: Sample>() -> f64 {
     two_to(if T::PRECISION > 24 { -26 } else { -6 }) * 15.0 / 16.0
+}
+
+/// An output above this has terms that come to `least`, whatever its error.
+pub fn doubtful<T: Sample>(least: f64) -> T::Real {
+    crate::Float::nearest(least * (1.0 + 2.0 * tolerance::<T>()))
 }
 
 /// Norms within 2 to the power of plus or minus this need no scaling: their products and sums stay in range.
@@ -104,16 +109,28 @@ pub fn absolute<T: Sample>(job: &Job<T>, plan: Option<Plan>) -> Result<f64> {
     })
 }
 
-/// The bound for a stream with these `transforms`, in so many parts. Any output may be a direct sum.
-pub fn of_stream<T: Sample>(signal: &[T], taps: &[T], transforms: Option<(Shape, usize)>) -> f64 {
-    let u = unit::<T>();
-    let direct = log_growth::<T>(None, direct::depth(taps.len()), u).exp_m1();
-    // Each sample is in the transforms of two blocks, and each part is added twice at most, after a sum like a leaf's.
-    let by_parts = |(mut shape, parts): (Shape, usize)| {
-        shape.leaf = SUMMED_PRODUCTS;
-        (log_growth::<T>(Some(shape), 0, u) + 2.0 * parts as f64 * u).exp_m1() * std::f64::consts::SQRT_2
-    };
-    times_norms(transforms.map_or(0.0, by_parts).max(direct), signal, taps, (taps.len() * T::PARTS) as f64)
+/// The error of a sum of `count` products that is transformed back once, relative to `Σ‖a‖·‖b‖`.
+/// Each product is added twice at most, after a sum like a leaf's.
+fn of_pointwise_sum<T: Sample>(mut shape: Shape, count: usize) -> f64 {
+    shape.leaf = SUMMED_PRODUCTS;
+    (log_growth::<T>(Some(shape), 0, unit::<T>()) + 2.0 * count as f64 * unit::<T>()).exp_m1()
+}
+
+/// The same for the outputs of `sum`, which may be folded from several laps of that shape.
+pub fn of_sum<T: Sample>(sum: &SumOfProducts, shape: Shape, count: usize) -> f64 {
+    let laps =
+        if shape.len == sum.target.len() { 1 } else { sum.target.window(sum.lens).len().div_ceil(sum.target.len()) };
+    MARGIN * laps as f64 * of_pointwise_sum::<T>(shape, count + laps)
+}
+
+/// The bound for a stream whose stages have these `transforms`, each in so many parts. Any output may be a direct sum.
+pub fn of_stream<T: Sample>(signal: &[T], taps: &[T], transforms: &[(Shape, usize)]) -> f64 {
+    let direct = log_growth::<T>(None, direct::depth(taps.len()), unit::<T>()).exp_m1();
+    // Each sample is in the transforms of two blocks. The stages, and a direct one, share the taps out among them.
+    let stages = transforms.iter().map(|&(shape, parts)| of_pointwise_sum::<T>(shape, parts + transforms.len()));
+    let squares: f64 = stages.map(|error| 2.0 * error * error).sum();
+    let relative = (squares + (direct + transforms.len() as f64 * unit::<T>()).powi(2)).sqrt();
+    times_norms(relative, signal, taps, (taps.len() * T::PARTS) as f64)
 }
 
 /// A relative error as an absolute one. Each of some `roundings` may also underflow.

@@ -13,6 +13,7 @@ mod periodic;
 mod sample;
 mod separable;
 mod short;
+mod spectra;
 mod spread;
 mod stream;
 mod sums;
@@ -25,12 +26,15 @@ use transform_core::support::Buffer;
 use self::algebra::FloatAlgebra;
 use self::sample::{all_finite, are_finite, map_parts, reals, reals_mut};
 use self::short::unplanned;
+use self::spectra::FloatSpectra;
 use self::stream::FloatStream;
 pub use self::vectorized::Vectorized;
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::pipeline::Pipeline;
-use crate::elements::strategy::{Filter, Strategy};
-use crate::job::Job;
+use crate::algorithms::spectra::Accumulator;
+use crate::elements::strategy::{Blend, Filter, Strategy, Summation};
+use crate::elements::untransformed::Untransformed;
+use crate::job::{Job, SumOfProducts};
 use crate::memory::filled;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 
@@ -134,6 +138,16 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
             });
         }
         Ok(Box::new(FloatStream::new(self.level(), taps, method, chunk_len)?))
+    }
+
+    fn blend(&self) -> Option<Blend<T>> {
+        Some(stream::blend)
+    }
+
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<T>>>> {
+        let accumulator = Accumulator::new(FloatAlgebra::new(sum.level), sum)?.filter(|_| sum.method != Method::Exact);
+        let untransformed = Untransformed::new(self.at_level(sum.level), sum);
+        Ok(accumulator.map(|accumulator| Box::new(FloatSpectra { accumulator, untransformed }) as _))
     }
 
     fn forget_kernel(&mut self) {

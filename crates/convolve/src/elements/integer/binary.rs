@@ -15,8 +15,8 @@ use crate::algorithms::costs::STEP_NANOS;
 use crate::algorithms::direct::is_short;
 use crate::algorithms::pipeline::{Pipeline, Plan};
 use crate::algorithms::route::Trimmed;
-use crate::elements::strategy::{Filter, Strategy};
-use crate::job::Job;
+use crate::elements::strategy::{Filter, Strategy, Summation};
+use crate::job::{Job, SumOfProducts};
 use crate::memory::make_room;
 use crate::{Algorithm, Backend, Explanation, Method, Result, SimdLevel, Word};
 
@@ -104,18 +104,15 @@ impl<T: Integer + Word> Strategy<T> for Binary<T> {
         if self.choose(job).is_none() {
             return Strategy::explain(&mut self.plain, job);
         }
-        Ok(Explanation {
-            backend: Backend::Ntt,
-            algorithm: Algorithm::Karatsuba,
-            transform_len: None,
-            primes: Vec::new(),
-            has_estimate: false,
-            simd: SimdLevel::Avx2,
-        })
+        Ok(Explanation::without_transforms(Backend::Ntt, Algorithm::Karatsuba, SimdLevel::Avx2))
     }
 
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
         self.plain.stream(taps, method, chunk_len)
+    }
+
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<T>>>> {
+        self.plain.summation(sum)
     }
 
     fn forget_kernel(&mut self) {

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use super::inputs::Inputs;
 use super::multi_prime::{MultiPrime, Reconstruct};
+use super::spectra::Rows;
 use super::wide::{Widen, narrow};
 use super::wrapping::Truncate;
 use super::{Integer, checked_stream};
@@ -11,8 +12,9 @@ use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::{FEW_TAPS, is_short, longer_first, terms, with_few_taps};
 use crate::algorithms::outputs::Destination;
 use crate::algorithms::pipeline::Pipeline;
-use crate::elements::strategy::{Filter, Strategy};
-use crate::job::Job;
+use crate::algorithms::spectra::Accumulator;
+use crate::elements::strategy::{Filter, Pair, Strategy, Summation, Values, values_mut, values_of};
+use crate::job::{Job, SumOfProducts};
 use crate::{Explanation, Method, Result, SimdLevel};
 
 /// From this many products, a look at the inputs takes less than the vectors save.
@@ -111,6 +113,10 @@ impl<T: Integer> Strategy<T> for Checked<T> {
         checked_stream::stream(self.whole.algebra.level(), taps, method, chunk_len)
     }
 
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<T>>>> {
+        Ok(Accumulator::new(MultiPrime::for_sums(Widen, sum), sum)?.map(|whole| Box::new(CheckedSums(whole)) as _))
+    }
+
     fn forget_kernel(&mut self) {
         self.surely_fitting.forget_kernel();
         self.whole.forget_kernel();
@@ -118,5 +124,25 @@ impl<T: Integer> Strategy<T> for Checked<T> {
 
     fn bytes(&self) -> usize {
         self.surely_fitting.bytes() + self.whole.bytes()
+    }
+}
+
+/// It has primes enough for any operands of the type.
+struct CheckedSums<T: Integer>(Accumulator<MultiPrime<T, Widen>>);
+
+impl<T: Integer> Summation<T> for CheckedSums<T> {
+    fn blank(&self) -> Box<Values> {
+        Box::new(Rows::default())
+    }
+
+    fn transform(&mut self, terms: &[T], values: &mut Values) -> Result<()> {
+        self.0.transform(terms, values_mut(values))
+    }
+
+    fn sum(&mut self, pairs: &[Pair], out: &mut [T]) -> Result<()> {
+        let mut overflow = Ok(());
+        let destination = Destination::InOrder(&mut |outputs| narrow(&outputs, out, &mut overflow));
+        self.0.sum(pairs.len(), &|index| pairs[index].map(values_of), destination)?;
+        overflow
     }
 }

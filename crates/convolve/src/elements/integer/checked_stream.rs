@@ -25,7 +25,7 @@ pub fn stream<T: Integer>(
     chunk_len: usize,
 ) -> Result<Box<dyn Filter<T>>> {
     let loud = Loud(Partitioned::new(MultiPrime::for_stream(Widen, taps, level), taps, method, chunk_len)?);
-    if method == Method::Transform || (loud.0.transforms().is_some() && taps.len() > MOST_TAPS_TO_CATCH_UP) {
+    if method == Method::Transform || (loud.0.transforms().next().is_some() && taps.len() > MOST_TAPS_TO_CATCH_UP) {
         return Ok(Box::new(loud));
     }
     let mut stream = Switching {

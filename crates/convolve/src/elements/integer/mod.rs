@@ -23,6 +23,7 @@ mod narrow_in_place;
 mod narrow_sums;
 mod prime_sets;
 pub mod same_type;
+mod spectra;
 pub mod wide;
 #[cfg(target_arch = "x86_64")]
 mod wide_sums;

@@ -77,7 +77,8 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
     /// Ready for any signal against `taps`.
     pub fn for_stream(finish: F, taps: &[T], level: SimdLevel) -> Self {
         let mut algebra = Self::new(finish, level);
-        algebra.expect(Inputs::of_stream(taps, level));
+        // It reduces both.
+        algebra.expect(Inputs::of_stream(taps, level).reduced(finish.modulus()));
         algebra
     }
 
@@ -112,14 +113,14 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
             .expect("only a domain that was offered is selected")
     }
 
-    fn active_mut(&mut self) -> &mut Channels {
+    pub(super) fn active_mut(&mut self) -> &mut Channels {
         self.channels[self.selected]
             .get_mut()
             .and_then(Option::as_deref_mut)
             .expect("only a domain that was offered is selected")
     }
 
-    fn encoding(&self) -> Encoding {
+    pub(super) fn encoding(&self) -> Encoding {
         let (modulus, set) = (self.finish.modulus(), SETS[self.selected]);
         // Its own prime reduces any word; other primes must see residues, or the bound would not hold.
         let limit = |modulus: u64| match (self.selected, self.active()) {
@@ -208,6 +209,14 @@ impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
     }
     fn accumulate(&self, sum: F::Out, term: F::Out, subtract: bool) -> F::Out {
         self.finish.accumulate(sum, term, subtract)
+    }
+    #[inline]
+    fn reduce(&self, values: &mut [T]) {
+        let Some(modulus) = self.finish.modulus() else { return };
+        let greatest = T::from_bits((modulus - 1).into());
+        if values.iter().fold(false, |any, &value| any | (value > greatest)) {
+            values.iter_mut().for_each(|value| *value = T::from_bits((value.to_bits() as u64 % modulus).into()));
+        }
     }
     fn needs_no_plan(&self, n: usize, m: usize) -> bool {
         self.finish.needs_no_plan(self.inputs.level, n, m)

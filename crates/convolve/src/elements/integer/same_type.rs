@@ -7,8 +7,8 @@ use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::{is_short, longer_first};
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
-use crate::elements::strategy::{Filter, Strategy};
-use crate::job::Job;
+use crate::elements::strategy::{Filter, Strategy, Summation, exact_summation};
+use crate::job::{Job, SumOfProducts};
 use crate::{Explanation, Method, Result, SimdLevel};
 
 /// A [`Reconstruct`] that makes a `T` of every coefficient.
@@ -50,6 +50,9 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<MultiPrime<T, F>> {
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
         let algebra = MultiPrime::for_stream(*self.algebra.finish(), taps, self.algebra.level());
         Ok(Box::new(Partitioned::new(algebra, taps, method, chunk_len)?))
+    }
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<T>>>> {
+        exact_summation(MultiPrime::for_sums(*self.algebra.finish(), sum), sum)
     }
     fn forget_kernel(&mut self) {
         Pipeline::forget_kernel(self);

@@ -1,12 +1,14 @@
 //! A user's ring, as the algorithms see it.
 
-use transform_core::product::{Geometry, Multiplier, Multiply, multipliers};
+use transform_core::product::{Geometry, Multiplier, Multiply, Operand, multipliers};
+use transform_core::support::Buffer;
 
 use crate::algorithms::algebra::{Algebra, Domain, Domains};
 use crate::algorithms::costs::{Arithmetic, DirectCost};
 use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::direct::{scalar, vectorized};
-use crate::{Backend, RootOfUnity, SimdLevel};
+use crate::algorithms::spectra::Spectral;
+use crate::{Backend, Result, RootOfUnity, SimdLevel};
 
 /// Direct sums in vectors take runs of outputs that fill some, and stay in the first-level cache.
 const LEAST_RUN: usize = 16;
@@ -122,5 +124,16 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
     }
     fn bytes(&self) -> usize {
         self.multipliers.iter().map(|multiplier| multiplier.bytes()).sum()
+    }
+}
+
+impl<R: RootOfUnity> Spectral for RingAlgebra<R> {
+    type Spectrum = Buffer<R::Element>;
+
+    fn evaluate_into(&mut self, terms: &[R::Element], spectrum: &mut Self::Spectrum) -> Result<()> {
+        self.multipliers[self.selected].evaluate_into(Operand::Slice(terms), spectrum)
+    }
+    fn sum_spectra<'a>(&mut self, count: usize, pair: &dyn Fn(usize) -> [&'a Self::Spectrum; 2]) {
+        self.multipliers[self.selected].sum_spectra(count, &|index| pair(index).map(|spectrum| &spectrum[..]));
     }
 }

@@ -3,9 +3,9 @@
 use bytemuck::{Pod, try_cast_slice, try_cast_slice_mut};
 
 use crate::elements::converted::{Conversion, Converted};
-use crate::elements::strategy::{Filter, Strategy};
+use crate::elements::strategy::{Filter, Strategy, Summation};
 use crate::elements::{Builtin, BuiltinResidue};
-use crate::job::Job;
+use crate::job::{Job, SumOfProducts};
 use crate::{Backend, Complex, Explanation, Float, Method, Numbers, Result, RootOfUnity, SimdLevel, Word};
 
 /// For a ring that has been checked, and whose numbers are not [`Numbers::Other`].
@@ -111,6 +111,9 @@ impl<T: 'static> Strategy<T> for AsRing<T> {
     }
     fn stream(&self, taps: &[T], method: Method, chunk_len: usize) -> Result<Box<dyn Filter<T>>> {
         self.0.stream(taps, method, chunk_len)
+    }
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<T>>>> {
+        self.0.summation(sum)
     }
     fn forget_kernel(&mut self) {
         self.0.forget_kernel();

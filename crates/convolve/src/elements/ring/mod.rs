@@ -12,13 +12,13 @@ use transform_core::product::Wrap;
 use self::algebra::RingAlgebra;
 use self::broken::Broken;
 use self::long::{LongProduct, Memory, is_within_reach, layout};
-use super::strategy::{Filter, Strategy};
+use super::strategy::{Filter, Strategy, Summation, exact_summation};
 use crate::algorithms::direct::SHORT;
 use crate::algorithms::outputs::fold;
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::route::Trimmed;
-use crate::job::{Job, Target};
+use crate::job::{Job, SumOfProducts, Target};
 use crate::{Algorithm, Backend, Error, Explanation, Method, Numbers, Result, RootOfUnity, SimdLevel};
 
 /// The convolutions of `ring`.
@@ -93,14 +93,9 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
         let Some(([a, b], _)) = self.past_the_roots(job) else { return self.pipeline.explain(job) };
         let algebra = &self.pipeline.algebra;
         let (_, matrix) = layout(algebra.ring.two_adicity(), a.len().max(b.len()), a.len().min(b.len()));
-        Ok(Explanation {
-            backend: Backend::Ring,
-            algorithm: if matrix.is_some() { Algorithm::Blocks } else { Algorithm::Karatsuba },
-            transform_len: matrix.map(|[rows, _]| rows),
-            primes: Vec::new(),
-            has_estimate: false,
-            simd: algebra.fastest().level,
-        })
+        let algorithm = if matrix.is_some() { Algorithm::Blocks } else { Algorithm::Karatsuba };
+        let plain = Explanation::without_transforms(Backend::Ring, algorithm, algebra.fastest().level);
+        Ok(Explanation { transform_len: matrix.map(|[rows, _]| rows), ..plain })
     }
 
     fn error_bound(&mut self, _: &Job<R::Element>) -> Result<f64> {
@@ -112,6 +107,12 @@ impl<R: RootOfUnity> Strategy<R::Element> for OverRing<R> {
         let RingAlgebra { ring, level, .. } = &self.pipeline.algebra;
         let filter = Partitioned::new(RingAlgebra::new(ring.clone(), *level), taps, method, chunk_len)?;
         Ok(Box::new(RingStream { filter, rounds: ring.rounds() }))
+    }
+
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<R::Element>>>> {
+        let RingAlgebra { ring, level, .. } = &self.pipeline.algebra;
+        // A ring that rounds keeps the way of its products, and their refusal of a bound.
+        if ring.rounds() { Ok(None) } else { exact_summation(RingAlgebra::new(ring.clone(), *level), sum) }
     }
 
     fn forget_kernel(&mut self) {

@@ -5,16 +5,18 @@
 
 #[cfg(feature = "num-bigint")]
 mod big;
+mod spectra;
 mod stream;
 
 use transform_core::support::{for_each_part, usable_threads};
 
+use self::spectra::ChannelSums;
 use self::stream::Channels;
 use super::converted::{Conversion, Converted};
-use super::strategy::{Filter, Strategy};
+use super::strategy::{Filter, Strategy, Summation};
 use super::{BuiltinModular, BuiltinResidue, Modular};
 use crate::algorithms::costs::LIMB_PAIR_NANOS;
-use crate::job::Job;
+use crate::job::{Job, SumOfProducts};
 use crate::memory::make_room;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
 use ntt_mod::crt::{Basis, Wide};
@@ -162,6 +164,14 @@ impl<const LIMBS: usize> Strategy<Wide<LIMBS>> for MultiModular<LIMBS> {
         basis.cover(64 * LIMBS as u32 + bits(taps) + taps.len().ilog2() + 1);
         let filter = |prime, taps: &[u64]| u64::modular(prime, self.level).stream(taps, method, chunk_len);
         Ok(Box::new(Channels::new(basis, taps, filter)?))
+    }
+
+    fn summation(&self, sum: &SumOfProducts) -> Result<Option<Box<dyn Summation<Wide<LIMBS>>>>> {
+        let mut basis = Basis::new(self.basis.modulus());
+        basis.cover(2 * 64 * LIMBS as u32 + sum.terms().log2() as u32 + 1);
+        let channels = basis.primes().map(|prime| u64::modular(prime, self.level).summation(sum));
+        let channels = channels.collect::<Result<Option<_>>>()?;
+        Ok(channels.map(|channels| Box::new(ChannelSums { basis, channels, words: Vec::new() }) as _))
     }
 
     fn forget_kernel(&mut self) {

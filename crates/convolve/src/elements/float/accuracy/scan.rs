@@ -399,3 +399,25 @@ pub fn size<T: Sample>(sample: T) -> T::Real {
     let parts = reals(std::slice::from_ref(&sample));
     parts[1..].iter().fold(parts[0].abs(), |size, x| size.max(x.abs()))
 }
+
+/// The first that is no greater than `limit`.
+pub fn first_below<T: Sample>(level: crate::SimdLevel, values: &[T], limit: T::Real) -> Option<usize> {
+    crate::algorithms::direct::vectorized(
+        level,
+        #[inline(always)]
+        move |_| {
+            let has_any = |group: &[T; 32]| group.iter().fold(false, |any, &value| any | (size(value) <= limit));
+            let start = 32
+                * values
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .take_while(
+                        #[inline(always)]
+                        |group| !has_any(group),
+                    )
+                    .count();
+            values[start..].iter().position(|&value| size(value) <= limit).map(|offset| start + offset)
+        },
+    )
+}

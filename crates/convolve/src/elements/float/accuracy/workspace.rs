@@ -86,7 +86,7 @@ impl<T: Vectorized> Workspace<T> {
 
     /// One of at least this length, with any contents.
     pub fn take_buffer(&mut self, len: usize) -> Result<Buffer<T>> {
-        let mut buffer = self.buffers.pop().unwrap_or(Buffer::new());
+        let mut buffer = self.buffers.pop().unwrap_or_default();
         // Other data will ask for a little more.
         buffer.grow(len.next_multiple_of((len.next_power_of_two() / 8).max(512)), T::zero())?;
         Ok(buffer)

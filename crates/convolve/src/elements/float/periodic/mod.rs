@@ -10,7 +10,7 @@ use transform_core::product::Wrap;
 
 use self::transforms::Transforms;
 pub use self::transforms::relative_error;
-use super::accuracy::scan::{Sums, size};
+use super::accuracy::scan::{Sums, first_below, size};
 use super::accuracy::{Guard, Norms};
 use super::bound;
 use super::sample::{Sample, convert, greatest, to_f64};
@@ -55,7 +55,7 @@ impl<T: Vectorized> PeriodicFloats<T> {
                 self.plainly(product, out)?;
                 let least = error * bound::norms(sums) / bound::tolerance::<T>();
                 let is_sure = !guard.certifies
-                    || first_below(self.level, out, doubtful::<T>(least)).is_none()
+                    || first_below(self.level, out, bound::doubtful::<T>(least)).is_none()
                     || least_terms(self.level, product.inputs, sums) >= least;
                 return Ok(is_sure || self.certify(product, least, out)? || self.in_wider(guard, product, out)?);
             }
@@ -107,7 +107,7 @@ impl<T: Vectorized> PeriodicFloats<T> {
     /// Sees to each output whose magnitude does not show that its terms come to `least`, unless that takes too long.
     fn certify(&mut self, product: &BoxProduct<T>, least: f64, out: &mut [T]) -> Result<bool> {
         let (mut counts, mut budget, mut taps) = (None::<Vec<T::Wide>>, out.len(), None);
-        let limit = doubtful::<T>(least);
+        let limit = bound::doubtful::<T>(least);
         let mut index = vec![0; product.periods.len()];
         let mut next = 0;
         while let Some(position) = first_below(self.level, &out[next..], limit).map(|offset| next + offset) {
@@ -182,11 +182,6 @@ impl<T: Vectorized> PeriodicFloats<T> {
     }
 }
 
-/// An output above this has terms that come to `least`, whatever its error.
-fn doubtful<T: Sample>(least: f64) -> T::Real {
-    crate::Float::nearest(least * (1.0 + 2.0 * bound::tolerance::<T>()))
-}
-
 /// A lower bound on the terms of every output, since each meets all of both boxes. It is positive if one is dense.
 ///
 /// Clip the magnitudes to some levels, and divide by those. Then `x, y ≤ 1`, and so `x·y ≥ x + y − 1`.
@@ -217,28 +212,6 @@ fn least_terms<T: Sample>(level: SimdLevel, inputs: [&[T]; 2], sums: [Sums; 2]) 
         inputs[side].chunks(4096).map(clipped).sum::<f64>() / to_f64(levels[side]) * 0.999
     });
     to_f64(levels[0]) * to_f64(levels[1]) * (x + y - inputs[0].len() as f64)
-}
-
-/// The first that is no greater than `limit`.
-fn first_below<T: Sample>(level: SimdLevel, values: &[T], limit: T::Real) -> Option<usize> {
-    vectorized(
-        level,
-        #[inline(always)]
-        move |_| {
-            let has_any = |group: &[T; 32]| group.iter().fold(false, |any, &value| any | (size(value) <= limit));
-            let start = 32
-                * values
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .take_while(
-                        #[inline(always)]
-                        |group| !has_any(group),
-                    )
-                    .count();
-            values[start..].iter().position(|&value| size(value) <= limit).map(|offset| start + offset)
-        },
-    )
 }
 
 fn set_index(periods: &[Period], mut position: usize, index: &mut [usize]) {

@@ -1,5 +1,7 @@
 //! Block floating point: each of a stream's spectra has an exponent of its own, so that blocks may be loud or faint.
 
+use std::ops::Range;
+
 use num_traits::Float;
 use transform_core::product::{Factor, Geometry, Multiplier, Multiply, Operand, Shape};
 
@@ -16,7 +18,8 @@ pub struct BlockFloat<T> {
     len: usize,
     /// A slot stands for its values times 2 to this, or for zeros. One more slot is scratch.
     exponents: Vec<Option<i32>>,
-    /// How many of the transformed operands have an exponent other than 0, or none.
+    /// Which slots hold an operand with an exponent other than 0, or none, and how many.
+    is_unusual: Vec<bool>,
     unusual: usize,
     product_exponent: i32,
 }
@@ -26,7 +29,31 @@ impl<T: Sample> BlockFloat<T> {
     const STEP: i32 = T::MAX_EXPONENT * 5 / 16;
 
     pub fn new(inner: Box<dyn Multiplier<T>>) -> Self {
-        Self { inner, len: 0, exponents: Vec::new(), unusual: 0, product_exponent: 0 }
+        Self { inner, len: 0, exponents: Vec::new(), is_unusual: Vec::new(), unusual: 0, product_exponent: 0 }
+    }
+
+    pub fn geometry(&self) -> Geometry {
+        self.inner.geometry()
+    }
+
+    pub fn read(&self, start: usize, out: &mut [T]) {
+        self.inner.read(start, out);
+        if self.product_exponent != 0 {
+            scale(self.level(), out, self.product_exponent, false);
+        }
+    }
+
+    /// Takes some slots of another that is prepared alike.
+    pub fn copy_slots(&mut self, other: &Self, slots: Range<usize>) {
+        let memory = slots.start * self.len..slots.end * self.len;
+        self.inner.slots_mut()[memory.clone()].copy_from_slice(&other.inner.slots()[memory]);
+        self.exponents[slots.clone()].copy_from_slice(&other.exponents[slots.clone()]);
+        slots.for_each(|slot| self.note(slot, other.is_unusual[slot]));
+    }
+
+    fn note(&mut self, slot: usize, is_unusual: bool) {
+        self.unusual += usize::from(is_unusual);
+        self.unusual -= usize::from(std::mem::replace(&mut self.is_unusual[slot], is_unusual));
     }
 
     fn level(&self) -> SimdLevel {
@@ -36,7 +63,7 @@ impl<T: Sample> BlockFloat<T> {
     /// Multiplies a slot by a power of two.
     fn rescale(&mut self, slot: usize, exponent: i32) {
         let level = self.level();
-        scale(level, &mut self.inner.slots()[slot * self.len..][..self.len], exponent, true);
+        scale(level, &mut self.inner.slots_mut()[slot * self.len..][..self.len], exponent, true);
     }
 
     /// [`Multiply::sum_products`], for slots of any exponents.
@@ -68,7 +95,7 @@ impl<T: Sample> BlockFloat<T> {
             }
             if into == scratch {
                 self.rescale(scratch, exponent - top);
-                let (lower, terms) = self.inner.slots().split_at_mut(scratch * self.len);
+                let (lower, terms) = self.inner.slots_mut().split_at_mut(scratch * self.len);
                 let sums = reals_mut(&mut lower[sum * self.len..][..self.len]);
                 sums.iter_mut().zip(reals(terms)).for_each(|(sum, &term)| *sum = *sum + term);
             }
@@ -99,6 +126,7 @@ fn scale<T: Sample>(level: SimdLevel, values: &mut [T], exponent: i32, flush: bo
 impl<T: Sample> Multiply<T> for BlockFloat<T> {
     fn prepare(&mut self, shape: &Shape, slots: usize, threads: usize) -> Result<()> {
         (self.len, self.exponents, self.unusual) = (shape.len, filled(slots, Some(0))?, 0);
+        self.is_unusual = filled(slots, false)?;
         self.inner.prepare(shape, slots + 1, threads)
     }
 
@@ -118,9 +146,8 @@ impl<T: Sample> Multiply<T> for BlockFloat<T> {
                 (peak.max(greatest), has_subnormal || least < to_f64(T::Real::min_positive_value()));
         });
         let exponent = exponent_of(peak) / Self::STEP * Self::STEP;
-        self.unusual -= usize::from(self.exponents[slot] != Some(0));
         self.exponents[slot] = (peak > 0.0).then_some(exponent);
-        self.unusual += usize::from(self.exponents[slot] != Some(0));
+        self.note(slot, self.exponents[slot] != Some(0));
         if exponent == 0 && !has_subnormal {
             return self.inner.evaluate(a, slot);
         }
@@ -145,26 +172,5 @@ impl<T: Sample> Multiply<T> for BlockFloat<T> {
     fn interpolate(&mut self, slot: usize) {
         self.product_exponent = self.exponents[slot].unwrap_or(0);
         self.inner.interpolate(slot);
-    }
-}
-
-impl<T: Sample> Multiplier<T> for BlockFloat<T> {
-    fn geometry(&self) -> Geometry {
-        self.inner.geometry()
-    }
-
-    fn read(&self, start: usize, out: &mut [T]) {
-        self.inner.read(start, out);
-        if self.product_exponent != 0 {
-            scale(self.level(), out, self.product_exponent, false);
-        }
-    }
-
-    fn slots(&mut self) -> &mut [T] {
-        self.inner.slots()
-    }
-
-    fn bytes(&self) -> usize {
-        self.inner.bytes()
     }
 }

@@ -10,6 +10,7 @@ use crate::elements::float::sample::{Sample, greatest, to_f64};
 const STEP: f64 = 16.0;
 const RATIO: f64 = STEP * STEP;
 
+#[derive(Clone, Copy)]
 pub struct Loudness {
     /// The outputs that a sample reaches.
     reach: usize,

@@ -1,22 +1,24 @@
 //! A stream of floats that keeps its pace, whatever the samples are.
 //!
 //! It cannot go back, so it sees to it beforehand that its transforms hold no sample that is far [louder](loudness)
-//! than those in an output's reach. [`BlockFloat`] takes loud and faint blocks. NaN and infinities stay out of the
+//! than those in an output's reach. [Block floating point](block_float) takes loud and faint blocks. NaN and infinities stay out of the
 //! transforms, and the outputs that they reach are marked.
 
+mod algebra;
 mod block_float;
 mod loudness;
 
+use std::any::Any;
 use std::sync::atomic::Ordering::Relaxed;
 
 use num_traits::Zero;
 
-use self::block_float::BlockFloat;
+use self::algebra::StreamAlgebra;
 use self::loudness::Loudness;
 use super::accuracy::bit_set::{BitSet, Sumset};
+use super::accuracy::scan::Scan;
 use super::accuracy::special::{Classes, Marks};
-use super::algebra::FloatAlgebra;
-use super::sample::{all_finite, are_finite, copy_finite, greatest, largest, reals, reals_mut, two_to};
+use super::sample::{all_finite, are_finite, copy_finite, greatest, largest, reals, reals_mut, to_f64, two_to};
 use super::vectorized::Vectorized;
 use super::{bound, overflow};
 use crate::algorithms::algebra::Algebra;
@@ -27,7 +29,7 @@ use crate::memory::filled;
 use crate::{Method, Result, SimdLevel};
 
 pub struct FloatStream<T: Vectorized> {
-    filter: Partitioned<FloatAlgebra<T>>,
+    filter: Partitioned<StreamAlgebra<T>>,
     /// The greatest finite magnitude in the taps.
     gain: f64,
     /// Room for scaled copies of the signal and the taps, and for their outputs.
@@ -38,12 +40,13 @@ pub struct FloatStream<T: Vectorized> {
 
 /// What stands between the signal and the transforms.
 struct Screen<T> {
+    scan: Box<dyn Scan<T>>,
     loudness: Loudness,
-    /// Above this, the rounding noise of a transform could overflow.
-    too_loud: f64,
+    /// Above the first of these, the share of one stage could overflow; above the second, the rounding noise of a transform.
+    too_loud: [f64; 2],
     /// So many direct sums take as long as one more step.
     step_worth: usize,
-    /// Whether the taps are real and not negative, and whether the samples so far are too.
+    /// Whether the taps are real and not negative, and whether the samples so far are.
     not_negative: [bool; 2],
     /// The next samples, with zeros for those that are not finite.
     finite: Vec<T>,
@@ -68,18 +71,20 @@ impl<T: Vectorized> FloatStream<T> {
     pub fn new(level: SimdLevel, taps: &[T], method: Method, chunk_len: usize) -> Result<Self> {
         // A tap that is not finite must meet each sample as it is.
         let method = if all_finite(taps) { method } else { Method::Direct };
-        let algebra = FloatAlgebra::with_multiplier(level, Box::new(BlockFloat::new(T::multiplier(level))));
-        let (filter, gain) = (Partitioned::new(algebra, taps, method, chunk_len)?, greatest(taps));
+        let (filter, gain) = (Partitioned::new(StreamAlgebra::new(level), taps, method, chunk_len)?, greatest(taps));
         let (block, m) = (filter.room(), taps.len());
         let scaled = [filled(block + m, T::zero())?, filled(m, T::zero())?, filled(block, T::zero())?];
-        let Some((shape, parts)) = filter.transforms() else { return Ok(Self { filter, gain, scaled, screen: None }) };
+        let step_nanos: f32 = filter.transforms().map(|(shape, parts)| shape.nanos * (2.0 + parts as f32 / 4.0)).sum();
+        if step_nanos == 0.0 {
+            return Ok(Self { filter, gain, scaled, screen: None });
+        }
 
-        let step_nanos = shape.nanos * (2.0 + parts as f32 / 4.0);
         let mut screen = Box::new(Screen {
+            scan: T::scan(level),
             loudness: Loudness::new(m),
-            too_loud: largest::<T>() / gain / m as f64 * two_to(T::PRECISION - 10),
+            too_loud: [-2, T::PRECISION - 10].map(|bits| largest::<T>() / gain / m as f64 * two_to(bits)),
             step_worth: (step_nanos / (m as f32 * filter.algebra().direct_cost().per_term)) as usize,
-            not_negative: [is_not_negative(level, taps); 2],
+            not_negative: [is_not_negative(level, taps), true],
             finite: filled(block, T::zero())?,
             classes: Default::default(),
             marks: Marks::default(),
@@ -87,12 +92,11 @@ impl<T: Vectorized> FloatStream<T> {
             scratch: BitSet::default(),
         });
         // Every set gets its greatest size now.
-        let (scan, Screen { classes: [of_samples, of_taps], .. }) =
-            (&*filter.algebra().guard.workspace.scan, &mut *screen);
-        of_samples.find_specials(scan, &scaled[2])?;
+        let Screen { scan, classes: [of_samples, of_taps], .. } = &mut *screen;
+        of_samples.find_specials(&**scan, &scaled[2])?;
         of_taps.present.reset(m)?;
         of_taps.present.insert(0..m);
-        of_taps.find_signs(scan, taps)?;
+        of_taps.find_signs(&**scan, taps)?;
         screen.marks.reset::<T>(block + m)?;
         screen.scratch.reset(block + m)?;
         Ok(Self { filter, gain, scaled, screen: Some(screen) })
@@ -122,8 +126,8 @@ impl<T: Vectorized> FloatStream<T> {
         let samples = match chunk {
             Some(chunk) if are_finite(level, chunk) => chunk,
             Some(chunk) => {
-                let Screen { classes: [of_samples, of_taps], marks, scratch, .. } = screen;
-                of_samples.find_specials(&*algebra.guard.workspace.scan, chunk)?;
+                let Screen { scan, classes: [of_samples, of_taps], marks, scratch, .. } = screen;
+                of_samples.find_specials(&**scan, chunk)?;
                 marks.add::<T>(of_samples, of_taps, &mut |marks, [a, b]| {
                     Sumset::new(a, b).insert_into(marks, 0, scratch)
                 })?;
@@ -138,7 +142,7 @@ impl<T: Vectorized> FloatStream<T> {
         };
         self.in_steps(screen, samples, out)?;
         screen.not_negative[1] = screen.not_negative[1] && is_not_negative(level, samples);
-        if screen.not_negative[1] {
+        if screen.not_negative == [true; 2] {
             reals_mut(out).iter_mut().for_each(|x| *x = if *x < Zero::zero() { Zero::zero() } else { *x });
         }
         if screen.marked > 0 {
@@ -167,7 +171,8 @@ impl<T: Vectorized> FloatStream<T> {
                 (samples.split_off(..len).unwrap_or_default(), out.split_off_mut(..len).unwrap_or_default());
             loudness.take(now);
             self.filter.advance(Some(now), out)?;
-            if len > even || loudness.peak() > *too_loud {
+            let may_have_overflowed = loudness.peak() > too_loud[0] && self.filter.has_tails();
+            if len > even || loudness.peak() > too_loud[1] || (may_have_overflowed && !all_finite(out)) {
                 let (signal, start) = self.filter.signal_of_latest(len);
                 self.filter.algebra().direct(signal, self.filter.taps(), start, out);
                 self.mend_overflow(out);
@@ -199,12 +204,41 @@ impl<T: Vectorized> Filter<T> for FloatStream<T> {
         self.filter.rewind();
         if let Some(screen) = &mut self.screen {
             screen.loudness = Loudness::new(self.filter.taps().len());
-            screen.not_negative[1] = screen.not_negative[0];
+            screen.not_negative[1] = true;
             screen.marks.advance::<T>(std::mem::take(&mut screen.marked));
         }
     }
 
     fn error_bound(&self, signal: &[T]) -> Result<f64> {
-        Ok(bound::of_stream(signal, self.filter.taps(), self.filter.transforms()))
+        Ok(bound::of_stream(signal, self.filter.taps(), &Vec::from_iter(self.filter.transforms())))
+    }
+
+    fn resume(&mut self, other: &dyn Filter<T>, has_same_taps: bool) -> bool {
+        let Some(other) = other.as_any().and_then(<dyn Any>::downcast_ref::<Self>) else { return false };
+        // Marks depend on the taps, and the samples that made them are not in the transforms.
+        if other.screen.as_ref().is_some_and(|theirs| theirs.marked > 0) {
+            return false;
+        }
+        self.reset();
+        let has_resumed = self.filter.resume(&other.filter, has_same_taps, StreamAlgebra::copy_slots);
+        if let Some((screen, theirs)) = self.screen.as_mut().zip(other.screen.as_ref()).filter(|_| has_resumed) {
+            (screen.loudness, screen.not_negative[1]) = (theirs.loudness, theirs.not_negative[1]);
+        }
+        has_resumed
+    }
+
+    fn as_any(&self) -> Option<&dyn Any> {
+        Some(self)
+    }
+}
+
+/// See [`Blend`](crate::elements::strategy::Blend).
+pub fn blend<T: Vectorized>(old: &[T], new: &mut [T], start: usize, len: usize) {
+    let step = 1.0 / (len as f64 + 1.0);
+    for ((old, new), place) in reals(old).chunks(T::PARTS).zip(reals_mut(new).chunks_mut(T::PARTS)).zip(start..) {
+        let weight = (place as f64 + 1.0) * step;
+        for (&old, new) in old.iter().zip(new) {
+            *new = crate::Float::nearest((1.0 - weight) * to_f64(old) + weight * to_f64(*new));
+        }
     }
 }

@@ -1,16 +1,20 @@
-//! `BigInt` as an element.
+//! `BigInt` and `BigUint` as elements.
 
-use num_bigint::{BigInt, Sign};
+mod limb_sums;
+
+use num_bigint::{BigInt, BigUint, Sign};
 use num_traits::ToPrimitive;
 
+use self::limb_sums::LimbSums;
 use super::Builtin;
+use super::converted::{Conversion, Converted};
 use super::kronecker::{BigSequence, Kronecker};
 use super::strategy::{Filter, Strategy};
 use crate::algorithms::costs::{BIG_NANOS, LIMB_PAIR_NANOS};
 use crate::algorithms::reach::Reach;
-use crate::job::Job;
+use crate::job::{Job, Target};
 use crate::memory::allocate;
-use crate::{Error, Explanation, Method, Result, SimdLevel};
+use crate::{Algorithm, Backend, Error, Explanation, Method, Result, SimdLevel};
 
 /// Coefficients of up to so many bits are never worth leaving out.
 const SMALL_BITS: u64 = 128;
@@ -124,11 +128,47 @@ fn add_giants(job: &Job<BigInt>, parts: &[Coefficients; 2], out: &mut [BigInt]) 
 
 impl Builtin for BigInt {
     fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
-        Box::new(Kronecker::new(level))
+        Box::new(BigProducts { level, kronecker: Kronecker::new(level), sums: LimbSums::default() })
     }
 }
 
-impl Strategy<BigInt> for Kronecker {
+impl Builtin for BigUint {
+    fn strategy(level: SimdLevel) -> Box<dyn Strategy<Self>> {
+        Converted::boxed(Signed, BigInt::strategy(level))
+    }
+}
+
+#[derive(Clone)]
+struct Signed;
+
+impl Conversion<BigUint, BigInt> for Signed {
+    fn zero(&self) -> BigUint {
+        BigUint::ZERO
+    }
+    fn encode(&self, value: &BigUint) -> BigInt {
+        value.clone().into()
+    }
+    fn decode(&self, value: &BigInt, out: &mut BigUint) {
+        out.clone_from(value.magnitude());
+    }
+    fn check(&self, outputs: &[BigInt]) -> Result<()> {
+        let negative = outputs.iter().position(|output| output.sign() == Sign::Minus);
+        negative.map_or(Ok(()), |index| Err(Error::Overflow { index, element: "BigUint" }))
+    }
+}
+
+struct BigProducts {
+    level: SimdLevel,
+    kronecker: Kronecker,
+    sums: LimbSums,
+}
+
+/// The sequences and the target of a job that is best done in [limbs](LimbSums).
+fn summed<'a, 'b>(job: &'b Job<'a, BigInt>) -> Option<([&'a [BigInt]; 2], &'b Target)> {
+    job.sequences().filter(|&(inputs, target)| job.method != Method::Transform && LimbSums::are_faster(inputs, target))
+}
+
+impl Strategy<BigInt> for BigProducts {
     fn at_level(&self, level: SimdLevel) -> Box<dyn Strategy<BigInt>> {
         BigInt::strategy(level)
     }
@@ -138,6 +178,9 @@ impl Strategy<BigInt> for Kronecker {
     }
 
     fn convolve(&mut self, job: &Job<BigInt>, out: &mut [BigInt]) -> Result<()> {
+        if let Some((inputs, target)) = summed(job) {
+            return self.sums.run(inputs, target, out);
+        }
         let (len, mut halves) = (out.len(), Vec::new());
         let a = job.a.in_order()?;
         let parts = ordinary_parts(job, [&a, job.b]);
@@ -146,7 +189,7 @@ impl Strategy<BigInt> for Kronecker {
             add_giants(job, &parts, out);
             return Ok(());
         }
-        Kronecker::convolve(self.pack(job, parts.each_ref(), 1)?, job, |index, negative, magnitude| {
+        self.kronecker.pack(job, parts.each_ref(), 1)?.convolve(job, |index, negative, magnitude| {
             if index == 0 {
                 // `BigInt` aborts if it cannot allocate, so see first that all the results would fit.
                 drop(allocate::<u64>(len.saturating_mul(magnitude.len() + 2))?);
@@ -162,11 +205,14 @@ impl Strategy<BigInt> for Kronecker {
     }
 
     fn explain(&mut self, job: &Job<BigInt>) -> Result<Explanation> {
+        if summed(job).is_some() {
+            return Ok(Explanation::without_transforms(Backend::Ntt, Algorithm::Direct, self.level));
+        }
         let a = job.a.in_order()?;
         let parts = ordinary_parts(job, [&a, job.b]);
         let method = if parts.iter().any(|part| part.bits == 0) { Method::Direct } else { job.method };
         let job = &Job { method, wanted: job.wanted.clone(), ..*job };
-        Kronecker::explain(self.pack(job, parts.each_ref(), 1)?, job)
+        self.kronecker.pack(job, parts.each_ref(), 1)?.explain(job)
     }
 
     fn stream(&self, _: &[BigInt], _: Method, _: usize) -> Result<Box<dyn Filter<BigInt>>> {
@@ -177,6 +223,6 @@ impl Strategy<BigInt> for Kronecker {
     fn forget_kernel(&mut self) {}
 
     fn bytes(&self) -> usize {
-        Kronecker::bytes(self)
+        self.kronecker.bytes() + self.sums.bytes()
     }
 }
