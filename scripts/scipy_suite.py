@@ -1,4 +1,4 @@
-"""Runs the installed SciPy's own tests of its six convolutions against `convolve.signal`.
+"""Runs the installed SciPy's own tests of its convolutions against `convolve.signal`.
 
 It needs SciPy, pytest, hypothesis and this package. Arguments go to pytest.
 """
@@ -14,7 +14,7 @@ import convolve.signal
 
 SELECTION = (
     "(TestConvolve or TestFFTConvolve or TestOAConvolve or TestAllFreqConvolves or TestCorrelate"
-    " or test_convolve_longdtype_input)"
+    " or test_convolve_longdtype_input or test_correlation_lags)"
 )
 
 # The tests that demand a difference that the manual lists, and how each then fails.

@@ -5,22 +5,28 @@
 
 mod dft;
 mod errors;
+mod kernel;
 mod memory;
 mod numbers;
-mod prepared;
+mod poly;
 mod products;
 mod settings;
 mod shortcuts;
+mod stream;
 mod threads;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::dft::{complex_dft, real_dft};
+    use crate::dft::{complex_dft, last_axis_dft, modular_dft, real_dft};
     #[pymodule_export]
-    use crate::prepared::{Kernel, Stream};
+    use crate::kernel::Kernel;
     #[pymodule_export]
-    use crate::products::{error_bound, explain, output_shape, product};
+    use crate::poly::polynomials;
+    #[pymodule_export]
+    use crate::products::{error_bound, explain, output_shape, product, spans};
+    #[pymodule_export]
+    use crate::stream::Stream;
     #[pymodule_export]
     use crate::threads::note_fork;
     #[pymodule_export]

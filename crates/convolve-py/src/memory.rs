@@ -33,11 +33,11 @@ impl<'py, T: Element> Readable<'py, T> {
         })))
     }
 
-    /// The elements, if there is one axis and no gap.
-    pub fn sequence(&self) -> Option<&[T]> {
-        // SAFETY: the reference keeps the memory alive. We write only to arrays that nobody else has
-        // yet, and as with NumPy's own functions, other threads must leave the inputs of a call alone.
-        (self.0.ndim() == 1).then(|| unsafe { self.0.as_slice() }.ok())?
+    /// The elements, if they lie in row-major order with no gap.
+    pub fn in_order(&self) -> Option<&[T]> {
+        // SAFETY: the reference keeps the memory alive. We write only to arrays that share none with an
+        // input, and as with NumPy's own functions, other threads must leave the inputs of a call alone.
+        self.0.is_c_contiguous().then(|| unsafe { self.0.as_slice() }.ok())?
     }
 
     pub fn view(&self) -> ArrayViewD<'_, T> {

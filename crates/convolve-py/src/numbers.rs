@@ -3,8 +3,9 @@
 use convolve::{Complex, Convolver, Element, Error};
 use ndarray::{ArrayD, ArrayViewD};
 use num_bigint::BigInt;
-use numpy::PyUntypedArray;
 use numpy::prelude::*;
+use numpy::{PyArrayDyn, PyUntypedArray};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyTuple};
 use transform_core::support::allocate;
@@ -40,6 +41,20 @@ pub fn kind_and_size(array: &Array) -> (u8, usize) {
     (dtype.kind(), dtype.itemsize())
 }
 
+/// Has `fill` write the outputs: into `out` if there is one, or else into a new array.
+pub fn output<'py, T: Number>(
+    py: Python<'py>,
+    shape: &[usize],
+    out: Option<&Array<'py>>,
+    fill: impl FnOnce(&mut [T]) -> PyResult<()>,
+) -> PyResult<Object<'py>> {
+    match out {
+        Some(out) if out.shape() == shape => T::output_into(out, fill),
+        Some(out) => Err(exception(Error::ShapeMismatch { expected: shape.into(), found: out.shape().into() })),
+        None => T::output(py, shape, fill),
+    }
+}
+
 pub trait Number: Element + Default {
     /// Keeps the elements alive while they are viewed.
     type Input<'py>;
@@ -49,8 +64,8 @@ pub trait Number: Element + Default {
 
     fn view<'a>(input: &'a Self::Input<'_>) -> ArrayViewD<'a, Self>;
 
-    /// The elements, if there is one axis and no gap. That is quicker than a view.
-    fn sequence<'a>(input: &'a Self::Input<'_>) -> Option<&'a [Self]>;
+    /// The elements, if they lie in row-major order with no gap. That is quicker than a view.
+    fn in_order<'a>(input: &'a Self::Input<'_>) -> Option<&'a [Self]>;
 
     /// A new array, whose elements `fill` writes in row-major order.
     fn output<'py>(
@@ -58,6 +73,11 @@ pub trait Number: Element + Default {
         shape: &[usize],
         fill: impl FnOnce(&mut [Self]) -> PyResult<()>,
     ) -> PyResult<Object<'py>>;
+
+    /// The same, but into an array of this type and shape, in row-major order, that shares no memory with an input.
+    fn output_into<'py>(out: &Array<'py>, _fill: impl FnOnce(&mut [Self]) -> PyResult<()>) -> PyResult<Object<'py>> {
+        Err(PyTypeError::new_err(format!("cannot write in place to {}", out.dtype())))
+    }
 
     fn modulo(_modulus: &BigInt) -> convolve::Result<Convolver<Self>> {
         Err(Error::Unsupported { what: "this modulus with this type" })
@@ -75,11 +95,14 @@ macro_rules! numbers {
             fn view<'a>(input: &'a Self::Input<'_>) -> ArrayViewD<'a, Self> {
                 input.view()
             }
-            fn sequence<'a>(input: &'a Self::Input<'_>) -> Option<&'a [Self]> {
-                input.sequence()
+            fn in_order<'a>(input: &'a Self::Input<'_>) -> Option<&'a [Self]> {
+                input.in_order()
             }
             fn output<'py>(py: Python<'py>, shape: &[usize], fill: impl FnOnce(&mut [Self]) -> PyResult<()>) -> PyResult<Object<'py>> {
                 filled(py, shape, fill)
+            }
+            fn output_into<'py>(out: &Array<'py>, fill: impl FnOnce(&mut [Self]) -> PyResult<()>) -> PyResult<Object<'py>> {
+                fill(out.cast::<PyArrayDyn<Self>>()?.try_readwrite()?.as_slice_mut()?).map(|()| out.clone().into_any())
             }
             $($more)*
         }
@@ -89,6 +112,9 @@ macro_rules! numbers {
 macro_rules! modulo_a_word {
     () => {
         fn modulo(modulus: &BigInt) -> convolve::Result<Convolver<Self>> {
+            if *modulus == BigInt::from(Self::MAX) + 1 {
+                return Ok(Convolver::wrapping());
+            }
             Convolver::modulo(
                 modulus.try_into().map_err(|_| Error::Unsupported { what: "this modulus with this type" })?,
             )
@@ -122,8 +148,8 @@ impl Number for BigInt {
         input.view()
     }
 
-    fn sequence<'a>(input: &'a Self::Input<'_>) -> Option<&'a [Self]> {
-        input.as_slice().filter(|_| input.ndim() == 1)
+    fn in_order<'a>(input: &'a Self::Input<'_>) -> Option<&'a [Self]> {
+        input.as_slice()
     }
 
     fn output<'py>(

@@ -7,8 +7,8 @@ use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 
 use crate::errors::exception;
-use crate::numbers::{Array, Number, Object, with_type_of};
-use crate::settings::{Arguments, Settings};
+use crate::numbers::{Array, Number, Object, output, with_type_of};
+use crate::settings::{Arguments, Settings, Span};
 use crate::shortcuts;
 use crate::threads::run;
 
@@ -31,7 +31,7 @@ fn with_convolver<'py, T: Number, R>(
     work: impl FnOnce(&mut Convolver<T>, &T::Input<'py>, &T::Input<'py>) -> PyResult<R>,
 ) -> PyResult<Option<R>> {
     let (Some(first), Some(second)) = (T::input(a)?, T::input(b)?) else { return Ok(None) };
-    let settings = Settings::parse(arguments, a.ndim())?;
+    let settings = Settings::parse(arguments, a.shape())?;
     let suits = |kept: &Kept<T>| kept.settings.can_become(&settings);
     let create = || Ok(Kept { settings: settings.clone(), convolver: Some(settings.convolver()?) });
     let result = with_cached(suits, create, |kept| {
@@ -50,18 +50,21 @@ pub fn shaped<'a, T>(shape: &[usize], out: &'a mut [T]) -> ArrayViewMutD<'a, T> 
 }
 
 fn convolve<'py, T: Number>(
-    py: Python<'py>,
+    first: &Array<'py>,
     convolver: &mut Convolver<T>,
-    a: &T::Input<'py>,
-    b: &T::Input<'py>,
+    [a, b]: [&T::Input<'py>; 2],
+    out: Option<&Array<'py>>,
 ) -> PyResult<Object<'py>> {
-    if let (Some(a), Some(b)) = (T::sequence(a), T::sequence(b)) {
+    let py = first.py();
+    if let (1, Some(a), Some(b)) = (first.ndim(), T::in_order(a), T::in_order(b)) {
         let len = convolver.output_len(a.len(), b.len()).map_err(exception)?;
-        return T::output(py, &[len], |out| run::<T, _>(py, a.len() + b.len(), || convolver.convolve_into(a, b, out)));
+        return output(py, &[len], out, |out| {
+            run::<T, _>(py, a.len() + b.len(), || convolver.convolve_into(a, b, out))
+        });
     }
     let (a, b) = (&T::view(a), &T::view(b));
     let shape = convolver.output_shape(a.shape(), b.shape()).map_err(exception)?;
-    T::output(py, &shape, |out| {
+    output(py, &shape, out, |out| {
         run::<T, _>(py, a.len().max(b.len()).max(out.len()), || {
             convolver.convolve_nd_into(a, b, &mut shaped(&shape, out))
         })
@@ -70,9 +73,15 @@ fn convolve<'py, T: Number>(
 
 /// The convolution, unless the operands need Python's help first.
 #[pyfunction]
-pub fn product<'py>(a: &Object<'py>, b: &Object<'py>, arguments: Arguments) -> PyResult<Option<Object<'py>>> {
+#[pyo3(signature = (a, b, arguments, out=None))]
+pub fn product<'py>(
+    a: &Object<'py>,
+    b: &Object<'py>,
+    arguments: Arguments,
+    out: Option<&Array<'py>>,
+) -> PyResult<Option<Object<'py>>> {
     let (py, Some([x, y])) = (a.py(), shortcuts::arrays(a, b)?) else { return Ok(None) };
-    match with_type_of!(&x, T => with_convolver::<T, _>([&x, &y], arguments, |convolver, x, y| convolve(py, convolver, x, y)))
+    match with_type_of!(&x, T => with_convolver::<T, _>([&x, &y], arguments, |convolver, a, b| convolve(&x, convolver, [a, b], out)))
     {
         // Integers in lists have no size of their own.
         Err(error) if error.is_instance_of::<PyOverflowError>(py) && !x.is(a) && !y.is(b) => Ok(None),
@@ -109,5 +118,12 @@ pub fn explain(py: Python, a: &Array, b: &Array, arguments: Arguments) -> PyResu
 /// The shape of the result, for elements of any type. It checks all the arguments.
 #[pyfunction]
 pub fn output_shape(a: Vec<usize>, b: Vec<usize>, arguments: Arguments) -> PyResult<Vec<usize>> {
-    Settings::parse(arguments, a.len())?.output_shape(&a, &b)
+    Settings::parse(arguments, &a)?.output_shape(&a, &b)
+}
+
+/// For each axis that is convolved: its number, its boundary, the start of its window in the full result, and its length.
+#[pyfunction]
+pub fn spans(a: Vec<usize>, b: Vec<usize>, arguments: Arguments) -> PyResult<Vec<Span>> {
+    let settings = Settings::parse(arguments, &a)?;
+    settings.output_shape(&a, &b).map(|shape| settings.spans(&a, &b, &shape))
 }

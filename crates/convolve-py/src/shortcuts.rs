@@ -32,7 +32,7 @@ pub fn arrays<'py>(a: &Object<'py>, b: &Object<'py>) -> PyResult<Option<[Array<'
 }
 
 /// A subclass is left to Python, since its meaning may be more than its elements.
-fn array<'py>(object: &Object<'py>) -> Option<Array<'py>> {
+pub fn array<'py>(object: &Object<'py>) -> Option<Array<'py>> {
     if let Ok(array) = object.cast_exact() {
         return Some(array.clone());
     }

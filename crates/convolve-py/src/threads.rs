@@ -1,8 +1,10 @@
 //! Letting other Python threads run, and keeping ours out of forked processes.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
 
 use crate::errors::exception;
 
@@ -26,4 +28,9 @@ pub fn thread_limit() -> usize {
 pub fn run<T, R: Send>(py: Python, elements: usize, work: impl FnOnce() -> convolve::Result<R> + Send) -> PyResult<R> {
     let is_short = elements < LONG && !std::mem::needs_drop::<T>();
     if is_short { work() } else { py.detach(work) }.map_err(exception)
+}
+
+/// Threads that share an object take turns, and wait without the GIL.
+pub fn lock<'a, T>(py: Python, mutex: &'a Mutex<T>) -> MutexGuard<'a, T> {
+    mutex.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner)
 }

@@ -24,8 +24,8 @@ def test_bad_options_are_refused_at_once():
             convolve.Kernel(np.ones(2, dtype), "middle")
     with pytest.raises(ValueError, match="length 0"):
         convolve.Stream([])
-    with pytest.raises(ValueError, match="1 axis, not 2"):
-        convolve.Stream([[1]])
+    with pytest.raises(ValueError, match="at least 1 axis"):
+        convolve.Stream(1)
     with pytest.raises(ValueError, match="chunk_len"):
         convolve.Stream([1], 0)
     with pytest.raises(TypeError, match="64 bits"):

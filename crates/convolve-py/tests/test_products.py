@@ -208,7 +208,7 @@ def test_explanations():
 @pytest.mark.parametrize(
     ("a", "b", "options", "error", "message"),
     [
-        ([1], [1], {"mode": "ful"}, ValueError, "mode must be one of 'full', 'same', 'valid', not 'ful'"),
+        ([1], [1], {"mode": "ful"}, ValueError, "mode must be one of 'full', 'same', 'valid', .* not 'ful'"),
         ([1], [1], {"method": None}, ValueError, "method must be one of"),
         ([1], [1], {"boundary": "symm"}, ValueError, "boundary must be one of"),
         ([1], [1], {"axes": 1}, np.exceptions.AxisError, "axis 1 is out of bounds"),

@@ -10,6 +10,8 @@ from reference import assert_same, small_numbers
 
 from convolve import signal
 
+CONVOLUTIONS = [name for name in signal.__all__ if name != "correlation_lags"]
+
 MODES = ["full", "same", "valid", "other"]
 TYPES = ["?", "u1", "i1", "i8", "u8", "f2", "f4", ">f8", "g", "c8", "G"]
 
@@ -34,7 +36,7 @@ def test_signatures(name):
     assert parameters(signal) == parameters(scipy.signal)
 
 
-@pytest.mark.parametrize("name", signal.__all__)
+@pytest.mark.parametrize("name", CONVOLUTIONS)
 def test_shapes_and_modes(name):
     rng = np.random.default_rng(8)
     shapes = [(), (1,), (4,), (5,), (1, 1), (1, 4), (2, 3), (3, 2), (4, 6), (5, 1), (2, 3, 2)]
@@ -42,7 +44,7 @@ def test_shapes_and_modes(name):
         assert_as_in_scipy(name, small_numbers(rng, first, "c16"), small_numbers(rng, second, "c16"), mode)
 
 
-@pytest.mark.parametrize("name", signal.__all__)
+@pytest.mark.parametrize("name", CONVOLUTIONS)
 def test_result_types(name):
     rng = np.random.default_rng(9)
     options = {"method": "direct"} if name in ("convolve", "correlate") else {}
@@ -87,7 +89,7 @@ def test_the_differences(name):
     assert_same(call([[Fraction(1, 3), 1]], [[1, 1]]), [[Fraction(1, 3), Fraction(4, 3), 1]], object)
 
 
-@pytest.mark.parametrize("name", signal.__all__)
+@pytest.mark.parametrize("name", CONVOLUTIONS)
 def test_masked_values_are_refused(name):
     row, ones = np.ma.array([1, 1e9, 3], mask=[0, 1, 0]), np.ones((1, 2))
     for pair in [(row[None], ones), (ones, [row]), *([] if "2d" in name else [(row, ones[0]), (ones[0], row)])]:
@@ -116,3 +118,14 @@ def test_a_pixel_keeps_to_its_reach(name):
     image = np.zeros((256, 256))
     image[100, 100] = 1
     assert np.count_nonzero(getattr(signal, name)(image, np.ones((11, 11)))) == 121
+
+
+@pytest.mark.parametrize("mode", ["full", "same", "valid"])
+def test_the_lags_are_those_of_the_outputs(mode):
+    rng = np.random.default_rng(9)
+    for n, m in np.ndindex(8, 8):
+        a, b = rng.normal(size=n + 1), rng.normal(size=m + 1)
+        lags = signal.correlation_lags(a.size, b.size, mode)
+        np.testing.assert_allclose(scipy.signal.correlate(a, b)[lags + m], scipy.signal.correlate(a, b, mode))
+        excess = mode == "same" and a.size % 2 > b.size % 2
+        assert (lags + excess).tolist() == scipy.signal.correlation_lags(a.size, b.size, mode).tolist()

@@ -63,6 +63,6 @@ fn interpolation_undoes_evaluation_at_many_points() {
 fn bad_points_and_moduli_are_errors() {
     assert_eq!(interpolate_mod(&[3, 5, 10], &[0; 3], 7), Err(Error::RepeatedPoint { first: 0, second: 2, point: 3 }));
     assert_eq!(interpolate_mod(&[1], &[], 7), Err(Error::LengthMismatch { expected: 1, found: 0 }));
-    assert_eq!(evaluate_mod(&[1], &[1], 8), Err(Error::NotPrime { modulus: 8 }));
-    assert_eq!(interpolate_mod(&[1], &[1], 0), Err(Error::NotPrime { modulus: 0 }));
+    assert_eq!(interpolate_mod(&[1], &[1], 8), Err(Error::NotPrime { modulus: 8 }));
+    assert_eq!(interpolate_mod(&[1], &[1], 0), Err(Error::ZeroModulus));
 }

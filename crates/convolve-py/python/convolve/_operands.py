@@ -12,14 +12,16 @@ from ._exact import refuse_rounding
 
 Array: TypeAlias = NDArray[Any]
 DType: TypeAlias = np.dtype[Any]
-Mode: TypeAlias = Literal["full", "same", "valid"]
+Mode: TypeAlias = Literal["full", "same", "valid", "cyclic", "negacyclic"]
 Method: TypeAlias = Literal["auto", "direct", "transform", "fft", "exact"]
 Boundary: TypeAlias = Literal["zero", "reflect", "mirror", "nearest", "wrap"]
 Axes: TypeAlias = int | Sequence[int] | None
-Window: TypeAlias = tuple[int, int] | None
+Boundaries: TypeAlias = Boundary | Sequence[Boundary]
+Window: TypeAlias = tuple[int, int] | Sequence[tuple[int, int] | None] | None
+Period: TypeAlias = int | Sequence[int] | None
 
-# The last two are the modulus, and whether to correlate. A plain tuple is the quickest to make.
-Arguments: TypeAlias = tuple[Mode, Method, Axes, Boundary, Window, int | None, bool]
+# The `int` is the modulus, and the `bool` whether to correlate. A plain tuple is the quickest to make.
+Arguments: TypeAlias = tuple[Mode, Method, Axes, Boundaries, Window, int | None, bool, Period]
 # The values, and whether they were Python's integers, which have no size of their own.
 Operand: TypeAlias = tuple[Array, bool]
 
@@ -60,10 +62,12 @@ def operand(values: ArrayLike, method: Method = "auto") -> Operand:
     return array, kind in "iubO" and isinstance(first, int)
 
 
-def with_same_axes(a: Array, b: Array) -> tuple[Array, Array]:
-    """A scalar goes with an array of any number of axes."""
+def with_same_axes(a: Array, b: Array, axes: Axes) -> tuple[Array, Array]:
+    """A scalar goes with an array of any number of axes. A second input of fewer lies along `axes`."""
     if a.ndim == b.ndim:
         return a, b
+    if axes is not None and np.size(axes) == b.ndim < a.ndim and b.ndim:
+        return a, np.moveaxis(b.reshape(b.shape + (1,) * (a.ndim - b.ndim)), range(b.ndim), axes)
     if a.ndim and b.ndim:
         raise ValueError(f"one array has {a.ndim} axes and the other {b.ndim}")
     return (a, b.reshape([1] * a.ndim)) if a.ndim else (a.reshape([1] * b.ndim), b)
@@ -79,6 +83,28 @@ def checked_modulus(modulus: SupportsIndex | None) -> int | None:
     if whole < 1:
         raise ValueError("modulus must be at least 1")
     return whole
+
+
+def word_modulus(modulus: SupportsIndex) -> tuple[int, DType]:
+    """A modulus that fits a word, and the type of its residues."""
+    whole = checked_modulus(modulus)
+    if whole is None:
+        raise TypeError("modulus must be an integer, not None")
+    if whole >> 64:
+        raise ValueError(f"modulus must be below 2**64, not {whole}")
+    return whole, _residue_type([], INT64, whole)
+
+
+def residues(values: ArrayLike, modulus: int, word: DType) -> Array:
+    """Any integers as contiguous words that are congruent to them."""
+    array = operand(values)[0]
+    if array.size and array.dtype.kind not in "iubO":
+        raise TypeError(f"a modulus needs integers, not {array.dtype}")
+    if array.dtype == OBJECT:
+        array = np.array([operator.index(value) % modulus for value in array.flat], word).reshape(array.shape)
+    elif array.itemsize > word.itemsize and array.size and array.max() >> 32:
+        array = array % array.dtype.type(modulus)
+    return np.require(to_working(array, word, modulus), word, ["C", "A"])
 
 
 def mixes_signs(a: Array, b: Array) -> bool:
@@ -113,12 +139,12 @@ def to_working(values: Array, result: DType, modulus: int | None) -> Array:
     if modulus is None:
         # Booleans are counted.
         return values.astype(UINT64 if result.kind == "b" else FLOAT32 if result == FLOAT16 else result, copy=False)
-    if result == OBJECT or modulus >> 64:
+    if result == OBJECT:
         return values.astype(OBJECT, copy=False)
-    word = UINT32 if result.itemsize <= 4 and modulus >> 32 == 0 else UINT64
+    word = UINT32 if result.itemsize <= 4 and modulus <= 1 << 32 else UINT64
     if values.dtype.kind == "i" and values.min(initial=0) < 0:
         if modulus >> 63:
-            return np.where(values < 0, values.astype(UINT64) + np.uint64(modulus), values.astype(UINT64))
+            return np.where(values < 0, values.astype(UINT64) + np.uint64(modulus % 2**64), values.astype(UINT64))
         values = values % np.int64(modulus)
     return _reinterpreted(values, word)
 

@@ -3,20 +3,24 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
 from . import _native
-from ._exact import exact_type
+from ._exact import exact_type, refuse_rounding
 from ._operands import (
+    FLOAT32,
+    INT64,
     OBJECT,
     Arguments,
     Array,
     Axes,
-    Boundary,
+    Boundaries,
     DType,
     Method,
     Mode,
     Operand,
+    Period,
     Window,
     checked_bound,
     checked_modulus,
@@ -27,7 +31,10 @@ from ._operands import (
     to_working,
     with_same_axes,
 )
+from ._outputs import can_be_filled, cast, check_cast, checked_out, store
 from ._plain import plain_sums
+
+Native = Callable[[Array, Array, Arguments, Array | None], Array | None]
 
 
 def convolve(
@@ -37,9 +44,12 @@ def convolve(
     method: Method = "auto",
     *,
     axes: Axes = None,
-    boundary: Boundary = "zero",
+    boundary: Boundaries = "zero",
     window: Window = None,
+    period: Period = None,
     modulus: int | None = None,
+    out: Array | None = None,
+    dtype: DTypeLike | None = None,
 ) -> Array:
     """The convolution `c[k] = sum(a[i] * b[k - i])`, in any number of dimensions.
 
@@ -51,22 +61,29 @@ def convolve(
     Parameters
     ----------
     a, b : array_like
-        Numbers, with the same number of axes. An empty input gives an empty result.
-    mode : {"full", "same", "valid"}
-        All the outputs; the middle ones, in the shape of `a`; or those for which one input
-        lies wholly inside the other.
+        Numbers, with the same number of axes, unless `b` lies along `axes`. An empty input gives an empty result.
+    mode : {"full", "same", "valid", "cyclic", "negacyclic"}
+        All the outputs; the middle ones, in the shape of `a`; those for which one input lies
+        wholly inside the other; or the product modulo `x**period - 1`, or `x**period + 1`.
     method : {"auto", "direct", "transform", "exact"}
         "auto" takes the faster of the next two, and keeps each floating-point output accurate beside
         the magnitudes of its own terms. "transform", or "fft", is the plain transform, in which small
         outputs drown. With "exact", each floating-point output is the true sum, rounded once.
     axes : int or sequence of ints, optional
         Convolve along these alone. On the others, lengths are equal or 1, and are broadcast.
-    boundary : {"zero", "reflect", "mirror", "nearest", "wrap"}
+    boundary : {"zero", "reflect", "mirror", "nearest", "wrap"}, or one for each convolved axis
         How `a` goes on past its ends, with the names of `scipy.ndimage`.
-    window : (start, end), optional
+    window : (start, end), or one or None for each convolved axis, optional
         In place of a mode: `full[start:end]` along each convolved axis, at the cost of those outputs.
+    period : int, or one for each convolved axis, optional
+        For the last two modes. The default is the shape of `a`.
     modulus : int, optional
         Reduce the outputs to `range(modulus)`. It may have any size, and inputs need not be reduced.
+    out : ndarray, optional
+        It receives the result, and is returned. The sums are taken in its type if that is the wider.
+        It may overlap an input, which costs a copy. After an error its contents are unspecified.
+    dtype : data-type, optional
+        The type of the result. Floats are computed in it; integers are exact, and must fit it.
 
     Returns
     -------
@@ -80,12 +97,12 @@ def convolve(
     OverflowError
         If an output does not fit the integer type of an array.
     """
-    is_plain = modulus is None and method != "exact"
-    out = _native.product(a, b, (mode, method, axes, boundary, window, None, False)) if is_plain else None
-    if out is None:
-        arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), False)
-        return product(operand(a, method), operand(b, method), arguments)
-    return out
+    if modulus is None and out is None and dtype is None and method != "exact":
+        result = _native.product(a, b, (mode, method, axes, boundary, window, None, False, period))
+        if result is not None:
+            return result
+    arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), False, period)
+    return product(operand(a, method), operand(b, method), arguments, out, dtype)
 
 
 def correlate(
@@ -95,23 +112,26 @@ def correlate(
     method: Method = "auto",
     *,
     axes: Axes = None,
-    boundary: Boundary = "zero",
+    boundary: Boundaries = "zero",
     window: Window = None,
+    period: Period = None,
     modulus: int | None = None,
+    out: Array | None = None,
+    dtype: DTypeLike | None = None,
 ) -> Array:
     """As `convolve`, with `b` reversed and conjugated, as in `scipy.signal.correlate`.
 
-    Lag 0 is output `len(b) - 1` of the full result.
+    Lag 0 is output `len(b) - 1` of the full result, and output 0 of a cyclic one.
 
     >>> correlate([1, 2, 3, 4], [1, 0, -1], "valid")
     array([-2, -2])
     """
-    is_plain = modulus is None and method != "exact"
-    out = _native.product(a, b, (mode, method, axes, boundary, window, None, True)) if is_plain else None
-    if out is None:
-        arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), True)
-        return product(operand(a, method), operand(b, method), arguments)
-    return out
+    if modulus is None and out is None and dtype is None and method != "exact":
+        result = _native.product(a, b, (mode, method, axes, boundary, window, None, True, period))
+        if result is not None:
+            return result
+    arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), True, period)
+    return product(operand(a, method), operand(b, method), arguments, out, dtype)
 
 
 def error_bound(
@@ -121,8 +141,9 @@ def error_bound(
     method: Method = "auto",
     *,
     axes: Axes = None,
-    boundary: Boundary = "zero",
+    boundary: Boundaries = "zero",
     window: Window = None,
+    period: Period = None,
     modulus: int | None = None,
     correlate: bool = False,
 ) -> float:
@@ -134,7 +155,7 @@ def error_bound(
     >>> error_bound([1.0] * 1000, [3.0] * 1000) < 1e-10
     True
     """
-    arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), bool(correlate))
+    arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), bool(correlate), period)
     x, y, result = working_pair(operand(a, method), operand(b, method), arguments)
     return checked_bound(_native.error_bound(x, y, arguments), result)
 
@@ -170,8 +191,9 @@ def explain(
     method: Method = "auto",
     *,
     axes: Axes = None,
-    boundary: Boundary = "zero",
+    boundary: Boundaries = "zero",
     window: Window = None,
+    period: Period = None,
     modulus: int | None = None,
     correlate: bool = False,
 ) -> Explanation:
@@ -182,7 +204,7 @@ def explain(
     >>> explain([1] * 5000, [1] * 5000, modulus=998244353).primes
     (998244353,)
     """
-    arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), bool(correlate))
+    arguments = (mode, method, axes, boundary, window, checked_modulus(modulus), bool(correlate), period)
     x, y, result = working_pair(operand(a, method), operand(b, method), arguments)
     _native.output_shape(x.shape, y.shape, arguments)
     plain = "numpy", "direct", None, (), False, "none"
@@ -199,26 +221,70 @@ def explain(
 
 
 def working_pair(first: Operand, second: Operand, arguments: Arguments) -> tuple[Array, Array, DType]:
-    _, method, _, _, _, modulus, _ = arguments
+    _, method, axes, _, _, modulus, _, _ = arguments
     result = result_type(first, second, modulus)
     if method == "exact" and modulus is None:
         result = exact_type(first[0], second[0], result)
-    return *with_same_axes(to_working(first[0], result, modulus), to_working(second[0], result, modulus)), result
+    a, b = with_same_axes(to_working(first[0], result, modulus), to_working(second[0], result, modulus), axes)
+    return a, b, result
 
 
 def product(
     first: Operand,
     second: Operand,
     arguments: Arguments,
-    native: Callable[[Array, Array, Arguments], Array | None] = _native.product,
+    out: Array | None = None,
+    dtype: DTypeLike | None = None,
+    native: Native = _native.product,
 ) -> Array:
     """Promotes the operands, and has `native` convolve them if it can."""
+    if out is None and dtype is None:
+        return _in_promoted_type(first, second, arguments, native, None)
+    target, wanted = None if out is None else checked_out(out), None if dtype is None else np.dtype(dtype)
+    if wanted is not None and target is not None:
+        check_cast(wanted, target.dtype)
+    last = wanted if wanted is not None or target is None else target.dtype
+    assert last is not None, "one of the two was given"
+    first, second = _converted([first, second], arguments, last, wanted is not None)
+    is_last = target is not None and target.dtype == last
+    result = _in_promoted_type(first, second, arguments, native, target if is_last else None)
+    if out is None or target is None:
+        return cast(result, last)
+    if result is not target:
+        store(result, target, last)
+    return out
+
+
+def _converted(operands: list[Operand], arguments: Arguments, last: DType, is_forced: bool) -> list[Operand]:
+    """The operands of a result that ends in the type `last`. If that `is_forced`, floats are rounded to it first."""
+    _, method, _, _, _, modulus, _, _ = arguments
+    promoted = result_type(operands[0], operands[1], modulus)
+    is_sizeless = promoted == OBJECT and all(given[1] for given in operands)
+    check_cast(INT64 if is_sizeless else promoted, last)
+    if modulus is not None:
+        return operands
+    working = np.promote_types(FLOAT32 if is_forced and last.kind in "fc" else promoted, last)
+    if last.kind in "iu" and working.kind == "f":
+        working = OBJECT
+    converted = [values.astype(working, copy=False) for values, _ in operands]
+    for (values, _), floats in zip(operands, converted, strict=True) if method == "exact" else []:
+        if working.kind in "fc" and values.dtype != working:
+            refuse_rounding(values.astype(OBJECT), floats)
+    return [(values, False) for values in converted]
+
+
+def _in_promoted_type(
+    first: Operand, second: Operand, arguments: Arguments, native: Native, out: Array | None
+) -> Array:
+    """The result, which is `out` if it could be written there."""
     a, b, result = working_pair(first, second, arguments)
+    if out is not None and not (a.dtype == result and can_be_filled(out, result, a, b)):
+        out = None
     try:
-        out = native(a, b, arguments)
+        outputs = native(a, b, arguments, out)
     except OverflowError:
         # Integers with no size of their own, or no common one, take the size that they need.
         if not ((first[1] and second[1]) or (first[1] == second[1] and mixes_signs(first[0], second[0]))):
             raise
-        out, result = native(a.astype(OBJECT), b.astype(OBJECT), arguments), OBJECT
-    return to_result(plain_sums(a, b, arguments) if out is None else out, result)
+        outputs, result = native(a.astype(OBJECT), b.astype(OBJECT), arguments, None), OBJECT
+    return to_result(plain_sums(a, b, arguments) if outputs is None else outputs, result)

@@ -1,173 +1,174 @@
-"""Discrete Fourier transforms of any length, with the arguments, signs and scaling of `numpy.fft`.
+"""Discrete Fourier transforms of any length, with the names, arguments, signs and scaling of `numpy.fft`.
 
 float16, float32 and complex64 are transformed in single precision, and the rest in double.
 Long double is refused. Lengths whose prime factors are at most 13 are the fastest.
 
 >>> rfft([1, 2, 3, 4])
 array([10.+0.j, -2.+2.j, -2.+0.j])
+
+This module is also a backend for `scipy.fft.set_backend`, which keeps the calls and the types that it lacks.
 """
 
-import math
-import operator
-from collections.abc import Callable, Sequence
-from typing import Literal, TypeAlias
+import re
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.fft import fftfreq, fftshift, ifftshift, rfftfreq
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._operands import Array, operand
+from ._dft import Integers, Kind, Lengths, Norm, transform
+from ._operands import UINT32, UINT64, Array, operand, residues, to_result, word_modulus
 
-__all__ = ["fft", "fftn", "ifft", "ifftn", "irfft", "irfftn", "rfft", "rfftn"]
+__all__ = [
+    "fft", "ifft", "fft2", "ifft2", "fftn", "ifftn",
+    "rfft", "irfft", "rfft2", "irfft2", "rfftn", "irfftn",
+    "hfft", "ihfft", "fftfreq", "rfftfreq", "fftshift", "ifftshift",
+    "ntt", "intt",
+]  # fmt: skip
 
-_Norm: TypeAlias = Literal["backward", "ortho", "forward"] | None
-_Integers: TypeAlias = Sequence[int] | None
 
-
-def fft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: _Norm = None) -> Array:
+def fft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: Norm = None, out: Array | None = None) -> Array:
     """The transform along one axis, which is first cut or padded with zeros to the length `n`."""
-    return _complex(a, _one(n), [axis], norm, inverse=False)
+    return _along(a, n, axis, norm, out, "complex", False)
 
 
-def ifft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: _Norm = None) -> Array:
+def ifft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: Norm = None, out: Array | None = None) -> Array:
     """Undoes `fft`."""
-    return _complex(a, _one(n), [axis], norm, inverse=True)
+    return _along(a, n, axis, norm, out, "complex", True)
 
 
-def rfft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: _Norm = None) -> Array:
+def rfft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: Norm = None, out: Array | None = None) -> Array:
     """The `n // 2 + 1` distinct frequencies of a real signal."""
-    return rfftn(a, _one(n), [axis], norm)
+    return _along(a, n, axis, norm, out, "real", False)
 
 
-def irfft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: _Norm = None) -> Array:
+def irfft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: Norm = None, out: Array | None = None) -> Array:
     """Undoes `rfft`. The signal's length `n` is taken to be even unless it is given."""
-    return irfftn(a, _one(n), [axis], norm)
+    return _along(a, n, axis, norm, out, "real", True)
 
 
-def fftn(a: ArrayLike, s: _Integers = None, axes: _Integers = None, norm: _Norm = None) -> Array:
-    """As `fft`, along several different axes of the lengths `s`. The default is all, or the last `len(s)`."""
-    return _complex(a, s, axes, norm, inverse=False)
+def hfft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: Norm = None, out: Array | None = None) -> Array:
+    """The real spectrum of a signal with Hermitian symmetry, from its first half. `n` is as in `irfft`."""
+    return _along(a, n, axis, norm, out, "hermitian", False)
 
 
-def ifftn(a: ArrayLike, s: _Integers = None, axes: _Integers = None, norm: _Norm = None) -> Array:
+def ihfft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: Norm = None, out: Array | None = None) -> Array:
+    """Undoes `hfft`."""
+    return _along(a, n, axis, norm, out, "hermitian", True)
+
+
+def fftn(a: ArrayLike, s: Lengths = None, axes: Integers = None, norm: Norm = None, out: Array | None = None) -> Array:
+    """As `fft`, along several axes of the lengths `s`. The default is all, or the last `len(s)`."""
+    return transform(operand(a)[0], s, axes, norm, out, "complex", False)
+
+
+def ifftn(a: ArrayLike, s: Lengths = None, axes: Integers = None, norm: Norm = None, out: Array | None = None) -> Array:
     """Undoes `fftn`."""
-    return _complex(a, s, axes, norm, inverse=True)
+    return transform(operand(a)[0], s, axes, norm, out, "complex", True)
 
 
-def rfftn(a: ArrayLike, s: _Integers = None, axes: _Integers = None, norm: _Norm = None) -> Array:
+def rfftn(a: ArrayLike, s: Lengths = None, axes: Integers = None, norm: Norm = None, out: Array | None = None) -> Array:
     """As `fftn` for real values, with only the distinct frequencies along the last of `axes`."""
-    values = operand(a)[0]
-    if values.dtype.kind == "c":
-        raise TypeError(f"a real transform takes real values, not {values.dtype}")
-    precision, (shape, axes) = _precision(values), _layout(values, s, axes)
-
-    def transform(factor: float) -> Array:
-        spectrum = np.empty(_halved(shape, axes[-1]), precision.upper())
-        _native.real_dft(_resized(values, shape, precision, factor), spectrum, axes, False)
-        return spectrum
-
-    return _normalised(transform, shape, axes, norm, inverse=False)
+    return transform(operand(a)[0], s, axes, norm, out, "real", False)
 
 
-def irfftn(a: ArrayLike, s: _Integers = None, axes: _Integers = None, norm: _Norm = None) -> Array:
-    """Undoes `rfftn`. The last length is taken to be even unless `s` is given."""
-    values = operand(a)[0]
-    precision, (shape, axes) = _precision(values), _layout(values, s, axes)
-    if s is None:
-        shape[axes[-1]] = max(2 * shape[axes[-1]] - 2, 0)
-
-    def transform(factor: float) -> Array:
-        signal = np.empty(shape, precision)
-        _native.real_dft(signal, _resized(values, _halved(shape, axes[-1]), precision.upper(), factor), axes, True)
-        return signal
-
-    return _normalised(transform, shape, axes, norm, inverse=True)
-
-
-def _halved(shape: list[int], axis: int) -> list[int]:
-    return [*shape[:axis], shape[axis] // 2 + 1, *shape[axis + 1 :]]
-
-
-def _one(n: int | None) -> _Integers:
-    return None if n is None else [n]
-
-
-def _complex(a: ArrayLike, s: _Integers, axes: _Integers, norm: _Norm, *, inverse: bool) -> Array:
-    values = operand(a)[0]
-    shape, axes = _layout(values, s, axes)
-
-    def transform(factor: float) -> Array:
-        data = _resized(values, shape, _precision(values).upper(), factor)
-        if data is values:
-            data = data.copy()
-        _native.complex_dft(data, axes, inverse)
-        return data
-
-    return _normalised(transform, shape, axes, norm, inverse=inverse)
-
-
-def _precision(values: Array) -> str:
-    """The code of the real type. In upper case it is that of the complex one."""
-    if values.dtype.char in "gG":
-        raise TypeError(f"there is no transform in {values.dtype}: convert to float64 or complex128")
-    return "f" if values.dtype.char in "efF" else "d"
-
-
-def _layout(values: Array, lengths: _Integers, axes: _Integers) -> tuple[list[int], list[int]]:
-    """The shape with these lengths, and the axes counted from 0."""
-    if axes is None:
-        axes = range(-(values.ndim if lengths is None else len(lengths)), 0)
-    for axis in axes:
-        if not -values.ndim <= operator.index(axis) < values.ndim:
-            raise np.exceptions.AxisError(axis, values.ndim)
-    if len(axes) == 0:
-        raise ValueError("a transform needs at least one axis")
-    shape = list(values.shape)
-    if lengths is not None:
-        if len(lengths) != len(axes) or min(lengths) < 1:
-            raise ValueError(f"expected a length of at least 1 for each of {len(axes)} axes, not {list(lengths)}")
-        for axis, length in zip(axes, lengths, strict=True):
-            shape[axis] = operator.index(length)
-    return shape, [axis % values.ndim for axis in axes]
-
-
-def _resized(values: Array, shape: list[int], dtype: str, factor: float) -> Array:
-    """Cut or padded, scaled, and contiguous. It is `values` itself or a new array."""
-    if list(values.shape) != shape:
-        resized, common = np.zeros(shape, dtype), tuple(map(slice, map(min, shape, values.shape)))
-        resized[common] = values[common]
-    elif factor == 1 and values.dtype == dtype and values.flags.c_contiguous and values.flags.aligned:
-        return values
-    else:
-        resized = values.astype(dtype, "C")
-    return _scaled(resized, factor)
-
-
-def _scaled(data: Array, factor: float) -> Array:
-    """In place, and part by part, since a complex product would make NaN of an infinity."""
-    if factor != 1:
-        with np.errstate(over="ignore", under="ignore"):
-            _parts(data)[...] *= factor
-    return data
-
-
-def _parts(data: Array) -> Array:
-    return data.view(data.dtype.char.lower())
-
-
-def _normalised(
-    transform: Callable[[float], Array], shape: Sequence[int], axes: list[int], norm: _Norm, *, inverse: bool
+def irfftn(
+    a: ArrayLike, s: Lengths = None, axes: Integers = None, norm: Norm = None, out: Array | None = None
 ) -> Array:
-    """From the scaling of "backward" to that of `norm`. `transform` takes a factor for its input."""
-    if norm is None or norm == "backward":
-        return transform(1)
-    if norm not in ("ortho", "forward"):
-        raise ValueError(f"norm must be one of 'backward', 'ortho', 'forward', not {norm!r}")
-    size = max(math.prod(shape[axis] for axis in axes), 1) ** (0.5 if norm == "ortho" else 1)
-    # Scaling up first and down last, nothing underflows. What overflows comes from the other order.
-    before, after = (size, 1) if inverse else (1, 1 / size)
-    out = _scaled(transform(before), after)
-    is_finite = np.isfinite(_parts(out))
-    if not is_finite.all():
-        np.copyto(_parts(out), _parts(_scaled(transform(after), before)), where=~is_finite)
-    return out
+    """Undoes `rfftn`. The last length is taken to be even unless `s` is given."""
+    return transform(operand(a)[0], s, axes, norm, out, "real", True)
+
+
+def fft2(
+    a: ArrayLike, s: Lengths = None, axes: Integers = (-2, -1), norm: Norm = None, out: Array | None = None
+) -> Array:
+    """`fftn`, along the last two axes by default."""
+    return fftn(a, s, axes, norm, out)
+
+
+def ifft2(
+    a: ArrayLike, s: Lengths = None, axes: Integers = (-2, -1), norm: Norm = None, out: Array | None = None
+) -> Array:
+    """Undoes `fft2`."""
+    return ifftn(a, s, axes, norm, out)
+
+
+def rfft2(
+    a: ArrayLike, s: Lengths = None, axes: Integers = (-2, -1), norm: Norm = None, out: Array | None = None
+) -> Array:
+    """`rfftn`, along the last two axes by default."""
+    return rfftn(a, s, axes, norm, out)
+
+
+def irfft2(
+    a: ArrayLike, s: Lengths = None, axes: Integers = (-2, -1), norm: Norm = None, out: Array | None = None
+) -> Array:
+    """Undoes `rfft2`."""
+    return irfftn(a, s, axes, norm, out)
+
+
+def ntt(a: ArrayLike, modulus: int, axis: int = -1) -> Array:
+    """The transform of integers modulo a prime `p` below 2**64, for any length `n` that divides `p - 1`.
+
+    Output `k` is the polynomial's value at `w**k`, where `w = g**((p - 1) // n)` for the least primitive root `g`.
+    It is int64, or uint64 if the prime needs that.
+
+    >>> ntt([0, 1, 0, 0], 17)
+    array([ 1, 13, 16,  4])
+    """
+    return _modular(a, modulus, axis, False)
+
+
+def intt(a: ArrayLike, modulus: int, axis: int = -1) -> Array:
+    """Undoes `ntt`, the division by the length included."""
+    return _modular(a, modulus, axis, True)
+
+
+def _along(a: ArrayLike, n: int | None, axis: int, norm: Norm, out: Array | None, kind: Kind, inverse: bool) -> Array:
+    if n is None and norm is None and out is None and axis == -1 and kind != "hermitian":
+        result = _native.last_axis_dft(a, kind == "real", inverse)
+        if result is not None:
+            return result
+    if n == -1:
+        raise ValueError("Invalid number of FFT data points: length -1, and it must be at least 1")
+    return transform(operand(a)[0], [n], [axis], norm, out, kind, inverse)
+
+
+def _modular(a: ArrayLike, modulus: int, axis: int, inverse: bool) -> Array:
+    prime, dtype = word_modulus(modulus)
+    data = residues(a, prime, UINT64 if prime >> 32 else UINT32).copy()
+    if not -data.ndim <= axis < data.ndim:
+        raise np.exceptions.AxisError(axis, data.ndim)
+    _native.modular_dft(data, [axis % data.ndim], prime, inverse)
+    return to_result(data, dtype)
+
+
+__ua_domain__ = "numpy.scipy.fft"
+_KINDS: dict[str, Kind] = {"": "complex", "r": "real", "h": "hermitian"}
+
+
+def __ua_function__(method: Callable[..., Any], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+    """SciPy's calls. `overwrite_x` and `workers` change no result, and are passed over."""
+    name = re.fullmatch("(i?)([rh]?)fft([2n]?)", method.__name__)
+    if name is None:
+        return NotImplemented
+    inverse, kind, several = bool(name[1]), _KINDS[name[2]], name[3]
+    given = (
+        dict(zip(("x", "s", "axes", "norm") if several else ("x", "n", "axis", "norm"), args, strict=False)) | kwargs
+    )
+    values, norm = given["x"], given.get("norm")
+    if not isinstance(values, np.ndarray | list | tuple) or given.get("plan") is not None:
+        return NotImplemented
+    values = np.asarray(values)
+    if values.dtype.char in "gG" or values.dtype.kind not in "fiucb":
+        return NotImplemented
+    if not several:
+        return _along(values, given.get("n"), given.get("axis", -1), norm, None, kind, inverse)
+    options = given.get("s"), given.get("axes", (-2, -1) if several == "2" else None)
+    s, axes = (None if each is None else np.ravel(each).tolist() for each in options)
+    # SciPy has its own words for what it refuses, and its own result for no axes.
+    if axes is not None and not 0 < len(axes) == len({axis % max(values.ndim, 1) for axis in axes}):
+        return NotImplemented
+    return transform(values, s, axes, norm, None, kind, inverse)

@@ -18,11 +18,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._operands import Arguments, Array, Axes, Boundary, DType, Method, Mode, as_array, mixes_signs
+from ._operands import Arguments, Array, Axes, Boundary, DType, Method, as_array, mixes_signs
 from ._products import product
 
-__all__ = ["convolve", "convolve2d", "correlate", "correlate2d", "fftconvolve", "oaconvolve"]
+__all__ = ["convolve", "convolve2d", "correlate", "correlate2d", "correlation_lags", "fftconvolve", "oaconvolve"]
 
+Mode: TypeAlias = Literal["full", "same", "valid"]
 _Method: TypeAlias = Literal["auto", "direct", "fft"]
 _Boundary: TypeAlias = Literal["fill", "pad", "wrap", "circular", "symm", "symmetric"]
 
@@ -55,6 +56,21 @@ def correlate(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", method: _Meth
     return _in_promoted_type(in1, in2, mode, method, True)
 
 
+def correlation_lags(in1_len: int, in2_len: int, mode: Mode = "full") -> Array:
+    """As `scipy.signal.correlation_lags`: the lag of each output of `correlate`.
+
+    In the mode "same", for an odd length by an even one, SciPy's lags are one more than those of its own outputs.
+
+    >>> correlation_lags(3, 2)
+    array([-1,  0,  1,  2])
+    """
+    n, m = operator.index(in1_len), operator.index(in2_len)
+    if mode not in _MODES or min(n, m) < 0:
+        raise ValueError(f"Mode {mode} is invalid" if mode not in _MODES else "a length is negative")
+    first, count = {"full": (1 - m, n + m - 1), "same": (-(m // 2), n), "valid": (min(n - m, 0), abs(n - m) + 1)}[mode]
+    return np.arange(first, first + count)
+
+
 def fftconvolve(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", axes: Axes = None) -> Array:
     """As `scipy.signal.fftconvolve`: the convolution along `axes`, in floating point.
 
@@ -79,7 +95,7 @@ def fftconvolve(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", axes: Axes 
     _check_mode(mode, a, b, summed)
     if summed:
         a, b = _floats(a), _floats(b)
-    return _product(a, b, (mode, "auto", None if a.ndim == 1 else named, "zero", None, None, False))
+    return _product(a, b, (mode, "auto", None if a.ndim == 1 else named, "zero", None, None, False, None))
 
 
 def oaconvolve(in1: ArrayLike, in2: ArrayLike, mode: Mode = "full", axes: Axes = None) -> Array:
@@ -145,7 +161,7 @@ def _scalar_product(a: Array, b: Array, correlate: bool) -> Array:
     """It is a scalar, which SciPy's result is too."""
     if a.ndim != b.ndim:
         raise ValueError(f"in1 and in2 should have the same dimensionality, but have {a.ndim} and {b.ndim} axes")
-    return cast(Array, _product(a, b, ("full", "auto", None, "zero", None, None, correlate)).flat[0])
+    return cast(Array, _product(a, b, ("full", "auto", None, "zero", None, None, correlate, None)).flat[0])
 
 
 def _check_mode(mode: Mode, a: Array, b: Array, axes: Iterable[int]) -> None:
@@ -164,7 +180,7 @@ def _in_promoted_type(in1: ArrayLike, in2: ArrayLike, mode: Mode, method: _Metho
     a = as_array(in1)
     if a.ndim == 1 and method == "auto" and mode in _MODES:
         # The usual call, ahead of checks that take as long as a short product.
-        out = _native.product(a, in2, (mode, "auto", None, "zero", None, None, correlate))
+        out = _native.product(a, in2, (mode, "auto", None, "zero", None, None, correlate, None))
         if out is not None and out.size:
             return out
     b = as_array(in2)
@@ -179,10 +195,10 @@ def _in_promoted_type(in1: ArrayLike, in2: ArrayLike, mode: Mode, method: _Metho
         _refuse_types(a, b, "?e" if method == "direct" else "?")
     if method == "fft" and {a.dtype.kind, b.dtype.kind} & set("iub") and {a.dtype.kind, b.dtype.kind} & set("fc"):
         # SciPy transforms integers in double precision, whatever the type of the result.
-        doubled = _product(_floats(a), _floats(b), (mode, "auto", None, "zero", None, None, correlate))
+        doubled = _product(_floats(a), _floats(b), (mode, "auto", None, "zero", None, None, correlate, None))
         return doubled.astype(np.promote_types(a.dtype, b.dtype), copy=False)
     ours: Method = "direct" if method == "direct" else "auto"
-    return _product(a, b, (mode, ours, None, "zero", None, None, correlate))
+    return _product(a, b, (mode, ours, None, "zero", None, None, correlate, None))
 
 
 def _refuse_types(a: Array, b: Array, codes: str) -> None:
@@ -237,12 +253,12 @@ def _with_boundary(a: Array, b: Array, mode: Mode, boundary: _Boundary, fillvalu
             margins = [(m - 1, m - 1) if mode == "full" else (m // 2, (m - 1) // 2) for m in b.shape]
             if mixes_signs(a, b) and a.size and float(fill).is_integer():
                 whole = np.pad(a.astype(object), margins, constant_values=np.array(int(fill), object))
-                return _exact_floats(_product(whole, b, ("valid", "auto", None, "zero", None, None, False)))
+                return _exact_floats(_product(whole, b, ("valid", "auto", None, "zero", None, None, False, None)))
             a, mode = np.pad(a.astype(fill.dtype), margins, constant_values=fill), "valid"
             if min(a.shape[0] - b.shape[0], a.shape[1] - b.shape[1]) < 0:
                 return np.zeros([n - m + 1 for n, m in zip(a.shape, b.shape, strict=True)], fill.dtype)
     edge: Boundary = "zero" if mode == "valid" else _BOUNDARIES[boundary]
-    return _product(a, b, (mode, "auto", None, edge, None, None, False))
+    return _product(a, b, (mode, "auto", None, edge, None, None, False, None))
 
 
 def _fill(fillvalue: ArrayLike, dtype: DType) -> Array:

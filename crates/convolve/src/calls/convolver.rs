@@ -7,11 +7,13 @@ use transform_core::support::FloatState;
 use super::options::{Options, PerAxis, try_unplanned};
 #[cfg(doc)]
 use crate::Error;
+use crate::elements::integer::same_type::SameType;
+use crate::elements::integer::wrapping::Truncate;
 use crate::elements::ring;
 use crate::elements::strategy::Strategy;
 use crate::job::Job;
 use crate::memory::{collected, filled, make_room};
-use crate::{Boundary, Element, Explanation, Method, Mode, Modular, Result, RootOfUnity, SimdLevel};
+use crate::{Boundary, Element, Explanation, Method, Mode, Modular, Residue, Result, RootOfUnity, SimdLevel};
 
 /// Convolves, and keeps its tables and scratch for the next call.
 ///
@@ -70,7 +72,7 @@ impl<T: Element> Default for Convolver<T> {
 impl<T: Modular> Convolver<T> {
     /// Convolves modulo any positive number, of [any size](Modular), prime or not. Inputs need not be reduced.
     ///
-    /// For the modulus 2³² or 2⁶⁴, use [`new`](Self::new) with [`Wrapping`](std::num::Wrapping).
+    /// For the modulus 2³² or 2⁶⁴, use [`wrapping`](Self::wrapping).
     ///
     /// # Errors
     ///
@@ -78,6 +80,18 @@ impl<T: Modular> Convolver<T> {
     pub fn modulo(modulus: T) -> Result<Self> {
         let _state = FloatState::standard();
         modulus.strategy_modulo(SimdLevel::detect()).map(Self::with_strategy)
+    }
+}
+
+impl<T: Residue> Convolver<T> {
+    /// Convolves words modulo 2³² or 2⁶⁴, as [`new`](Self::new) does [`Wrapping`](std::num::Wrapping) ones.
+    ///
+    /// ```
+    /// assert_eq!(convolve::Convolver::wrapping().convolve(&[u64::MAX], &[2])?, [u64::MAX - 1]);
+    /// # Ok::<(), convolve::Error>(())
+    /// ```
+    pub fn wrapping() -> Self {
+        Self::with_strategy(Truncate.strategy(SimdLevel::detect()))
     }
 }
 

@@ -80,8 +80,10 @@ impl<T: Copy + Sync> History<T> {
 
     /// `other` has the same capacity.
     pub fn copy_from(&mut self, other: &Self) {
-        self.samples.copy_from_slice(&other.samples);
-        (self.next, self.position, self.forgotten) = (other.next, other.position, other.forgotten);
+        let (capacity, known) = (self.samples.len() / 2, other.latest(other.samples.len() / 2));
+        // At the start of a lap, the second copy is not read before it is written.
+        self.samples[capacity - known.len()..capacity].copy_from_slice(known);
+        (self.next, self.position, self.forgotten) = (0, other.position, other.forgotten);
     }
 
     pub fn rewind(&mut self) {

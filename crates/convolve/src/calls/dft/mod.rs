@@ -15,7 +15,7 @@ use crate::{Batch, Complex, Element, Float, Prime, Residue, Result, RootOfUnity,
 
 /// A discrete Fourier transform of any length, in time `n log n`: of one signal, or of a [`Batch`].
 ///
-/// Sign, order and scaling are those of `numpy.fft`. Lengths whose prime factors are at most 7 are the fastest,
+/// Sign, order and scaling are those of `numpy.fft`. Lengths whose prime factors are at most 13 are the fastest,
 /// and those up to 13 cost little more. A length with a large one becomes a convolution of about twice the length.
 ///
 /// ```

@@ -10,7 +10,7 @@ use crate::{Error, Mode, Result};
 
 /// Up to so many terms, or so many points, Horner's rule is fastest.
 const FEW_TERMS: usize = 16;
-const FEW_POINTS: usize = 8;
+const FEW_POINTS: usize = 6;
 
 /// It takes this many terms at most between reductions.
 const LONGEST_RUN: usize = 64;

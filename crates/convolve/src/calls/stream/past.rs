@@ -25,15 +25,18 @@ impl<T: Clone> Past<T> {
         self.seen
     }
 
-    /// Takes the channels of `chunk`, each of `len` samples.
+    /// Takes `len` samples for each channel, one channel after another.
     #[inline]
     pub fn push(&mut self, chunk: &[T], len: usize) {
         let kept = len.min(self.capacity);
         let before_the_end = kept.min(self.capacity - self.next);
-        for (ring, samples) in self.samples.chunks_mut(self.capacity.max(1)).zip(chunk.chunks(len)) {
+        let (mut rings, mut chunk) = (&mut self.samples[..], chunk);
+        while let (Some(samples), Some(ring)) = (chunk.split_off(..len), rings.split_off_mut(..self.capacity)) {
             let (first, second) = samples[len - kept..].split_at(before_the_end);
             ring[self.next..][..first.len()].clone_from_slice(first);
-            ring[..second.len()].clone_from_slice(second);
+            if !second.is_empty() {
+                ring[..second.len()].clone_from_slice(second);
+            }
         }
         self.next = if self.next + kept < self.capacity { self.next + kept } else { kept - before_the_end };
         self.seen = self.seen.saturating_add(len);

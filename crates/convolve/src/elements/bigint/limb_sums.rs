@@ -1,15 +1,13 @@
 //! Direct sums of big integers, in limbs. They allocate nothing for a term, as `BigInt`'s operators would.
 
-use std::cmp::Ordering;
-
 use num_bigint::{BigInt, Sign};
 
 use crate::Result;
 use crate::algorithms::costs::{BIG_NANOS, LIMB_PAIR_NANOS};
-use crate::algorithms::direct::factors;
+use crate::algorithms::direct::{FEW_TAPS, factors};
 use crate::algorithms::long_multiplication::{MOST_LIMBS, multiply};
 use crate::job::Target;
-use crate::memory::make_room;
+use crate::memory::{allocate, make_room};
 
 /// What a term takes beside its pairs of limbs, in the time of those.
 const TERM_PAIRS: f32 = 8.0;
@@ -23,7 +21,6 @@ pub struct LimbSums {
     places: Vec<(usize, usize, bool)>,
     /// The sum of the positive terms, that of the negative ones, and one term.
     sums: Vec<u64>,
-    halves: Vec<u32>,
 }
 
 fn len(value: &BigInt) -> usize {
@@ -32,7 +29,7 @@ fn len(value: &BigInt) -> usize {
 
 impl LimbSums {
     pub fn bytes(&self) -> usize {
-        8 * (self.limbs.capacity() + 3 * self.places.capacity() + self.sums.capacity() + self.halves.capacity())
+        8 * (self.limbs.capacity() + 3 * self.places.capacity() + self.sums.capacity())
     }
 
     /// Whether these sums beat one long product, in which each output has the room of the longest coefficients.
@@ -49,7 +46,7 @@ impl LimbSums {
 
     /// For inputs that suit.
     pub fn run(&mut self, [a, b]: [&[BigInt]; 2], target: &Target, out: &mut [BigInt]) -> Result<()> {
-        let Self { limbs, places, sums, halves } = self;
+        let Self { limbs, places, sums } = self;
         make_room(limbs, a.iter().chain(b).map(len).sum())?;
         make_room(places, a.len() + b.len())?;
         for value in a.iter().chain(b) {
@@ -62,56 +59,66 @@ impl LimbSums {
         let room = most(of_a) + most(of_b) + 1;
         make_room(sums, 3 * room)?;
         sums.resize(3 * room, 0);
+        // `BigInt` aborts if it cannot allocate, so see first that many results would fit.
+        if out.len() > FEW_TAPS {
+            let limbs_of = |places: &[(usize, usize, bool)]| places[places.len() - 1].1 - places[0].0;
+            let each_term =
+                limbs_of(of_a).saturating_mul(b.len()).saturating_add(limbs_of(of_b).saturating_mul(a.len()));
+            drop(allocate::<u64>(out.len().saturating_mul(room).min(each_term).saturating_add(2 * out.len()))?);
+        }
         let (totals, term) = sums.split_at_mut(2 * room);
 
         let (window, period) = (target.window([a.len(), b.len()]), target.len());
         for (output, first) in out.iter_mut().zip(window.start..) {
-            let mut used = 0;
+            let mut used = [0; 2];
             for (lap, k) in (first..window.end).step_by(period).enumerate() {
                 let ([xs, ys], is_negated) = (factors(of_a, of_b, k), lap % 2 == 1 && target.is_negacyclic());
                 for (x, y) in xs.iter().zip(ys.iter().rev()).filter(|(x, y)| x.0 < x.1 && y.0 < y.1) {
-                    let term = &mut term[..x.1 - x.0 + y.1 - y.0];
-                    multiply(&limbs[x.0..x.1], &limbs[y.0..y.1], term);
-                    add(&mut totals[usize::from(x.2 ^ y.2 ^ is_negated) * room..], term);
-                    used = used.max(term.len() + 1);
+                    let (side, len) = (usize::from(x.2 ^ y.2 ^ is_negated), x.1 - x.0 + y.1 - y.0);
+                    let total = &mut totals[side * room..][..room];
+                    if used[side] == 0 {
+                        multiply(&limbs[x.0..x.1], &limbs[y.0..y.1], &mut total[..len]);
+                    } else {
+                        multiply(&limbs[x.0..x.1], &limbs[y.0..y.1], &mut term[..len]);
+                        combine(total, &term[..len], u64::overflowing_add);
+                    }
+                    used[side] = used[side].max(len + 1);
                 }
             }
             let (plus, minus) = totals.split_at_mut(room);
-            take_difference([&mut plus[..used], &mut minus[..used]], halves, output);
+            take_difference([plus, minus], used, output);
         }
         Ok(())
     }
 }
 
-#[inline]
-fn add(sum: &mut [u64], term: &[u64]) {
-    let (low, high) = sum.split_at_mut(term.len());
-    let mut carry = 0;
-    for (limb, &other) in low.iter_mut().zip(term) {
-        let total = u128::from(*limb) + u128::from(other) + carry;
-        (*limb, carry) = (total as u64, total >> 64);
-    }
-    let mut high = high.iter_mut();
-    while carry > 0
-        && let Some(limb) = high.next()
-    {
-        *limb = limb.wrapping_add(1);
-        carry = (*limb == 0).into();
+/// Adds `term` to `total`, or takes it away. The result must fit.
+#[inline(always)]
+fn combine(total: &mut [u64], term: &[u64], step: impl Fn(u64, u64) -> (u64, bool)) {
+    let ((low, high), mut carry) = (total.split_at_mut(term.len()), false);
+    let mut with_carry = |limb: &mut u64, other: u64| {
+        let (partial, first) = step(*limb, other);
+        let (whole, second) = step(partial, carry.into());
+        (*limb, carry) = (whole, first | second);
+        carry
+    };
+    if low.iter_mut().zip(term).fold(false, |_, (limb, &other)| with_carry(limb, other)) {
+        high.iter_mut().any(|limb| !with_carry(limb, 0));
     }
 }
 
-/// Makes `out` the first less the second, and leaves zeros in both.
-fn take_difference([plus, minus]: [&mut [u64]; 2], halves: &mut Vec<u32>, out: &mut BigInt) {
-    let (sign, greater, less) = match plus.iter().rev().cmp(minus.iter().rev()) {
-        Ordering::Less => (Sign::Minus, minus, plus),
-        _ => (Sign::Plus, plus, minus),
+/// Makes `out` the first less the second, of which so many limbs are `used`, and leaves zeros in both.
+fn take_difference([plus, minus]: [&mut [u64]; 2], used: [usize; 2], out: &mut BigInt) {
+    let len = used[0].max(used[1]);
+    let (sign, greater, less) = match plus[..len].iter().rev().lt(minus[..len].iter().rev()) {
+        true => (Sign::Minus, &mut minus[..len], &mut plus[..used[0]]),
+        false => (Sign::Plus, &mut plus[..len], &mut minus[..used[1]]),
     };
-    let mut borrow = 0;
-    halves.clear();
-    for (x, y) in greater.iter_mut().zip(less) {
-        let difference = i128::from(std::mem::take(x)) - i128::from(std::mem::take(y)) + borrow;
-        halves.extend([difference as u32, (difference >> 32) as u32]);
-        borrow = difference >> 64;
+    combine(greater, less, u64::overflowing_sub);
+    if cfg!(target_endian = "big") {
+        greater.iter_mut().for_each(|limb| *limb = limb.rotate_left(32));
     }
-    out.assign_from_slice(sign, halves);
+    out.assign_from_slice(sign, bytemuck::cast_slice(greater));
+    greater.fill(0);
+    less.fill(0);
 }

@@ -4,17 +4,19 @@
 //! scaled down until nothing overflows, and what underflows then is far too small to matter.
 
 use num_traits::Float;
-use transform_core::support::Buffer;
 
 use super::sample::{
-    Sample, exponent_of, greatest, largest, map_parts, reals, reals_mut, times_two_to, to_f64, two_to,
+    Sample, are_finite, exponent_of, greatest, largest, map_parts, reals, reals_mut, times_two_to, to_f64, two_to,
 };
 use super::vectorized::Vectorized;
 use super::{Floating, bound};
 use crate::algorithms::direct::vectorized;
-use crate::job::{Input, Job};
+use crate::job::{Input, Job, Span, Target, Wanted};
 use crate::memory::filled;
 use crate::{Method, Result, SimdLevel};
+
+/// An array is mended in so many parts.
+const BANDS: usize = 8;
 
 /// By how many bits sums of so many `terms`, with factors up to these, must be scaled down to stay in range.
 pub fn excess_of<T: Sample>([a, b]: [f64; 2], terms: f64) -> Option<i32> {
@@ -66,7 +68,27 @@ pub fn replace<T: Sample>(level: SimdLevel, scaled: &[T], bits: i32, out: &mut [
 impl<T: Vectorized> Floating<T> {
     /// Makes `out` right after a run that left some of it not finite.
     pub(super) fn mend_overflow(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
-        let (Some(bits), level) = (excess(job), self.level()) else { return Ok(()) };
+        let Some(bits) = excess(job) else { return Ok(()) };
+        match job.spans().first() {
+            // Only the kernel is scaled, so bands of an array can go alone, and need less memory.
+            Some(Span { target: Target::Window(rows), convolved: true, .. }) if shares::<T>(bits)[0] == 0 => {
+                let (mut spans, pitch, height) =
+                    (job.spans().to_vec(), out.len() / rows.len(), rows.len().div_ceil(BANDS));
+                for (band, first) in out.chunks_mut(height * pitch).zip(rows.clone().step_by(height)) {
+                    spans[0].target = Target::Window(first..first + band.len() / pitch);
+                    if !are_finite(self.level(), band) {
+                        self.run_scaled(&Job { wanted: Wanted::Array(&spans), ..*job }, bits, band)?;
+                    }
+                }
+                Ok(())
+            }
+            _ => self.run_scaled(job, bits, out),
+        }
+    }
+
+    /// Replaces the outputs that are not finite by those of inputs that are scaled down by so many bits.
+    fn run_scaled(&mut self, job: &Job<T>, bits: i32, out: &mut [T]) -> Result<()> {
+        let level = self.level();
         let scaled = |values: &[T], bits: i32| {
             filled(values.len(), T::zero()).map(|mut copy| {
                 scale_down(level, values, bits, &mut copy);
@@ -76,7 +98,7 @@ impl<T: Vectorized> Floating<T> {
         let [a_bits, b_bits] = shares::<T>(bits);
         let (a, b) = ((a_bits > 0).then(|| scaled(&job.a.in_order()?, a_bits)).transpose()?, scaled(job.b, b_bits)?);
         let scaled = Job { a: a.as_deref().map_or(job.a, Input::Slice), ..job.on(&[], &b) };
-        let mut again = std::mem::replace(&mut self.again, Buffer::new());
+        let mut again = std::mem::take(&mut self.again);
         again.grow(out.len(), T::zero())?;
         self.run(&scaled, &mut again[..out.len()])?;
         self.again = again;
