@@ -121,20 +121,29 @@ fn modular<T: Residue + numpy::Element>(data: &Array, job: &Job, inverse: bool) 
     })
 }
 
-/// `fft`, `ifft`, `rfft` or `irfft` with no options, over which Python would take longer than a short transform does.
+/// A transform along the last `count` axes with no other option, over which Python would take longer than a short one does.
 /// `None` unless `values` is an array in row-major order, of a type that needs no converting.
 #[pyfunction]
-pub fn last_axis_dft<'py>(values: &Object<'py>, real: bool, inverse: bool) -> PyResult<Option<Object<'py>>> {
-    let Some(array) = values.cast_exact().ok().filter(|array: &&Array| array.ndim() > 0 && !array.is_empty()) else {
+pub fn last_axes_dft<'py>(
+    values: &Object<'py>,
+    count: Option<usize>,
+    real: bool,
+    inverse: bool,
+) -> PyResult<Option<Object<'py>>> {
+    let Some(array) =
+        values.cast_exact().ok().filter(|array: &&Array| array.ndim() >= count.unwrap_or(1) && !array.is_empty())
+    else {
         return Ok(None);
     };
+    let job = Job::new(array.shape(), (count.map_or(0, |count| array.ndim() - count)..array.ndim()).collect());
     let transform =
-        if matches!(kind_and_size(array), (b'f', 4) | (b'c', 8)) { along_rows::<f32> } else { along_rows::<f64> };
-    transform(array, real, inverse)
+        if matches!(kind_and_size(array), (b'f', 4) | (b'c', 8)) { into_new::<f32> } else { into_new::<f64> };
+    transform(array, job, real, inverse)
 }
 
-fn along_rows<'py, F: Float + numpy::Element>(
+fn into_new<'py, F: Float + numpy::Element>(
     array: &Array<'py>,
+    mut job: Job,
     real: bool,
     inverse: bool,
 ) -> PyResult<Option<Object<'py>>>
@@ -142,17 +151,18 @@ where
     Complex<F>: Element + numpy::Element,
 {
     let (py, last) = (array.py(), array.ndim() - 1);
-    let (len, with_len) = (array.shape()[last], |len: usize| [&array.shape()[..last], &[len]].concat());
     if real && !inverse {
-        let (input, job) = (Readable::<F>::new(array)?, Job::new(array.shape(), vec![last]));
+        let (input, halved) = (Readable::<F>::new(array)?, [&job.shape[..last], &[job.shape[last] / 2 + 1]].concat());
         let Some(from) = input.as_ref().and_then(Readable::in_order) else { return Ok(None) };
         let forward = |to: &mut _| job.with_plan::<F, _>(RealDft::batched, |dft| dft.forward(from, to));
-        return filled(py, &with_len(len / 2 + 1), |to| run::<F, _>(py, from.len(), || forward(to))).map(Some);
+        return filled(py, &halved, |to| run::<F, _>(py, from.len(), || forward(to))).map(Some);
     }
     let input = Readable::<Complex<F>>::new(array)?;
-    let Some(from) = input.as_ref().and_then(Readable::in_order).filter(|_| len > 1) else { return Ok(None) };
-    let job = Job::new(&with_len(if real { 2 * len - 2 } else { len }), vec![last]);
+    let Some(from) = input.as_ref().and_then(Readable::in_order).filter(|_| job.shape[last] > 1) else {
+        return Ok(None);
+    };
     if real {
+        job.shape[last] = 2 * job.shape[last] - 2;
         let back = |to: &mut _| job.with_plan::<F, _>(RealDft::batched, |dft| dft.inverse(from, to));
         return filled(py, &job.shape, |to| run::<F, _>(py, from.len(), || back(to))).map(Some);
     }

@@ -18,7 +18,7 @@ mod threads;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::dft::{complex_dft, last_axis_dft, modular_dft, real_dft};
+    use crate::dft::{complex_dft, last_axes_dft, modular_dft, real_dft};
     #[pymodule_export]
     use crate::kernel::Kernel;
     #[pymodule_export]

@@ -61,24 +61,24 @@ def ihfft(a: ArrayLike, n: int | None = None, axis: int = -1, norm: Norm = None,
 
 def fftn(a: ArrayLike, s: Lengths = None, axes: Integers = None, norm: Norm = None, out: Array | None = None) -> Array:
     """As `fft`, along several axes of the lengths `s`. The default is all, or the last `len(s)`."""
-    return transform(operand(a)[0], s, axes, norm, out, "complex", False)
+    return _along_several(a, s, axes, norm, out, "complex", False)
 
 
 def ifftn(a: ArrayLike, s: Lengths = None, axes: Integers = None, norm: Norm = None, out: Array | None = None) -> Array:
     """Undoes `fftn`."""
-    return transform(operand(a)[0], s, axes, norm, out, "complex", True)
+    return _along_several(a, s, axes, norm, out, "complex", True)
 
 
 def rfftn(a: ArrayLike, s: Lengths = None, axes: Integers = None, norm: Norm = None, out: Array | None = None) -> Array:
     """As `fftn` for real values, with only the distinct frequencies along the last of `axes`."""
-    return transform(operand(a)[0], s, axes, norm, out, "real", False)
+    return _along_several(a, s, axes, norm, out, "real", False)
 
 
 def irfftn(
     a: ArrayLike, s: Lengths = None, axes: Integers = None, norm: Norm = None, out: Array | None = None
 ) -> Array:
     """Undoes `rfftn`. The last length is taken to be even unless `s` is given."""
-    return transform(operand(a)[0], s, axes, norm, out, "real", True)
+    return _along_several(a, s, axes, norm, out, "real", True)
 
 
 def fft2(
@@ -128,12 +128,22 @@ def intt(a: ArrayLike, modulus: int, axis: int = -1) -> Array:
 
 def _along(a: ArrayLike, n: int | None, axis: int, norm: Norm, out: Array | None, kind: Kind, inverse: bool) -> Array:
     if n is None and norm is None and out is None and axis == -1 and kind != "hermitian":
-        result = _native.last_axis_dft(a, kind == "real", inverse)
+        result = _native.last_axes_dft(a, 1, kind == "real", inverse)
         if result is not None:
             return result
     if n == -1:
         raise ValueError("Invalid number of FFT data points: length -1, and it must be at least 1")
     return transform(operand(a)[0], [n], [axis], norm, out, kind, inverse)
+
+
+def _along_several(
+    a: ArrayLike, s: Lengths, axes: Integers, norm: Norm, out: Array | None, kind: Kind, inverse: bool
+) -> Array:
+    if s is None and norm is None and out is None and (axes is None or (isinstance(axes, tuple) and axes == (-2, -1))):
+        result = _native.last_axes_dft(a, None if axes is None else 2, kind == "real", inverse)
+        if result is not None:
+            return result
+    return transform(operand(a)[0], s, axes, norm, out, kind, inverse)
 
 
 def _modular(a: ArrayLike, modulus: int, axis: int, inverse: bool) -> Array:

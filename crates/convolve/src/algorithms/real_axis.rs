@@ -1,6 +1,7 @@
 //! The transform of real signals along one axis, by a complex one.
 
 use transform_core::dft::{Axis, Direction, Lines, Order};
+use transform_core::support::usable_threads;
 
 use super::tiles::transposed::copy_transposed;
 use crate::memory::collected;
@@ -13,6 +14,8 @@ pub struct RealAxis<F> {
     lines: Lines,
     level: SimdLevel,
     threads: usize,
+    /// The time of the complex transforms.
+    nanos: f32,
     /// Of half the length if that is even: even samples are its real parts, and odd ones its imaginary parts.
     complex: Axis<Complex<F>>,
     /// For an even length, `−i·ωᵏ` for `k` up to a quarter of it.
@@ -24,6 +27,9 @@ pub struct RealAxis<F> {
 /// Rows of up to this length go that way, this many at a time.
 const SHORT_ROW: usize = 64;
 const COLUMNS: usize = 32;
+
+/// Signals of about so many bytes go through all the passes together.
+const GROUP_BYTES: usize = 32 << 10;
 
 impl<F> RealAxis<F> {
     pub fn elements(&self) -> usize {
@@ -44,7 +50,8 @@ impl<F: Float> RealAxis<F> {
         }
         let columns = (is_even && len <= SHORT_ROW && lines.stride == 1 && lines.count >= COLUMNS)
             .then(|| Self::new(Lines { len, stride: COLUMNS, count: COLUMNS }, batch, plan).map(Box::new));
-        Ok(Self { lines, level, threads, complex, twiddles, columns: columns.transpose()? })
+        let nanos = complex.transformer().needs().nanos * lines.count as f32;
+        Ok(Self { lines, level, threads, nanos, complex, twiddles, columns: columns.transpose()? })
     }
 
     pub fn reserve(&self, scratch: &mut Scratch<Complex<F>>) -> Result<()> {
@@ -76,6 +83,22 @@ impl<F: Float> RealAxis<F> {
         (self.lines.len * self.lines.stride, (self.lines.len / 2 + 1) * self.lines.stride)
     }
 
+    /// The same for as many blocks as stay in cache from one pass to the next, unless threads are to share them all.
+    #[inline]
+    fn group_pitches(&self) -> (usize, usize) {
+        let (pitch, spectrum_pitch) = self.pitches();
+        let blocks = match usable_threads(self.threads, self.nanos) {
+            // Signals that have a lane each must come in whole vectors.
+            1 => (GROUP_BYTES / size_of::<F>()).unbounded_shr(pitch.max(1).ilog2()).max(if pitch <= 1024 {
+                32
+            } else {
+                1
+            }),
+            _ => self.lines.count,
+        };
+        (pitch.saturating_mul(blocks).max(1), spectrum_pitch.saturating_mul(blocks).max(1))
+    }
+
     #[inline(always)]
     pub fn forward(&self, signal: &[F], spectrum: &mut [Complex<F>], scratch: &mut Scratch<Complex<F>>) -> Result<()> {
         if self.lines.count != 1 || self.lines.len % 2 == 1 {
@@ -94,8 +117,19 @@ impl<F: Float> RealAxis<F> {
         spectrum: &mut [Complex<F>],
         scratch: &mut Scratch<Complex<F>>,
     ) -> Result<()> {
+        let (pitch, spectrum_pitch) = self.group_pitches();
+        let mut groups = signal.chunks(pitch).zip(spectrum.chunks_mut(spectrum_pitch));
+        groups.try_for_each(|(signal, spectrum)| self.forward_group(signal, spectrum, scratch))
+    }
+
+    fn forward_group(
+        &self,
+        signal: &[F],
+        spectrum: &mut [Complex<F>],
+        scratch: &mut Scratch<Complex<F>>,
+    ) -> Result<()> {
         let (stride, (pitch, spectrum_pitch)) = (self.lines.stride, self.pitches());
-        if signal.is_empty() || self.lines.len == 1 {
+        if self.lines.len == 1 {
             spectrum.iter_mut().zip(signal).for_each(|(z, &x)| *z = x.into());
             return Ok(());
         }
@@ -156,8 +190,22 @@ impl<F: Float> RealAxis<F> {
     }
 
     pub fn inverse(&self, spectrum: &[Complex<F>], signal: &mut [F], scratch: &mut Scratch<Complex<F>>) -> Result<()> {
+        let (pitch, spectrum_pitch) = self.group_pitches();
+        if signal.len() <= pitch && !signal.is_empty() {
+            return self.inverse_group(spectrum, signal, scratch);
+        }
+        let mut groups = spectrum.chunks(spectrum_pitch).zip(signal.chunks_mut(pitch));
+        groups.try_for_each(|(spectrum, signal)| self.inverse_group(spectrum, signal, scratch))
+    }
+
+    fn inverse_group(
+        &self,
+        spectrum: &[Complex<F>],
+        signal: &mut [F],
+        scratch: &mut Scratch<Complex<F>>,
+    ) -> Result<()> {
         let (stride, (pitch, spectrum_pitch)) = (self.lines.stride, self.pitches());
-        if signal.is_empty() || self.lines.len == 1 {
+        if self.lines.len == 1 {
             signal.iter_mut().zip(spectrum).for_each(|(x, z)| *x = z.re);
             return Ok(());
         }

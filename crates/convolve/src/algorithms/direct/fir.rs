@@ -22,6 +22,19 @@ pub fn run<M: MulAcc, const VECTORS: usize, const ROOM: usize>(
     out: &mut [M::Out],
 ) {
     let (n, len) = (a.len(), VECTORS * M::WIDTH);
+    // A stream's short chunk needs neither padding nor a whole block.
+    if const { VECTORS > 2 }
+        && (2 * M::WIDTH..len).contains(&out.len())
+        && start + 1 >= b.len()
+        && start + out.len() <= n
+    {
+        for offset in (0..out.len()).step_by(2 * M::WIDTH) {
+            let (first, mut pair) = (offset.min(out.len() - 2 * M::WIDTH), [sums.zero(); 2]);
+            sums.add_taps(&mut pair, &a[start + first + 1 - b.len()..start + first + 2 * M::WIDTH], b);
+            store(sums, &pair, &mut out[first..]);
+        }
+        return;
+    }
     // With few taps, the bookkeeping for the ends would take longer than the sums.
     let mut inner =
         b.len().saturating_sub(start + 1).next_multiple_of(len)..n.saturating_sub(start).min(out.len()) / len * len;
