@@ -61,9 +61,11 @@ impl LimbSums {
         sums.resize(3 * room, 0);
         // `BigInt` aborts if it cannot allocate, so see first that many results would fit.
         if out.len() > FEW_TAPS {
-            let limbs_of = |places: &[(usize, usize, bool)]| places[places.len() - 1].1 - places[0].0;
-            let each_term =
-                limbs_of(of_a).saturating_mul(b.len()).saturating_add(limbs_of(of_b).saturating_mul(a.len()));
+            let [(a_limbs, a_nonzero), (b_limbs, b_nonzero)] = [of_a, of_b].map(|places| {
+                let nonzero = places.iter().filter(|(start, end, _)| start < end).count();
+                (places[places.len() - 1].1 - places[0].0, nonzero)
+            });
+            let each_term = a_limbs.saturating_mul(b_nonzero).saturating_add(b_limbs.saturating_mul(a_nonzero));
             drop(allocate::<u64>(out.len().saturating_mul(room).min(each_term).saturating_add(2 * out.len()))?);
         }
         let (totals, term) = sums.split_at_mut(2 * room);

@@ -117,6 +117,7 @@ pub fn demand<T>(inputs: &Inputs, norms: Option<Norms>, modulus: Option<u64>) ->
     let own = modulus.filter(|&modulus| may_have_roots(modulus)).map(|_| Need { primes: 1, ..Need::default() });
     let mut needs = [of_30, of_50, of_48, None, None, None, None, own, own];
     if let Some(norms) = norms {
+        let without_estimate = count(of_30);
         let [of_30, of_50, of_48] = by_size(&|family| norms.need(family.moduli()));
         let of_31 =
             norms.need([primes::KOALA_BEAR].into_iter()).filter(|_| modulus.is_some() && fits_32 && count(of_30) > 1);
@@ -124,6 +125,8 @@ pub fn demand<T>(inputs: &Inputs, norms: Option<Norms>, modulus: Option<u64>) ->
         let [of_30, of_50, of_48] = match count(of_30) {
             0 if size_of::<T>() <= 4 || modulus.is_some() => [of_30, None, None],
             0 => [None, of_50, of_48],
+            // An estimate takes no less time than one prime of 30 bits.
+            primes if primes >= without_estimate - 1 => [None, of_50, of_48],
             _ => [of_30, of_50, of_48],
         };
         needs[3..OWN].copy_from_slice(&[of_50, of_48, of_31, of_30]);

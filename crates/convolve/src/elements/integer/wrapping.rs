@@ -87,7 +87,10 @@ fn fits_half<T: Integer>(inputs: &Inputs) -> bool {
 fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) {
     let few_outputs = if size_of::<T>() == 8 && !HALF { FEW_WIDE_OUTPUTS } else { FEW_OUTPUTS };
     if const { size_of::<T>() > 8 } {
-        one_by_one::<T, HALF>(a, b, start, out);
+        let is_whole = out.len() + 1 == a.len() + b.len();
+        if !(is_whole && with_few_taps(a, b, out, T::default(), add_product::<T, HALF>, |sum| sum)) {
+            one_by_one::<T, HALF>(a, b, start, out);
+        }
     } else if suits_dot_products(b.len(), out.len(), few_outputs) {
         vectorized(
             level,
