@@ -25,7 +25,7 @@ const LEAST_TERMS: usize = 224;
 const LONGEST_BLOCK_IN_KERNELS: usize = 32;
 
 /// A limit on the norms of the inputs of every product that a job may take.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Norms {
     level: SimdLevel,
     /// `‖a‖·‖b‖`

@@ -54,7 +54,7 @@ impl Extent {
 }
 
 /// What is known about the inputs of the current job.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Inputs {
     pub level: SimdLevel,
     pub extents: [Extent; 2],

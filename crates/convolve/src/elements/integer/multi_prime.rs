@@ -55,7 +55,9 @@ const LEAST_OWN_TERMS: usize = 56;
 pub struct MultiPrime<T, F> {
     finish: F,
     inputs: Inputs,
+    norms: Option<Norms>,
     demand: Demand,
+    direct_cost: DirectCost,
     /// For each of the [`SETS`], set up when first wanted.
     channels: [OnceLock<Option<Box<Channels>>>; DOMAINS],
     selected: usize,
@@ -64,10 +66,13 @@ pub struct MultiPrime<T, F> {
 
 impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
     pub fn new(finish: F, level: SimdLevel) -> Self {
+        let inputs = Inputs::new(level, [Extent::default(); 2], 0.0, false);
         Self {
             finish,
-            inputs: Inputs::new(level, [Extent::default(); 2], 0.0, false),
-            demand: Demand::default(),
+            inputs,
+            norms: None,
+            demand: demand::<T>(&inputs, None, finish.modulus()),
+            direct_cost: finish.direct_cost(&inputs),
             channels: Default::default(),
             selected: 0,
             element: std::marker::PhantomData,
@@ -89,13 +94,22 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
     /// Readies it for such inputs.
     #[inline]
     pub fn expect(&mut self, inputs: Inputs) {
-        (self.inputs, self.demand) = (inputs, demand::<T>(&inputs, None, self.finish.modulus()));
+        self.expect_norms(inputs, None);
     }
 
     /// As [`expect`](Self::expect), for the `inputs` of this very job. Their norms may allow an estimate.
     pub fn expect_job(&mut self, job: &Job<T>, inputs: Inputs) {
-        let modulus = self.finish.modulus();
-        (self.inputs, self.demand) = (inputs, demand::<T>(&inputs, Norms::of(job, &inputs, modulus), modulus));
+        self.expect_norms(inputs, Norms::of(job, &inputs, self.finish.modulus()));
+    }
+
+    #[inline]
+    fn expect_norms(&mut self, inputs: Inputs, norms: Option<Norms>) {
+        // What follows from them takes a quarter of the time of a short product.
+        if (inputs, norms) != (self.inputs, self.norms) {
+            (self.inputs, self.norms) = (inputs, norms);
+            self.demand = demand::<T>(&inputs, norms, self.finish.modulus());
+            self.direct_cost = self.finish.direct_cost(&inputs);
+        }
     }
 
     fn channels(&self, domain: usize) -> Option<&Channels> {
@@ -222,7 +236,7 @@ impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
         self.finish.needs_no_plan(self.inputs.level, n, m)
     }
     fn direct_cost(&self) -> DirectCost {
-        self.finish.direct_cost(&self.inputs)
+        self.direct_cost
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [F::Out]) {
         self.finish.direct(&self.inputs, a, b, start, out);
@@ -238,7 +252,7 @@ impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
         Self::new(self.finish, self.inputs.level)
     }
     fn follow(&mut self, leader: &Self) {
-        (self.inputs, self.demand) = (leader.inputs, leader.demand);
+        self.expect_norms(leader.inputs, leader.norms);
     }
 
     fn demand(&self) -> Demand {
