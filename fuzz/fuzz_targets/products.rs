@@ -13,7 +13,7 @@ struct Case {
     method: u8,
     mode: u8,
     period: u16,
-    /// Whether to stream in chunks of this length, prepare the kernel, or neither.
+    /// Whether to stream in chunks of this length, prepare the kernel, keep spectra, or none of those.
     way: u8,
     modulus: u64,
     lens: [u16; 2],
@@ -49,7 +49,7 @@ impl Case {
         may_stream: bool,
     ) -> convolve::Result<Vec<T>> {
         let (mut convolver, chunk_len) = (self.set_up(convolver), usize::from(self.way));
-        match self.way % 3 {
+        match self.way % 4 {
             1 => convolver.into_kernel(b)?.convolve(a),
             2 if may_stream && self.mode() == Mode::Full => {
                 let (mut stream, mut out) = (convolver.into_stream(b, chunk_len)?, [&a[..], &b[1..]].concat());
@@ -57,6 +57,11 @@ impl Case {
                     .zip(out[..a.len()].chunks_mut(chunk_len))
                     .try_for_each(|(chunk, out)| stream.process(chunk, out))?;
                 stream.finish(&mut out[a.len()..]).map(|()| out)
+            }
+            3 => {
+                let mut spectra = convolver.into_spectra([a.len(), b.len()], 1 + chunk_len / 4)?;
+                let (a, b) = (spectra.transform(a)?, spectra.transform(b)?);
+                spectra.sum_products([(&a, &b)])
             }
             _ => convolver.convolve(a, b),
         }

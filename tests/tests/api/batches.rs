@@ -198,6 +198,27 @@ fn modular_lengths_with_larger_odd_factors() {
 }
 
 #[test]
+fn real_rows_of_odd_length_share_transforms_within_a_signal_alone() {
+    for shape in [[1, 1, 9], [1, 2, 1], [1, 255, 35], [1, 3, 5005], [5, 7, 131]] {
+        let x = normal(&mut rng(1), shape.iter().product());
+        let mut whole = complex(&x);
+        Dft::batched(&Batch::new(&shape, &[0, 1, 2]).unwrap()).unwrap().forward(&mut whole).unwrap();
+        let half = Vec::from_iter(whole.chunks(shape[2]).flat_map(|row| row[..=shape[2] / 2].to_vec()));
+        for batch in batches(&shape, &[0, 1, 2]) {
+            let mut dft = RealDft::batched(&batch).unwrap();
+            let (mut spectrum, mut back) = (vec![Complex::ONE; half.len()], vec![1.0; x.len()]);
+            dft.forward(&x, &mut spectrum).unwrap();
+            dft.inverse(&spectrum, &mut back).unwrap();
+            assert!(relative_error(&spectrum, &half) < 1e-14 && relative_error(&complex(&back), &complex(&x)) < 1e-14);
+        }
+    }
+    let (mut images, mut spectra) = ([1.0; 2 * 3 * 3], [Complex::ZERO; 2 * 3 * 2]);
+    images[8] = f64::NAN;
+    RealDft::batched(&Batch::new(&[2, 3, 3], &[1, 2]).unwrap()).unwrap().forward(&images, &mut spectra).unwrap();
+    assert!(spectra[..6].iter().all(|z| z.is_nan()) && spectra[6..].iter().all(|z| z.is_finite()));
+}
+
+#[test]
 fn a_real_transform_of_a_huge_value_is_finite() {
     let mut spectrum = [Complex::ZERO; 5];
     RealDft::new(8).unwrap().forward(&[1e308, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], &mut spectrum).unwrap();

@@ -22,3 +22,4 @@ pub mod route;
 pub mod spectra;
 mod steps;
 pub mod tiles;
+mod two_for_one;

@@ -3,7 +3,7 @@
 use transform_core::dft::{Axis, Direction, Lines, Order};
 use transform_core::support::usable_threads;
 
-use super::tiles::transposed::copy_transposed;
+use super::two_for_one::{combine, combine_spectra, separate, separate_spectra};
 use crate::memory::collected;
 use crate::{Batch, Complex, Float, Result, Scratch, SimdLevel, UnitRoots};
 
@@ -22,6 +22,8 @@ pub struct RealAxis<F> {
     twiddles: Vec<Complex<F>>,
     /// Takes the place of those two for many short rows, which are transposed so that each has a lane.
     columns: Option<Box<Self>>,
+    /// For an odd length, how many rows share a complex transform.
+    together: usize,
 }
 
 /// Rows of up to this length go that way, this many at a time.
@@ -51,7 +53,17 @@ impl<F: Float> RealAxis<F> {
         let columns = (is_even && len <= SHORT_ROW && lines.stride == 1 && lines.count >= COLUMNS)
             .then(|| Self::new(Lines { len, stride: COLUMNS, count: COLUMNS }, batch, plan).map(Box::new));
         let nanos = complex.transformer().needs().nanos * lines.count as f32;
-        Ok(Self { lines, level, threads, nanos, complex, twiddles, columns: columns.transpose()? })
+        Ok(Self { lines, level, threads, nanos, complex, twiddles, columns: columns.transpose()?, together: 1 })
+    }
+
+    /// For rows that are all parts of one signal, so that one's rounding errors and NaN may reach another.
+    pub fn of_one_signal(self) -> Self {
+        Self { together: if self.lines.len % 2 == 1 && self.lines.stride == 1 { 2 } else { 1 }, ..self }
+    }
+
+    /// The complex numbers that hold so many samples of signals of odd length.
+    fn combined_len(&self, samples: usize) -> usize {
+        samples.next_multiple_of(self.together * self.pitches().0.max(1)) / self.together
     }
 
     pub fn reserve(&self, scratch: &mut Scratch<Complex<F>>) -> Result<()> {
@@ -60,7 +72,7 @@ impl<F: Float> RealAxis<F> {
                 scratch.with_array(COLUMNS, Complex::default(), |_, scratch| columns.reserve(scratch))
             });
         }
-        scratch.with_array(self.lines.len % 2 * self.elements(), Complex::default(), |_, scratch| {
+        scratch.with_array(self.lines.len % 2 * self.combined_len(self.elements()), Complex::default(), |_, scratch| {
             self.complex.reserve(scratch)
         })
     }
@@ -87,13 +99,10 @@ impl<F: Float> RealAxis<F> {
     #[inline]
     fn group_pitches(&self) -> (usize, usize) {
         let (pitch, spectrum_pitch) = self.pitches();
+        // Signals that have a lane each must come in whole vectors.
+        let least = if pitch <= 1024 { COLUMNS } else { self.together };
         let blocks = match usable_threads(self.threads, self.nanos) {
-            // Signals that have a lane each must come in whole vectors.
-            1 => (GROUP_BYTES / size_of::<F>()).unbounded_shr(pitch.max(1).ilog2()).max(if pitch <= 1024 {
-                32
-            } else {
-                1
-            }),
+            1 => (GROUP_BYTES / size_of::<F>()).unbounded_shr(pitch.max(1).ilog2()).max(least),
             _ => self.lines.count,
         };
         (pitch.saturating_mul(blocks).max(1), spectrum_pitch.saturating_mul(blocks).max(1))
@@ -139,12 +148,13 @@ impl<F: Float> RealAxis<F> {
             });
         }
         if self.lines.len % 2 == 1 {
-            return scratch.with_array(signal.len(), Complex::default(), |whole, scratch| {
-                whole.iter_mut().zip(signal).for_each(|(z, &x)| *z = x.into());
+            return scratch.with_array(self.combined_len(signal.len()), Complex::default(), |whole, scratch| {
+                for (signals, whole) in signal.chunks(self.together * pitch).zip(whole.chunks_mut(pitch)) {
+                    combine(signals, whole);
+                }
                 self.complex.run(whole, pitch, FORWARD, self.threads, scratch)?;
-                for (half, whole) in spectrum.chunks_mut(spectrum_pitch).zip(whole.chunks(pitch)) {
-                    half.copy_from_slice(&whole[..spectrum_pitch]);
-                    half[..stride].iter_mut().for_each(|constant| constant.im = F::zero());
+                for (whole, halves) in whole.chunks(pitch).zip(spectrum.chunks_mut(self.together * spectrum_pitch)) {
+                    separate_spectra(whole, stride, halves);
                 }
                 Ok(())
             });
@@ -215,15 +225,14 @@ impl<F: Float> RealAxis<F> {
             });
         }
         if self.lines.len % 2 == 1 {
-            return scratch.with_array(signal.len(), Complex::default(), |whole, scratch| {
-                for (whole, half) in whole.chunks_mut(pitch).zip(spectrum.chunks(spectrum_pitch)) {
-                    let mirrored = half[stride..].rchunks(stride).flatten().map(Complex::conj);
-                    whole[..spectrum_pitch].copy_from_slice(half);
-                    whole[spectrum_pitch..].iter_mut().zip(mirrored).for_each(|(z, x)| *z = x);
-                    whole[..stride].iter_mut().for_each(|constant| constant.im = F::zero());
+            return scratch.with_array(self.combined_len(signal.len()), Complex::default(), |whole, scratch| {
+                for (halves, whole) in spectrum.chunks(self.together * spectrum_pitch).zip(whole.chunks_mut(pitch)) {
+                    combine_spectra(halves, stride, whole);
                 }
                 self.complex.run(whole, pitch, INVERSE, self.threads, scratch)?;
-                signal.iter_mut().zip(whole).for_each(|(x, z)| *x = z.re);
+                for (whole, signals) in whole.chunks(pitch).zip(signal.chunks_mut(self.together * pitch)) {
+                    separate(whole, signals);
+                }
                 Ok(())
             });
         }
@@ -251,10 +260,15 @@ fn by_columns<T: Copy, U: Copy>(
     mut transform: impl FnMut(&[T], &mut [U]) -> Result<()>,
 ) -> Result<()> {
     for (input, output) in input.chunks(from.len()).zip(output.chunks_mut(to.len())) {
-        copy_transposed(input.chunks(from.len() / COLUMNS), from, COLUMNS);
+        let rows = from.as_chunks_mut::<COLUMNS>().0;
+        for (column, signal) in (0..COLUMNS).zip(input.chunks(rows.len())) {
+            rows.iter_mut().zip(signal).for_each(|(row, &value)| row[column] = value);
+        }
         transform(from, to)?;
-        let (len, count) = (to.len() / COLUMNS, output.len() * COLUMNS / to.len());
-        copy_transposed(to.chunks(COLUMNS).map(|row| &row[..count]), output, len);
+        let rows = to.as_chunks::<COLUMNS>().0;
+        for (column, signal) in (0..COLUMNS).zip(output.chunks_mut(rows.len())) {
+            rows.iter().zip(signal).for_each(|(row, value)| *value = row[column]);
+        }
     }
     Ok(())
 }

@@ -57,10 +57,13 @@ pub(crate) fn store_squares<P: PackedRing, const WIDTH: usize>(
     ring.vectorize(#[inline(always)] move |ring| {
         for square in 0..len.div_ceil(WIDTH) {
             let elements = lanes::<P>(square, len * packed);
-            let places = offsets.map(|(element, offset)| match exit {
-                Exit::AsTheyLie => (elements.start + element) * width + offset,
-                _ => rows[exit.mirrored(elements.start + element, len)] as usize * width + offset,
-            });
+            let mut places = [0; WIDTH];
+            for (place, (element, offset)) in places.iter_mut().zip(offsets) {
+                *place = match exit {
+                    Exit::AsTheyLie => (elements.start + element) * width + offset,
+                    _ => rows[exit.mirrored(elements.start + element, len)] as usize * width + offset,
+                };
+            }
             for column in (0..width).step_by(packed) {
                 let (runs, mut vectors) = (signals.runs::<WIDTH>(column * WIDTH, packed), [ring.zero(); WIDTH]);
                 unrolled!(for row in 0..WIDTH => { vectors[row] = strip[places[row] + column] });

@@ -14,7 +14,7 @@ mod search;
 mod separable;
 mod sums;
 pub mod tiling;
-pub mod transposed;
+mod transposed;
 mod worker;
 
 use std::ops::Range;

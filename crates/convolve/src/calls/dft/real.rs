@@ -12,7 +12,7 @@ use crate::{Batch, Complex, Element, Float, Result, Scratch, UnitRoots};
 /// The transform of `n` real numbers to their `n/2 + 1` distinct frequencies,
 /// and back, as `numpy.fft.rfft` and `irfft` have it.
 ///
-/// An even length takes a complex transform of half the length.
+/// An even length takes a complex transform of half the length. If all axes are transformed, two rows of odd length share one.
 ///
 /// ```
 /// use convolve::{Complex, RealDft};
@@ -58,6 +58,8 @@ where
         let (lines, spectrum) = batch.split_last(|len| len / 2 + 1);
         let plan = |lines| axis::complex(UnitRoots::new(), lines, batch);
         let (real, others) = (RealAxis::new(lines, batch, &plan)?, Axes::new(&spectrum, plan)?);
+        let rows: usize = others.each().iter().map(|axis| axis.lines().len).product();
+        let real = if rows == lines.count { real.of_one_signal() } else { real };
         let mut scratch = others.scratch()?;
         real.reserve(&mut scratch)?;
         Ok(Self { real, others, scratch })
