@@ -5,8 +5,7 @@ use transform_core::product::{Geometry, Multiply};
 use super::costs::{BYTE_NANOS, DirectCost};
 use super::direct::SHORT;
 use super::direct::stencil::{Separator, Stencil};
-use super::periodic::{BoxProduct, Period};
-use super::product::Product;
+use super::product::{BoxProduct, Period, Product};
 use crate::job::Input;
 use crate::{Backend, Result, SimdLevel};
 

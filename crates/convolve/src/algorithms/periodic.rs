@@ -9,22 +9,11 @@ use transform_core::support::{Buffer, usable_threads};
 use super::algebra::{Algebra, Demand};
 use super::costs::{ROW_NANOS, STEP_NANOS};
 use super::outputs::{Destination, Outputs};
+use super::product::{BoxProduct, Period};
 use super::tiles::gather::{Side, gather};
 use crate::job::grid::{Grid, Step};
 use crate::job::{Input, Job, Span, Target};
 use crate::{Boundary, Method, Result};
-
-/// The period along one axis, and what `x` to that power is.
-pub type Period = (usize, Wrap);
-
-/// One product of boxes, for an algebra that has [transforms of its own](Algebra::periodic) for it.
-pub struct BoxProduct<'a, T> {
-    pub periods: &'a [Period],
-    pub inputs: [&'a [T]; 2],
-    /// Whether the second is what it was the last time.
-    pub same_kernel: bool,
-    pub threads: usize,
-}
 
 #[derive(Clone, Copy)]
 pub struct Choice {

@@ -130,3 +130,15 @@ fn rows(
         }
     }
 }
+
+/// The period along one axis, and what `x` to that power is.
+pub type Period = (usize, Wrap);
+
+/// One product of boxes, for an algebra that has [transforms of its own](super::algebra::Algebra::periodic) for it.
+pub struct BoxProduct<'a, T> {
+    pub periods: &'a [Period],
+    pub inputs: [&'a [T]; 2],
+    /// Whether the second is what it was the last time.
+    pub same_kernel: bool,
+    pub threads: usize,
+}

@@ -7,7 +7,7 @@ use transform_core::product::STAGED;
 use transform_core::simd::Simd;
 use transform_core::{SimdLevel, dispatch};
 
-use super::garner::Digits;
+use super::digits::Digits;
 use crate::Word;
 
 /// `q` is taken in two's complement of this many bits. Words of 32 bits hold half of it each.

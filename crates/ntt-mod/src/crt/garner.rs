@@ -9,28 +9,13 @@ use transform_core::product::{Geometry, Multiplier, STAGED};
 use transform_core::simd::Words;
 use transform_core::{RootOfUnity, SimdLevel};
 
+use super::digits::Digits;
 use super::estimate;
 use super::family::{Family, MAX_PRIMES};
 use crate::number_theory::mul_mod;
 use crate::packed_residues::PackedResidues;
 use crate::shoup::{Constant, lazy_mul, strict_add, strict_mul};
 use crate::{Prime, Word};
-
-/// The digits of a strip of numbers.
-#[repr(align(64))]
-pub struct Digits<W> {
-    /// `rows[i][k]` is digit `i` of number `k`.
-    pub rows: [[W; STAGED]; MAX_PRIMES],
-    pub(super) estimates: [f64; STAGED],
-    /// How many numbers there are.
-    pub len: usize,
-}
-
-impl<W: Word> Default for Digits<W> {
-    fn default() -> Self {
-        Self { rows: [[W::default(); STAGED]; MAX_PRIMES], estimates: [0.0; STAGED], len: 0 }
-    }
-}
 
 /// The same product modulo as many primes as its coefficients need.
 pub struct Crt<W> {

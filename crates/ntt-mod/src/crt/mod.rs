@@ -26,14 +26,16 @@
 //! # Ok::<(), transform_core::Error>(())
 //! ```
 
+mod digits;
 mod estimate;
 mod explicit;
 mod family;
 mod garner;
 mod wide;
 
+pub use self::digits::Digits;
 pub use self::explicit::Basis;
 pub use self::family::{Family, MAX_PRIMES};
-pub use self::garner::{Crt, Digit, Digits};
+pub use self::garner::{Crt, Digit};
 pub(crate) use self::garner::{Reducer, digit};
 pub use self::wide::Wide;

@@ -2,8 +2,9 @@
 
 use transform_core::product::STAGED;
 
+use super::digits::Digits;
 use super::family::MAX_PRIMES;
-use super::garner::{Crt, Digits};
+use super::garner::Crt;
 use crate::Word;
 
 /// A two's complement integer of `LIMBS` words, least significant first. Arithmetic wraps.

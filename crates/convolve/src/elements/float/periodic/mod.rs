@@ -16,7 +16,7 @@ use super::bound;
 use super::sample::{Sample, convert, greatest, to_f64};
 use super::vectorized::Vectorized;
 use crate::algorithms::direct::vectorized;
-use crate::algorithms::periodic::{BoxProduct, Period};
+use crate::algorithms::product::{BoxProduct, Period};
 use crate::memory::{collected, filled};
 use crate::{Result, SimdLevel};
 

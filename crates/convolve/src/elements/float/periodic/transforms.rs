@@ -6,7 +6,7 @@ use transform_core::product::Wrap;
 use transform_core::support::Buffer;
 
 use crate::algorithms::direct::vectorized;
-use crate::algorithms::periodic::Period;
+use crate::algorithms::product::Period;
 use crate::algorithms::real_axis::{FORWARD, INVERSE, RealAxis};
 use crate::elements::float::bound::unit;
 use crate::elements::float::sample::{Sample, reals, reals_mut};
