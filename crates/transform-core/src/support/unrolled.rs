@@ -71,10 +71,12 @@ pub fn framed<T>(work: impl FnOnce() -> T) -> T {
 /// Calls `work` with each index below `len / STEP`. `LEN` is `len` if that is to be written out in full, and else 0.
 #[inline(always)]
 pub(crate) fn each_index<const LEN: usize, const STEP: usize>(len: usize, mut work: impl FnMut(usize)) {
-    if const { LEN == 0 } {
+    // Without optimisation, the copies would fill a small stack.
+    if const { LEN == 0 || cfg!(unoptimized) } {
         for index in 0..len / STEP {
             work(index);
         }
+    } else {
+        unrolled!(for index in 0..LEN / STEP, at most 32 => { work(index) });
     }
-    unrolled!(for index in 0..LEN / STEP, at most 32 => { framed(#[inline(always)] || work(index)) });
 }

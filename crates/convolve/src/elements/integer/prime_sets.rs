@@ -58,7 +58,8 @@ fn family(bits: u32) -> &'static Family {
 }
 
 impl Set {
-    /// The channels of a family's primes.
+    /// The channels of a family's primes. Inline, so that only exact products wait for the estimate's FFT to be compiled.
+    #[inline]
     pub fn of_family(self, modulus: Option<u64>, level: SimdLevel) -> Option<Channels> {
         let (Self::Primes(bits) | Self::Estimated(bits)) = self else { return None };
         let channels = match bits {
@@ -87,6 +88,7 @@ impl Set {
         Some(self.finished(channels, Some(modulus), level))
     }
 
+    #[inline]
     fn finished(self, channels: Channels, modulus: Option<u64>, level: SimdLevel) -> Channels {
         match (self, channels) {
             (Self::Estimated(_), Channels::Words32(crt)) => {
