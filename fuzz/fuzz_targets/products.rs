@@ -42,7 +42,7 @@ impl Case {
         convolver.with_simd(level).with_method(method).with_mode(self.mode())
     }
 
-    fn run<T: Clone>(
+    fn run<T: Clone + Send + Sync + 'static>(
         &self,
         convolver: Convolver<T>,
         [a, b]: &[Vec<T>; 2],
