@@ -9,6 +9,7 @@ mod adx;
 pub mod algebra;
 pub mod costs;
 pub mod direct;
+pub mod karatsuba;
 pub mod long_multiplication;
 pub mod outputs;
 pub mod partitioned;

@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
-use super::clmul::Clmul;
 use transform_core::support::usable_threads;
 
 use super::Integer;
 use super::bits::{self, BLOCK_TERMS, Block};
+use super::clmul::Clmul;
 use super::inputs::{Extent, Inputs};
 use super::modular::Reduce;
 use super::multi_prime::MultiPrime;
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::costs::STEP_NANOS;
-use crate::algorithms::direct::is_short;
+use crate::algorithms::direct::SHORT;
+use crate::algorithms::karatsuba::{Karatsuba, scratch_len};
 use crate::algorithms::pipeline::{Pipeline, Plan};
 use crate::algorithms::route::Trimmed;
 use crate::elements::strategy::{Filter, Strategy, Summation};
@@ -23,7 +24,7 @@ use crate::{Algorithm, Backend, Explanation, Method, Result, SimdLevel, Word};
 /// Whether sums take less time than it does to pack and unpack the bits.
 #[inline]
 fn beats_packing([n, m]: [usize; 2]) -> bool {
-    is_short(n, m) && n * m <= 256
+    n.max(m) <= SHORT && n * m <= 256
 }
 
 pub struct Binary<T: Integer + Word> {
@@ -82,7 +83,7 @@ impl<T: Integer + Word> Strategy<T> for Binary<T> {
             return self.plain.convolve(job, out);
         };
         let [n, m] = inputs.map(|input| input.len().div_ceil(BLOCK_TERMS));
-        let len = 2 * (n + m) + bits::scratch_len(n.min(m));
+        let len = 2 * (n + m) + scratch_len(n.min(m));
         make_room(&mut self.space, len)?;
         self.space.resize(len, Block::default());
 
@@ -90,7 +91,7 @@ impl<T: Integer + Word> Strategy<T> for Binary<T> {
         let ((a, b), (product, scratch)) = (packed.split_at_mut(n), space.split_at_mut(n + m));
         bits::pack(simd, inputs[0], a);
         bits::pack(simd, inputs[1], b);
-        bits::multiply(simd, [a, b], product, scratch);
+        simd.multiply([a.as_flattened(), b.as_flattened()], product.as_flattened_mut(), scratch.as_flattened_mut());
         // A wrapped product has several laps. Their signs do not matter.
         out.fill(T::default());
         for start in window.clone().step_by(out.len()) {

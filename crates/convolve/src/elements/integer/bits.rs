@@ -1,29 +1,22 @@
 //! Polynomials modulo 2 with a bit for each term, multiplied without carries.
 
-use super::clmul::Clmul;
 use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
 
+use super::clmul::Clmul;
 use crate::Word;
-use crate::algorithms::direct::{longer_first, terms};
+use crate::algorithms::direct::terms;
+use crate::algorithms::karatsuba::Karatsuba;
 
 /// The sums for the product of two of these fit in the registers.
 pub type Block = [u64; WORDS];
 const WORDS: usize = 4;
 pub const BLOCK_TERMS: usize = 64 * WORDS;
 
-/// Up to this many blocks in the shorter input, sums of products beat Karatsuba's method.
-const MOST_SUMMED: usize = 4;
-
-/// The scratch of [`multiply`], if the shorter input has so many blocks.
-pub fn scratch_len(short: usize) -> usize {
-    // Each depth takes twice its length, rounded up, and the longer input is cut to below twice the shorter.
-    8 * short + 4 * short.ilog2() as usize
-}
-
-/// The time of [`multiply`], with [`pack`] and [`add_unpacked`], on so many terms.
+/// The time of a product, with [`pack`] and [`add_unpacked`], on so many terms.
 pub fn nanos(n: usize, m: usize) -> f32 {
     let [long, short] = [n.max(m), n.min(m)].map(|terms| terms.div_ceil(BLOCK_TERMS) as f32);
-    let products_per_block = short.min(MOST_SUMMED as f32) * (short / MOST_SUMMED as f32).max(1.0).powf(1.5_f32.log2());
+    let products_per_block =
+        short.min(Clmul::MOST_SUMMED as f32) * (short / Clmul::MOST_SUMMED as f32).max(1.0).powf(1.5_f32.log2());
     100.0 + 50.0 * (long + short) + 15.0 * long * products_per_block
 }
 
@@ -76,46 +69,32 @@ pub fn add_unpacked<T: Word>(simd: Clmul, blocks: &[Block], start: usize, out: &
     );
 }
 
-/// `out` has as many blocks as `a` and `b` together.
-pub fn multiply(simd: Clmul, [a, b]: [&[Block]; 2], out: &mut [Block], scratch: &mut [Block]) {
-    let [long, short] = longer_first(a, b);
-    let half = long.len().div_ceil(2);
-    simd.vectorize(
-        #[inline(always)]
-        move || {
-            if short.len() <= MOST_SUMMED {
-                by_sums(simd, long, short, out);
-            } else if short.len() <= half {
-                let (product, scratch) = scratch.split_at_mut(2 * short.len());
-                out.fill(Block::zeroed());
-                for (piece, start) in long.chunks(short.len()).zip((0..).step_by(short.len())) {
-                    let product = &mut product[..piece.len() + short.len()];
-                    multiply(simd, [piece, short], product, scratch);
-                    add_to(&mut out[start..], product);
-                }
-            } else {
-                by_halves(simd, [long, short], half, out, scratch);
-            }
-        },
-    );
-}
+impl Karatsuba for Clmul {
+    type Word = u64;
+    const BLOCK: usize = WORDS;
+    const MOST_SUMMED: usize = 4;
 
-/// Karatsuba's method: `a₀b₁ + a₁b₀ = (a₀ + a₁)(b₀ + b₁) + a₀b₀ + a₁b₁`. Both are longer than `half`.
-#[inline(always)]
-fn by_halves(simd: Clmul, inputs: [&[Block]; 2], half: usize, out: &mut [Block], scratch: &mut [Block]) {
-    let (sums, scratch) = scratch.split_at_mut(2 * half);
-    let (middle, scratch) = scratch.split_at_mut(2 * half);
-    for (sum, input) in sums.chunks_mut(half).zip(inputs) {
-        sum.copy_from_slice(&input[..half]);
-        add_to(sum, &input[half..]);
+    fn zero(&self) -> u64 {
+        0
     }
-    multiply(simd, [&sums[..half], &sums[half..]], middle, scratch);
-    let (low, high) = out.split_at_mut(2 * half);
-    multiply(simd, inputs.map(|input| &input[..half]), low, scratch);
-    multiply(simd, inputs.map(|input| &input[half..]), high, scratch);
-    add_to(middle, low);
-    add_to(middle, high);
-    add_to(&mut out[half..], middle);
+    #[inline(always)]
+    fn add(&self, a: u64, b: u64) -> u64 {
+        a ^ b
+    }
+    #[inline(always)]
+    fn sub(&self, a: u64, b: u64) -> u64 {
+        a ^ b
+    }
+    #[inline(always)]
+    fn vectorize(&self, work: impl FnOnce()) {
+        Clmul::vectorize(*self, work);
+    }
+    fn by_sums(&self, [a, b]: [&[u64]; 2], out: &mut [u64]) {
+        self.vectorize(
+            #[inline(always)]
+            move || by_sums(*self, a.as_chunks().0, b.as_chunks().0, out.as_chunks_mut().0),
+        );
+    }
 }
 
 #[inline(always)]
@@ -136,12 +115,5 @@ fn by_sums(simd: Clmul, a: &[Block], b: &[Block], out: &mut [Block]) {
             output[word] = carried[word] ^ sums[word][0] ^ if word > 0 { sums[word - 1][1] } else { 0 };
             carried[word] = sums[WORDS + word][0] ^ sums[WORDS + word - 1][1];
         }
-    }
-}
-
-#[inline(always)]
-fn add_to(sums: &mut [Block], terms: &[Block]) {
-    for (sum, term) in sums.as_flattened_mut().iter_mut().zip(terms.as_flattened()) {
-        *sum ^= term;
     }
 }

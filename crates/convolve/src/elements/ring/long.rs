@@ -3,14 +3,16 @@
 //! With a root `ω` of order `r`, `xʳᵐ − 1` has the factors `xᵐ − ωʲ` for any `m`. So transform the columns
 //! of an `r × m` matrix, and multiply its rows as polynomials, in the same way if they are still too long.
 //! Their products have twice the terms, so each such step doubles the work. That gains nothing with
-//! fewer than 8 roots, or with short rows, and [Karatsuba's method](super::karatsuba) takes its place.
+//! fewer than 8 roots, or with short rows, and [Karatsuba's method](super::rows) takes its place.
 
+use transform_core::simd::Portable;
 use transform_core::support::usable_threads;
 
 use super::algebra::RingAlgebra;
-use super::karatsuba::{Karatsuba, rows_for_single, scratch_for_rows};
+use super::rows::{Lanes, Rows, rows_for_single, scratch_for_rows};
 use crate::algorithms::algebra::Algebra;
 use crate::algorithms::direct::longer_first;
+use crate::algorithms::karatsuba::Karatsuba;
 use crate::algorithms::pipeline::Pipeline;
 use crate::job::{Job, Span, Target, Wanted};
 use crate::memory::make_room;
@@ -81,10 +83,6 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
         result
     }
 
-    fn karatsuba(&self) -> Karatsuba<'_, R> {
-        Karatsuba { ring: self.ring(), level: self.pipeline.algebra.level }
-    }
-
     /// Writes the whole product. `depth` counts the matrices that it is a row of.
     pub fn multiply(&mut self, [a, b]: [&[R::Element]; 2], depth: usize, out: &mut [R::Element]) -> Result<()> {
         let [long, short] = longer_first(a, b);
@@ -105,7 +103,7 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
             for (piece, start) in long.chunks(piece_len).zip((0..).step_by(piece_len)) {
                 let product = &mut product[..piece.len() + short.len() - 1];
                 multiply_piece(this, piece, product)?;
-                this.karatsuba().add_to(&mut out[start..], product);
+                Lanes(this.ring(), Portable).add_to(&mut out[start..], product);
             }
             Ok(())
         })
@@ -115,12 +113,12 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
     fn with_karatsuba(
         &mut self,
         [rows, columns]: [usize; 2],
-        work: impl FnOnce(Karatsuba<R>, &mut [R::Element]),
+        work: impl FnOnce(Rows<R>, &mut [R::Element]),
     ) -> Result<()> {
         let terms = rows as f32 * 2.0 * (columns as f32).powf(3_f32.log2());
         let threads = usable_threads(self.job.threads, terms * self.pipeline.algebra.direct_cost().per_term);
         self.with_buffer(threads * scratch_for_rows(columns), |this, scratch| {
-            work(this.karatsuba(), scratch);
+            work(Rows { ring: this.ring(), level: this.pipeline.algebra.level }, scratch);
             Ok(())
         })
     }
@@ -132,7 +130,7 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
             let (x, y) = inputs.split_at_mut(rows * columns);
             x[..a.len()].copy_from_slice(a);
             y[..b.len()].copy_from_slice(b);
-            this.with_karatsuba(shape, |karatsuba, scratch| karatsuba.single([x, y], columns, product, scratch))?;
+            this.with_karatsuba(shape, |rows, scratch| rows.single([x, y], columns, product, scratch))?;
             out.copy_from_slice(&product[..out.len()]);
             Ok(())
         })
@@ -190,7 +188,7 @@ impl<R: RootOfUnity> LongProduct<'_, R> {
         out: &mut [R::Element],
     ) -> Result<usize> {
         if columns <= LONGEST_KARATSUBA_ROW && !self.pipeline.algebra.fits_fastest(columns) {
-            self.with_karatsuba(shape, |karatsuba, scratch| karatsuba.rows([a, b], columns, out, scratch))?;
+            self.with_karatsuba(shape, |rows, scratch| rows.multiply([a, b], columns, out, scratch))?;
             return Ok(2 * columns);
         }
         let (len, out) = (2 * columns - 1, &mut out[..rows * (2 * columns - 1)]);

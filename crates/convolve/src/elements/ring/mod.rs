@@ -2,9 +2,9 @@
 
 mod algebra;
 mod broken;
-mod karatsuba;
 mod known;
 mod long;
+mod rows;
 
 use transform_core::check_numbers;
 use transform_core::product::Wrap;
