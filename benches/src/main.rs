@@ -4,6 +4,7 @@
 
 mod accuracy;
 mod arrays;
+mod calibration;
 mod cliffs;
 mod corners;
 mod costs;
@@ -18,7 +19,6 @@ mod rings;
 mod scaling;
 mod spectra;
 mod table;
-mod terms;
 
 use std::process::ExitCode;
 
@@ -46,7 +46,7 @@ const SECTIONS: [(&str, fn()); 35] = [
     ("steps", scaling::between_powers),
     ("threads", costs::threads),
     ("planner", planner::grid),
-    ("terms", terms::table),
+    ("costs", calibration::tables),
     ("modint", costs::mod_int),
     ("options", costs::options),
     ("repairs", repairs::table),

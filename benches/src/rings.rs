@@ -8,8 +8,8 @@ use crate::table::narrow_words;
 
 /// Residues times 2³², in plain Rust. Its root has order `2^two_adicity`, up to 2²³.
 #[derive(Clone, Copy)]
-struct Montgomery<const PREPARED: bool> {
-    two_adicity: u32,
+pub struct Montgomery<const PREPARED: bool> {
+    pub two_adicity: u32,
 }
 
 fn encode(x: u32) -> u32 {

@@ -25,6 +25,7 @@ mod field;
 mod floating;
 #[cfg(target_arch = "x86_64")]
 mod goldilocks;
+mod lane_divisor;
 mod mod_int;
 mod narrowed;
 mod number_theory;

@@ -8,4 +8,5 @@
 //! ```
 
 pub use crate::divisor::{Divisor, Sum};
-pub use crate::shoup::{Constant, lazy_mul, strict_add, strict_mul};
+pub use crate::lane_divisor::LaneDivisor;
+pub use crate::shoup::{Constant, strict_add, strict_mul};

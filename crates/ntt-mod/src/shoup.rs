@@ -55,7 +55,7 @@ impl<W: Word> Constant<W> {
 
 /// `a·w mod m` or `m` more, for any `a < B` and `2m ≤ B`. The quotient of `w` is that for a whole lane.
 #[inline(always)]
-pub fn lazy_mul<S: Words>(s: S, a: S::Vector, w: Constant<S::Vector>, m: S::Vector) -> S::Vector {
+pub(crate) fn lazy_mul<S: Words>(s: S, a: S::Vector, w: Constant<S::Vector>, m: S::Vector) -> S::Vector {
     let minus_m = s.sub(bytemuck::Zeroable::zeroed(), m);
     s.mul_add_mul(a, w.value, s.mul_high(a, s.top_bits(w.quotient)), minus_m)
 }

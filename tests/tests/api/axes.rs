@@ -12,6 +12,7 @@ use proptest::prelude::*;
 use crate::cases::*;
 use crate::floats::with_specials;
 use crate::modes::small_integers;
+use crate::rings::Narrow;
 use crate::support::*;
 
 fn modular<const Q: u64>(len: usize, seed: u64) -> Vec<ModInt<Q>> {
@@ -35,6 +36,16 @@ proptest! {
             4 => case.is_exact(Convolver::new, |len, seed| mapped(&small_integers(len, 3, seed), |x| i128::from(x) << if x == 5 { 55 } else { 0 })),
             5 => case.is_exact(Convolver::new, |len, seed| mapped(&small_integers(len, 1, seed), |x| x as i32)),
             _ => case.is_exact(|| Convolver::with_ring(Field::<97>::new()), modular::<97>),
+        }
+    }
+
+    #[test]
+    fn a_ring_in_vectors_matches_plain_sums(case in case(30_000)) {
+        let [a, b] = case.inputs(modular::<{ Narrow::MODULUS }>);
+        let words = |array: &ArrayD<ModInt<{ Narrow::MODULUS }>>| array.mapv(|x| x.value() as u32);
+        let expected = words(&case.plain_sums(&a, &b));
+        for convolver in every_way(|| Convolver::with_ring(Narrow::with_roots(12))) {
+            assert_eq!(case.configured(convolver).convolve_nd(&words(&a), &words(&b)).unwrap(), expected);
         }
     }
 

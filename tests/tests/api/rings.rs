@@ -279,3 +279,48 @@ fn a_wrong_root_is_an_error_from_the_first_use() {
         assert_eq!(Plan::at(ring, convolve::Node::negacyclic(), 64).err(), broken);
     }
 }
+
+/// Floats, whose only roots are ±1.
+#[derive(Clone)]
+struct Reals;
+
+impl RootOfUnity for Reals {
+    type Element = f32;
+
+    fn zero(&self) -> f32 {
+        0.0
+    }
+    fn one(&self) -> f32 {
+        1.0
+    }
+    fn half(&self) -> f32 {
+        0.5
+    }
+    fn add(&self, a: f32, b: f32) -> f32 {
+        a + b
+    }
+    fn sub(&self, a: f32, b: f32) -> f32 {
+        a - b
+    }
+    fn mul(&self, a: f32, b: f32) -> f32 {
+        a * b
+    }
+    fn two_adicity(&self) -> u32 {
+        1
+    }
+    fn root(&self) -> f32 {
+        -1.0
+    }
+    fn rounds(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn an_infinite_tap_in_a_ring_that_rounds_reaches_only_its_own_outputs() {
+    let (signal, taps) = ([1.0; 50], [2.0, 3.0, f32::INFINITY, 5.0]);
+    for convolver in every_level(|| Convolver::with_ring(Reals)) {
+        let product = convolver.with_method(Method::Direct).convolve(&signal, &taps).unwrap();
+        assert_eq!(product, [&[2.0, 5.0][..], &[f32::INFINITY; 50], &[5.0]].concat());
+    }
+}

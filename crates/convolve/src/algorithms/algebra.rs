@@ -3,7 +3,6 @@
 use transform_core::product::{Geometry, Multiply};
 
 use super::costs::{BYTE_NANOS, DirectCost};
-use super::direct::SHORT;
 use super::direct::stencil::{Separator, Stencil};
 use super::product::{BoxProduct, Period, Product};
 use crate::job::Input;
@@ -17,7 +16,7 @@ pub struct Domain {
     pub copies: f32,
     /// The nanoseconds that each of those takes to read an input and write an output.
     pub per_output: f32,
-    /// And to set up the conversions, whatever the length.
+    /// And to set up the conversions or the checks, whatever the length.
     pub set_up: f32,
     /// Whether its results can be negative, as a negacyclic product's are.
     pub signed: bool,
@@ -77,10 +76,6 @@ pub trait Algebra: Send + Sync + 'static {
     fn reduce(&self, _values: &mut [Self::In]) {}
 
     fn direct_cost(&self) -> DirectCost;
-    /// Whether direct sums are the fastest linear product of such inputs, whatever the costs say.
-    fn needs_no_plan(&self, n: usize, m: usize) -> bool {
-        n.max(m) <= SHORT
-    }
     /// The outputs of `a·b` from `start` on, as sums of products.
     fn direct(&self, a: &[Self::In], b: &[Self::In], start: usize, out: &mut [Self::Out]);
 

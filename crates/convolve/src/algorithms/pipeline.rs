@@ -5,7 +5,6 @@ use transform_core::support::Buffer;
 
 use super::algebra::{Algebra, Domains};
 use super::costs::BYTE_NANOS;
-use super::direct::is_short;
 use super::outputs::{Destination, Outputs, Sink};
 use super::periodic::{Choice, Periodic, may_suit};
 use super::product::{Period, Step};
@@ -133,9 +132,7 @@ impl<A: Algebra> Pipeline<A> {
     fn solve_anew(&mut self, problem: Problem) -> Result<()> {
         let Problem { lens: [n, m], method, .. } = problem;
         // No transform is this fast, so the domains need not even be set up.
-        let suits_sums = self.algebra.needs_no_plan(n, m);
-        let is_short = is_short(n, m) || (matches!(problem.target, Target::Window(_)) && suits_sums);
-        let is_direct = method == Method::Direct || (method != Method::Transform && is_short);
+        let is_direct = method == Method::Direct || (method != Method::Transform && problem.direct.is_short([n, m]));
         let domains = if is_direct { Domains::default() } else { self.algebra.domains() };
         let mut route = problem.solve(&domains);
         // If the outputs need little of a long kernel, keeping it whole does not pay.

@@ -3,6 +3,7 @@
 use transform_core::support::check_len;
 
 use super::cache::{Cached, with_cached};
+use crate::algorithms::costs::{LONG_PRODUCT_PAIRS, at_level};
 use crate::algorithms::long_multiplication;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::integer::multi_prime::MultiPrime;
@@ -23,20 +24,14 @@ impl Cached for Columns {
     }
 }
 
-/// Up to this many limbs in the shorter factor, a transform loses however long the other is.
-const SHORT_LIMBS: usize = 34;
-
-/// Whether a transform is faster for factors of these lengths.
-///
-/// Long multiplication takes about `n·m` and a transform `n + m`, so they break even on a hyperbola.
+/// Whether a transform is faster for factors of these lengths. Long multiplication takes about `n·m`, and it `n + m`.
+#[inline]
 fn suits_transform(n: usize, m: usize) -> bool {
-    let (beside_endless, beside_equal) = match SimdLevel::detect() {
-        SimdLevel::Avx512 => (SHORT_LIMBS, 88),
-        SimdLevel::Avx2 => (40, 170),
-        _ => (long_multiplication::MOST_LIMBS / 2, long_multiplication::MOST_LIMBS),
-    };
-    let excess = |len: usize| len.saturating_sub(beside_endless);
-    excess(n).saturating_mul(excess(m)) > excess(beside_equal).pow(2)
+    // The first entry is the least, which spares short factors a look at the CPU.
+    n.min(m) > LONG_PRODUCT_PAIRS[0][1] as usize && {
+        let [set_up, per_limb] = at_level(LONG_PRODUCT_PAIRS, SimdLevel::detect());
+        n.min(m) > long_multiplication::MOST_LIMBS || n as f32 * m as f32 > set_up + per_limb * (n + m) as f32
+    }
 }
 
 /// The product of two unsigned integers, each given as 64-bit limbs, least significant first.
@@ -73,7 +68,7 @@ pub fn multiply_limbs(a: &[u64], b: &[u64]) -> Result<Vec<u64>> {
 #[inline]
 pub fn multiply_limbs_into(a: &[u64], b: &[u64], product: &mut [u64]) -> Result<()> {
     check_len(a.len() + b.len(), product.len())?;
-    if a.len().min(b.len()) > SHORT_LIMBS && suits_transform(a.len(), b.len()) {
+    if suits_transform(a.len(), b.len()) {
         return multiply_in_base(a, b, product, |column| column.shift_out(0));
     }
     long_multiplication::multiply(a, b, product);

@@ -3,7 +3,6 @@
 use transform_core::dft::check_axes;
 use transform_core::support::{FloatState, check_len};
 
-use crate::algorithms::direct::may_need_no_plan;
 use crate::algorithms::route::Trimmed;
 use crate::elements::strategy::Strategy;
 use crate::job::{Input, Job, Span, Target, Wanted};
@@ -196,5 +195,5 @@ fn without_unreached<T>(job: Job<T>) -> Job<T> {
 /// Says whether it has made `out` the whole product, with no plan.
 #[inline(always)]
 pub fn try_unplanned<T>(strategy: &dyn Strategy<T>, [a, b]: [&[T]; 2], out: &mut [T]) -> bool {
-    may_need_no_plan(a.len(), b.len()) && out.len() + 1 == a.len() + b.len() && strategy.unplanned(a, b, out)
+    !a.is_empty() && !b.is_empty() && out.len() + 1 == a.len() + b.len() && strategy.unplanned(a, b, out)
 }

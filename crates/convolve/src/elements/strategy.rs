@@ -19,7 +19,8 @@ pub trait Strategy<T>: Send + Sync {
     /// Makes a reversed kernel into the one that correlates.
     fn conjugate(&self, _values: &mut [T]) {}
 
-    /// Tries the full product as direct sums, with no planning, if that is surely fastest. One input is short.
+    /// Tries the full product as direct sums, with no plan, if the inputs are
+    /// [short](crate::algorithms::costs::DirectCost::is_short). Neither is empty.
     fn unplanned(&self, _a: &[T], _b: &[T], _out: &mut [T]) -> bool {
         false
     }

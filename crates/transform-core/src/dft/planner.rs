@@ -17,6 +17,7 @@ use super::in_registers::InRegisters;
 use super::node_columns::NodeColumns;
 use super::short::Short;
 use super::single::Single;
+use crate::interface::costs::{BLUESTEIN_NANOS, LAYER_NANOS, PAIR_NANOS, STEPS_NANOS};
 use crate::interface::transformer::{LONGEST_UNROLLED, Lines, Subtree, Transformer};
 use crate::pass::odd::{GREATEST_RADIX, roughness};
 use crate::plain::{scalar, with_arrays};
@@ -154,10 +155,8 @@ impl FirstRadixChoice {
         }
         // Vectors twice as wide make the other way about half as fast again.
         let vectors = len as f32 / (0.5 * (width + limit.or_lower().lanes(scalar_bytes)) as f32);
-        let mut best = match suits_layers(lines, lines.best_level(limit, scalar_bytes).lanes(scalar_bytes)) {
-            true => (190.0 + 1.2 * vectors * layers_nanos(len)?, None),
-            false => (100.0 + 39.0 * vectors, None),
-        };
+        let has_layers = suits_layers(lines, lines.best_level(limit, scalar_bytes).lanes(scalar_bytes));
+        let mut best = (STEPS_NANOS + vectors * if has_layers { layers_nanos(len)? } else { BLUESTEIN_NANOS }, None);
         let most = if len <= CACHED_LEN { len.min(MOST_RESIDUES) } else { MOST_UNCACHED_RESIDUES };
         for count in (2..=most).filter(|&count| len.is_multiple_of(count)) {
             if let Some(nanos) = first_radix_nanos(count, len / count, width).filter(|&nanos| nanos < best.0) {
@@ -176,18 +175,16 @@ impl FirstRadixChoice {
     }
 }
 
-/// The measured time of a transform by `count` residues of length `len`, if that has layers.
+/// The time of a transform by `count` residues of length `len`, if that has layers.
 fn first_radix_nanos(count: usize, len: usize, width: usize) -> Option<f32> {
-    let (groups, pairs) = (count.div_ceil(width) as f32, (count / 2) as f32);
-    if len == 1 {
-        return Some(16.0 + groups * (1.5 + 1.5 * pairs));
-    }
-    let per_pair = if count > width { 1.6 } else { 0.8 };
-    Some(20.0 + groups * (18.0 + len as f32 * (0.5 + per_pair * pairs + layers_nanos(len)?)))
+    // With one vector of residues, a pair takes half the time.
+    let pairs = (count / 2) as f32 / if count <= width { 2.0 } else { 1.0 };
+    Some((count.div_ceil(width) * len) as f32 * (pairs * PAIR_NANOS + layers_nanos(len)?))
 }
 
 /// The time for one vector to pass the layers of this length, if it has any.
 fn layers_nanos(len: usize) -> Option<f32> {
     let log2 = len.ilog2() as f32 + len as f32 / (1_usize << len.ilog2()) as f32 - 1.0;
-    Some(1.2 * log2 + 0.2 * roughness(len)? as f32)
+    // A large radix `r` takes as long as `r/6` layers more.
+    Some((log2 + roughness(len)? as f32 / 6.0) * LAYER_NANOS)
 }

@@ -5,6 +5,7 @@
 //! that a program does not wait for code that it never runs. A debug build compiles
 //! them in place, where dependencies may be optimised though the caller is not.
 
+pub(crate) mod costs;
 pub(crate) mod multiplier;
 pub(crate) mod shape;
 pub(crate) mod transformer;

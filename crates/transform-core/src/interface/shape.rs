@@ -1,5 +1,6 @@
 //! Chooses the length of a product and how its layers are divided.
 
+use super::costs::{FETCHING_NANOS, OVERHEAD_LAYERS, PRODUCT_NANOS, SLOWDOWN};
 use crate::SimdLevel;
 use crate::simd::Simd;
 use crate::support::unrolled::unrolled;
@@ -10,19 +11,9 @@ pub const MAX_LEAF: usize = 8;
 /// Two tiles, their sources and their twiddles must fit in the first-level cache.
 const TILE_BYTES: usize = 8 << 10;
 
-/// Loading, transposing and storing, in layers of butterflies.
-const OVERHEAD_LAYERS: f32 = 3.5;
-
-/// Products of more bytes than this slow down, by a share for each doubling.
+/// Products of more bytes than this slow down. After so many doublings, memory sets the pace.
 const CACHED_BYTES: usize = 64 << 10;
-const SLOWDOWN: f32 = 0.05;
 const DISTANT_DOUBLINGS: u32 = 4;
-
-/// The time to fetch one byte of each of two kept transforms.
-const FETCHING_NANOS_PER_BYTE: f32 = 0.02;
-
-/// Calls and set-up, whatever the length.
-const OVERHEAD_NANOS: f32 = 190.0;
 
 /// What the planner knows of a packed ring's speed. Start from [`Tuning::of`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -246,7 +237,7 @@ impl Geometry {
     #[inline]
     pub fn least_nanos(&self, outputs: usize) -> f32 {
         let vectors = outputs as f32 / (self.parts * self.width) as f32;
-        OVERHEAD_NANOS + vectors * (OVERHEAD_LAYERS + 4.0) * self.tuning.butterfly_nanos
+        PRODUCT_NANOS + vectors * (OVERHEAD_LAYERS + 4.0) * self.tuning.butterfly_nanos
     }
 
     /// The time to add the product of two vectors to a sum.
@@ -257,7 +248,7 @@ impl Geometry {
     /// The time to add the pointwise product of two transforms of this length to a sum.
     pub fn pointwise_nanos(&self, len: usize) -> f32 {
         let arithmetic = (self.tuning.product_cost + self.tuning.reduction_cost) * self.tuning.butterfly_nanos;
-        let per_vector = arithmetic + self.vector_bytes as f32 * FETCHING_NANOS_PER_BYTE;
+        let per_vector = arithmetic + self.vector_bytes as f32 * FETCHING_NANOS;
         per_vector * len as f32 / (self.parts * self.width) as f32
     }
 
@@ -299,7 +290,7 @@ impl Geometry {
         let slowdown = if doublings > Some(DISTANT_DOUBLINGS) { slowdown * self.distant_slowdown } else { slowdown };
         // Far from the cache, each leaf's twiddles take a butterfly's time to fetch.
         let tables = if doublings >= Some(DISTANT_DOUBLINGS) { 1.0 / leaf as f32 } else { 0.0 };
-        let nanos = OVERHEAD_NANOS
+        let nanos = PRODUCT_NANOS
             + vectors as f32 * (butterflies + leaf_terms + tables) * self.tuning.butterfly_nanos * slowdown;
         Some(Shape {
             len,

@@ -325,11 +325,6 @@ pub trait Words: Vectors {
     fn wide_mul(self, a: Self::Vector, b: Self::Vector) -> Self::Wide;
     /// `sum + a·b`
     fn wide_mul_add(self, sum: Self::Wide, a: Self::Vector, b: Self::Vector) -> Self::Wide;
-    /// The same for a `b` with equal lanes. `next` is `a` moved down a lane, which saves x86 doing that.
-    #[inline(always)]
-    fn sliding_mul_add(self, sum: Self::Wide, [a, _next]: [Self::Vector; 2], b: Self::Vector) -> Self::Wide {
-        self.wide_mul_add(sum, a, b)
-    }
     /// The low and the high `BITS` bits. Bits of the low half past `BITS` are unspecified.
     fn wide_halves(self, sum: Self::Wide) -> [Self::Vector; 2];
     /// The high half of `sum + q·m`, where `q` is the low half of `sum·factor`. That must not overflow.

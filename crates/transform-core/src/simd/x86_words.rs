@@ -76,11 +76,6 @@ macro_rules! products32 {
         }
 
         #[inline(always)]
-        fn sliding_mul_add(self, sum: [$v; 2], [a, next]: [$v; 2], b: $v) -> [$v; 2] {
-            [self.add64(sum[0], self.mul_even(a, b)), self.add64(sum[1], self.mul_even(next, b))]
-        }
-
-        #[inline(always)]
         fn wide_halves(self, sum: [$v; 2]) -> [$v; 2] {
             self.interleave(sum[0], sum[1], 1)
         }

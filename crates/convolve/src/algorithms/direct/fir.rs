@@ -16,10 +16,10 @@ pub const INNER_TAPS: usize = 64;
 #[inline(always)]
 pub fn run<M: MulAcc, const VECTORS: usize, const ROOM: usize>(
     sums: &M,
-    a: &[M::In],
+    a: &[M::Element],
     b: &[M::Coefficient],
     start: usize,
-    out: &mut [M::Out],
+    out: &mut [M::Element],
 ) {
     let (n, len) = (a.len(), VECTORS * M::WIDTH);
     // A stream's short chunk needs neither padding nor a whole block.
@@ -49,7 +49,7 @@ pub fn run<M: MulAcc, const VECTORS: usize, const ROOM: usize>(
 
     // A window that hangs over an end of `a` is read from a padded copy:
     // `head` holds positions −len..len, and `tail` positions n−len..n+len.
-    let (mut space, mut partial) = ([[M::In::default(); ROOM]; 4], [M::Out::default(); ROOM]);
+    let (mut space, mut partial) = ([[sums.padding(); ROOM]; 4], [sums.padding(); ROOM]);
     let (head, tail) = space.as_flattened_mut()[..4 * len].split_at_mut(2 * len);
     let kept = n.min(len);
     head[len..len + kept].copy_from_slice(&a[..kept]);
@@ -67,10 +67,14 @@ pub fn run<M: MulAcc, const VECTORS: usize, const ROOM: usize>(
 
         // Each source comes with where the window of tap 0 would end in it.
         let (tail_end, mut block) = ((first + 2 * len).saturating_sub(n), [sums.zero(); VECTORS]);
+        let mut is_zero = true;
         for (source, end, taps) in
             [(&tail[..], tail_end, over_tail), (a, first + len, inside), (&head[..], first + 2 * len, over_head)]
         {
             if !taps.is_empty() {
+                if !std::mem::take(&mut is_zero) {
+                    reduce(sums, &mut block);
+                }
                 sums.add_taps(&mut block, &source[end + 1 - len - taps.end..end - taps.start], &b[taps]);
             }
         }
@@ -84,10 +88,15 @@ pub fn run<M: MulAcc, const VECTORS: usize, const ROOM: usize>(
 
 /// The first outputs to which every tap adds, at least a block of them. Their sums are the same wherever blocks start.
 #[inline(always)]
-fn valid<M: MulAcc, const VECTORS: usize>(sums: &M, signal: &[M::In], taps: &[M::Coefficient], out: &mut [M::Out]) {
+fn valid<M: MulAcc, const VECTORS: usize>(
+    sums: &M,
+    signal: &[M::Element],
+    taps: &[M::Coefficient],
+    out: &mut [M::Element],
+) {
     let (len, mut offset) = (VECTORS * M::WIDTH, 0);
     // A store that straddles two cache lines takes twice as long.
-    let mut early = if out.len() > 8 * len { out.as_ptr().addr() / size_of::<M::Out>() % M::WIDTH } else { 0 };
+    let mut early = if out.len() > 8 * len { out.as_ptr().addr() / size_of::<M::Element>() % M::WIDTH } else { 0 };
     while offset < out.len() {
         let (first, mut block) = (offset.min(out.len() - len), [sums.zero(); VECTORS]);
         add_in_turn(sums, &mut block, &signal[first..][..taps.len() + len - 1], taps);
@@ -98,7 +107,7 @@ fn valid<M: MulAcc, const VECTORS: usize>(sums: &M, signal: &[M::In], taps: &[M:
 
 /// Writes the outputs of a block to the front of `out`.
 #[inline(always)]
-pub fn store<M: MulAcc, const VECTORS: usize>(sums: &M, block: &[M::Sum; VECTORS], out: &mut [M::Out]) {
+pub fn store<M: MulAcc, const VECTORS: usize>(sums: &M, block: &[M::Sum; VECTORS], out: &mut [M::Element]) {
     let out = &mut out[..VECTORS * M::WIDTH];
     unrolled!(for vector in 0..VECTORS, at most 8 => {
         framed(#[inline(always)] || sums.store(block[vector], &mut out[vector * M::WIDTH..][..M::WIDTH]));
@@ -106,34 +115,42 @@ pub fn store<M: MulAcc, const VECTORS: usize>(sums: &M, block: &[M::Sum; VECTORS
     sums.inspect(block);
 }
 
-/// Adds the first valid outputs of `signal·taps` to a block, as one long sum. It is reduced as often as it must be.
+/// Adds the first valid outputs of `signal·taps` to a block of reduced sums, one after another.
 #[inline(always)]
 pub fn add_in_turn<M: MulAcc, const VECTORS: usize>(
     sums: &M,
     block: &mut [M::Sum; VECTORS],
-    mut signal: &[M::In],
+    mut signal: &[M::Element],
     mut taps: &[M::Coefficient],
 ) {
     let Some(capacity) = sums.capacity() else { return add_run(sums, block, signal, taps) };
-    while !taps.is_empty() {
+    loop {
         let (earlier, now) = taps.split_at(taps.len().saturating_sub(capacity));
-        unrolled!(for vector in 0..VECTORS, at most 8 => { block[vector] = sums.reduce(block[vector]) });
         add_run(sums, block, signal, now);
+        if earlier.is_empty() {
+            return;
+        }
+        reduce(sums, block);
         (signal, taps) = (&signal[now.len()..], earlier);
     }
+}
+
+#[inline(always)]
+fn reduce<M: MulAcc, const VECTORS: usize>(sums: &M, block: &mut [M::Sum; VECTORS]) {
+    unrolled!(for vector in 0..VECTORS, at most 8 => { block[vector] = sums.reduce(block[vector]) });
 }
 
 #[inline(always)]
 fn add_run<M: MulAcc, const VECTORS: usize>(
     sums: &M,
     block: &mut [M::Sum; VECTORS],
-    mut signal: &[M::In],
+    mut signal: &[M::Element],
     mut taps: &[M::Coefficient],
 ) {
     let len = VECTORS * M::WIDTH;
     // Loads of wide vectors often straddle two cache lines, and then take longer than a multiply-add.
     // One loop for whole groups and the last: unrolled, it would run out of registers.
-    while const { M::SHARES_LOADS && M::WIDTH * size_of::<M::In>() >= 32 } && taps.len() > M::WIDTH {
+    while const { M::SHARES_LOADS && M::WIDTH * size_of::<M::Element>() >= 32 } && taps.len() > M::WIDTH {
         let (rest, group) = taps.split_at(taps.len().saturating_sub(2 * M::WIDTH));
         let (pairs, windows) = (group.len() - M::WIDTH, signal[..group.len() + len - 1].windows(len + M::WIDTH));
         for (window, pair) in windows.zip(group.windows(M::WIDTH + 1).rev()) {
@@ -154,7 +171,7 @@ fn add_run<M: MulAcc, const VECTORS: usize>(
 fn add_spaced<M: MulAcc, const VECTORS: usize, const TAPS: usize>(
     sums: &M,
     block: &mut [M::Sum; VECTORS],
-    signal: &[M::In],
+    signal: &[M::Element],
     taps: [M::Tap; TAPS],
 ) {
     let signal = &signal[..(VECTORS + TAPS - 1) * M::WIDTH];

@@ -1,10 +1,14 @@
 //! Convolution as sums of products.
 //!
-//! An element supplies a vector multiply-accumulate, as a [`MulAcc`]. [`fir`] runs it along a sequence, and
-//! [`stencil`] over rows. What has no vectors goes by [`scalar`].
+//! An element supplies a vector multiply-accumulate, as a [`MulAcc`], or has a [`lanewise`] one made of its scalars.
+//! [`fir`] runs it along a sequence, [`dot`] along the taps of one output, and [`stencil`] over rows.
+//! What has no vectors goes by [`scalar`].
 
+pub mod dot;
 pub mod fir;
+pub mod lanewise;
 mod mul_acc;
+pub mod pieces;
 pub mod scalar;
 pub mod stencil;
 
@@ -45,15 +49,6 @@ pub fn terms<'a, T: Copy>(a: &'a [T], b: &'a [T], k: usize) -> impl Iterator<Ite
     (0..a.len()).map(move |index| (a[index], b[a.len() - 1 - index]))
 }
 
-/// A block of outputs takes this many taps in the time that it takes to add up the lanes of a dot product.
-const TAPS_PER_DOT_PRODUCT: usize = 24;
-
-/// Whether vectors are faster along the taps than across the outputs, as they are for the `most` outputs of many taps.
-#[inline]
-pub fn suits_dot_products(taps: usize, outputs: usize, most: usize) -> bool {
-    outputs <= most.min(taps.div_ceil(TAPS_PER_DOT_PRODUCT))
-}
-
 /// Whether the products are so few that one by one they take less time than it does to pad the inputs.
 #[inline]
 pub fn has_few_terms(taps: usize, outputs: usize) -> bool {
@@ -63,21 +58,6 @@ pub fn has_few_terms(taps: usize, outputs: usize) -> bool {
 
 /// The most terms in a short input.
 pub const SHORT: usize = 32;
-
-/// Whether both inputs are short, and neither is empty.
-#[inline]
-pub fn is_short(n: usize, m: usize) -> bool {
-    (n.wrapping_sub(1) | m.wrapping_sub(1)) < SHORT
-}
-
-/// No product is summed without a plan if both of its inputs are longer than this.
-pub const LONGEST_UNPLANNED: usize = 64;
-
-/// Whether one input is no longer than that, and neither is empty.
-#[inline]
-pub fn may_need_no_plan(n: usize, m: usize) -> bool {
-    n.min(m).wrapping_sub(1) < LONGEST_UNPLANNED
-}
 
 /// The signal and the taps of a whole product, in the order that sums are fastest in.
 #[inline(always)]

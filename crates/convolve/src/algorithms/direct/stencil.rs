@@ -44,9 +44,9 @@ pub trait Separator<T> {
 
 /// Computes the outputs in blocks of [`ROWS`] rows of `VECTORS` vectors, and at the end of the rows, of one.
 #[inline(always)]
-pub fn run<S, const VECTORS: usize>(sums: &S, stencil: &Stencil<S::In>, out: &mut [S::Out])
+pub fn run<S, const VECTORS: usize>(sums: &S, stencil: &Stencil<S::Element>, out: &mut [S::Element])
 where
-    S: MulAcc<Coefficient = <S as MulAcc>::In>,
+    S: MulAcc<Coefficient = <S as MulAcc>::Element>,
 {
     let Stencil { signal, pitch, height, rows, len, out_pitch, .. } = *stencil;
     let wide = VECTORS * S::WIDTH;
@@ -60,11 +60,12 @@ where
         });
         let mut start = 0;
         while len >= wide && start + wide - S::WIDTH < len {
-            if len * size_of::<S::In>() >= LONG_ROW_BYTES {
-                for (addresses, bytes) in upcoming.iter_mut().zip([size_of::<S::In>(), size_of::<S::Out>()]) {
-                    if addresses.len() >= ROWS * wide * bytes {
-                        prefetch(addresses.start, ROWS * wide * bytes);
-                        addresses.start += ROWS * wide * bytes;
+            if len * size_of::<S::Element>() >= LONG_ROW_BYTES {
+                let bytes = ROWS * wide * size_of::<S::Element>();
+                for addresses in &mut upcoming {
+                    if addresses.len() >= bytes {
+                        prefetch(addresses.start, bytes);
+                        addresses.start += bytes;
                     }
                 }
             }
@@ -86,17 +87,17 @@ fn after<T>(elements: &[T], count: usize) -> Range<usize> {
 }
 
 /// [`ROWS`] rows of outputs. Its rows have one length, so that they share their bounds checks.
-struct Band<'a, In, Out> {
-    stencil: &'a Stencil<'a, In>,
+struct Band<'a, T> {
+    stencil: &'a Stencil<'a, T>,
     /// From the first term of the first row on.
-    signal: &'a [In],
-    out: [&'a mut [Out]; ROWS],
+    signal: &'a [T],
+    out: [&'a mut [T]; ROWS],
 }
 
-impl<In: Copy, Out> Band<'_, In, Out> {
+impl<T: Copy> Band<'_, T> {
     /// Computes the block at `start` in the rows.
     #[inline(always)]
-    fn block<S: MulAcc<In = In, Coefficient = In, Out = Out>, const VECTORS: usize>(&mut self, sums: &S, start: usize) {
+    fn block<S: MulAcc<Element = T, Coefficient = T>, const VECTORS: usize>(&mut self, sums: &S, start: usize) {
         let (stencil, signal) = (self.stencil, &self.signal[start..]);
         let mut block = Block { sums: [[sums.zero(); VECTORS]; ROWS], room: sums.capacity(), done: 0 };
         while let left @ 1.. = stencil.height - block.done {
@@ -122,22 +123,16 @@ struct Block<S: MulAcc, const VECTORS: usize> {
     done: usize,
 }
 
-impl<S: MulAcc<Coefficient = <S as MulAcc>::In>, const VECTORS: usize> Block<S, VECTORS> {
+impl<S: MulAcc<Coefficient = <S as MulAcc>::Element>, const VECTORS: usize> Block<S, VECTORS> {
     /// Adds `TAPS` more rows of the kernel. `signal` starts at the block's first term.
     #[inline(always)]
-    fn add_rows<const TAPS: usize>(&mut self, sums: &S, stencil: &Stencil<S::In>, signal: &[S::In]) {
+    fn add_rows<const TAPS: usize>(&mut self, sums: &S, stencil: &Stencil<S::Element>, signal: &[S::Element]) {
         let Stencil { taps: all_taps, height, pitch, .. } = *stencil;
         let signal = &signal[self.done * pitch..];
         self.done += TAPS;
         let mut first_tap = height - self.done;
         for column in stencil.columns {
-            if self.room == Some(0) {
-                self.sums.as_flattened_mut().iter_mut().for_each(
-                    #[inline(always)]
-                    |sum| *sum = sums.reduce(*sum),
-                );
-                self.room = sums.capacity();
-            }
+            sums.make_room(self.sums.as_flattened_mut(), &mut self.room);
             let column_taps = &all_taps[first_tap..first_tap + TAPS];
             let row = spaced_rows(&signal[*column..], ROWS + TAPS - 1, pitch, VECTORS * S::WIDTH);
             let mut taps = [sums.tap(&column_taps[0]); TAPS];
@@ -145,13 +140,13 @@ impl<S: MulAcc<Coefficient = <S as MulAcc>::In>, const VECTORS: usize> Block<S, 
             unrolled!(for index in 0..ROWS + TAPS - 1, at most 8 => {
                 framed(#[inline(always)] || self.add_row(sums, index, row(index), &taps));
             });
-            (self.room, first_tap) = (self.room.map(|room| room - 1), first_tap + height);
+            first_tap += height;
         }
     }
 
     /// Adds row `index` of the signal to each row of sums that one of `taps` takes it to.
     #[inline(always)]
-    fn add_row<const TAPS: usize>(&mut self, sums: &S, index: usize, signal: &[S::In], taps: &[S::Tap; TAPS]) {
+    fn add_row<const TAPS: usize>(&mut self, sums: &S, index: usize, signal: &[S::Element], taps: &[S::Tap; TAPS]) {
         unrolled!(for vector in 0..VECTORS, at most 4 => {
             let values = sums.load(&signal[vector * S::WIDTH..][..S::WIDTH]);
             unrolled!(for tap in 0..TAPS, at most 4 => {

@@ -4,12 +4,14 @@ use super::problem::Costs;
 use super::tiling::{CACHE_LINE, SHORT_AXIS, TILE_BYTES, Tiling, Way, even_step};
 use crate::Method;
 use crate::algorithms::algebra::Domains;
-use crate::algorithms::costs::{
-    CACHED_BYTES, DIRECT_PREFERENCE, DirectCost, ROW_NANOS, STENCIL_ROW_COLUMNS, STENCIL_SHARES, WAITING_COPIES,
-};
+use crate::algorithms::costs::{DirectCost, ROW_NANOS, STENCIL_ROW_COLUMNS, STENCIL_SHARES, WAITING_COPIES};
 use crate::algorithms::direct::stencil::ROWS;
 use crate::job::Span;
 
+/// An array of more bytes than this is too large for the cache.
+const CACHED_BYTES: f32 = 1e6;
+/// The error of direct sums is local, which is worth this much time.
+const DIRECT_PREFERENCE: f32 = 1.25;
 /// Rows up to this long are not cut, so that memory is read from front to back.
 const ROW_BYTES: usize = 16 << 10;
 /// They are cut this short where a tile needs long columns: for a tall kernel, or a transposed signal.

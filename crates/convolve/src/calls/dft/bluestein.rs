@@ -10,11 +10,9 @@ use transform_core::dft::{Direction, Needs, Pointwise, State, Transformer, Works
 use transform_core::support::FloatState;
 
 use super::chirp_filter::ChirpFilter;
+use crate::algorithms::costs::CHIRP_NANOS;
 use crate::memory::allocate;
 use crate::{Batch, Result, RootOfUnity};
-
-/// The time for each point and each doubling of the length.
-const NANOS_PER_POINT_AND_LAYER: f32 = 2.0;
 
 /// Makes the filter of some taps, for a batch's level and threads.
 pub(super) type Filters<E> = Box<dyn Fn(&[E], &Batch) -> Result<Box<dyn ChirpFilter<E>>> + Send + Sync>;
@@ -72,7 +70,7 @@ impl<R: RootOfUnity> Bluestein<R> {
 
 impl<R: RootOfUnity> Transformer<R::Element> for Bluestein<R> {
     fn needs(&self) -> Needs {
-        let nanos = NANOS_PER_POINT_AND_LAYER * self.taps.len().ilog2() as f32 * self.chirp.len() as f32;
+        let nanos = CHIRP_NANOS * self.taps.len().ilog2() as f32 * self.chirp.len() as f32;
         Needs { group: None, scratch_len: self.chirp.len(), nanos }
     }
 

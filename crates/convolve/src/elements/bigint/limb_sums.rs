@@ -3,16 +3,11 @@
 use num_bigint::{BigInt, Sign};
 
 use crate::Result;
-use crate::algorithms::costs::{BIG_NANOS, LIMB_PAIR_NANOS};
+use crate::algorithms::costs::{BIG_SUM_NANOS, KRONECKER_NANOS};
 use crate::algorithms::direct::{FEW_TAPS, factors};
 use crate::algorithms::long_multiplication::{MOST_LIMBS, multiply};
 use crate::job::Target;
 use crate::memory::{allocate, make_room};
-
-/// What a term takes beside its pairs of limbs, in the time of those.
-const TERM_PAIRS: f32 = 8.0;
-/// Setting up a product by Kronecker substitution takes as long as this many limbs of it.
-const SET_UP_LIMBS: f32 = 16.0;
 
 #[derive(Default)]
 pub struct LimbSums {
@@ -39,9 +34,10 @@ impl LimbSums {
         });
         let (n, m, outputs) = (a.len() as f32, b.len() as f32, target.window([a.len(), b.len()]).len() as f32);
         let share = (outputs / n.max(m)).min(1.0);
-        let sums = share * (a_limbs * b_limbs + TERM_PAIRS * n * m + a_limbs * m + b_limbs * n) * LIMB_PAIR_NANOS;
+        let ([per_pair, per_term], [per_limb, set_up]) = (BIG_SUM_NANOS, KRONECKER_NANOS);
+        let sums = share * ((a_limbs * b_limbs + a_limbs * m + b_limbs * n) * per_pair + n * m * per_term);
         a_most.min(b_most) <= MOST_LIMBS
-            && sums < BIG_NANOS * ((n + m) * (a_most + b_most).saturating_sub(1) as f32 + SET_UP_LIMBS)
+            && sums < per_limb * (n + m) * (a_most + b_most).saturating_sub(1) as f32 + set_up
     }
 
     /// For inputs that suit.

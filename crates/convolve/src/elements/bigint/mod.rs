@@ -10,7 +10,7 @@ use super::Builtin;
 use super::converted::{Conversion, Converted};
 use super::kronecker::{BigSequence, Kronecker};
 use super::strategy::{Filter, Strategy};
-use crate::algorithms::costs::{BIG_NANOS, LIMB_PAIR_NANOS};
+use crate::algorithms::costs::{BIG_SUM_NANOS, KRONECKER_NANOS};
 use crate::algorithms::reach::Reach;
 use crate::job::{Job, Target};
 use crate::memory::allocate;
@@ -77,21 +77,19 @@ fn classes(values: &[BigInt]) -> Vec<Class> {
 /// The parts of the inputs that are best transformed. All get the room of the largest, so a few giants stay out.
 fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coefficients<'a>; 2] {
     let classes = [classes(inputs[0]), classes(inputs[1])];
-    let nanos_for_each_limb =
-        f64::from(BIG_NANOS) * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
+    let [per_pair, per_limb] = [BIG_SUM_NANOS[0], KRONECKER_NANOS[0]].map(f64::from);
+    let nanos_for_each_limb = per_limb * (job.outputs() as f64).max(inputs[0].len() as f64 + inputs[1].len() as f64);
     [0, 1].map(|side| {
         let most = classes[side].last().map_or(0, |class| class.most_bits);
         if most <= SMALL_BITS {
             return Coefficients { values: inputs[side], bits: most };
         }
-        let mean_of_other = |measure: fn(&Class) -> f64| {
+        let mean_of_other = |measure: &dyn Fn(&Class) -> f64| {
             classes[1 - side].iter().map(measure).sum::<f64>() / inputs[1 - side].len() as f64
         };
-        let other_limbs = mean_of_other(|class| class.limbs);
-        // A zero is passed over in the time of a pair of limbs.
-        let product_nanos = mean_of_other(|class| {
-            class.count * f64::from(if class.most_bits > 0 { BIG_NANOS } else { LIMB_PAIR_NANOS })
-        });
+        let other_limbs = mean_of_other(&|class| class.limbs);
+        // The calls round a product take as long as a limb of a transform. A zero is passed over in the time of a pair of limbs.
+        let product_nanos = mean_of_other(&|class| class.count * if class.most_bits > 0 { per_limb } else { per_pair });
         let terms = Reach::new(job, side).terms();
         let (mut best, mut apart) = ((f64::INFINITY, 0), 0.0);
         for class in classes[side].iter().rev().chain([&Class::default()]) {
@@ -100,7 +98,7 @@ fn ordinary_parts<'a>(job: &Job<BigInt>, inputs: [&'a [BigInt]; 2]) -> [Coeffici
             if 2.0 * nanos < best.0 || best.0.is_infinite() {
                 best = (nanos, class.most_bits);
             }
-            apart += terms * (class.count * product_nanos + class.limbs * other_limbs * f64::from(LIMB_PAIR_NANOS));
+            apart += terms * (class.count * product_nanos + class.limbs * other_limbs * per_pair);
         }
         Coefficients { values: inputs[side], bits: best.1 }
     })

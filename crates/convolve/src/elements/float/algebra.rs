@@ -10,38 +10,14 @@ use super::accuracy::{Guard, Norms};
 use super::periodic::{PeriodicFloats, relative_error};
 use super::sample::all_finite;
 use super::vectorized::Vectorized;
-use super::{bound, direct, separable, spread};
+use super::{bound, direct, separable};
 use crate::algorithms::algebra::{Algebra, Compute, Domain, Domains};
-use crate::algorithms::costs::{AXES_SLOWDOWN, Arithmetic, DirectCost};
+use crate::algorithms::costs::{AXES_SLOWDOWN, CHECK_NANOS, CHECK_OUTPUT_NANOS, DirectCost};
 use crate::algorithms::direct::stencil::{Separator, Stencil};
-use crate::algorithms::direct::{FEW_TAPS, LONGEST_UNPLANNED, SHORT, is_short};
 use crate::algorithms::product::{BoxProduct, Period, Product};
 use crate::algorithms::spectra::Spectral;
 use crate::job::Input;
 use crate::{Backend, Error, Result, SimdLevel};
-
-/// A signal this short is filtered by a few taps in less time than threads would need.
-pub const SHORT_SIGNAL: usize = 1 << 14;
-/// Up to this length, no transform beats sums that [`spread`] the signal.
-const SPREAD_SIGNAL: usize = 1 << 10;
-/// Nor does one at any length with so many taps.
-const SPREAD_TAPS: usize = 56;
-const AVX2_COMPLEX_TAPS: usize = 28;
-
-/// Whether direct sums are the fastest linear product of such inputs. The short blocks that so few taps ask for take
-/// longer than their cost suggests.
-#[inline]
-pub fn needs_no_plan<T: Vectorized>(level: SimdLevel, signal: usize, taps: usize) -> bool {
-    let most_taps = match (level, T::PARTS) {
-        (SimdLevel::Avx512, 1) if signal <= SPREAD_SIGNAL => spread::MOST_VECTORS * level.lanes(size_of::<T>()),
-        (SimdLevel::Avx512, 1) => SPREAD_TAPS,
-        (SimdLevel::Avx2, 1) if size_of::<T>() == 4 => LONGEST_UNPLANNED,
-        (_, 1) if signal <= SHORT_SIGNAL => SHORT,
-        (SimdLevel::Avx2, 2) => AVX2_COMPLEX_TAPS,
-        _ => 0,
-    };
-    taps <= most_taps || is_short(signal, taps) || (taps <= FEW_TAPS && signal <= SPREAD_SIGNAL)
-}
 
 pub struct FloatAlgebra<T: Vectorized> {
     level: SimdLevel,
@@ -84,10 +60,7 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         if subtract { sum - term } else { sum + term }
     }
     fn direct_cost(&self) -> DirectCost {
-        Arithmetic::Floats { parts: T::PARTS, bytes: size_of::<T>() }.cost(self.level)
-    }
-    fn needs_no_plan(&self, n: usize, m: usize) -> bool {
-        needs_no_plan::<T>(self.level, n.max(m), n.min(m))
+        direct::cost::<T>(self.level)
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         self.note(T::direct(self.level, a, b, start, out));
@@ -106,7 +79,10 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
         self.guard.certifies = leader.guard.certifies;
     }
     fn domains(&mut self) -> Domains {
-        let only = Domain::of::<T>(self.guard.workspace.multiplier().geometry());
+        let (plain, precision) =
+            (Domain::of::<T>(self.guard.workspace.multiplier().geometry()), usize::from(!T::HAS_WIDER));
+        let per_output = plain.per_output + CHECK_OUTPUT_NANOS[precision];
+        let only = Domain { per_output, set_up: CHECK_NANOS[precision], ..plain };
         std::array::from_fn(|index| (index == 0).then_some(only))
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<T> {

@@ -6,8 +6,16 @@ use super::sample::{Sample, all_finite};
 use super::sums::{FloatSums, RUN, with_sums};
 use super::{dot, spread};
 use crate::SimdLevel;
+use crate::algorithms::costs::{COMPLEXES, DirectCost, REALS, at_level};
 use crate::algorithms::direct::stencil::{self, Stencil};
 use crate::algorithms::direct::{fir, has_few_terms, scalar};
+
+#[inline]
+pub fn cost<T: Sample>(level: SimdLevel) -> DirectCost {
+    let (sums, overhang) = if T::PARTS == 1 { (&REALS, [64.0, 64.0, 16.0]) } else { (&COMPLEXES, [64.0, 16.0, 16.0]) };
+    let cost = DirectCost::of(sums, level).times(size_of::<T::Real>() as f32 / 8.0);
+    DirectCost { overhang: at_level(overhang, level), ..cost }
+}
 
 /// The most roundings that a term goes through: long sums are cascaded, in runs of at most 256 products and then 32 sums.
 pub fn depth(taps: usize) -> usize {

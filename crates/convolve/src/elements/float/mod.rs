@@ -12,7 +12,6 @@ mod overflow;
 mod periodic;
 mod sample;
 mod separable;
-mod short;
 mod spectra;
 mod spread;
 mod stream;
@@ -25,11 +24,11 @@ use transform_core::support::Buffer;
 
 use self::algebra::FloatAlgebra;
 use self::sample::{all_finite, are_finite, map_parts, reals, reals_mut};
-use self::short::unplanned;
 use self::spectra::FloatSpectra;
 use self::stream::FloatStream;
 pub use self::vectorized::Vectorized;
 use crate::algorithms::algebra::Algebra;
+use crate::algorithms::direct::{SHORT, longer_first, with_few_taps};
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::spectra::Accumulator;
 use crate::elements::strategy::{Blend, Filter, Strategy, Summation};
@@ -96,8 +95,15 @@ impl<T: Vectorized> Strategy<T> for Floating<T> {
         }
     }
 
+    /// It gives up if an output is not finite.
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        unplanned(a, b, out, self.level())
+        let [signal, taps] = longer_first(a, b);
+        if signal.len() <= SHORT / T::PARTS
+            && with_few_taps(signal, taps, out, T::zero(), |sum, x, y| sum + x * y, |sum| sum)
+        {
+            return all_finite(out);
+        }
+        direct::cost::<T>(self.level()).is_short([a.len(), b.len()]) && T::direct(self.level(), signal, taps, 0, out)
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Multiply-accumulate on floats.
 
 use std::cell::Cell;
+use std::hint::black_box;
 use std::marker::PhantomData;
 
 use num_traits::{One, Zero};
@@ -8,6 +9,7 @@ use transform_core::simd::Floats;
 use transform_core::unrolled;
 
 use super::sample::{Sample, all_finite, reals, reals_mut};
+use crate::algorithms::direct::dot::Dot;
 use crate::algorithms::direct::{MulAcc, fir};
 
 /// Taps that are summed in one go.
@@ -118,14 +120,18 @@ impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> FloatSums<S, T, 
 }
 
 impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> MulAcc for FloatSums<S, T, SUMS> {
-    type In = T;
+    type Element = T;
     type Coefficient = T;
-    type Out = T;
     type Vector = [S::Vector; 2];
     type Tap = [S::Vector; 2];
     type Sum = [S::Vector; SUMS];
     const WIDTH: usize = S::LANES.div_ceil(T::PARTS);
     const SHARES_LOADS: bool = SUMS == 1;
+
+    #[inline(always)]
+    fn padding(&self) -> T {
+        T::zero()
+    }
 
     #[inline(always)]
     fn zero(&self) -> Self::Sum {
@@ -195,14 +201,42 @@ impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> MulAcc for Float
             return fir::add_in_turn(self, block, signal, taps);
         }
         // One long sum would lose more than a transform does. Sum runs, then runs of runs.
-        let mut levels = [[self.zero(); VECTORS]; 3];
+        let mut levels = [[self.zero(); VECTORS], [self.zero(); VECTORS], *block];
+        // This keeps them in memory. Else they compete for registers with the sums in the loops, and some win.
+        let levels = black_box(&mut levels);
         for (run, count) in taps.rchunks(RUN).zip(1_usize..) {
             let (mut part, len) = ([self.zero(); VECTORS], run.len() + VECTORS * Self::WIDTH - 1);
             fir::add_in_turn(self, &mut part, &signal[(count - 1) * RUN..][..len], run);
-            self.carry(&mut levels, part, count);
+            self.carry(levels, part, count);
         }
-        for level in &levels {
-            self.merge(block, level);
+        *block = levels[0];
+        self.merge(block, &levels[1]);
+        self.merge(block, &levels[2]);
+    }
+}
+
+/// A vector must hold a whole sample, and `SUMS` be its parts.
+impl<T: Sample, S: Floats<Scalar = T::Real>, const SUMS: usize> Dot for FloatSums<S, T, SUMS> {
+    #[inline(always)]
+    fn backwards(&self, taps: &[T]) -> Self::Tap {
+        let taps = [self.simd.load(reals(taps))];
+        let parts: &[T::Real] = bytemuck::cast_slice(&taps);
+        let mut backwards = [taps[0]; 2];
+        unrolled!(for part in 0..T::PARTS, at most 4 => {
+            backwards[part] = self.simd.build(#[inline(always)] |lane| parts[(S::LANES - 1 - lane) / T::PARTS * T::PARTS + part]);
+        });
+        backwards
+    }
+
+    #[inline(always)]
+    fn total<const COUNT: usize>(&self, mut sums: [Self::Sum; COUNT], rest: impl Iterator<Item = (T, T)>) -> T {
+        for half in [4, 2, 1] {
+            for index in 0..half.min(COUNT.saturating_sub(half)) {
+                let other = [sums[index + half]];
+                self.merge(std::array::from_mut(&mut sums[index]), &other);
+            }
         }
+        let lanes = bytemuck::cast_slice(&[self.joined(sums[0])]).iter().fold(T::zero(), |total, &lane| total + lane);
+        rest.fold(lanes, |sum, (x, y)| sum + x * y)
     }
 }

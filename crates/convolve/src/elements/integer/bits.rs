@@ -4,6 +4,7 @@ use bytemuck::{Zeroable, cast, cast_slice, cast_slice_mut};
 
 use super::clmul::Clmul;
 use crate::Word;
+use crate::algorithms::costs::BITS_NANOS;
 use crate::algorithms::direct::terms;
 use crate::algorithms::karatsuba::Karatsuba;
 
@@ -17,7 +18,8 @@ pub fn nanos(n: usize, m: usize) -> f32 {
     let [long, short] = [n.max(m), n.min(m)].map(|terms| terms.div_ceil(BLOCK_TERMS) as f32);
     let products_per_block =
         short.min(Clmul::MOST_SUMMED as f32) * (short / Clmul::MOST_SUMMED as f32).max(1.0).powf(1.5_f32.log2());
-    100.0 + 50.0 * (long + short) + 15.0 * long * products_per_block
+    let [call, block, product] = BITS_NANOS;
+    call + block * (long + short) + product * long * products_per_block
 }
 
 /// Writes the lowest bit of each value to `blocks`, which hold zeros.

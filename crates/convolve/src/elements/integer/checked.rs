@@ -9,7 +9,7 @@ use super::wide::{Widen, narrow};
 use super::wrapping::Truncate;
 use super::{Integer, checked_stream};
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::{FEW_TAPS, is_short, longer_first, terms, with_few_taps};
+use crate::algorithms::direct::{FEW_TAPS, SHORT, longer_first, terms, with_few_taps};
 use crate::algorithms::outputs::Destination;
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::spectra::Accumulator;
@@ -93,7 +93,7 @@ impl<T: Integer> Strategy<T> for Checked<T> {
     }
 
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        is_short(a.len(), b.len()) && unplanned(a, b, out, self.whole.algebra.level())
+        a.len().max(b.len()) <= SHORT && unplanned(a, b, out, self.whole.algebra.level())
     }
 
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {

@@ -18,7 +18,7 @@ use crate::{Boundary, Method, SimdLevel};
 const MARGIN: f64 = 1.001;
 const UNIT: f64 = f64::EPSILON / 2.0;
 
-/// With fewer terms in an input, the look at the norms takes more than an estimate saves.
+/// With fewer terms in an input, or fewer outputs, the look at the norms takes more than an estimate saves.
 const LEAST_TERMS: usize = 224;
 
 /// Blocks and tiles gain nothing from being more than so many times as long as the kernel.
@@ -40,7 +40,7 @@ impl Norms {
     /// `None` if no estimate will be made. Residues modulo `modulus` count as the least in magnitude.
     pub fn of<T: Integer>(job: &Job<T>, inputs: &Inputs, modulus: Option<u64>) -> Option<Self> {
         let is_reduced = modulus.is_none_or(|modulus| inputs.magnitude() < modulus.into());
-        if job.a.len().min(job.b.len()) < LEAST_TERMS
+        if job.a.len().min(job.b.len()).min(job.outputs()) < LEAST_TERMS
             || job.method == Method::Direct
             || !(FloatState::IS_CONTROLLED && is_reduced && inputs.fit(80))
         {

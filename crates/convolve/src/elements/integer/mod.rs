@@ -18,15 +18,13 @@ mod estimate;
 mod inputs;
 pub mod modular;
 pub mod multi_prime;
-mod narrow_direct;
-mod narrow_in_place;
-mod narrow_sums;
 mod prime_sets;
 pub mod same_type;
 mod spectra;
-pub mod wide;
+mod sums_32;
 #[cfg(target_arch = "x86_64")]
-mod wide_sums;
+mod sums_64;
+pub mod wide;
 pub mod wrapping;
 
 use bytemuck::Pod;

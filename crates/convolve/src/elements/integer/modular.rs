@@ -8,20 +8,15 @@ use transform_core::support::prefetch;
 use super::Integer;
 use super::inputs::Inputs;
 use super::multi_prime::Reconstruct;
-use super::narrow_sums::{NarrowModulus, NarrowSums};
-use super::prime_sets::may_have_roots;
 use super::same_type::SameType;
+use super::sums_32::Modulus32;
 #[cfg(target_arch = "x86_64")]
-use super::wide_sums::{self, WideModulus};
-use super::{narrow_direct, narrow_in_place};
-use crate::algorithms::costs::{Arithmetic, DirectCost};
-use crate::algorithms::direct::stencil::{self, Stencil};
-use crate::algorithms::direct::{LONGEST_UNPLANNED, SHORT, has_few_terms, scalar, vectorized, with_few_taps};
+use super::sums_64::{self, Modulus64};
+use crate::algorithms::costs::{DirectCost, MODULO_64, MODULO_SCALARS};
+use crate::algorithms::direct::stencil::Stencil;
+use crate::algorithms::direct::{has_few_terms, scalar, vectorized, with_few_taps};
 use crate::{SimdLevel, Word};
 use ntt_mod::reduction::{Divisor, Sum};
-
-/// With this many terms in each input, a prime's own transform of 128 points beats even sums that need no plan.
-const NEARLY_FULL_TERMS: usize = 61;
 
 /// Up to this many products of 32-bit words, or half as many of 64, scalar sums beat vectors.
 const SCALAR_TERMS: usize = 192;
@@ -30,24 +25,24 @@ const SCALAR_TERMS: usize = 192;
 #[derive(Clone, Copy)]
 pub struct Reduce {
     divisor: Divisor,
-    narrow: Option<NarrowModulus>,
+    narrow: Option<Modulus32>,
     #[cfg(target_arch = "x86_64")]
-    wide: Option<WideModulus>,
+    wide: Option<Modulus64>,
 }
 
 impl Reduce {
     pub fn new(modulus: u64) -> Self {
         Self {
             divisor: Divisor::new(modulus),
-            narrow: NarrowModulus::new(modulus),
+            narrow: Modulus32::new(Divisor::new(modulus)),
             #[cfg(target_arch = "x86_64")]
-            wide: (modulus >> 32 > 0).then(|| WideModulus::new(modulus)),
+            wide: (modulus >> 32 > 0).then(|| Modulus64::new(modulus)),
         }
     }
 
     /// The modulus, if it fits in 32 bits and `level` has vectors.
     #[inline]
-    fn narrow_at(&self, level: SimdLevel) -> Option<&NarrowModulus> {
+    fn narrow_at(&self, level: SimdLevel) -> Option<&Modulus32> {
         self.narrow.as_ref().filter(|_| level != SimdLevel::Portable)
     }
 
@@ -59,7 +54,7 @@ impl Reduce {
         macro_rules! with_any {
             ($($proof:ident)*) => {$(
                 if let Some(simd) = $proof::allowed_by(level) {
-                    wide_sums::direct(simd.of::<u64>(), wide, [a, b].map(bytemuck::cast_slice), start, bytemuck::cast_slice_mut(out));
+                    sums_64::direct(simd.of::<u64>(), wide, [a, b].map(bytemuck::cast_slice), start, bytemuck::cast_slice_mut(out));
                     return true;
                 }
             )*};
@@ -82,43 +77,25 @@ impl<T: Integer + Word> Reconstruct<T> for Reduce {
         T::truncate(self.divisor.sub(sum.into(), term))
     }
 
-    fn needs_no_plan(&self, level: SimdLevel, n: usize, m: usize) -> bool {
-        let Some(narrow) = self.narrow_at(level) else { return n.max(m) <= SHORT };
-        n.max(m) <= LONGEST_UNPLANNED && !(may_have_roots(narrow.value.into()) && n.min(m) >= NEARLY_FULL_TERMS)
-    }
-
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
-        let arithmetic = match self.narrow_at(inputs.level) {
-            Some(narrow) => Arithmetic::Modulo32 {
-                capacity: narrow.capacity(inputs),
-                needs_copies: narrow.capacity_as_they_lie(inputs).is_none(),
-            },
-            None if T::BITS > 32 && matches!(inputs.level, SimdLevel::Avx2 | SimdLevel::Avx512) => Arithmetic::Modulo64,
-            None => Arithmetic::ScalarModulo,
-        };
-        arithmetic.cost(inputs.level)
+        let has_wide_lanes = T::BITS > 32 && matches!(inputs.level, SimdLevel::Avx2 | SimdLevel::Avx512);
+        match self.narrow_at(inputs.level) {
+            Some(narrow) => narrow.cost(inputs),
+            None => DirectCost::of(if has_wide_lanes { &MODULO_64 } else { &MODULO_SCALARS }, inputs.level),
+        }
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         if let Some(narrow) = self.narrow_at(inputs.level)
             && !has_few_terms(b.len(), out.len())
+            // Copies would take longer than the sums of so few outputs.
+            && (out.len() > 2 || narrow.capacity_as_they_lie(inputs).is_some())
         {
-            if out.len() <= SHORT
-                && let Some(capacity) = narrow.capacity_as_they_lie(inputs)
-                && dispatch!(narrow_in_place::level(inputs.level, b.len(), out.len()), simd => {
-                    narrow_in_place::direct(simd.of::<u32>(), (narrow, &self.divisor), capacity, [a, b], start, out)
-                })
-            {
-                return;
-            }
-            if narrow_direct::repays_copies(b.len(), out.len()) {
-                let capacity = narrow.capacity(inputs);
-                return dispatch!(inputs.level, simd => narrow_direct::direct(simd.of::<u32>(), narrow, capacity, [a, b], start, out));
-            }
+            return dispatch!(inputs.level, simd => narrow.direct(simd.of::<u32>(), inputs, [a, b], start, out));
         }
         #[cfg(target_arch = "x86_64")]
         if const { T::BITS > 32 }
-            && wide_sums::repays_cutting(b.len(), out.len())
+            && sums_64::repays_cutting(b.len(), out.len())
             && self.in_wide_lanes(inputs.level, a, b, start, out)
         {
             return;
@@ -144,9 +121,7 @@ impl<T: Integer + Word> Reconstruct<T> for Reduce {
         if let Some(narrow) = self.narrow_at(inputs.level)
             && let Some(capacity) = narrow.capacity_as_they_lie(inputs)
         {
-            dispatch!(inputs.level, simd => NarrowSums::with(simd.of::<u32>(), narrow, capacity, #[inline(always)] |sums| {
-                stencil::run::<_, 1>(sums, stencil, out)
-            }));
+            dispatch!(inputs.level, simd => narrow.stencil(simd.of::<u32>(), capacity, stencil, out));
         } else {
             scalar::stencil(stencil, out, Sum::default(), Sum::add_product, |sum| self.divisor.remainder(sum));
         }

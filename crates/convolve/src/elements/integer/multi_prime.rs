@@ -31,10 +31,6 @@ pub trait Reconstruct<T>: Copy + Send + Sync + 'static {
     }
     /// `sum ± term`
     fn accumulate(&self, sum: Self::Out, term: Self::Out, subtract: bool) -> Self::Out;
-    /// See [`Algebra::needs_no_plan`].
-    fn needs_no_plan(&self, _level: SimdLevel, n: usize, m: usize) -> bool {
-        n.max(m) <= SHORT
-    }
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost;
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Self::Out]);
     /// See [`Algebra::stencil_width`].
@@ -231,9 +227,6 @@ impl<T: Integer, F: Reconstruct<T>> Algebra for MultiPrime<T, F> {
         if values.iter().fold(false, |any, &value| any | (value > greatest)) {
             values.iter_mut().for_each(|value| *value = T::from_bits((value.to_bits() as u64 % modulus).into()));
         }
-    }
-    fn needs_no_plan(&self, n: usize, m: usize) -> bool {
-        self.finish.needs_no_plan(self.inputs.level, n, m)
     }
     fn direct_cost(&self) -> DirectCost {
         self.direct_cost

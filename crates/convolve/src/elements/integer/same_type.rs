@@ -4,7 +4,7 @@ use super::Integer;
 use super::inputs::{Extent, Inputs};
 use super::multi_prime::{MultiPrime, Reconstruct};
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::{is_short, longer_first};
+use crate::algorithms::direct::{SHORT, longer_first};
 use crate::algorithms::partitioned::Partitioned;
 use crate::algorithms::pipeline::Pipeline;
 use crate::elements::strategy::{Filter, Strategy, Summation, exact_summation};
@@ -16,12 +16,16 @@ pub trait SameType<T: Integer>: Reconstruct<T, Out = T> {
     /// The whole of a short product in scalars, if it has few taps and vectors would not repay their set-up.
     fn with_few_taps(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool;
 
-    /// The whole product as sums that allow for any words. Apart, so that shorter ones need no room on the stack.
+    /// The whole product in vectors, if the inputs are short. Apart, so that shorter ones need no room on the stack.
     #[inline(never)]
     fn with_many_taps(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        let [signal, taps] = longer_first(a, b);
-        self.direct(&Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false), signal, taps, 0, out);
-        true
+        let (any_words, [signal, taps]) =
+            (Inputs::new(level, [Extent::of_type::<T>(); 2], 0.0, false), longer_first(a, b));
+        let is_short = self.direct_cost(&any_words).is_short([a.len(), b.len()]);
+        // Residues in words of 32 bits are summed where they lie, once they are seen to be reduced.
+        let repays_a_look = Self::HAS_MODULUS && size_of::<T>() == 4;
+        let inputs = || if repays_a_look { Inputs::of_full_product(signal, taps, level) } else { any_words };
+        is_short.then(|| self.direct(&inputs(), signal, taps, 0, out)).is_some()
     }
 
     fn strategy(self, level: SimdLevel) -> Box<dyn Strategy<T>> {
@@ -38,8 +42,8 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<MultiPrime<T, F>> {
     }
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
         let (finish, level) = (self.algebra.finish(), self.algebra.level());
-        (is_short(a.len(), b.len()) && finish.with_few_taps(level, a, b, out))
-            || (finish.needs_no_plan(level, a.len(), b.len()) && finish.with_many_taps(level, a, b, out))
+        (a.len().max(b.len()) <= SHORT && finish.with_few_taps(level, a, b, out))
+            || finish.with_many_taps(level, a, b, out)
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
         self.measured(job).run_into(job, out)

@@ -5,7 +5,7 @@ use ntt_mod::crt::{Crt, Wide};
 use super::Integer;
 use super::inputs::Inputs;
 use super::multi_prime::Reconstruct;
-use crate::algorithms::costs::{Arithmetic, DirectCost};
+use crate::algorithms::costs::{DirectCost, FIVE_LIMBS, FIVE_LIMBS_FROM_TWO, TWO_LIMBS};
 use crate::algorithms::direct::scalar;
 use crate::algorithms::direct::stencil::Stencil;
 use crate::algorithms::outputs::Outputs;
@@ -40,8 +40,8 @@ impl<T: Integer, const LIMBS: usize> Reconstruct<T> for Widen<LIMBS> {
     }
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
-        let limbs = Arithmetic::Limbs { limbs: LIMBS, bytes: size_of::<T>() };
-        if fits_two_limbs::<T>(inputs) { Arithmetic::TwoLimbs } else { limbs }.cost(inputs.level)
+        let whole = if size_of::<T>() > 8 { &FIVE_LIMBS_FROM_TWO } else { &FIVE_LIMBS };
+        DirectCost::of(if fits_two_limbs::<T>(inputs) { &TWO_LIMBS } else { whole }, inputs.level)
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {

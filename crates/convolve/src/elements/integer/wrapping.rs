@@ -6,11 +6,10 @@ use super::Integer;
 use super::inputs::Inputs;
 use super::multi_prime::Reconstruct;
 use super::same_type::SameType;
-use crate::algorithms::costs::{Arithmetic, DirectCost};
+use crate::algorithms::costs::{self, DirectCost};
+use crate::algorithms::direct::lanewise::{self, WIDTH};
 use crate::algorithms::direct::stencil::{self, Stencil};
-use crate::algorithms::direct::{
-    LONGEST_UNPLANNED, MulAcc, SHORT, fir, scalar, suits_dot_products, vectorized, with_few_taps,
-};
+use crate::algorithms::direct::{MulAcc, dot, fir, scalar, vectorized, with_few_taps};
 use crate::{SimdLevel, Word};
 
 #[inline(always)]
@@ -18,19 +17,15 @@ fn one_by_one<T: Integer, const HALF: bool>(a: &[T], b: &[T], start: usize, out:
     scalar::sequence([a, b], start, out, T::default(), add_product::<T, HALF>, |sum| sum);
 }
 
+/// With `HALF`, the factors fit in half their type, signed, and multiplying them takes fewer instructions.
 #[inline(always)]
 fn add_product<T: Integer, const HALF: bool>(sum: T, x: T, y: T) -> T {
     sum.wrapping_add_product(halved::<T, HALF>(x), halved::<T, HALF>(y))
 }
 
-/// The lanes of the array that the compiler makes vectors of.
-const WIDTH: usize = 16;
 /// So few outputs would leave most of a block idle. Beside a whole product of 64 bits, reversing the taps costs less.
 const FEW_OUTPUTS: usize = 12;
 const FEW_WIDE_OUTPUTS: usize = 20;
-
-/// With `HALF`, the factors fit in half their type, signed, and multiplying them takes fewer instructions.
-struct WrappingSums<T, const HALF: bool>(std::marker::PhantomData<T>);
 
 /// `x`, in a form that tells the compiler if it fits in half its type.
 #[inline(always)]
@@ -42,42 +37,13 @@ fn halved<T: Integer, const HALF: bool>(x: T) -> T {
     }
 }
 
-impl<T: Integer, const HALF: bool> MulAcc for WrappingSums<T, HALF> {
-    type In = T;
-    type Coefficient = T;
-    type Out = T;
-    type Vector = [T; WIDTH];
-    type Tap = T;
-    type Sum = [T; WIDTH];
-    const WIDTH: usize = WIDTH;
-
-    #[inline(always)]
-    fn zero(&self) -> Self::Sum {
-        [T::default(); WIDTH]
-    }
-
-    #[inline(always)]
-    fn load(&self, signal: &[T]) -> Self::Vector {
-        signal.as_chunks().0[0]
-    }
-
-    #[inline(always)]
-    fn tap(&self, tap: &T) -> T {
-        *tap
-    }
-
-    #[inline(always)]
-    fn add_product(&self, mut sums: Self::Sum, signal: Self::Vector, tap: T) -> Self::Sum {
-        for lane in 0..WIDTH {
-            sums[lane] = add_product::<T, HALF>(sums[lane], signal[lane], tap);
-        }
-        sums
-    }
-
-    #[inline(always)]
-    fn store(&self, sums: Self::Sum, out: &mut [T]) {
-        out.copy_from_slice(&sums);
-    }
+#[inline(always)]
+fn sums<T: Integer, const HALF: bool>() -> impl MulAcc<Element = T, Coefficient = T> {
+    lanewise::sums(
+        T::default(),
+        #[inline(always)]
+        |sum, x, y| add_product::<T, HALF>(sum, x, y),
+    )
 }
 
 fn fits_half<T: Integer>(inputs: &Inputs) -> bool {
@@ -91,18 +57,17 @@ fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], star
         if !(is_whole && with_few_taps(a, b, out, T::default(), add_product::<T, HALF>, |sum| sum)) {
             one_by_one::<T, HALF>(a, b, start, out);
         }
-    } else if suits_dot_products(b.len(), out.len(), few_outputs) {
+    } else if dot::suits(b.len(), out.len(), few_outputs) {
         vectorized(
             level,
             #[inline(always)]
             move |_| one_by_one::<T, HALF>(a, b, start, out),
         );
     } else {
-        let sums = WrappingSums::<T, HALF>(std::marker::PhantomData);
         vectorized(
             level,
             #[inline(always)]
-            move |_| fir::run::<_, 2, { 2 * WIDTH }>(&sums, a, b, start, out),
+            move |_| fir::run::<_, 2, { 2 * WIDTH }>(&sums::<T, HALF>(), a, b, start, out),
         );
     }
 }
@@ -111,7 +76,7 @@ fn by_stencil<T: Integer, const HALF: bool>(level: SimdLevel, stencil: &Stencil<
     vectorized(
         level,
         #[inline(always)]
-        move |_| stencil::run::<_, 1>(&WrappingSums::<T, HALF>(std::marker::PhantomData), stencil, out),
+        move |_| stencil::run::<_, 1>(&sums::<T, HALF>(), stencil, out),
     );
 }
 
@@ -126,12 +91,15 @@ impl<T: Integer> Reconstruct<T> for Truncate {
         sum.wrapping_add_product(term, T::from_bits(if subtract { u128::MAX } else { 1 }))
     }
 
-    fn needs_no_plan(&self, level: SimdLevel, n: usize, m: usize) -> bool {
-        n.max(m) <= if size_of::<T>() <= 4 && level != SimdLevel::Portable { LONGEST_UNPLANNED } else { SHORT }
-    }
-
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
-        Arithmetic::Wrapping { bytes: size_of::<T>(), half: fits_half::<T>(inputs) }.cost(inputs.level)
+        let sums = match (size_of::<T>(), fits_half::<T>(inputs)) {
+            (16, true) => &costs::WRAPPING_HALF_128,
+            (16, false) => &costs::WRAPPING_128,
+            (8, true) => &costs::WRAPPING_HALF_64,
+            (8, false) => &costs::WRAPPING_64,
+            _ => &costs::WRAPPING_32,
+        };
+        DirectCost::of(sums, inputs.level)
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {

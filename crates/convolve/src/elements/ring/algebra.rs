@@ -4,29 +4,13 @@ use transform_core::product::{Geometry, Multiplier, Multiply, Operand, multiplie
 use transform_core::support::Buffer;
 
 use crate::algorithms::algebra::{Algebra, Domain, Domains};
-use crate::algorithms::costs::{Arithmetic, DirectCost};
-use crate::algorithms::direct::stencil::Stencil;
-use crate::algorithms::direct::{scalar, vectorized};
+use crate::algorithms::costs::{DirectCost, MODULO_SCALARS, RING};
+use crate::algorithms::direct::lanewise::{self, WIDTH};
+use crate::algorithms::direct::stencil::{self, Stencil};
+use crate::algorithms::direct::{MulAcc, fir, scalar, vectorized};
 use crate::algorithms::spectra::Spectral;
+use crate::job::Input;
 use crate::{Backend, Result, RootOfUnity, SimdLevel};
-
-/// Direct sums in vectors take runs of outputs that fill some, and stay in the first-level cache.
-const LEAST_RUN: usize = 16;
-const LONGEST_RUN: usize = 1024;
-
-/// Adds each tap's multiple of the signal to a run of outputs, which a compiler can vectorise.
-#[inline(always)]
-fn by_taps<R: RootOfUnity>(ring: &R, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
-    for (out, start) in out.chunks_mut(LONGEST_RUN).zip((start..).step_by(LONGEST_RUN)) {
-        out.fill(ring.zero());
-        for index in ((start + 1).saturating_sub(a.len())..b.len().min(start + out.len())).rev() {
-            let (sums, tap) = (&mut out[index.saturating_sub(start)..], b[index]);
-            for (sum, &x) in sums.iter_mut().zip(&a[start.saturating_sub(index)..]) {
-                *sum = ring.add(*sum, ring.mul(x, tap));
-            }
-        }
-    }
-}
 
 pub struct RingAlgebra<R: RootOfUnity> {
     pub ring: R,
@@ -37,13 +21,29 @@ pub struct RingAlgebra<R: RootOfUnity> {
 }
 
 impl<R: RootOfUnity> RingAlgebra<R> {
+    const VECTORIZES: bool = R::VECTORIZES && size_of::<R::Element>() <= 8;
+
     pub fn new(ring: R, level: SimdLevel) -> Self {
         Self { multipliers: multipliers(&ring, level), selected: 0, ring, level }
     }
 
-    /// Whether its direct sums have.
+    /// Whether its direct sums are in vectors.
     fn has_vectors(&self) -> bool {
-        R::VECTORIZES && self.multipliers.len() > 1
+        Self::VECTORIZES && self.multipliers.len() > 1
+    }
+
+    #[inline(always)]
+    fn add_product(&self, sum: R::Element, x: R::Element, y: R::Element) -> R::Element {
+        self.ring.add(sum, self.ring.mul(x, y))
+    }
+
+    #[inline(always)]
+    fn sums(&self) -> impl MulAcc<Element = R::Element, Coefficient = R::Element> {
+        lanewise::sums(
+            self.ring.zero(),
+            #[inline(always)]
+            |sum, x, y| self.add_product(sum, x, y),
+        )
     }
 
     /// Up to this length, direct sums beat every way round a lack of roots.
@@ -88,23 +88,37 @@ impl<R: RootOfUnity> Algebra for RingAlgebra<R> {
         if subtract { self.ring.sub(sum, term) } else { self.ring.add(sum, term) }
     }
     fn direct_cost(&self) -> DirectCost {
-        let scalars = Arithmetic::ScalarRing(self.multipliers[0].geometry().leaf_term_nanos());
-        if self.has_vectors() { Arithmetic::VectorRing } else { scalars }.cost(self.level)
+        if self.has_vectors() {
+            return DirectCost::of(&RING, self.level);
+        }
+        let scalars = DirectCost::of(&MODULO_SCALARS, self.level);
+        DirectCost { per_term: self.multipliers[0].geometry().leaf_term_nanos(), ..scalars }
     }
     fn direct(&self, a: &[R::Element], b: &[R::Element], start: usize, out: &mut [R::Element]) {
-        let ring = &self.ring;
-        if const { R::VECTORIZES } && self.has_vectors() && out.len() >= LEAST_RUN {
+        // The ends are padded, and in floating point zero times an infinite tap is not zero.
+        let (ring, zero) = (&self.ring, self.ring.zero());
+        let may_pad = || !ring.rounds() || b.iter().all(|&tap| ring.equal(ring.mul(zero, tap), zero));
+        if const { Self::VECTORIZES } && self.has_vectors() && out.len() >= WIDTH && may_pad() {
             return vectorized(
                 self.level,
                 #[inline(always)]
-                move |_| by_taps(ring, a, b, start, out),
+                move |_| fir::run::<_, 1, WIDTH>(&self.sums(), a, b, start, out),
             );
         }
-        scalar::sequence([a, b], start, out, ring.zero(), |sum, x, y| ring.add(sum, ring.mul(x, y)), |sum| sum);
+        scalar::sequence([a, b], start, out, zero, |sum, x, y| self.add_product(sum, x, y), |sum| sum);
+    }
+    fn stencil_width(&self, _: Input<R::Element>) -> Option<usize> {
+        Some(if self.has_vectors() { WIDTH } else { 1 })
     }
     fn stencil(&self, stencil: &Stencil<R::Element>, out: &mut [R::Element]) {
-        let ring = &self.ring;
-        scalar::stencil(stencil, out, ring.zero(), |sum, x, y| ring.add(sum, ring.mul(x, y)), |sum| sum);
+        if const { Self::VECTORIZES } && self.has_vectors() {
+            return vectorized(
+                self.level,
+                #[inline(always)]
+                move |_| stencil::run::<_, 1>(&self.sums(), stencil, out),
+            );
+        }
+        scalar::stencil(stencil, out, self.ring.zero(), |sum, x, y| self.add_product(sum, x, y), |sum| sum);
     }
     fn helper(&self) -> Self {
         Self::new(self.ring.clone(), self.level)

@@ -15,7 +15,7 @@ use self::stream::Channels;
 use super::converted::{Conversion, Converted};
 use super::strategy::{Filter, Strategy, Summation};
 use super::{BuiltinModular, BuiltinResidue, Modular};
-use crate::algorithms::costs::LIMB_PAIR_NANOS;
+use crate::algorithms::costs::BIG_SUM_NANOS;
 use crate::job::{Job, SumOfProducts};
 use crate::memory::make_room;
 use crate::{Error, Explanation, Method, Result, SimdLevel};
@@ -110,7 +110,7 @@ impl<const LIMBS: usize> MultiModular<LIMBS> {
         let (basis, is_square) = (&self.basis, std::ptr::eq(a, job.b));
         for (words, values) in self.words.iter_mut().zip([a, job.b]).take(if is_square { 1 } else { 2 }) {
             resize(words, values.len())?;
-            let threads = usable_threads(job.threads, (values.len() * (LIMBS + 2)) as f32 * LIMB_PAIR_NANOS);
+            let threads = usable_threads(job.threads, (values.len() * (LIMBS + 2)) as f32 * BIG_SUM_NANOS[0]);
             for_each_part(threads, 0, words, &|start, words| basis.split(channel, &values[start..], words));
         }
         let words = job.on(&self.words[0], &self.words[usize::from(!is_square)]);
@@ -145,7 +145,7 @@ impl<const LIMBS: usize> Strategy<Wide<LIMBS>> for MultiModular<LIMBS> {
         for (channel, row) in rows.chunks_exact_mut(pitch).enumerate() {
             self.in_channel(channel, (job, a), |strategy, job| strategy.convolve(job, &mut row[..out.len()]))?;
         }
-        let threads = usable_threads(job.threads, rows.len() as f32 * (LIMBS + 5) as f32 * LIMB_PAIR_NANOS);
+        let threads = usable_threads(job.threads, rows.len() as f32 * (LIMBS + 5) as f32 * BIG_SUM_NANOS[0]);
         for_each_part(threads, 0, out, &|start, out| self.basis.combine(&rows[start..], pitch, out));
         self.rows = rows;
         Ok(())

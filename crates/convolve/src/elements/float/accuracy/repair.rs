@@ -21,6 +21,7 @@ use super::terms::Terms;
 use super::tilt;
 use super::workspace::Workspace;
 use crate::Result;
+use crate::algorithms::costs::LEAST_PRODUCT_NANOS;
 use crate::algorithms::direct::{factors, vectorized};
 use crate::elements::float::bound;
 use crate::elements::float::exact;
@@ -34,8 +35,6 @@ const ROUND_COST: f32 = 2.0;
 const ROUNDS_COST: f32 = 8.0;
 /// And the exact method so many, on data of a narrow range.
 const EXACT_COST: f32 = 15.0;
-/// No transform is this fast.
-const SHORT_NANOS: f32 = 500.0;
 /// The certifier's lower bounds fall short of `Sₖ` by about so many bits.
 const MARGIN_BITS: f64 = 2.0;
 
@@ -103,7 +102,7 @@ impl<T: Vectorized> Workspace<T> {
             self.narrow(&mut terms, &mut range, pending.doubts)?;
             let Some((doubts @ [_, doubt, _], words)) = pending.doubts.quantiles(range.clone()) else { return Ok(()) };
             let direct = self.direct(terms, pending.doubts, doubts, words)?;
-            let shape = match direct.nanos > SHORT_NANOS {
+            let shape = match direct.nanos > LEAST_PRODUCT_NANOS {
                 true => self.shape(terms, &range)?,
                 false => return self.sum(terms, range, &direct, pending),
             };

@@ -7,8 +7,9 @@ use transform_core::product::Multiply;
 
 use super::block_float::BlockFloat;
 use crate::algorithms::algebra::{Algebra, Domain, Domains};
-use crate::algorithms::costs::{Arithmetic, DirectCost};
+use crate::algorithms::costs::DirectCost;
 use crate::algorithms::direct::stencil::Stencil;
+use crate::elements::float::direct;
 use crate::elements::float::vectorized::Vectorized;
 use crate::{Backend, SimdLevel};
 
@@ -52,7 +53,7 @@ impl<T: Vectorized> Algebra for StreamAlgebra<T> {
         if subtract { sum - term } else { sum + term }
     }
     fn direct_cost(&self) -> DirectCost {
-        Arithmetic::Floats { parts: T::PARTS, bytes: size_of::<T>() }.cost(self.level)
+        direct::cost::<T>(self.level)
     }
     fn direct(&self, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         if !T::direct(self.level, a, b, start, out) {

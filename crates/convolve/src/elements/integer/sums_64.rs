@@ -1,47 +1,40 @@
 //! Direct sums modulo a number of 64 bits, in vectors that multiply 32-bit halves.
 //!
 //! With `x = low + 2³²·high`, a term `x·t` is congruent to `low·t + high·t′`, where `t′ = 2³²·t mod m`.
-//! Both `t` and `t′` are cut beforehand into three pieces of 22 bits. The products with the
-//! pieces at each place have a sum of their own, which needs no carry.
+//! Both `t` and `t′` are cut beforehand into three digits of 22 bits. The products with the
+//! digits at each place have a sum of their own, which needs no carry.
 
-use ntt_mod::reduction::{Constant, strict_add, strict_mul};
+use ntt_mod::reduction::{Constant, LaneDivisor, strict_mul};
 use transform_core::simd::{Halves, Portable, Simd, Words};
 
+use crate::algorithms::direct::pieces::{self, PIECE, STRIP};
 use crate::algorithms::direct::{MulAcc, SHORT, fir};
 
-const PIECE_BITS: u32 = 22;
-/// The taps that are cut at once. Each adds less than 2⁵⁵ to a sum.
-const MOST_TAPS: usize = 128;
-/// With more taps, the outputs that are summed at once.
-const STRIP: usize = 256;
+const DIGIT_BITS: u32 = 22;
 /// The outputs in a block.
 const BLOCK: usize = 8;
 
-/// The pieces of `t` and of `t′`.
+/// The digits of `t` and of `t′`.
 type Tap = [[u64; 3]; 2];
 
 /// A modulus, with the powers of two that the sums need.
 #[derive(Clone, Copy)]
-pub struct WideModulus {
-    value: u64,
-    one: Constant<u64>,
+pub struct Modulus64 {
+    lanes: LaneDivisor<u64>,
     two_to_32: Constant<u64>,
-    two_to_44: Constant<u64>,
 }
 
-impl WideModulus {
+impl Modulus64 {
     pub fn new(value: u64) -> Self {
-        let [one, two_to_32, two_to_44] =
-            [0, 32, 2 * PIECE_BITS].map(|bits| Constant::new((1 << bits) % value, value, 64));
-        Self { value, one, two_to_32, two_to_44 }
+        Self { lanes: LaneDivisor::new(value, 2 * DIGIT_BITS), two_to_32: Constant::new((1 << 32) % value, value, 64) }
     }
 
     /// There must be room for all the taps.
     #[inline(always)]
     fn cut<'a>(&self, taps: &[u64], room: &'a mut [Tap]) -> &'a [Tap] {
-        let pieces = |t: u64| [t % (1 << PIECE_BITS), (t >> PIECE_BITS) % (1 << PIECE_BITS), t >> (2 * PIECE_BITS)];
+        let digits = |t: u64| [t % (1 << DIGIT_BITS), (t >> DIGIT_BITS) % (1 << DIGIT_BITS), t >> (2 * DIGIT_BITS)];
         for (cut, &tap) in room.iter_mut().zip(taps) {
-            *cut = [pieces(tap), pieces(strict_mul(Portable.of::<u64>(), tap, self.two_to_32, self.value))];
+            *cut = [digits(tap), digits(strict_mul(Portable.of::<u64>(), tap, self.two_to_32, self.lanes.modulus()))];
         }
         &room[..taps.len()]
     }
@@ -56,7 +49,7 @@ pub fn repays_cutting(taps: usize, outputs: usize) -> bool {
 /// The outputs of `a·b` from `start` on. It is fastest with `a` the longer.
 pub fn direct<S: Words<Scalar = u64> + Halves>(
     simd: S,
-    modulus: &WideModulus,
+    modulus: &Modulus64,
     [a, b]: [&[u64]; 2],
     start: usize,
     out: &mut [u64],
@@ -64,40 +57,35 @@ pub fn direct<S: Words<Scalar = u64> + Halves>(
     if b.len() <= SHORT {
         return sum(simd, modulus, a, b, &mut [Tap::default(); SHORT], start, out);
     }
-    let mut room = [Tap::default(); MOST_TAPS];
-    if b.len() <= MOST_TAPS {
+    let mut room = [Tap::default(); PIECE];
+    if b.len() <= PIECE {
         return sum(simd, modulus, a, b, &mut room, start, out);
     }
     let mut terms = [0; STRIP];
-    for (out, first) in out.chunks_mut(STRIP).zip((start..).step_by(STRIP)) {
-        out.fill(0);
-        let reach = (first + 1).saturating_sub(a.len())..b.len().min(first + out.len());
-        for lag in reach.clone().step_by(MOST_TAPS) {
-            let (taps, out) = (&b[lag..reach.end.min(lag + MOST_TAPS)], &mut out[lag.saturating_sub(first)..]);
-            sum(simd, modulus, a, taps, &mut room, first.saturating_sub(lag), &mut terms[..out.len()]);
-            for (output, &term) in out.iter_mut().zip(&terms) {
-                *output = strict_add(Portable.of::<u64>(), *output, term, modulus.value);
-            }
-        }
-    }
+    pieces::run([a, b], start, out, |[a, b], start, out, is_first| {
+        sum(simd, modulus, a, b, &mut room, start, &mut terms[..out.len()]);
+        pieces::add_residues(out, &terms, modulus.lanes.modulus(), is_first);
+    });
 }
 
-/// The same, for taps that fit in `room`.
+/// As [`direct`], for taps that fit in `room`.
 #[inline(never)]
 fn sum<S: Words<Scalar = u64> + Halves>(
     simd: S,
-    modulus: &WideModulus,
+    modulus: &Modulus64,
     a: &[u64],
     b: &[u64],
     room: &mut [Tap],
     start: usize,
     out: &mut [u64],
 ) {
+    // Each tap adds less than 2⁵⁵ to a sum.
+    const { assert!(PIECE <= 1 << 8) };
     let taps = modulus.cut(b, room);
     simd.vectorize(
         #[inline(always)]
         move || {
-            let sums = &WideSums { simd, modulus: *modulus };
+            let sums = &Sums64 { simd, modulus: *modulus };
             if const { S::LANES == BLOCK } {
                 fir::run::<_, 1, BLOCK>(sums, a, taps, start, out);
             } else {
@@ -107,12 +95,12 @@ fn sum<S: Words<Scalar = u64> + Halves>(
     );
 }
 
-struct WideSums<S> {
+struct Sums64<S> {
     simd: S,
-    modulus: WideModulus,
+    modulus: Modulus64,
 }
 
-impl<S: Words<Scalar = u64> + Halves> WideSums<S> {
+impl<S: Words<Scalar = u64> + Halves> Sums64<S> {
     /// The low `bits` bits of each lane, moved up by `shift`.
     #[inline(always)]
     fn low_bits(&self, a: S::Vector, bits: u32, shift: u32) -> S::Vector {
@@ -122,24 +110,30 @@ impl<S: Words<Scalar = u64> + Halves> WideSums<S> {
     /// Regroups the sums as `low + 2⁴⁴·high`, with `low < 2⁴⁵`.
     #[inline(always)]
     fn residues(&self, [first, second, third]: [S::Vector; 3]) -> S::Vector {
-        let (s, WideModulus { value, one, two_to_44, .. }) = (self.simd, self.modulus);
-        let low = s.add(self.low_bits(first, 2 * PIECE_BITS, 0), self.low_bits(second, PIECE_BITS, PIECE_BITS));
-        let high = s.add(s.add(s.shift_right(first, 2 * PIECE_BITS), s.shift_right(second, PIECE_BITS)), third);
-        let m = s.splat(value);
-        let low = if value >> (2 * PIECE_BITS + 1) > 0 { low } else { strict_mul(s, low, one.splat(s), m) };
-        strict_add(s, low, strict_mul(s, high, two_to_44.splat(s), m), m)
+        let (s, lanes) = (self.simd, &self.modulus.lanes);
+        let low = s.add(self.low_bits(first, 2 * DIGIT_BITS, 0), self.low_bits(second, DIGIT_BITS, DIGIT_BITS));
+        let high = s.add(s.add(s.shift_right(first, 2 * DIGIT_BITS), s.shift_right(second, DIGIT_BITS)), third);
+        if lanes.modulus() >> (2 * DIGIT_BITS + 1) > 0 {
+            lanes.add_high(s, low, high)
+        } else {
+            lanes.remainders(s, [low, high])
+        }
     }
 }
 
-impl<S: Words<Scalar = u64> + Halves> MulAcc for WideSums<S> {
-    type In = u64;
+impl<S: Words<Scalar = u64> + Halves> MulAcc for Sums64<S> {
+    type Element = u64;
     type Coefficient = Tap;
-    type Out = u64;
     type Vector = S::Vector;
     type Tap = Tap;
     /// One for each place.
     type Sum = [S::Vector; 3];
     const WIDTH: usize = S::LANES;
+
+    #[inline(always)]
+    fn padding(&self) -> u64 {
+        0
+    }
 
     #[inline(always)]
     fn zero(&self) -> Self::Sum {
