@@ -16,7 +16,7 @@ pub struct Sums {
 }
 
 /// Floats, in double precision. Single takes half the time.
-pub const REALS: Sums = Sums { term: [0.025, 0.032, 0.144], output: 7.5, dot: 3.0, stencil: [1.5, 1.25, 1.0] };
+pub const REALS: Sums = Sums { term: [0.028, 0.032, 0.144], output: 7.0, dot: 3.0, stencil: [1.3, 1.25, 1.0] };
 pub const COMPLEXES: Sums = Sums { term: [0.147, 0.128, 0.576], output: 6.5, dot: 3.0, stencil: [1.0, 1.9, 1.0] };
 /// Integers that wrap. In `HALF`, the factors fit in half the type.
 pub const WRAPPING_32: Sums = Sums { term: [0.04, 0.029, 0.2], output: 5.0, dot: 1.5, stencil: [1.0; 3] };
@@ -25,7 +25,7 @@ pub const WRAPPING_64: Sums = Sums { term: [0.08, 0.15, 0.3], output: 5.0, dot: 
 pub const WRAPPING_HALF_128: Sums = Sums { term: [0.75; 3], output: 5.0, dot: 1.5, stencil: [1.0; 3] };
 pub const WRAPPING_128: Sums = Sums { term: [1.3; 3], output: 5.0, dot: 1.5, stencil: [1.0; 3] };
 /// Residues, in vectors and in scalars.
-pub const MODULO_32: Sums = Sums { term: [0.034, 0.04, 0.058], output: 10.0, dot: 2.5, stencil: [2.0; 3] };
+pub const MODULO_32: Sums = Sums { term: [0.034, 0.046, 0.058], output: 10.0, dot: 2.5, stencil: [2.0; 3] };
 pub const MODULO_64: Sums = Sums { term: [0.3, 0.26, 0.26], output: 3.5, dot: 2.5, stencil: [3.0; 3] };
 pub const MODULO_SCALARS: Sums = Sums { term: [0.75; 3], output: 6.5, dot: 1.0, stencil: [1.0; 3] };
 /// Sums that cannot wrap. A transform takes as long to make its outputs wide, which its cost leaves out.
@@ -36,20 +36,20 @@ pub const FIVE_LIMBS_FROM_TWO: Sums = Sums { term: [6.0; 3], output: 1.0, dot: 1
 /// A user's ring, in the compiler's vectors.
 pub const RING: Sums = Sums { term: [0.45, 0.6, 0.75], output: 2.5, dot: 3.0, stencil: [1.0; 3] };
 /// A lazy reduction in [`MODULO_32`], in terms.
-pub const REDUCTION_TERMS: f32 = 4.4;
+pub const REDUCTION_TERMS: f32 = 3.3;
 
 /// No product by transforms takes less.
 pub const LEAST_PRODUCT_NANOS: f32 = 450.0;
 /// Moving a byte into a product, and one out.
 pub const BYTE_NANOS: f32 = 0.05;
 /// Setting up a product whose inputs are converted and whose results are combined.
-pub const CONVERTING_NANOS: f32 = 120.0;
+pub const CONVERTING_NANOS: f32 = 160.0;
 /// The passes over the data that those take.
 pub const CONVERTING_PASSES: f32 = 2.5;
 /// What a floating-point estimate takes more for each output: the norms, the conversions and its digits.
 pub const ESTIMATE_NANOS: f32 = 0.9;
 /// Certifying the outputs of a float product, in single precision and in double: for the product, and for each output.
-pub const CHECK_NANOS: [f32; 2] = [400.0, 150.0];
+pub const CHECK_NANOS: [f32; 2] = [350.0, 150.0];
 pub const CHECK_OUTPUT_NANOS: [f32; 2] = [0.4, 0.2];
 /// The calls that lead to a product, if it is not the only step: one of blocks, with corners, or folded.
 pub const STEP_NANOS: f32 = 110.0;
