@@ -26,15 +26,12 @@ fn opposite_outputs<P: PackedRing, const RADIX: usize>(
     mut pair: impl FnMut(usize) -> ([P::Vector; 2], [P::Twiddles; 2]),
 ) -> [P::Vector; 2] {
     let (mut even, mut odd) = (unpaired, ring.zero());
-    each_index::<RADIX, 2>(
-        radix - 1,
-        #[inline(always)]
-        |index| {
-            let ([sum, difference], [cosine, sine]) = pair(index + 1);
-            even = ring.add_cosine(even, sum, cosine);
-            odd = ring.add_sine((RADIX == 0 || index > 0).then_some(odd), difference, sine);
-        },
-    );
+    // The compiler unrolls this for a constant radix, and sooner than if it were written out.
+    for k in 1..(if RADIX > 0 { RADIX } else { radix }).div_ceil(2) {
+        let ([sum, difference], [cosine, sine]) = pair(k);
+        even = ring.add_cosine(even, sum, cosine);
+        odd = ring.add_sine((RADIX == 0 || k > 1).then_some(odd), difference, sine);
+    }
     butterfly(ring, [even, odd], One)
 }
 
