@@ -48,10 +48,15 @@ pub(crate) fn odd_butterfly<P: PackedRing, const RADIX: usize>(
     let radix = if RADIX > 0 { RADIX } else { terms.len() };
     let (terms, circle) = (&mut terms[..radix], &circle[..radix]);
     let mut total = terms[0];
-    for k in 1..radix.div_ceil(2) {
-        [terms[k], terms[radix - k]] = butterfly(ring, [terms[k], terms[radix - k]], One);
-        total = ring.reduce(ring.add(total, ring.reduce(terms[k])));
-    }
+    each_index::<RADIX, 2>(
+        radix,
+        #[inline(always)]
+        |index| {
+            let k = index + 1;
+            [terms[k], terms[radix - k]] = butterfly(ring, [terms[k], terms[radix - k]], One);
+            total = ring.reduce(ring.add(total, ring.reduce(terms[k])));
+        },
+    );
     output(0, total);
     each_index::<RADIX, 2>(
         radix,

@@ -8,6 +8,7 @@ use crate::ring::packed::PackedRing;
 use crate::ring::powers::BitProducts;
 use crate::support::buffer::Buffer;
 use crate::support::matrix::entry;
+use crate::support::unrolled::each_index;
 use crate::{Result, RootOfUnity};
 
 /// A layer takes time in proportion to its radix, and above this Bluestein's method is faster.
@@ -184,10 +185,13 @@ pub(crate) fn twiddled<P: PackedRing, const RADIX: usize>(
     mut a: impl FnMut(usize) -> P::Vector,
     twiddle: impl Fn(usize) -> P::Twiddles,
 ) {
-    terms[0] = ring.reduce(a(0));
-    for k in 1..if RADIX > 0 { RADIX } else { terms.len() } {
-        terms[k] = ring.mul_twiddle(a(k), twiddle(k - 1));
-    }
+    each_index::<RADIX, 1>(
+        terms.len(),
+        #[inline(always)]
+        |k| {
+            terms[k] = if k == 0 { ring.reduce(a(0)) } else { ring.mul_twiddle(a(k), twiddle(k - 1)) };
+        },
+    );
 }
 
 /// The cosines and sines of a radix that divides `len`, from the `powers` of a root of that order.
