@@ -171,6 +171,15 @@ proptest! {
     }
 }
 
+/// Where the terms cancel, single precision gives way to double.
+#[test]
+fn full_images_by_kernels_nearly_as_large() {
+    for seed in 0..44 {
+        let kinds = [seed as u8 % 11, if seed < 22 { 0 } else { seed as u8 % 11 }];
+        with_type([2, 5][seed as usize % 2], [[56, 61], [47, 44]], kinds, Mode::Full, Boundary::Zero, seed);
+    }
+}
+
 /// These are too long for direct sums to be the repair.
 #[test]
 fn long_tails_spikes_and_combs() {

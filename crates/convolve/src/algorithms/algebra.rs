@@ -18,6 +18,8 @@ pub struct Domain {
     pub per_output: f32,
     /// And to set up the conversions or the checks, whatever the length.
     pub set_up: f32,
+    /// The nanoseconds more for each output of a product, once for all its copies: for an estimate, or a check.
+    pub surcharge: f32,
     /// Whether its results can be negative, as a negacyclic product's are.
     pub signed: bool,
     /// Whether an exact product has a floating-point estimate. Its bound does not allow for sums of products.
@@ -28,7 +30,13 @@ impl Domain {
     /// That of elements `T` that need no conversion.
     pub fn of<T>(geometry: Geometry) -> Self {
         let per_output = BYTE_NANOS * size_of::<T>() as f32;
-        Self { geometry, copies: 1.0, per_output, set_up: 0.0, signed: true, has_estimate: false }
+        Self { geometry, copies: 1.0, per_output, set_up: 0.0, surcharge: 0.0, signed: true, has_estimate: false }
+    }
+
+    /// What a product with so many outputs takes beside its transforms, for each copy.
+    #[inline]
+    pub fn moving_nanos(&self, outputs: usize) -> f32 {
+        self.set_up + outputs as f32 * (self.per_output + self.surcharge / self.copies)
     }
 }
 

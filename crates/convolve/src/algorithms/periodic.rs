@@ -99,7 +99,7 @@ impl<A: Algebra> Periodic<A> {
         let by_tree = algebra.domains().into_iter().enumerate().filter_map(|(index, domain)| {
             let domain = domain.filter(|domain| domain.signed || !is_signed)?;
             let shape = domain.geometry.periodic(&self.periods)?;
-            let nanos = (shape.nanos + domain.set_up + volume as f32 * domain.per_output) * domain.copies;
+            let nanos = (shape.nanos + domain.moving_nanos(volume)) * domain.copies;
             Some(Choice { tree: Some((shape, index)), nanos })
         });
         let own = algebra.periodic_nanos(&self.periods).map(|nanos| Choice { tree: None, nanos });

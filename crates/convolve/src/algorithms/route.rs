@@ -151,7 +151,7 @@ impl Problem {
     fn each_transform(&self, domain: &Domain, whole: &Route, offer: &mut dyn FnMut(Route)) {
         let geometry = &domain.geometry;
         let share = if self.same_kernel { KEPT_SHARE } else { 1.0 };
-        let moving = self.target.len() as f32 * domain.per_output + domain.set_up;
+        let moving = domain.moving_nanos(self.target.len());
         let route = |step, nanos: f32| Route { step, nanos: (nanos + moving) * domain.copies, ..whole.clone() };
         let single = |shape: Shape, saving: f32| route(Step::Single(shape), shape.nanos * share - saving);
 

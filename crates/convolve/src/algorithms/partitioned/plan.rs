@@ -68,7 +68,7 @@ impl Blocks {
             let (domain, geometry) = domain.map(|domain| (domain, domain.geometry))?;
             let shape = geometry.pointwise().at_least(2 * len).filter(|shape| shape.len == 2 * len)?;
             let stages = STAGES_NANOS * geometry.level.lanes(1) as f32;
-            let product = shape.nanos * TWO_TRANSFORMS + stages + domain.set_up + shape.len as f32 * domain.per_output;
+            let product = shape.nanos * TWO_TRANSFORMS + stages + domain.moving_nanos(shape.len);
             let nanos = [product, geometry.pointwise_nanos(shape.len)].map(|nanos| nanos * domain.copies);
             Some(Self { len, shape, domain: index, nanos })
         });

@@ -10,8 +10,6 @@ use crate::job::Span;
 
 /// An array of more bytes than this is too large for the cache.
 const CACHED_BYTES: f32 = 1e6;
-/// The error of direct sums is local, which is worth this much time.
-const DIRECT_PREFERENCE: f32 = 1.25;
 /// Rows up to this long are not cut, so that memory is read from front to back.
 const ROW_BYTES: usize = 16 << 10;
 /// They are cut this short where a tile needs long columns: for a tall kernel, or a transposed signal.
@@ -33,8 +31,7 @@ impl Tiling {
                 std::mem::swap(self, spare);
             }
         }
-        let limit = self.nanos / if costs.rounds { DIRECT_PREFERENCE } else { 1.0 };
-        if spare.start(spans, costs).by_products(costs, domains, limit) {
+        if spare.start(spans, costs).by_products(costs, domains, self.nanos) {
             std::mem::swap(self, spare);
             if spare.start(spans, costs).with_corners(costs, domains) && spare.nanos < self.nanos {
                 std::mem::swap(self, spare);

@@ -4,7 +4,7 @@ use super::cut::Cut;
 use super::problem::Costs;
 use super::tiling::{Tiling, Way};
 use crate::algorithms::algebra::{Domain, Domains};
-use crate::algorithms::costs::{ESTIMATE_NANOS, KEPT_SHARE, ROW_NANOS};
+use crate::algorithms::costs::{KEPT_SHARE, ROW_NANOS};
 
 /// A transform of fewer points is mostly set-up.
 const SHORT_PRODUCT: f32 = 256.0;
@@ -105,10 +105,10 @@ impl Tiling {
         let choices = domains.iter().enumerate().flat_map(|choice| [(choice, false), (choice, true)]);
         let ways =
             choices.filter(|&(_, sums_values)| may_sum || !sums_values).filter_map(|((index, domain), sums_values)| {
-                let Domain { geometry, copies, has_estimate, .. } =
+                let Domain { geometry, copies, surcharge, .. } =
                     domain.filter(|domain| !(sums_values && domain.has_estimate))?;
                 let shape = if sums_values { geometry.pointwise() } else { geometry }.at_least(volume)?;
-                let transform = shape.nanos * copies + if has_estimate { volume as f32 * ESTIMATE_NANOS } else { 0.0 };
+                let transform = shape.nanos * copies + volume as f32 * surcharge;
                 let inverses = if sums_values { products / pieces } else { products };
                 let nanos = (products + inverses) * (transform * KEPT_SHARE / 2.0 + copy)
                     + kernels * (transform * (1.0 - KEPT_SHARE) + copy);

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use transform_core::product::{Multiply, Operand, Wrap};
 use transform_core::support::Buffer;
 
-use super::accuracy::{Guard, Norms};
+use super::accuracy::{Guard, Norms, is_mostly_fringe};
 use super::periodic::{PeriodicFloats, relative_error};
 use super::sample::all_finite;
 use super::vectorized::Vectorized;
@@ -81,8 +81,7 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     fn domains(&mut self) -> Domains {
         let (plain, precision) =
             (Domain::of::<T>(self.guard.workspace.multiplier().geometry()), usize::from(!T::HAS_WIDER));
-        let per_output = plain.per_output + CHECK_OUTPUT_NANOS[precision];
-        let only = Domain { per_output, set_up: CHECK_NANOS[precision], ..plain };
+        let only = Domain { surcharge: CHECK_OUTPUT_NANOS[precision], set_up: CHECK_NANOS[precision], ..plain };
         std::array::from_fn(|index| (index == 0).then_some(only))
     }
     fn multiplier(&mut self) -> &mut dyn Multiply<T> {
@@ -93,10 +92,15 @@ impl<T: Vectorized> Algebra for FloatAlgebra<T> {
     }
     fn guarded(&mut self, product: &Product<T>, out: &mut [T], compute: Compute<Self>) -> Result<()> {
         let norms = self.guard.admit(product.inputs);
-        if let Norms::InRange(_) = norms {
-            compute(self, out)?;
+        let mut growth = product.shapes().map(bound::of_transform::<T>).fold(0.0, f64::max);
+        match norms {
+            Norms::InRange(_) if const { T::HAS_WIDER } && self.guard.certifies && is_mostly_fringe(product) => {
+                growth = self.guard.workspace.multiply_widened(product, out)?
+            }
+            Norms::InRange(_) => compute(self, out)?,
+            _ => {}
         }
-        self.guard.mend(product, norms, out)?;
+        self.guard.mend(product, norms, growth, out)?;
         let overflowed = std::mem::take(&mut self.guard.overflowed);
         self.note(!overflowed);
         Ok(())

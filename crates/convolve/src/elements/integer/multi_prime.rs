@@ -165,7 +165,7 @@ impl<T: Integer, F: Reconstruct<T>> MultiPrime<T, F> {
                 Domain {
                     geometry: floats.with_most_layers(need.layers.into()).padding_below(len + 1),
                     copies: 1.0 + primes,
-                    per_output: converted.per_output + ESTIMATE_NANOS / (1.0 + primes),
+                    surcharge: ESTIMATE_NANOS,
                     signed: need.primes == 0,
                     has_estimate: true,
                     ..converted

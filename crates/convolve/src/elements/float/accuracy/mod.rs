@@ -18,6 +18,7 @@ mod strips;
 mod terms;
 pub mod tilt;
 mod tilted_product;
+mod widened;
 mod workspace;
 
 use num_traits::Zero;
@@ -28,6 +29,7 @@ use self::repair::{Goal, Pending, cluster_gap};
 use self::scan::{Sums, Test};
 use self::special::{Classes, Marks};
 use self::terms::Terms;
+pub use self::widened::is_mostly_fringe;
 pub use self::workspace::Workspace;
 use super::bound;
 use super::sample::{copy_finite, two_to};
@@ -93,8 +95,8 @@ impl<T: Vectorized> Guard<T> {
     }
 
     /// Makes `out` accurate. It holds the product's outputs if the norms are in range.
-    pub fn mend(&mut self, product: &Product<T>, norms: Norms, out: &mut [T]) -> Result<()> {
-        let mut error = f64::INFINITY;
+    /// Their error is then at most `growth` times the product of the norms.
+    pub fn mend(&mut self, product: &Product<T>, norms: Norms, growth: f64, out: &mut [T]) -> Result<()> {
         match norms {
             Norms::InRange(_) if !self.certifies => return Ok(()),
             Norms::Silent => {
@@ -102,8 +104,7 @@ impl<T: Vectorized> Guard<T> {
                 return Ok(());
             }
             Norms::InRange(sums) => {
-                error = product.shapes().map(bound::of_transform::<T>).fold(0.0, f64::max) * bound::norms(sums);
-                if !self.find_doubts(product, sums, error, out)? {
+                if !self.find_doubts(product, sums, growth * bound::norms(sums), out)? {
                     return Ok(());
                 }
             }
@@ -112,7 +113,7 @@ impl<T: Vectorized> Guard<T> {
         (self.workspace.threads, self.workspace.pitch) = (product.threads, product.pitch());
         self.workspace.has_multiplied = false;
         let result = self.unwrapped(product, |this, terms| match norms {
-            Norms::InRange(sums) => this.settle(product, terms, Some((sums, error)), out),
+            Norms::InRange(sums) => this.settle(product, terms, Some((sums, growth * bound::norms(sums))), out),
             _ => this.settle_odd_values(product, terms, out),
         });
         // The next product may be like this one, and take the multiplier as it finds it.
@@ -303,7 +304,8 @@ impl<T: Vectorized> Guard<T> {
                     Ok(())
                 })?;
             }
-            *overflowed |= workspace.repair_strips(product, terms, goal, doubts, out)?;
+            // Some terms will not clear outputs that miss most taps, and would give up on the rest for them.
+            *overflowed |= workspace.repair_strips(product, terms, 4, goal, doubts, out)?;
             let Workspace { scan, level, certifier, pitch, .. } = workspace;
             certifier.clear_few(
                 &Evidence { scan: &**scan, level: *level, terms, sums, pitch: *pitch },
@@ -311,6 +313,7 @@ impl<T: Vectorized> Guard<T> {
                 doubts,
                 all.clone(),
             )?;
+            *overflowed |= !doubts.is_empty() && workspace.repair_strips(product, terms, 1, goal, doubts, out)?;
         }
         let mut rest = all.clone();
         while let Some(cluster) = doubts.cluster(rest.clone(), cluster_gap(terms, &all)) {

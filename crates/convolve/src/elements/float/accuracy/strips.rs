@@ -19,20 +19,22 @@ const SPARSEST: usize = 8;
 const WIDEST: usize = 48;
 
 impl<T: Vectorized> Workspace<T> {
-    /// Repairs those strips. Says whether a sum is not finite, though its true value may be.
+    /// Repairs the strips whose outputs meet fewer columns of taps than `1/fraction` of them.
+    /// Says whether a sum is not finite, though its true value may be.
     pub(super) fn repair_strips(
         &mut self,
         product: &Product<T>,
         terms: Terms<T>,
+        fraction: usize,
         goal: Goal,
         doubts: &mut BitSet,
         out: &mut [T],
     ) -> Result<bool> {
         let ([.., outer, axis], mut overflowed) = (product.axes, false) else { return Ok(false) };
         let (Range { start, end }, [samples, taps]) = (axis.outputs.clone(), &axis.terms);
-        // The columns whose outputs miss some taps.
-        let left = start..end.min(start + WIDEST).min(samples.start + taps.end - 1);
-        let right = left.end.max(samples.end).max(end.saturating_sub(WIDEST)).max(start)..end;
+        let fringe = taps.len().div_ceil(fraction) - 1;
+        let left = start..end.min(start + WIDEST).min(samples.start + taps.start + fringe);
+        let right = left.end.max(samples.end + taps.end - 1 - fringe).max(end.saturating_sub(WIDEST)).max(start)..end;
         for columns in [left, right].into_iter().filter(|columns| !columns.is_empty()) {
             let (mut counts, mut rows) = ([0; WIDEST], 0);
             product.for_each_row(out, |position, _| {
