@@ -49,13 +49,6 @@ pub fn terms<'a, T: Copy>(a: &'a [T], b: &'a [T], k: usize) -> impl Iterator<Ite
     (0..a.len()).map(move |index| (a[index], b[a.len() - 1 - index]))
 }
 
-/// Whether the products are so few that one by one they take less time than it does to pad the inputs.
-#[inline]
-pub fn has_few_terms(taps: usize, outputs: usize) -> bool {
-    // Each output costs as much again as two of its terms.
-    outputs < FEW_TAPS && taps <= SHORT && taps * outputs + 2 * outputs.saturating_sub(1) <= SHORT
-}
-
 /// The most terms in a short input.
 pub const SHORT: usize = 32;
 

@@ -8,7 +8,7 @@ use super::{dot, spread};
 use crate::SimdLevel;
 use crate::algorithms::costs::{COMPLEXES, DirectCost, REALS, at_level};
 use crate::algorithms::direct::stencil::{self, Stencil};
-use crate::algorithms::direct::{fir, has_few_terms, scalar};
+use crate::algorithms::direct::{fir, scalar};
 
 #[inline]
 pub fn cost<T: Sample>(level: SimdLevel) -> DirectCost {
@@ -31,9 +31,6 @@ pub fn run<T: Sample, S: Floats<Scalar = T::Real>, const ROOM: usize>(
     start: usize,
     out: &mut [T],
 ) -> bool {
-    if has_few_terms(b.len(), out.len()) {
-        return one_by_one(a, b, start, out);
-    }
     if const { T::PARTS <= S::LANES } && dot::suits::<T, S>(b.len(), out.len()) {
         dot::run(simd, a, b, start, out);
         return all_finite(out);

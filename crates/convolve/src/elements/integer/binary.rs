@@ -24,7 +24,7 @@ use crate::{Algorithm, Backend, Explanation, Method, Result, SimdLevel, Word};
 /// Whether sums take less time than it does to pack and unpack the bits.
 #[inline]
 fn beats_packing([n, m]: [usize; 2]) -> bool {
-    n.max(m) <= SHORT && n * m <= 256
+    n.max(m) <= SHORT / 2
 }
 
 pub struct Binary<T: Integer + Word> {

@@ -9,7 +9,7 @@ use super::wide::{Widen, narrow};
 use super::wrapping::Truncate;
 use super::{Integer, checked_stream};
 use crate::algorithms::algebra::Algebra;
-use crate::algorithms::direct::{FEW_TAPS, SHORT, longer_first, terms, with_few_taps};
+use crate::algorithms::direct::{SHORT, longer_first, terms, with_few_taps};
 use crate::algorithms::outputs::Destination;
 use crate::algorithms::pipeline::Pipeline;
 use crate::algorithms::spectra::Accumulator;
@@ -18,16 +18,12 @@ use crate::job::{Job, SumOfProducts};
 use crate::{Explanation, Method, Result, SimdLevel};
 
 /// From this many products, a look at the inputs takes less than the vectors save.
-const MANY_TERMS: usize = 128;
-/// The same where the checked sums would not stay in registers.
-const MANY_SLOW_TERMS: usize = 64;
+const MANY_TERMS: usize = 64;
 
 /// See [`Strategy::unplanned`]. Gives up if even a partial sum overflows.
 #[inline]
 fn unplanned<T: Integer>(a: &[T], b: &[T], out: &mut [T], level: SimdLevel) -> bool {
-    let stays_in_registers = size_of::<T>() <= 8 && a.len().min(b.len()) <= FEW_TAPS;
-    let many_terms = if stays_in_registers { MANY_TERMS } else { MANY_SLOW_TERMS };
-    if a.len() * b.len() >= many_terms && unchecked(level, a, b, out) {
+    if a.len() * b.len() >= MANY_TERMS && unchecked(level, a, b, out) {
         return true;
     }
     if const { size_of::<T>() <= 8 } {

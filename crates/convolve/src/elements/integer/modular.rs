@@ -14,12 +14,9 @@ use super::sums_32::Modulus32;
 use super::sums_64::{self, Modulus64};
 use crate::algorithms::costs::{DirectCost, MODULO_64, MODULO_SCALARS};
 use crate::algorithms::direct::stencil::Stencil;
-use crate::algorithms::direct::{has_few_terms, scalar, vectorized, with_few_taps};
+use crate::algorithms::direct::{scalar, vectorized, with_few_taps};
 use crate::{SimdLevel, Word};
 use ntt_mod::reduction::{Divisor, Sum};
-
-/// Up to this many products of 32-bit words, or half as many of 64, scalar sums beat vectors.
-const SCALAR_TERMS: usize = 192;
 
 /// A modulus, with the constants that reduce scalars and vectors by it.
 #[derive(Clone, Copy)]
@@ -87,17 +84,13 @@ impl<T: Integer + Word> Reconstruct<T> for Reduce {
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [T]) {
         if let Some(narrow) = self.narrow_at(inputs.level)
-            && !has_few_terms(b.len(), out.len())
             // Copies would take longer than the sums of so few outputs.
             && (out.len() > 2 || narrow.capacity_as_they_lie(inputs).is_some())
         {
             return dispatch!(inputs.level, simd => narrow.direct(simd.of::<u32>(), inputs, [a, b], start, out));
         }
         #[cfg(target_arch = "x86_64")]
-        if const { T::BITS > 32 }
-            && sums_64::repays_cutting(b.len(), out.len())
-            && self.in_wide_lanes(inputs.level, a, b, start, out)
-        {
+        if const { T::BITS > 32 } && out.len() >= sums_64::BLOCK && self.in_wide_lanes(inputs.level, a, b, start, out) {
             return;
         }
         scalar::sequence(
@@ -172,18 +165,15 @@ fn resize<W: Word, T: Word>(level: SimdLevel, residues: &[W], out: &mut [T]) {
 
 impl<T: Integer + Word> SameType<T> for Reduce {
     #[inline(always)]
-    fn with_few_taps(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
-        let suits_scalars =
-            a.len() * b.len() <= SCALAR_TERMS * 32 / T::BITS as usize || self.narrow_at(level).is_none();
-        suits_scalars
-            && with_few_taps(
-                a,
-                b,
-                out,
-                Sum::default(),
-                Sum::add_product,
-                #[inline(always)]
-                |sum| self.divisor.remainder(sum),
-            )
+    fn with_few_taps(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
+        with_few_taps(
+            a,
+            b,
+            out,
+            Sum::default(),
+            Sum::add_product,
+            #[inline(always)]
+            |sum| self.divisor.remainder(sum),
+        )
     }
 }

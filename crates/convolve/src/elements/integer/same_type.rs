@@ -13,8 +13,8 @@ use crate::{Explanation, Method, Result, SimdLevel};
 
 /// A [`Reconstruct`] that makes a `T` of every coefficient.
 pub trait SameType<T: Integer>: Reconstruct<T, Out = T> {
-    /// The whole of a short product in scalars, if it has few taps and vectors would not repay their set-up.
-    fn with_few_taps(&self, level: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool;
+    /// The whole of a short product in scalars, if it has few taps.
+    fn with_few_taps(&self, a: &[T], b: &[T], out: &mut [T]) -> bool;
 
     /// The whole product in vectors, if the inputs are short. Apart, so that shorter ones need no room on the stack.
     #[inline(never)]
@@ -42,8 +42,7 @@ impl<T: Integer, F: SameType<T>> Strategy<T> for Pipeline<MultiPrime<T, F>> {
     }
     fn unplanned(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
         let (finish, level) = (self.algebra.finish(), self.algebra.level());
-        (a.len().max(b.len()) <= SHORT && finish.with_few_taps(level, a, b, out))
-            || finish.with_many_taps(level, a, b, out)
+        (a.len().max(b.len()) <= SHORT && finish.with_few_taps(a, b, out)) || finish.with_many_taps(level, a, b, out)
     }
     fn convolve(&mut self, job: &Job<T>, out: &mut [T]) -> Result<()> {
         self.measured(job).run_into(job, out)

@@ -11,8 +11,8 @@ use crate::algorithms::direct::pieces::{self, PIECE, STRIP};
 use crate::algorithms::direct::{MulAcc, SHORT, fir};
 
 const DIGIT_BITS: u32 = 22;
-/// The outputs in a block.
-const BLOCK: usize = 8;
+/// The outputs in a block. Fewer are faster in scalars.
+pub const BLOCK: usize = 8;
 
 /// The digits of `t` and of `t′`.
 type Tap = [[u64; 3]; 2];
@@ -38,12 +38,6 @@ impl Modulus64 {
         }
         &room[..taps.len()]
     }
-}
-
-/// Whether scalar sums would take longer than it does to cut the taps and fill whole blocks.
-#[inline]
-pub fn repays_cutting(taps: usize, outputs: usize) -> bool {
-    outputs >= if taps > 4 { BLOCK } else { BLOCK + BLOCK / 2 }
 }
 
 /// The outputs of `a·b` from `start` on. It is fastest with `a` the longer.

@@ -23,9 +23,8 @@ fn add_product<T: Integer, const HALF: bool>(sum: T, x: T, y: T) -> T {
     sum.wrapping_add_product(halved::<T, HALF>(x), halved::<T, HALF>(y))
 }
 
-/// So few outputs would leave most of a block idle. Beside a whole product of 64 bits, reversing the taps costs less.
-const FEW_OUTPUTS: usize = 12;
-const FEW_WIDE_OUTPUTS: usize = 20;
+/// So few outputs would leave most of a block idle.
+const FEW_OUTPUTS: usize = 20;
 
 /// `x`, in a form that tells the compiler if it fits in half its type.
 #[inline(always)]
@@ -51,13 +50,12 @@ fn fits_half<T: Integer>(inputs: &Inputs) -> bool {
 }
 
 fn direct<T: Integer, const HALF: bool>(level: SimdLevel, a: &[T], b: &[T], start: usize, out: &mut [T]) {
-    let few_outputs = if size_of::<T>() == 8 && !HALF { FEW_WIDE_OUTPUTS } else { FEW_OUTPUTS };
     if const { size_of::<T>() > 8 } {
         let is_whole = out.len() + 1 == a.len() + b.len();
         if !(is_whole && with_few_taps(a, b, out, T::default(), add_product::<T, HALF>, |sum| sum)) {
             one_by_one::<T, HALF>(a, b, start, out);
         }
-    } else if dot::suits(b.len(), out.len(), few_outputs) {
+    } else if dot::suits(b.len(), out.len(), FEW_OUTPUTS) {
         vectorized(
             level,
             #[inline(always)]
@@ -153,7 +151,7 @@ impl<T: Integer> Reconstruct<T> for Truncate {
 }
 
 impl<T: Integer> SameType<T> for Truncate {
-    fn with_few_taps(&self, _: SimdLevel, a: &[T], b: &[T], out: &mut [T]) -> bool {
+    fn with_few_taps(&self, a: &[T], b: &[T], out: &mut [T]) -> bool {
         with_few_taps(a, b, out, T::default(), T::wrapping_add_product, |sum| sum)
     }
 }
