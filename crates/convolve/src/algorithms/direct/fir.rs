@@ -137,7 +137,9 @@ pub fn add_in_turn<M: MulAcc, const VECTORS: usize>(
 
 #[inline(always)]
 fn reduce<M: MulAcc, const VECTORS: usize>(sums: &M, block: &mut [M::Sum; VECTORS]) {
-    unrolled!(for vector in 0..VECTORS, at most 8 => { block[vector] = sums.reduce(block[vector]) });
+    unrolled!(for vector in 0..VECTORS, at most 8 => {
+        block[vector] = framed(#[inline(always)] || sums.reduce(block[vector]));
+    });
 }
 
 #[inline(always)]
@@ -180,7 +182,10 @@ fn add_spaced<M: MulAcc, const VECTORS: usize, const TAPS: usize>(
         let window = sums.load(&signal[place * M::WIDTH..][..M::WIDTH]);
         for (index, &tap) in taps.iter().enumerate() {
             if let Some(sum) = block.get_mut(place.wrapping_sub(index)) {
-                *sum = sums.add_product(*sum, window, tap);
+                *sum = framed(
+                    #[inline(always)]
+                    || sums.add_product(*sum, window, tap),
+                );
             }
         }
     }

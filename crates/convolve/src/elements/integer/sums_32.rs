@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use ntt_mod::reduction::{Divisor, LaneDivisor, Sum};
 use transform_core::backend::MAX_WIDTH;
 use transform_core::simd::Words;
+use transform_core::support::framed;
 
 use super::inputs::Inputs;
 use crate::Word;
@@ -156,7 +157,10 @@ impl Modulus32 {
                     #[inline(always)]
                     |lane| words.get(lane).map_or(0, |&word| (word.into() >> 32) as u32),
                 );
-                simd.store(self.lanes.remainders(simd, [simd.load(lanes), high]), lanes);
+                framed(
+                    #[inline(always)]
+                    || simd.store(self.lanes.remainders(simd, [simd.load(lanes), high]), lanes),
+                );
             }
         }
         &room[..words.len()]
