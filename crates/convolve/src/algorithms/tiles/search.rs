@@ -105,10 +105,10 @@ impl Tiling {
         let choices = domains.iter().enumerate().flat_map(|choice| [(choice, false), (choice, true)]);
         let ways =
             choices.filter(|&(_, sums_values)| may_sum || !sums_values).filter_map(|((index, domain), sums_values)| {
-                let Domain { geometry, copies, surcharge, .. } =
+                let Domain { geometry, copies, set_up, surcharge, .. } =
                     domain.filter(|domain| !(sums_values && domain.has_estimate))?;
                 let shape = if sums_values { geometry.pointwise() } else { geometry }.at_least(volume)?;
-                let transform = shape.nanos * copies + volume as f32 * surcharge;
+                let transform = (shape.nanos + set_up) * copies + volume as f32 * surcharge;
                 let inverses = if sums_values { products / pieces } else { products };
                 let nanos = (products + inverses) * (transform * KEPT_SHARE / 2.0 + copy)
                     + kernels * (transform * (1.0 - KEPT_SHARE) + copy);
