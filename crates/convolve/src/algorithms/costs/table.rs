@@ -25,7 +25,7 @@ pub const WRAPPING_64: Sums = Sums { term: [0.08, 0.15, 0.3], output: 5.0, dot: 
 pub const WRAPPING_HALF_128: Sums = Sums { term: [0.75; 3], output: 5.0, dot: 1.5, stencil: [1.0; 3] };
 pub const WRAPPING_128: Sums = Sums { term: [1.3; 3], output: 5.0, dot: 1.5, stencil: [1.0; 3] };
 /// Residues, in vectors and in scalars.
-pub const MODULO_32: Sums = Sums { term: [0.034, 0.046, 0.058], output: 10.0, dot: 2.5, stencil: [2.0; 3] };
+pub const MODULO_32: Sums = Sums { term: [0.04, 0.052, 0.058], output: 10.0, dot: 2.5, stencil: [2.0; 3] };
 pub const MODULO_64: Sums = Sums { term: [0.3, 0.26, 0.26], output: 3.5, dot: 2.5, stencil: [3.0; 3] };
 pub const MODULO_SCALARS: Sums = Sums { term: [0.75; 3], output: 6.5, dot: 1.0, stencil: [1.0; 3] };
 /// Sums that cannot wrap. A transform takes as long to make its outputs wide, which its cost leaves out.
@@ -36,14 +36,14 @@ pub const FIVE_LIMBS_FROM_TWO: Sums = Sums { term: [6.0; 3], output: 1.0, dot: 1
 /// A user's ring, in the compiler's vectors.
 pub const RING: Sums = Sums { term: [0.45, 0.6, 0.75], output: 2.5, dot: 3.0, stencil: [1.0; 3] };
 /// A lazy reduction in [`MODULO_32`], in terms.
-pub const REDUCTION_TERMS: f32 = 3.3;
+pub const REDUCTION_TERMS: f32 = 2.8;
 
 /// No product by transforms takes less.
 pub const LEAST_PRODUCT_NANOS: f32 = 450.0;
 /// Moving a byte into a product, and one out.
 pub const BYTE_NANOS: f32 = 0.05;
 /// Setting up a product whose inputs are converted and whose results are combined.
-pub const CONVERTING_NANOS: f32 = 160.0;
+pub const CONVERTING_NANOS: f32 = 140.0;
 /// The passes over the data that those take.
 pub const CONVERTING_PASSES: f32 = 2.5;
 /// What a floating-point estimate takes more for each output: the norms, the conversions and its digits.

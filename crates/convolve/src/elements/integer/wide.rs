@@ -41,7 +41,10 @@ impl<T: Integer, const LIMBS: usize> Reconstruct<T> for Widen<LIMBS> {
 
     fn direct_cost(&self, inputs: &Inputs) -> DirectCost {
         let whole = if size_of::<T>() > 8 { &FIVE_LIMBS_FROM_TWO } else { &FIVE_LIMBS };
-        DirectCost::of(if fits_two_limbs::<T>(inputs) { &TWO_LIMBS } else { whole }, inputs.level)
+        match fits_two_limbs::<T>(inputs) {
+            true => DirectCost::of(&TWO_LIMBS, inputs.level),
+            false => DirectCost::of(whole, inputs.level).times(LIMBS as f32 / 5.0),
+        }
     }
 
     fn direct(&self, inputs: &Inputs, a: &[T], b: &[T], start: usize, out: &mut [Wide<LIMBS>]) {
