@@ -1,6 +1,7 @@
 //! Measures each entry of the planners' tables of costs, and prints it beside the entry.
 //!
 //! The tables are read from their source. An entry that is not measured here is unused, and so fails the lints.
+//! Many are differences of times, so on a shared machine compare several runs.
 
 #[path = "../../../crates/convolve/src/algorithms/costs/table.rs"]
 mod routes;

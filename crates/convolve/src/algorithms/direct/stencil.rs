@@ -100,10 +100,12 @@ impl<T: Copy> Band<'_, T> {
     fn block<S: MulAcc<Element = T, Coefficient = T>, const VECTORS: usize>(&mut self, sums: &S, start: usize) {
         let (stencil, signal) = (self.stencil, &self.signal[start..]);
         let mut block = Block { sums: [[sums.zero(); VECTORS]; ROWS], room: sums.capacity(), done: 0 };
+        // The room in the sums is counted for one row at a time.
+        let is_roomy = block.room.is_none();
         while let left @ 1.. = stencil.height - block.done {
-            if const { S::SHARES_LOADS } && left >= 3 && left != 4 {
+            if const { S::SHARES_LOADS } && is_roomy && left >= 3 && left != 4 {
                 block.add_rows::<3>(sums, stencil, signal);
-            } else if const { S::SHARES_LOADS } && left >= 2 {
+            } else if const { S::SHARES_LOADS } && is_roomy && left >= 2 {
                 block.add_rows::<2>(sums, stencil, signal);
             } else {
                 block.add_rows::<1>(sums, stencil, signal);

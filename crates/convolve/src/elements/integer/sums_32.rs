@@ -199,6 +199,8 @@ impl<S: Words<Scalar = u32>, T: Word> MulAcc for Sums32<'_, S, T> {
     type Tap = S::Vector;
     type Sum = S::Wide;
     const WIDTH: usize = S::LANES;
+    /// Sums in wider vectors are reduced before two taps lie a vector apart.
+    const SHARES_LOADS: bool = S::LANES == 8;
 
     #[inline(always)]
     fn padding(&self) -> T {
