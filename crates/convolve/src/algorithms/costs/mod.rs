@@ -7,6 +7,9 @@ pub use self::table::*;
 use super::direct::SHORT;
 use crate::SimdLevel;
 
+/// A few taps filter a signal of this length in less time than threads would need.
+const UNTHREADED: usize = 1 << 14;
+
 /// The entry for `level`, of those for AVX-512, for AVX2, and for the rest.
 #[inline]
 pub fn at_level<T: Copy>(entries: [T; 3], level: SimdLevel) -> T {
@@ -28,6 +31,8 @@ pub struct DirectCost {
     pub dot_slowdown: f32,
     /// How many times longer a stencil's terms take.
     pub stencil_slowdown: f32,
+    /// So many taps are summed whatever the costs say, on a signal too short for threads.
+    pub short_taps: usize,
 }
 
 impl DirectCost {
@@ -35,7 +40,14 @@ impl DirectCost {
     #[inline]
     pub fn of(sums: &Sums, level: SimdLevel) -> Self {
         let (per_term, stencil_slowdown) = (at_level(sums.term, level), at_level(sums.stencil, level));
-        Self { per_term, per_output: sums.output * per_term, overhang: 32.0, dot_slowdown: sums.dot, stencil_slowdown }
+        Self {
+            per_term,
+            per_output: sums.output * per_term,
+            overhang: 32.0,
+            dot_slowdown: sums.dot,
+            stencil_slowdown,
+            short_taps: 0,
+        }
     }
 
     /// That of the same sums, if they take so many times longer.
@@ -55,6 +67,7 @@ impl DirectCost {
     #[inline]
     pub fn is_short(&self, [n, m]: [usize; 2]) -> bool {
         let [signal, taps] = [n.max(m) as f32, n.min(m) as f32];
-        n.max(m) <= SHORT || self.nanos(signal + taps - 1.0, [signal, taps]) <= LEAST_PRODUCT_NANOS
+        n.max(m) <= if n.min(m) <= self.short_taps { UNTHREADED } else { SHORT }
+            || self.nanos(signal + taps - 1.0, [signal, taps]) <= LEAST_PRODUCT_NANOS
     }
 }

@@ -8,13 +8,15 @@ use super::{dot, spread};
 use crate::SimdLevel;
 use crate::algorithms::costs::{COMPLEXES, DirectCost, REALS, at_level};
 use crate::algorithms::direct::stencil::{self, Stencil};
-use crate::algorithms::direct::{fir, scalar};
+use crate::algorithms::direct::{SHORT, fir, scalar};
 
 #[inline]
 pub fn cost<T: Sample>(level: SimdLevel) -> DirectCost {
     let (sums, overhang) = if T::PARTS == 1 { (&REALS, [64.0, 64.0, 16.0]) } else { (&COMPLEXES, [64.0, 16.0, 16.0]) };
     let cost = DirectCost::of(sums, level).times(size_of::<T::Real>() as f32 / 8.0);
-    DirectCost { overhang: at_level(overhang, level), ..cost }
+    // Short filters of whole numbers are then exact on every CPU.
+    let short_taps = if T::PARTS == 1 { SHORT } else { 0 };
+    DirectCost { overhang: at_level(overhang, level), short_taps, ..cost }
 }
 
 /// The most roundings that a term goes through: long sums are cascaded, in runs of at most 256 products and then 32 sums.
